@@ -1,0 +1,33 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use zerofill::io::Writer;
+
+use crate::failure::{Answer, Outcome};
+use crate::report::Shape;
+use crate::run::{Phase, Run};
+
+/// Write what was read as a clean, general Matrix Market file
+#[derive(Args)]
+#[command(after_help = "Example:\n  zerofill convert 1138_bus.tar.gz -o bus.mtx")]
+pub struct Convert {
+    /// The matrix
+    #[arg(value_name = "A")]
+    matrix: PathBuf,
+    /// The file to write; a name that ends in .gz or .bz2 is compressed
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+impl Convert {
+    pub fn run(&self, run: &mut Run) -> Outcome {
+        run.uses(&[Some(&self.matrix)], &[Some(&self.output)])?;
+        let file = run.read_matrix(&self.matrix)?;
+        run.begin(Phase::Compute);
+        let shape = Shape::from(&file);
+        run.begin(Phase::Write);
+        run.write(Some(&self.output), |out| Writer::new().write_file(out, &file))?;
+        run.report(&shape, |report| report.matrix(&self.matrix, &shape))?;
+        Ok(Answer::Yes)
+    }
+}

@@ -1,0 +1,69 @@
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use serde::Serialize;
+use zerofill::BipartiteGraph;
+
+use crate::failure::{Answer, Outcome};
+use crate::plot::Mark;
+use crate::report::{OneBased, Shape, count, positions};
+use crate::run::{Phase, Run};
+
+/// List every entry that can be the first pivot without fill (the bisimplicial edges)
+#[derive(Args)]
+#[command(after_help = "Example:\n  zerofill edges circuit.mtx --dot circuit.dot")]
+pub struct Edges {
+    /// The matrix
+    #[arg(value_name = "A")]
+    matrix: PathBuf,
+    /// Write the bipartite graph for Graphviz, with those edges marked
+    #[arg(long, value_name = "FILE")]
+    dot: Option<PathBuf>,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    shape: Shape,
+    edges: OneBased<'a, (usize, usize)>,
+}
+
+impl Edges {
+    pub fn run(&self, run: &mut Run) -> Outcome {
+        run.uses(&[Some(&self.matrix)], &[self.dot.as_deref()])?;
+        let file = run.read_matrix(&self.matrix)?;
+        let shape = Shape::from(&file);
+        let graph: BipartiteGraph = file.into_matrix()?;
+        run.begin(Phase::Compute);
+        let edges = graph.bisimplicial_edges();
+        run.begin(Phase::Write);
+        run.write(self.dot.as_deref(), |out| write_dot(out, &graph, &edges))?;
+        run.report(&Json { shape, edges: OneBased(&edges) }, |report| {
+            report.matrix(&self.matrix, &shape);
+            if edges.is_empty() {
+                report.line("Edges", "None is bisimplicial: no first pivot is free of fill.");
+            } else {
+                let (number, first) = (count(edges.len(), "entry"), positions(&edges));
+                report.line("Edges", format!("{number} can be the first pivot without fill: {first}."));
+                report.line("", "These are the bisimplicial edges; --json lists them all.");
+            }
+        })?;
+        Ok(Answer::Yes)
+    }
+}
+
+/// `marked` is sorted.
+fn write_dot(out: &mut dyn Write, graph: &BipartiteGraph, marked: &[(usize, usize)]) -> io::Result<()> {
+    writeln!(out, "graph matrix {{\n  edge [color=\"{}\"];\n  node [shape=box];", Mark::Entry.colour())?;
+    (1..=graph.nrows()).try_for_each(|row| writeln!(out, "  r{row};"))?;
+    writeln!(out, "  node [shape=circle];")?;
+    (1..=graph.ncols()).try_for_each(|col| writeln!(out, "  c{col};"))?;
+    let style = format!(" [color=\"{}\", penwidth=3]", Mark::Pivot.colour());
+    let mut marked = marked.iter().peekable();
+    for (row, col) in graph.entries() {
+        let style = marked.next_if_eq(&&(row, col)).map_or("", |_| &style);
+        writeln!(out, "  r{} -- c{}{style};", row + 1, col + 1)?;
+    }
+    writeln!(out, "}}")
+}

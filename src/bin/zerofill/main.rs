@@ -1,0 +1,25 @@
+//! The `zerofill` command: a thin client of the library's public API.
+
+mod args;
+mod commands;
+mod failure;
+mod outputs;
+mod plot;
+mod progress;
+mod report;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::Arguments;
+use crate::failure::Answer;
+use crate::run::Run;
+
+fn main() -> ExitCode {
+    let Arguments { command, options } = Arguments::parse();
+    let mut run = Run::new(options);
+    let outcome = command.run(&mut run);
+    ExitCode::from(run.finish(outcome.map(|answer| u8::from(answer == Answer::No))))
+}

@@ -1,0 +1,142 @@
+//! The pieces that reports are made of, in plain words and in JSON. Indices turn 1-based here.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use serde::{Serialize, Serializer};
+use zerofill::Hole;
+use zerofill::io::MatrixFile;
+
+use crate::failure::input_name;
+
+const WIDTH: usize = 79;
+const LABEL_WIDTH: usize = 11;
+/// How many items of a list a plain report shows.
+const SHOWN: usize = 8;
+
+/// Paragraphs, each under a label in the margin.
+#[derive(Default)]
+pub struct Report(Vec<(&'static str, String)>);
+
+impl Report {
+    pub fn line(&mut self, label: &'static str, text: impl Into<String>) {
+        self.0.push((label, text.into()));
+    }
+
+    pub fn matrix(&mut self, path: &Path, shape: &Shape) {
+        let Shape { rows, cols, entries, dropped_zeros } = *shape;
+        let (rows, cols, entries) = (grouped(rows), grouped(cols), count(entries, "entry"));
+        self.line("Matrix", format!("{}: {rows} x {cols}, {entries}", input_name(path)));
+        if dropped_zeros > 0 {
+            self.line(
+                "",
+                format!(
+                    "Dropped {}; --keep-zeros counts stored zeros as entries.",
+                    count(dropped_zeros, "stored zero")
+                ),
+            );
+        }
+    }
+
+    pub fn hole(&mut self, label: &'static str, hole: &Hole) {
+        let (len, rows, cols) = (grouped(hole.rows().len()), indices(hole.rows()), indices(hole.cols()));
+        self.line(
+            label,
+            format!("A cycle with no shortcut (a hole) runs through {len} rows ({rows}) and as many columns ({cols})."),
+        );
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (label, text) in &self.0 {
+            let mut line = format!("{label:LABEL_WIDTH$}");
+            for word in text.split(' ') {
+                let used = line.chars().count();
+                if used > LABEL_WIDTH && used + 1 + word.chars().count() > WIDTH {
+                    writeln!(f, "{line}")?;
+                    line = " ".repeat(LABEL_WIDTH);
+                }
+                line = format!("{line} {word}");
+            }
+            writeln!(f, "{line}")?;
+        }
+        Ok(())
+    }
+}
+
+/// 1234567 as 1,234,567.
+pub fn grouped(number: usize) -> String {
+    match number / 1000 {
+        0 => number.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+    }
+}
+
+/// "1 entry", "2 entries".
+pub fn count(number: usize, noun: &str) -> String {
+    let noun = match noun {
+        _ if number == 1 => noun.into(),
+        "entry" => "entries".into(),
+        "vertex" => "vertices".into(),
+        _ => format!("{noun}s"),
+    };
+    format!("{} {noun}", grouped(number))
+}
+
+/// The first few items, and how many more there are.
+pub fn first_few<T: Display>(items: impl ExactSizeIterator<Item = T>) -> String {
+    let more = items.len().saturating_sub(SHOWN);
+    let shown = items.take(SHOWN).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    if more == 0 { shown } else { format!("{shown} and {} more", grouped(more)) }
+}
+
+pub fn indices(indices: &[usize]) -> String {
+    first_few(indices.iter().map(|index| index + 1))
+}
+
+pub fn positions(positions: &[(usize, usize)]) -> String {
+    first_few(positions.iter().map(|(row, col)| format!("({},{})", row + 1, col + 1)))
+}
+
+/// The keys that describe the matrix of any command.
+#[derive(Clone, Copy, Serialize)]
+pub struct Shape {
+    pub rows: usize,
+    pub cols: usize,
+    pub entries: usize,
+    pub dropped_zeros: usize,
+}
+
+impl From<&MatrixFile> for Shape {
+    fn from(file: &MatrixFile) -> Self {
+        Self { rows: file.nrows(), cols: file.ncols(), entries: file.nnz(), dropped_zeros: file.dropped_zeros() }
+    }
+}
+
+/// Serializes indices, or pairs of them, counted from 1.
+pub struct OneBased<'a, T>(pub &'a [T]);
+
+impl Serialize for OneBased<'_, usize> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(|index| index + 1))
+    }
+}
+
+impl Serialize for OneBased<'_, (usize, usize)> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(|(row, col)| [row + 1, col + 1]))
+    }
+}
+
+#[derive(Serialize)]
+pub struct HoleJson<'a> {
+    rows: OneBased<'a, usize>,
+    cols: OneBased<'a, usize>,
+}
+
+impl<'a> From<&'a Hole> for HoleJson<'a> {
+    fn from(hole: &'a Hole) -> Self {
+        Self { rows: OneBased(hole.rows()), cols: OneBased(hole.cols()) }
+    }
+}

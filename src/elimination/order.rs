@@ -1,0 +1,164 @@
+//! The elimination order: every zero-fill pivot there is, and the kernel that they leave.
+
+use super::Search;
+use crate::graph::{BipartiteGraph, Lines, NONE, Permutation, maximum_matching, places, widen};
+use crate::nest::{Hole, Sorted};
+
+/// As many Gaussian pivots without fill as a pattern allows, and what they leave.
+///
+/// The number of pivots and the size of the kernel do not depend on which pivots are chosen, so
+/// [`is_perfect`](Self::is_perfect) is exact.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Elimination {
+    pivots: Vec<(usize, usize)>,
+    kernel: Kernel,
+    hole: Option<Hole>,
+    /// A maximum matching of the whole matrix, where the pivots are not one.
+    matching: Option<Vec<(usize, usize)>>,
+}
+
+/// What is left when no bisimplicial edge remains, empty rows and columns included.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Kernel {
+    rows: Vec<usize>,
+    cols: Vec<usize>,
+    graph: BipartiteGraph,
+}
+
+impl Kernel {
+    /// The rows without a pivot, ascending.
+    pub fn rows(&self) -> &[usize] {
+        &self.rows
+    }
+
+    /// The columns without a pivot, ascending.
+    pub fn cols(&self) -> &[usize] {
+        &self.cols
+    }
+
+    /// The pattern. Its row `k` is row `rows()[k]` of the matrix, and likewise its columns.
+    pub fn graph(&self) -> &BipartiteGraph {
+        &self.graph
+    }
+}
+
+impl Elimination {
+    /// The (row, column) of each pivot, in the order in which to take them.
+    pub fn pivots(&self) -> &[(usize, usize)] {
+        &self.pivots
+    }
+
+    /// Whether the pivots leave no entry: a perfect elimination order.
+    pub fn is_perfect(&self) -> bool {
+        self.kernel.graph.nnz() == 0
+    }
+
+    /// What the pivots leave.
+    pub fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    /// A hole, if the matrix is not chordal bipartite. The order can be perfect all the same.
+    pub fn hole(&self) -> Option<&Hole> {
+        self.hole.as_ref()
+    }
+
+    /// As many entries as there can be with no two in one row or column.
+    pub fn matching(&self) -> &[(usize, usize)] {
+        self.matching.as_ref().unwrap_or(&self.pivots)
+    }
+
+    /// The size of a maximum matching: the greatest rank that values on this pattern can give.
+    pub fn structural_rank(&self) -> usize {
+        self.matching().len()
+    }
+
+    /// The pivots' rows and then the kernel's. Linear time.
+    pub fn row_order(&self) -> Permutation {
+        let rows = self.pivots.iter().map(|(row, _)| row).chain(&self.kernel.rows);
+        Permutation::trusted(rows.map(|&row| row as u32))
+    }
+
+    /// The pivots' columns and then the kernel's. Linear time.
+    pub fn col_order(&self) -> Permutation {
+        let cols = self.pivots.iter().map(|(_, col)| col).chain(&self.kernel.cols);
+        Permutation::trusted(cols.map(|&col| col as u32))
+    }
+}
+
+impl BipartiteGraph {
+    /// Takes every zero-fill pivot there is.
+    ///
+    /// It costs a [`lexical_order`](Self::lexical_order) and then linear time if the matrix is
+    /// chordal bipartite. Otherwise a line is tested whenever it loses an entry, which is close to
+    /// linear in practice, and the structural rank takes a maximum matching.
+    ///
+    /// ```
+    /// use zerofill::BipartiteGraph;
+    ///
+    /// // x x x   The first row and column would fill the rest,
+    /// // x x .   so they must not go first.
+    /// // x . x
+    /// let pairs = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (2, 0), (2, 2)];
+    /// let arrow = BipartiteGraph::from_pairs(3, 3, pairs)?;
+    /// let elimination = arrow.eliminate();
+    /// assert!(elimination.is_perfect());
+    /// assert_ne!(elimination.pivots()[0], (0, 0));
+    /// elimination.verify(&arrow)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn eliminate(&self) -> Elimination {
+        let (orders, sorted) = self.sorted();
+        let old_names =
+            |(row, col): (u32, u32)| (orders.rows[row as usize] as usize, orders.cols[col as usize] as usize);
+        let (pivots, matching, hole) = match sorted {
+            Sorted::GammaFree(rows) => (first_unused_columns(&rows, self.ncols()), None, None),
+            Sorted::Holed(permuted, hole) => {
+                let pivots = search_pivots(&permuted);
+                let mates = maximum_matching(&permuted, &pivots).into_iter().zip(0..);
+                let matching = mates.filter(|&(row, _)| row != NONE).map(old_names).collect();
+                (pivots, Some(matching), Some(hole))
+            }
+        };
+        let pivots: Vec<_> = pivots.into_iter().map(old_names).collect();
+        Elimination { kernel: self.kernel_after(&pivots), pivots, hole, matching }
+    }
+
+    fn kernel_after(&self, pivots: &[(usize, usize)]) -> Kernel {
+        let rows = without(self.nrows(), pivots.iter().map(|pivot| pivot.0));
+        let cols = without(self.ncols(), pivots.iter().map(|pivot| pivot.1));
+        let graph = Self {
+            rows: self.rows.select(rows.iter().copied(), &places(&cols, self.ncols())),
+            cols: self.cols.select(cols.iter().copied(), &places(&rows, self.nrows())),
+        };
+        Kernel { rows: widen(rows), cols: widen(cols), graph }
+    }
+}
+
+/// Without a Γ, each row's first unused column is bisimplicial, and they are a maximum matching.
+fn first_unused_columns(rows: &Lines, ncols: usize) -> Vec<(u32, u32)> {
+    let mut used = vec![false; ncols];
+    let pivot = |(row, cols): (u32, &[u32])| {
+        let col = *cols.iter().find(|&&col| !used[col as usize])?;
+        used[col as usize] = true;
+        Some((row, col))
+    };
+    (0..).zip(rows.iter()).filter_map(pivot).collect()
+}
+
+fn search_pivots(graph: &BipartiteGraph) -> Vec<(u32, u32)> {
+    let mut search = Search::new(graph);
+    let mut pivots = Vec::new();
+    while let Some((row, col)) = search.next_edge() {
+        search.eliminate(row, col);
+        pivots.push((row, col));
+    }
+    pivots
+}
+
+/// The indices below `len` that are not `taken`, ascending.
+pub(crate) fn without(len: usize, taken: impl Iterator<Item = usize>) -> Vec<u32> {
+    let mut left = vec![true; len];
+    taken.for_each(|index| left[index] = false);
+    (0..len as u32).filter(|&index| left[index as usize]).collect()
+}

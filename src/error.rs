@@ -1,0 +1,178 @@
+//! What can be wrong with an argument, and with a certificate.
+
+use std::fmt;
+
+/// The most rows, columns or entries that a matrix may have: 2³¹ − 1.
+pub const MAX_SIZE: usize = i32::MAX as usize;
+
+/// Why a call was refused. Indices are the caller's own and count from 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text names its fields")]
+pub enum Error {
+    /// There are `count` of `what`, and at most `limit` are supported.
+    #[non_exhaustive]
+    TooLarge { what: &'static str, count: u64, limit: u64 },
+    /// The memory for a matrix of `nrows` by `ncols` is not available.
+    #[non_exhaustive]
+    OutOfMemory { nrows: usize, ncols: usize },
+    /// The entry at `row`, `col` lies outside a matrix of `nrows` by `ncols`.
+    #[non_exhaustive]
+    OutOfBounds { row: usize, col: usize, nrows: usize, ncols: usize },
+    /// A list of distinct indices below `len` holds `index` twice, or out of range.
+    #[non_exhaustive]
+    BadIndex { index: usize, len: usize },
+    /// `what` has `found` elements where `expected` are needed.
+    #[non_exhaustive]
+    WrongLength { what: &'static str, expected: usize, found: usize },
+    /// The matrix is `nrows` by `ncols` and must be square.
+    #[non_exhaustive]
+    NotSquare { nrows: usize, ncols: usize },
+    /// `what` holds an infinity or a NaN at `row`, `col`.
+    #[non_exhaustive]
+    NotFinite { what: &'static str, row: usize, col: usize },
+    /// No values on this pattern make a regular matrix: no pivot is left for column `col`.
+    #[non_exhaustive]
+    StructurallySingular { col: usize },
+    /// Every pivot for column `col` is zero, or no larger than its own rounding error.
+    #[non_exhaustive]
+    NumericallySingular { col: usize },
+    /// The matrix to refactor has another shape or pattern than the one that was factored.
+    PatternChanged,
+    /// The last refactorization failed, so there are no factors to use.
+    NoFactors,
+    /// The pivot threshold is not in (0, 1].
+    BadThreshold,
+    /// Element `index` of `what` is negative, NaN, or infinite where it must be finite.
+    #[non_exhaustive]
+    BadValue { what: &'static str, index: usize },
+    /// A result does not fit the number type.
+    Overflow,
+    /// An adjacency matrix has an entry at `row`, `col` and none at `col`, `row`.
+    #[non_exhaustive]
+    NotSymmetric { row: usize, col: usize },
+    /// A network that must be a forest has a cycle through `nodes`, in this order.
+    #[non_exhaustive]
+    Cycle { nodes: Vec<usize> },
+    /// Element `index` of `what` names a node or an edge that the network lacks.
+    #[non_exhaustive]
+    NotInNetwork { what: &'static str, index: usize },
+    /// Element `index` of `what` has an offset greater than the length of its edge.
+    #[non_exhaustive]
+    BeyondEdge { what: &'static str, index: usize },
+}
+
+impl Error {
+    /// Whether the matrix is singular, in structure or in its values.
+    pub fn is_singular(&self) -> bool {
+        matches!(self, Self::StructurallySingular { .. } | Self::NumericallySingular { .. })
+    }
+
+    /// The message with indices counted from 1, as Matrix Market files count them.
+    pub fn one_based(&self) -> impl fmt::Display + '_ {
+        Message { error: self, base: 1 }
+    }
+
+    pub(crate) fn check_size(what: &'static str, count: usize) -> Result<(), Self> {
+        if count <= MAX_SIZE {
+            return Ok(());
+        }
+        Err(Self::TooLarge { what, count: count as u64, limit: MAX_SIZE as u64 })
+    }
+
+    pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self::WrongLength { what, expected, found }) }
+    }
+
+    pub(crate) fn check_square(nrows: usize, ncols: usize) -> Result<(), Self> {
+        if nrows == ncols { Ok(()) } else { Err(Self::NotSquare { nrows, ncols }) }
+    }
+}
+
+struct Message<'a> {
+    error: &'a Error,
+    base: usize,
+}
+
+impl fmt::Display for Message<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let at = |index: &usize| index.saturating_add(self.base);
+        let text = match self.error {
+            Error::TooLarge { what, count, limit } => format!("{count} {what} are more than the limit of {limit}"),
+            Error::OutOfMemory { nrows, ncols } => format!("there is not enough memory for a {nrows} x {ncols} matrix"),
+            Error::OutOfBounds { row, col, nrows, ncols } => {
+                format!("entry ({}, {}) lies outside a {nrows} x {ncols} matrix", at(row), at(col))
+            }
+            Error::BadIndex { index, len } => format!("index {} is repeated, or is not one of the {len}", at(index)),
+            Error::WrongLength { what, expected, found } => {
+                format!("{what} has length {found}, but {expected} is needed")
+            }
+            Error::NotSquare { nrows, ncols } => format!("the matrix is {nrows} x {ncols}, and it must be square"),
+            Error::NotFinite { what, row, col } => {
+                format!("{what} is not finite at row {}, column {}", at(row), at(col))
+            }
+            Error::StructurallySingular { col } => {
+                format!(
+                    "the matrix is structurally singular: whatever its values, no pivot is left for column {}",
+                    at(col)
+                )
+            }
+            Error::NumericallySingular { col } => {
+                format!(
+                    "the matrix is numerically singular: every pivot for column {} is zero or cancels to rounding error",
+                    at(col)
+                )
+            }
+            Error::PatternChanged => "the pattern is not the one that was factored".into(),
+            Error::NoFactors => "the last refactorization failed, so there are no factors".into(),
+            Error::BadThreshold => "the pivot threshold must be above 0 and at most 1".into(),
+            Error::BadValue { what, index } => format!("{what} {} is negative or not a finite number", at(index)),
+            Error::Overflow => "a result is too large for the number type".into(),
+            Error::NotSymmetric { row, col } => {
+                let (row, col) = (at(row), at(col));
+                format!("the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row})")
+            }
+            Error::Cycle { nodes } => {
+                let first: Vec<usize> = nodes.iter().take(20).map(at).collect();
+                format!("the network has a cycle of {} nodes, through {first:?}", nodes.len())
+            }
+            Error::NotInNetwork { what, index } => {
+                format!("{what} {} names a node or an edge that the network lacks", at(index))
+            }
+            Error::BeyondEdge { what, index } => {
+                format!("the offset of {what} {} is beyond the end of its edge", at(index))
+            }
+        };
+        f.write_str(&text)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Message { error: self, base: 0 }.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Why a certificate or a solution fails its check. Indices in the message count from 0.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct VerifyError(pub(crate) String);
+
+impl From<Error> for VerifyError {
+    fn from(error: Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// Returns a [`VerifyError`] with the formatted message unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::VerifyError(format!($($message)+)));
+        }
+    };
+}
+pub(crate) use require;

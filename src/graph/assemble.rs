@@ -1,0 +1,107 @@
+//! From entries in any order to sorted lines without repeats.
+
+use super::{Compressed, Matrix, PARALLEL_ENTRIES, Scatter};
+use crate::Error;
+
+/// What the algorithms need for each row and column, entries aside.
+const WORKING_BYTES_PER_LINE: usize = 96;
+
+/// Refuses a shape that is past the limits or the memory, before anything is allocated for it.
+pub(crate) fn check_shape(nrows: usize, ncols: usize) -> Result<(), Error> {
+    Error::check_size("rows", nrows)?;
+    Error::check_size("columns", ncols)?;
+    if can_allocate((nrows + ncols).saturating_mul(WORKING_BYTES_PER_LINE)) {
+        Ok(())
+    } else {
+        Err(Error::OutOfMemory { nrows, ncols })
+    }
+}
+
+/// Asks the allocator, and gives the memory back untouched.
+pub(crate) fn can_allocate(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(probe);
+    granted
+}
+
+/// The rows of a caller's matrix. `value` maps each entry, and `add` joins those at one position.
+pub(crate) fn rows_of<M: Matrix, V: Copy + Default + Send>(
+    matrix: &M,
+    value: impl Fn(&M::Element) -> V,
+    add: impl Fn(V, V) -> V,
+) -> Result<Compressed<V>, Error> {
+    let (nrows, ncols) = matrix.dimensions();
+    check_shape(nrows, ncols)?;
+    let (mut lengths, mut nnz) = (vec![0u32; nrows], 0);
+    matrix.for_each_entry(|row, _, _| {
+        lengths[row] = lengths[row].wrapping_add(1);
+        nnz += 1;
+    });
+    Error::check_size("entries", nnz)?;
+    let mut scatter = Scatter::new(lengths, V::default());
+    matrix.for_each_entry(|row, col, entry| scatter.push(row as u32, col as u32, value(entry)));
+    let mut rows = scatter.finish();
+    rows.sort_and_merge(add);
+    Ok(rows)
+}
+
+impl<V: Copy + Send> Compressed<V> {
+    /// Sorts each line, joins repeated members with `add`, and counts the repeats.
+    pub fn sort_and_merge(&mut self, mut add: impl FnMut(V, V) -> V) -> usize {
+        if !sort_lines(&self.lines.starts, &mut self.lines.members, &mut self.values) {
+            return 0;
+        }
+        let (members, values) = (&mut self.lines.members, &mut self.values);
+        let (before, mut kept, mut next) = (members.len(), 0, 0);
+        for end in &mut self.lines.starts[1..] {
+            let first = kept;
+            for at in next..*end as usize {
+                if kept > first && members[kept - 1] == members[at] {
+                    values[kept - 1] = add(values[kept - 1], values[at]);
+                } else {
+                    (members[kept], values[kept]) = (members[at], values[at]);
+                    kept += 1;
+                }
+            }
+            next = std::mem::replace(end, kept as u32) as usize;
+        }
+        members.truncate(kept);
+        values.truncate(kept);
+        before - kept
+    }
+}
+
+/// A stable sort of each line. True if some line repeats a member.
+fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut [V]) -> bool {
+    let base = starts[0];
+    if members.len() > PARALLEL_ENTRIES && starts.len() > 2 {
+        let half = starts.len() / 2;
+        let members = members.split_at_mut((starts[half] - base) as usize);
+        let values = values.split_at_mut(members.0.len());
+        let repeats = rayon::join(
+            || sort_lines(&starts[..=half], members.0, values.0),
+            || sort_lines(&starts[half..], members.1, values.1),
+        );
+        return repeats.0 || repeats.1;
+    }
+    let (mut keys, mut saved, mut repeats) = (Vec::new(), Vec::new(), false);
+    for ends in starts.windows(2) {
+        let span = (ends[0] - base) as usize..(ends[1] - base) as usize;
+        let (members, values) = (&mut members[span.clone()], &mut values[span]);
+        if members.is_sorted_by(|a, b| a < b) {
+            continue;
+        }
+        // The member above its old place: integers sort faster than pairs, and ties keep their order.
+        keys.clear();
+        keys.extend((0..).zip(&*members).map(|(place, &member)| u64::from(member) << 32 | place));
+        keys.sort_unstable();
+        saved.clear();
+        saved.extend_from_slice(values);
+        for ((member, value), key) in members.iter_mut().zip(values).zip(&keys) {
+            (*member, *value) = ((key >> 32) as u32, saved[*key as u32 as usize]);
+        }
+        repeats |= members.windows(2).any(|pair| pair[0] == pair[1]);
+    }
+    repeats
+}

@@ -1,0 +1,219 @@
+//! A compressed pattern: the rows of a matrix, or its columns.
+
+use std::ops::Range;
+
+/// No index. Real indices stop at [`MAX_SIZE`](crate::MAX_SIZE).
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// Line `k` holds `members[starts[k]..starts[k + 1]]`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Lines {
+    pub starts: Vec<u32>,
+    pub members: Vec<u32>,
+}
+
+impl Default for Lines {
+    fn default() -> Self {
+        Self::with_capacity(0, 0)
+    }
+}
+
+impl Lines {
+    pub fn with_capacity(lines: usize, entries: usize) -> Self {
+        let mut starts = Vec::with_capacity(lines + 1);
+        starts.push(0);
+        Self { starts, members: Vec::with_capacity(entries) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn nnz(&self) -> usize {
+        self.members.len()
+    }
+
+    pub fn ids(&self) -> Range<u32> {
+        0..self.len() as u32
+    }
+
+    #[inline]
+    pub fn span(&self, line: u32) -> Range<usize> {
+        self.starts[line as usize] as usize..self.starts[line as usize + 1] as usize
+    }
+
+    #[inline]
+    pub fn line(&self, line: u32) -> &[u32] {
+        &self.members[self.span(line)]
+    }
+
+    #[inline]
+    pub fn degree(&self, line: u32) -> usize {
+        self.span(line).len()
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> + ExactSizeIterator + Clone {
+        self.starts.windows(2).map(|ends| &self.members[ends[0] as usize..ends[1] as usize])
+    }
+
+    /// Where `member` stands in `members`. The line must be sorted.
+    #[inline]
+    pub fn find(&self, line: u32, member: u32) -> Option<usize> {
+        let span = self.span(line);
+        Some(span.start + self.members[span].binary_search(&member).ok()?)
+    }
+
+    /// Makes a line of the members pushed since the last one ended.
+    #[inline]
+    pub fn end_line(&mut self) {
+        self.starts.push(self.members.len() as u32);
+    }
+
+    pub fn push_line(&mut self, members: impl IntoIterator<Item = u32>) {
+        self.members.extend(members);
+        self.end_line();
+    }
+
+    /// The `width` lines that cross these, each sorted.
+    pub fn transpose(&self, width: usize) -> Self {
+        let mut scatter = Scatter::new(count(width, &self.members), ());
+        for (line, members) in (0..).zip(self.iter()) {
+            for &member in members {
+                scatter.push(member, line, ());
+            }
+        }
+        scatter.finish().lines
+    }
+
+    /// The lines `chosen`, with member `m` renamed `names[m]`, or dropped where that is [`NONE`].
+    pub fn select(&self, chosen: impl ExactSizeIterator<Item = u32>, names: &[u32]) -> Self {
+        let mut result = Self::with_capacity(chosen.len(), 0);
+        for line in chosen {
+            let renamed = self.line(line).iter().map(|&member| names[member as usize]);
+            result.push_line(renamed.filter(|&name| name != NONE));
+        }
+        result
+    }
+}
+
+/// A compressed pattern with a value for each member.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Compressed<V> {
+    pub lines: Lines,
+    pub values: Vec<V>,
+}
+
+impl<V: Copy> Compressed<V> {
+    pub fn with_capacity(lines: usize, entries: usize) -> Self {
+        Self { lines: Lines::with_capacity(lines, entries), values: Vec::with_capacity(entries) }
+    }
+
+    #[inline]
+    pub fn slices(&self, line: u32) -> (&[u32], &[V]) {
+        let span = self.lines.span(line);
+        (&self.lines.members[span.clone()], &self.values[span])
+    }
+
+    #[inline]
+    pub fn line(&self, line: u32) -> impl Iterator<Item = (u32, V)> + Clone {
+        let (members, values) = self.slices(line);
+        members.iter().copied().zip(values.iter().copied())
+    }
+
+    /// Every (line, member, value), in storage order.
+    pub fn entries(&self) -> impl Iterator<Item = (u32, u32, V)> {
+        self.lines.ids().flat_map(|line| self.line(line).map(move |(member, value)| (line, member, value)))
+    }
+
+    #[inline]
+    pub fn push(&mut self, member: u32, value: V) {
+        self.lines.members.push(member);
+        self.values.push(value);
+    }
+
+    #[inline]
+    pub fn push_line(&mut self, entries: impl IntoIterator<Item = (u32, V)>) {
+        entries.into_iter().for_each(|(member, value)| self.push(member, value));
+        self.lines.end_line();
+    }
+
+    /// The `width` lines that cross these, each sorted.
+    pub fn transpose(&self, width: usize) -> Self
+    where
+        V: Default,
+    {
+        let mut scatter = Scatter::new(count(width, &self.lines.members), V::default());
+        self.entries().for_each(|(line, member, value)| scatter.push(member, line, value));
+        scatter.finish()
+    }
+
+    /// Drops the entries whose value fails `keep`, and counts them.
+    pub fn retain(&mut self, keep: impl Fn(V) -> bool) -> usize {
+        if self.values.iter().all(|&value| keep(value)) {
+            return 0;
+        }
+        let (before, mut kept, mut next) = (self.values.len(), 0, 0);
+        for end in &mut self.lines.starts[1..] {
+            for at in next..*end as usize {
+                if keep(self.values[at]) {
+                    self.lines.members[kept] = self.lines.members[at];
+                    self.values[kept] = self.values[at];
+                    kept += 1;
+                }
+            }
+            next = std::mem::replace(end, kept as u32) as usize;
+        }
+        self.lines.members.truncate(kept);
+        self.values.truncate(kept);
+        before - kept
+    }
+}
+
+/// How often each of `0..len` occurs.
+pub(crate) fn count(len: usize, indices: &[u32]) -> Vec<u32> {
+    let mut counts = vec![0; len];
+    for &index in indices {
+        counts[index as usize] += 1;
+    }
+    counts
+}
+
+/// A stable counting sort of entries into lines whose lengths are known.
+pub(crate) struct Scatter<V> {
+    /// `starts[k + 1]` is the next free place of line `k`, so it is that line's end when all is in.
+    result: Compressed<V>,
+}
+
+impl<V: Copy> Scatter<V> {
+    pub fn new(mut lengths: Vec<u32>, blank: V) -> Self {
+        let mut total = 0;
+        for length in &mut lengths {
+            total += std::mem::replace(length, total);
+        }
+        lengths.reserve_exact(1);
+        lengths.insert(0, 0);
+        let lines = Lines { starts: lengths, members: vec![0; total as usize] };
+        Self { result: Compressed { lines, values: vec![blank; total as usize] } }
+    }
+
+    #[inline]
+    pub fn push(&mut self, line: u32, member: u32, value: V) {
+        let next = &mut self.result.lines.starts[line as usize + 1];
+        self.result.lines.members[*next as usize] = member;
+        self.result.values[*next as usize] = value;
+        *next += 1;
+    }
+
+    pub fn finish(self) -> Compressed<V> {
+        self.result
+    }
+}
+
+/// The indices of `keys`, grouped by key. Every key is below `len`.
+pub(crate) fn group_by_key(len: usize, keys: &[u32]) -> Lines {
+    let mut scatter = Scatter::new(count(len, keys), ());
+    for (index, &key) in (0..).zip(keys) {
+        scatter.push(key, index, ());
+    }
+    scatter.finish().lines
+}

@@ -1,0 +1,36 @@
+//! The one way in which matrices of other crates come in.
+
+/// A matrix that zerofill can read in place.
+///
+/// It is implemented for sprs (`CsMat` in either storage, its views and slices, `TriMat`),
+/// nalgebra (dense matrices and their views) and nalgebra-sparse (`CsrMatrix`, `CscMatrix`,
+/// `CooMatrix`). A sparse matrix's pattern is what it stores, zeros included, so that it survives a
+/// change of values. A dense matrix's pattern is its nonzeros. Repeated triplets are summed.
+///
+/// The trait is sealed.
+pub trait Matrix: Entries<<Self as Matrix>::Element> {
+    /// The type of the values.
+    type Element;
+}
+
+/// Cannot be named outside the crate, which seals [`Matrix`].
+pub trait Entries<T> {
+    fn dimensions(&self) -> (usize, usize);
+
+    /// Visits each (row, column, value) in storage order. The indices are within the dimensions.
+    fn for_each_entry(&self, visit: impl FnMut(usize, usize, &T));
+}
+
+impl<M: Matrix> Matrix for &M {
+    type Element = M::Element;
+}
+
+impl<T, M: Entries<T>> Entries<T> for &M {
+    fn dimensions(&self) -> (usize, usize) {
+        M::dimensions(self)
+    }
+
+    fn for_each_entry(&self, visit: impl FnMut(usize, usize, &T)) {
+        M::for_each_entry(self, visit);
+    }
+}

@@ -1,0 +1,29 @@
+//! Patterns, permutations, and the textbook algorithms on them.
+
+mod assemble;
+mod bipartite;
+mod blocks;
+mod buckets;
+mod lines;
+mod matching;
+mod matrix;
+mod permutation;
+
+pub(crate) use assemble::{can_allocate, check_shape, rows_of};
+pub use bipartite::BipartiteGraph;
+pub(crate) use blocks::diagonal_blocks;
+pub(crate) use buckets::Buckets;
+pub(crate) use lines::{Compressed, Lines, NONE, Scatter, count, group_by_key};
+pub(crate) use matching::maximum_matching;
+pub(crate) use matrix::Entries;
+pub use matrix::Matrix;
+pub use permutation::Permutation;
+pub(crate) use permutation::{checked_places, places};
+
+/// Work on fewer entries than this is not worth handing to another thread.
+pub(crate) const PARALLEL_ENTRIES: usize = 1 << 17;
+
+/// Widens indices for the public API.
+pub(crate) fn widen(indices: impl IntoIterator<Item = u32>) -> Vec<usize> {
+    indices.into_iter().map(|index| index as usize).collect()
+}

@@ -1,0 +1,29 @@
+//! Zero-fill elimination orders.
+
+mod error;
+
+mod graph;
+
+mod nest;
+
+mod elimination;
+
+pub mod io;
+
+mod interop;
+
+pub use elimination::{Elimination, Kernel};
+pub use error::{Error, MAX_SIZE, VerifyError};
+pub use graph::{BipartiteGraph, Matrix, Permutation};
+pub use nest::{Hole, LexicalOrder, NestOrdering};
+
+/// Checks of certificates that come as plain lists, such as those in the command line's JSON.
+///
+/// They follow the definitions and share no code with the searches. Each result type also has a
+/// `verify` method that calls them.
+pub mod verify {
+    pub use crate::elimination::verify_pivots as pivots;
+    pub use crate::nest::{
+        verify_doubly_lexical as doubly_lexical, verify_gamma_free as gamma_free, verify_hole as hole,
+    };
+}
