@@ -41,6 +41,8 @@ pub enum Error {
     PatternChanged,
     /// The last refactorization failed, so there are no factors to use.
     NoFactors,
+    /// faer factored a block, and does not show its factors.
+    HiddenFactors,
     /// The pivot threshold is not in (0, 1].
     BadThreshold,
     /// Element `index` of `what` is negative, NaN, or infinite where it must be finite.
@@ -125,6 +127,7 @@ impl fmt::Display for Message<'_> {
             }
             Error::PatternChanged => "the pattern is not the one that was factored".into(),
             Error::NoFactors => "the last refactorization failed, so there are no factors".into(),
+            Error::HiddenFactors => "faer factored a block and hides its factors; turn `supernodal` off".into(),
             Error::BadThreshold => "the pivot threshold must be above 0 and at most 1".into(),
             Error::BadValue { what, index } => format!("{what} {} is negative or not a finite number", at(index)),
             Error::Overflow => "a result is too large for the number type".into(),

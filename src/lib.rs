@@ -8,6 +8,8 @@ mod nest;
 
 mod elimination;
 
+mod lu;
+
 pub mod io;
 
 mod interop;
@@ -15,6 +17,7 @@ mod interop;
 pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
 pub use graph::{BipartiteGraph, Matrix, Permutation};
+pub use lu::{Lu, LuOptions, LuParts, Reduction, Refactored, Rhs, Scalar, Solution, System};
 pub use nest::{Hole, LexicalOrder, NestOrdering};
 
 /// Checks of certificates that come as plain lists, such as those in the command line's JSON.
@@ -23,6 +26,7 @@ pub use nest::{Hole, LexicalOrder, NestOrdering};
 /// `verify` method that calls them.
 pub mod verify {
     pub use crate::elimination::verify_pivots as pivots;
+    pub use crate::lu::verify_solution as solution;
     pub use crate::nest::{
         verify_doubly_lexical as doubly_lexical, verify_gamma_free as gamma_free, verify_hole as hole,
     };

@@ -32,7 +32,7 @@ impl BipartiteGraph {
                 }
             }
             Sorted::Holed(permuted, _) => {
-                let mut search = Search::new(&permuted);
+                let mut search = Search::new(&permuted.rows, &permuted.cols);
                 while let Some((row, col)) = search.next_edge() {
                     mark_block(row, col);
                 }

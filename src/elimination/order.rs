@@ -147,7 +147,7 @@ fn first_unused_columns(rows: &Lines, ncols: usize) -> Vec<(u32, u32)> {
 }
 
 fn search_pivots(graph: &BipartiteGraph) -> Vec<(u32, u32)> {
-    let mut search = Search::new(graph);
+    let mut search = Search::new(&graph.rows, &graph.cols);
     let mut pivots = Vec::new();
     while let Some((row, col)) = search.next_edge() {
         search.eliminate(row, col);

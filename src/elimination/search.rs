@@ -9,7 +9,7 @@
 //! - The line that spoiled a test is tried first in the next test with the same partner.
 //! - A long line that has failed often as a partner makes its own test, once, after the short ones.
 
-use crate::graph::{BipartiteGraph, Buckets, NONE};
+use crate::graph::{Buckets, Lines, NONE};
 
 /// The degree of a line that was eliminated.
 const GONE: u32 = u32::MAX;
@@ -40,18 +40,17 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(graph: &BipartiteGraph) -> Self {
-        let (nrows, nnz) = (graph.nrows() as u32, graph.nnz() as u32);
+    pub fn new(rows: &Lines, cols: &Lines) -> Self {
+        let (nrows, nnz) = (rows.len() as u32, rows.nnz() as u32);
         let line = |ends: &[u32], base: u32| {
             let (start, end) = (base + ends[0], base + ends[1]);
             Line { start, end, degree: end - start, biclique: 0, spoiler: NONE, failures: 0 }
         };
-        let rows = graph.rows.starts.windows(2).map(|ends| line(ends, 0));
-        let lines: Vec<Line> = rows.chain(graph.cols.starts.windows(2).map(|ends| line(ends, nnz))).collect();
-        let cols = graph.rows.members.iter().map(|col| col + nrows);
-        let members = cols.chain(graph.cols.members.iter().copied()).collect();
+        let row_lines = rows.starts.windows(2).map(|ends| line(ends, 0));
+        let lines: Vec<Line> = row_lines.chain(cols.starts.windows(2).map(|ends| line(ends, nnz))).collect();
+        let members = rows.members.iter().map(|col| col + nrows).chain(cols.members.iter().copied()).collect();
         let mut untested = Buckets::new(lines.len());
-        for row in graph.rows.ids().rev() {
+        for row in rows.ids().rev() {
             untested.set(row, lines[row as usize].degree);
         }
         Self { nrows, lines, members, untested, bicliques: 0, found: [NONE; 2] }

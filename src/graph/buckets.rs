@@ -55,6 +55,10 @@ impl Buckets {
         }
     }
 
+    pub fn contains(&self, item: u32) -> bool {
+        self.links[item as usize].key != NONE
+    }
+
     /// The item with the least key, and that key.
     #[inline]
     pub fn peek(&mut self) -> Option<(u32, u32)> {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::widen;
+
 /// No index. Real indices stop at [`MAX_SIZE`](crate::MAX_SIZE).
 pub(crate) const NONE: u32 = u32::MAX;
 
@@ -61,6 +63,11 @@ impl Lines {
     pub fn find(&self, line: u32, member: u32) -> Option<usize> {
         let span = self.span(line);
         Some(span.start + self.members[span].binary_search(&member).ok()?)
+    }
+
+    /// The line that holds `members[at]`.
+    pub fn line_at(&self, at: usize) -> usize {
+        self.starts.partition_point(|&start| start as usize <= at) - 1
     }
 
     /// Makes a line of the members pushed since the last one ended.
@@ -166,6 +173,13 @@ impl<V: Copy> Compressed<V> {
         self.lines.members.truncate(kept);
         self.values.truncate(kept);
         before - kept
+    }
+}
+
+impl<V> Compressed<V> {
+    /// These lines, which are sorted, as the rows of a matrix.
+    pub fn into_csr(self, ncols: usize) -> sprs::CsMat<V> {
+        sprs::CsMat::new((self.lines.len(), ncols), widen(self.lines.starts), widen(self.lines.members), self.values)
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use sprs::{CsMat, CsMatBase, PermOwned, SpIndex, TriMatI};
 
 use super::matrix;
-use crate::graph::{BipartiteGraph, Compressed, Entries, Permutation, widen};
+use crate::graph::{BipartiteGraph, Compressed, Entries, Permutation};
 use crate::io::{Element, FromFile, MatrixFile, ReadError};
 
 matrix!([T, I: SpIndex, P: SpIndex, Ps: Deref<Target = [P]>, Is: Deref<Target = [I]>, Ts: Deref<Target = [T]>] CsMatBase<T, I, Ps, Is, Ts, P>);
@@ -41,13 +41,6 @@ impl<T, I: SpIndex> Entries<T> for TriMatI<T, I> {
 
     fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, &T)) {
         self.triplet_iter().for_each(|(value, (row, col))| visit(row.index(), col.index(), value));
-    }
-}
-
-impl<T> Compressed<T> {
-    /// These sorted lines as the rows of a matrix.
-    pub(crate) fn into_csr(self, ncols: usize) -> CsMat<T> {
-        CsMat::new((self.lines.len(), ncols), widen(self.lines.starts), widen(self.lines.members), self.values)
     }
 }
 

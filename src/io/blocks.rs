@@ -54,7 +54,7 @@ impl<'a> Blocks<'a> {
 
     /// Makes `lines` the start of the next block.
     pub fn put_back(&mut self, lines: &[u8]) {
-        self.carry.splice(..0, lines.iter().copied());
+        self.carry = [lines, &self.carry].concat();
     }
 }
 

@@ -117,7 +117,7 @@ impl MatrixFile {
     pub(crate) fn into_rows<T: Element>(self) -> Result<Compressed<T>, ReadError> {
         let lines = self.rows;
         let misfit = |at: usize, value: String| {
-            let (row, col) = (lines.starts.partition_point(|&start| start as usize <= at), lines.members[at] + 1);
+            let (row, col) = (lines.line_at(at) + 1, lines.members[at] + 1);
             let name = std::any::type_name::<T>().replace("num_complex::", "");
             ReadError::mismatch(format!("entry ({row}, {col}) is {value}, which does not fit the type {name}"))
         };

@@ -114,6 +114,14 @@ impl From<&MatrixFile> for Shape {
     }
 }
 
+/// A matrix that a command has made.
+#[derive(Serialize)]
+pub struct Size {
+    pub rows: usize,
+    pub cols: usize,
+    pub entries: usize,
+}
+
 /// Serializes indices, or pairs of them, counted from 1.
 pub struct OneBased<'a, T>(pub &'a [T]);
 

@@ -4,8 +4,12 @@ mod check;
 mod completions;
 mod convert;
 mod edges;
+mod expand;
 mod order;
 mod ordering;
+mod reduce;
+mod solve;
+mod system;
 
 use clap::Subcommand;
 
@@ -17,6 +21,9 @@ pub enum Command {
     Order(order::Order),
     Check(check::Check),
     Edges(edges::Edges),
+    Solve(solve::Solve),
+    Reduce(reduce::Reduce),
+    Expand(expand::Expand),
     Convert(convert::Convert),
     Completions(completions::Completions),
 }
@@ -27,6 +34,9 @@ impl Command {
             Self::Order(command) => command.run(run),
             Self::Check(command) => command.run(run),
             Self::Edges(command) => command.run(run),
+            Self::Solve(command) => command.run(run),
+            Self::Reduce(command) => command.run(run),
+            Self::Expand(command) => command.run(run),
             Self::Convert(command) => command.run(run),
             Self::Completions(command) => command.run(run),
         }

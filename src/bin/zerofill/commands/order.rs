@@ -8,7 +8,7 @@ use zerofill::io::Writer;
 use super::ordering::OrderingFiles;
 use crate::failure::{Answer, Outcome};
 use crate::plot::Plot;
-use crate::report::{HoleJson, OneBased, Report, Shape, count, grouped, positions};
+use crate::report::{HoleJson, OneBased, Report, Shape, Size, count, grouped, positions};
 use crate::run::{Phase, Run};
 
 /// Find every pivot that makes no fill, and the kernel that is left
@@ -32,14 +32,7 @@ struct Json<'a> {
     pivots: OneBased<'a, (usize, usize)>,
     perfect: bool,
     structural_rank: usize,
-    kernel: KernelJson,
-}
-
-#[derive(Serialize)]
-struct KernelJson {
-    rows: usize,
-    cols: usize,
-    entries: usize,
+    kernel: Size,
 }
 
 impl Order {
@@ -60,7 +53,7 @@ impl Order {
             pivots: OneBased(pivots),
             perfect: elimination.is_perfect(),
             structural_rank: elimination.structural_rank(),
-            kernel: KernelJson { rows: kernel.nrows(), cols: kernel.ncols(), entries: kernel.nnz() },
+            kernel: Size { rows: kernel.nrows(), cols: kernel.ncols(), entries: kernel.nnz() },
         };
         run.report(&json, |report| {
             report.matrix(&self.files.matrix, &input.shape);

@@ -1,0 +1,70 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use num_complex::Complex64;
+use zerofill::io::Element;
+use zerofill::{Reduction, Scalar, System};
+
+use super::reduce::Json;
+use super::system::{Columns, SystemFiles, Threshold, missing_rhs, write_columns};
+use crate::failure::{Answer, Failure, Outcome};
+use crate::report::grouped;
+use crate::run::{Phase, Run};
+
+/// The backward error past which Y is taken to belong to some other system.
+const SUSPICIOUS: f64 = 1e-6;
+
+/// Turn a solution of the smaller system from `reduce` into the full solution
+#[derive(Args)]
+#[command(after_help = "It repeats the reduction, so give it the same files and options as `reduce`.\n\n\
+                        Example:\n  zerofill expand circuit.mtx circuit_b.mtx y.mtx -o x.mtx")]
+pub struct Expand {
+    /// The original matrix
+    #[arg(value_name = "A")]
+    matrix: PathBuf,
+    /// The original right-hand sides, or the archive that holds them
+    #[arg(value_name = "B")]
+    rhs: PathBuf,
+    /// The solution of the smaller system
+    #[arg(value_name = "Y")]
+    smaller: PathBuf,
+    /// The file for the full solution
+    #[arg(short, long, value_name = "X")]
+    output: PathBuf,
+    #[command(flatten)]
+    threshold: Threshold,
+}
+
+impl Expand {
+    pub fn run(&self, run: &mut Run) -> Outcome {
+        run.uses(&[Some(&self.matrix), Some(&self.rhs), Some(&self.smaller)], &[Some(&self.output)])?;
+        let files = SystemFiles::read(run, &self.matrix, Some(&self.rhs))?;
+        let y = Columns::read(run, &self.smaller)?;
+        if files.is_complex() || y.is_complex() {
+            self.expand::<Complex64>(run, files, y)
+        } else {
+            self.expand::<f64>(run, files, y)
+        }
+    }
+
+    fn expand<T: Scalar + Element>(&self, run: &mut Run, files: SystemFiles<'_>, y: Columns<'_>) -> Outcome {
+        let shape = files.shape;
+        let (matrix, rhs) = files.into_matrices::<T>()?;
+        let rhs = rhs.ok_or_else(|| missing_rhs(&self.matrix))?;
+        run.begin(Phase::Compute);
+        let reduction =
+            Reduction::with_options(&matrix, &self.threshold.options()).map_err(Failure::about(&self.matrix))?;
+        let y = y.into_matrix("the smaller solution", reduction.cols().len())?;
+        let x = reduction.expand(&rhs, &y).map_err(Failure::about(&self.smaller))?;
+        if zerofill::verify::solution(&matrix, System::Plain, &x, &rhs, SUSPICIOUS).is_err() {
+            run.warn(&format!("the backward error is above {SUSPICIOUS:e}; does Y solve what `reduce` wrote for these files and options?"));
+        }
+        run.begin(Phase::Write);
+        run.write(Some(&self.output), |out| write_columns(out, &x))?;
+        run.report(&Json::new(shape, &reduction), |report| {
+            report.matrix(&self.matrix, &shape);
+            report.line("Expanded", format!("From {} to {} unknowns.", grouped(y.nrows()), grouped(x.nrows())));
+        })?;
+        Ok(Answer::Yes)
+    }
+}

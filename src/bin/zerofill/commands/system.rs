@@ -1,0 +1,126 @@
+//! What `solve`, `reduce` and `expand` share: reading a linear system, and its threshold.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use clap::Args;
+use nalgebra::DMatrix;
+use sprs::CsMat;
+use zerofill::io::{Element, Field, Format, MatrixFile, Writer};
+use zerofill::{LuOptions, Scalar};
+
+use crate::failure::{Failure, Outcome, input_name};
+use crate::report::Shape;
+use crate::run::Run;
+
+#[derive(Args)]
+pub struct Threshold {
+    /// The least share of its column's largest entry that a pivot may have, above 0 and up to 1
+    #[arg(long, value_name = "T", default_value_t = LuOptions::DEFAULT_THRESHOLD, value_parser = parse_threshold, allow_negative_numbers = true)]
+    pub threshold: f64,
+}
+
+fn parse_threshold(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&threshold| threshold > 0.0 && threshold <= 1.0)
+        .ok_or("it must be a number above 0 and at most 1")
+}
+
+impl Threshold {
+    pub fn options(&self) -> LuOptions {
+        LuOptions::new().threshold(self.threshold)
+    }
+}
+
+/// A file of columns, with its name for messages.
+pub struct Columns<'a> {
+    pub path: &'a Path,
+    file: MatrixFile,
+}
+
+impl<'a> Columns<'a> {
+    pub fn read(run: &Run, path: &'a Path) -> Outcome<Self> {
+        let mut file = run.read_vector(path)?;
+        // An archive in the place of B stands for its right-hand side.
+        let file = file.take_rhs().unwrap_or(file);
+        Ok(Self { path, file })
+    }
+
+    pub fn is_complex(&self) -> bool {
+        self.file.field() == Field::Complex
+    }
+
+    /// One row of the right length counts as a column.
+    pub fn into_matrix<T: Scalar + Element>(self, what: &str, nrows: usize) -> Outcome<DMatrix<T>> {
+        let shape = (self.file.nrows(), self.file.ncols());
+        if shape.0 != nrows && shape != (1, nrows) {
+            let (name, (found, ncols)) = (input_name(self.path), shape);
+            return Err(Failure::Refused(format!(
+                "{name}: {what} is {found} x {ncols}, but it must have {nrows} rows"
+            )));
+        }
+        let matrix: DMatrix<T> = with_values(self.path, self.file)?.into_matrix()?;
+        if let Some(at) = matrix.iter().position(|value| !value.is_finite()) {
+            let (name, row, col) = (input_name(self.path), at % shape.0 + 1, at / shape.0 + 1);
+            return Err(Failure::Refused(format!("{name}: {what} is not finite at row {row}, column {col}")));
+        }
+        Ok(if shape.0 == nrows { matrix } else { matrix.transpose() })
+    }
+}
+
+/// A system whose number type is still to be chosen.
+pub struct SystemFiles<'a> {
+    pub shape: Shape,
+    matrix: MatrixFile,
+    rhs: Option<Columns<'a>>,
+}
+
+impl<'a> SystemFiles<'a> {
+    /// Without `rhs`, an archive's own right-hand side is taken if it has one.
+    pub fn read(run: &Run, path: &'a Path, rhs: Option<&'a Path>) -> Outcome<Self> {
+        let mut matrix = with_values(path, run.read_matrix(path)?)?;
+        let shape = Shape::from(&matrix);
+        if shape.rows != shape.cols {
+            return Err(Failure::Refused(format!(
+                "{}: the matrix is {} x {}, and it must be square",
+                input_name(path),
+                shape.rows,
+                shape.cols
+            )));
+        }
+        let rhs = match rhs {
+            Some(rhs) => Some(Columns::read(run, rhs)?),
+            None => matrix.take_rhs().map(|file| Columns { path, file }),
+        };
+        Ok(Self { shape, matrix, rhs })
+    }
+
+    pub fn is_complex(&self) -> bool {
+        self.matrix.field() == Field::Complex || self.rhs.as_ref().is_some_and(Columns::is_complex)
+    }
+
+    pub fn into_matrices<T: Scalar + Element>(self) -> Outcome<(CsMat<T>, Option<DMatrix<T>>)> {
+        let rhs = self.rhs.map(|rhs| rhs.into_matrix("the right-hand side", self.shape.rows)).transpose()?;
+        Ok((self.matrix.into_matrix()?, rhs))
+    }
+}
+
+pub fn missing_rhs(matrix: &Path) -> Failure {
+    Failure::Refused(format!("{} comes with no right-hand side; name a file B after it", input_name(matrix)))
+}
+
+fn with_values(path: &Path, file: MatrixFile) -> Outcome<MatrixFile> {
+    match file.field() {
+        Field::Pattern => {
+            Err(Failure::Refused(format!("{}: this is a pattern file, and a system needs values", input_name(path))))
+        }
+        _ => Ok(file),
+    }
+}
+
+pub fn write_columns<T: Scalar + Element>(out: &mut dyn Write, columns: &DMatrix<T>) -> io::Result<()> {
+    // SciPy cannot read an array without rows, and can read such a coordinate file.
+    let format = if columns.is_empty() { Format::Coordinate } else { Format::Array };
+    Writer::new().format(format).write(out, columns)
+}

@@ -1,0 +1,219 @@
+//! Among the entries that pass the threshold test, pivot on one that makes the least fill.
+//!
+//! A column's score is the true fill of the better of its two shortest acceptable rows. Counting
+//! that costs as much as a step, so a column whose fill a step may have changed gets a guess, and is
+//! scored again only if the guess comes first. A wrong guess costs time or fill, never correctness.
+
+use super::active::{Active, Front};
+use crate::Error;
+use crate::graph::{Buckets, NONE};
+use crate::lu::Scalar;
+use crate::lu::scalar::larger;
+use crate::lu::steps::Recorder;
+
+#[derive(Clone, Copy)]
+struct Score {
+    fill: u64,
+    /// The best row when the column was last scored, or [`NONE`].
+    row: u32,
+    /// The step before which `fill` was counted; 0 for a guess.
+    counted: u32,
+    /// The step before which the column last changed.
+    changed: u32,
+    /// Its rows in the last front, while that is being counted.
+    in_front: u32,
+}
+
+pub(super) struct Search {
+    threshold: f64,
+    scores: Vec<Score>,
+    queue: Buckets,
+    /// The step before which each row last changed; [`NONE`] once it is a pivot's.
+    row_steps: Vec<u32>,
+    front: Front,
+    /// Columns to come back to within one call.
+    noted: Vec<u32>,
+    /// The next step, counted from 1.
+    step: u32,
+    /// The rows that are left, and the entries.
+    pub len: usize,
+    pub nnz: usize,
+}
+
+/// The fill itself while it is small, and then 16 keys to each doubling.
+#[inline]
+fn key(fill: u64) -> u32 {
+    let shift = (fill | 16).ilog2() - 4;
+    16 * shift + (fill >> shift) as u32
+}
+
+impl Search {
+    pub fn new<T>(active: &impl Active<T>, len: usize, threshold: f64) -> Self {
+        let degrees = (0..len as u32).map(|col| active.col_degree(col));
+        let nnz = degrees.clone().map(|degree| degree as usize).sum();
+        Self::with_guesses(degrees.map(|degree| u64::from(degree - 1)), nnz, threshold)
+    }
+
+    fn with_guesses(guesses: impl Iterator<Item = u64>, nnz: usize, threshold: f64) -> Self {
+        let scores: Vec<Score> =
+            guesses.map(|fill| Score { fill, row: NONE, counted: 0, changed: 0, in_front: 0 }).collect();
+        let len = scores.len();
+        let mut queue = Buckets::new(len);
+        (0..len).rev().for_each(|col| queue.set(col as u32, key(scores[col].fill)));
+        Self {
+            threshold,
+            scores,
+            queue,
+            row_steps: vec![0; len],
+            front: Front::default(),
+            noted: Vec::new(),
+            step: 1,
+            len,
+            nnz,
+        }
+    }
+
+    /// The rows and the columns that are left, ascending.
+    pub fn remaining(&self) -> (Vec<u32>, Vec<u32>) {
+        let all = || 0..self.scores.len() as u32;
+        (
+            all().filter(|&row| self.row_steps[row as usize] != NONE).collect(),
+            all().filter(|&col| self.queue.contains(col)).collect(),
+        )
+    }
+
+    /// The same search on just these columns, renumbered.
+    pub fn renumbered(&self, cols: &[u32]) -> Self {
+        Self::with_guesses(cols.iter().map(|&col| self.scores[col as usize].fill), self.nnz, self.threshold)
+    }
+
+    pub fn take_pivot<T: Scalar>(
+        &mut self,
+        active: &mut impl Active<T>,
+        recorder: &mut Recorder<'_, T>,
+    ) -> Result<(), Error> {
+        while let Some((col, _)) = self.queue.peek() {
+            let Score { row, counted, .. } = self.scores[col as usize];
+            // While neither line changes, the fill can only fall.
+            if counted > 0 && self.row_steps[row as usize] <= counted {
+                self.eliminate(active, row, col, recorder);
+                break;
+            }
+            let (row, fill) = self.score(active, col).ok_or_else(|| recorder.singular(col))?;
+            while let Some(twin) = self.noted.pop() {
+                self.scores[twin as usize].row = row;
+                self.guess(twin, fill);
+            }
+            self.guess(col, fill);
+            (self.scores[col as usize].row, self.scores[col as usize].counted) = (row, self.step);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn guess(&mut self, col: u32, fill: u64) {
+        let score = &mut self.scores[col as usize];
+        (score.fill, score.counted) = (fill, 0);
+        self.queue.set(col, key(fill));
+    }
+
+    /// The best row and its fill, unless the column is all zeros. It notes the twins that share them.
+    fn score<T: Scalar>(&mut self, active: &mut impl Active<T>, col: u32) -> Option<(u32, u64)> {
+        let most = active.column(col).fold(0.0, |most, (_, value)| larger(value.size(), most));
+        let needed = larger(self.threshold * most, T::TINY);
+        let (mut first, mut second, mut shortest) = (u64::MAX, u64::MAX, u64::MAX);
+        for (row, value) in active.column(col) {
+            let rank = rank(row, active.row_degree(row), value.size());
+            shortest = shortest.min(rank);
+            let rank = if value.size() >= needed { rank } else { u64::MAX };
+            (first, second) = (first.min(rank), second.min(first.max(rank)));
+        }
+        let rows = [first as u32, second as u32];
+        let length = Some(rows[0]).filter(|&row| row != NONE).map(|row| active.row_degree(row) as usize)?;
+        // Lines that lie wholly in the last front cannot fill.
+        let in_front = self.scores[col as usize].changed == self.step && self.row_steps[rows[0] as usize] == self.step;
+        if in_front && (active.col_degree(col) as usize, length) == (self.front.rows.len(), self.front.cols.len()) {
+            return Some((rows[0], 0));
+        }
+        let has_rival = rows[1] != NONE && 2 * active.row_degree(rows[1]) as usize <= 3 * length;
+        let best = active.least_fill(col, &rows[..1 + usize::from(has_rival)], &mut self.noted);
+        // A twin has other values, and may accept the shorter row that this column cannot.
+        if (active.row_degree(shortest as u32) as usize) < length {
+            self.noted.clear();
+        }
+        Some(best)
+    }
+
+    fn eliminate<T: Scalar>(
+        &mut self,
+        active: &mut impl Active<T>,
+        row: u32,
+        col: u32,
+        recorder: &mut Recorder<'_, T>,
+    ) {
+        let mut front = std::mem::take(&mut self.front);
+        front.rows.clear();
+        front.cols.clear();
+        let pivot = active.eliminate(row, col, &mut front, recorder);
+        let fill: u64 = front.cols.iter().map(|&(_, gained)| u64::from(gained)).sum();
+        recorder.end_step(row, col, pivot, fill > 0);
+        let border = front.rows.len() + front.cols.len();
+        self.nnz = self.nnz + fill as usize - (border + 1);
+        (self.len, self.step) = (self.len - 1, self.step + 1);
+        self.queue.remove(col);
+        self.row_steps[row as usize] = NONE;
+        front.rows.iter().for_each(|&other| self.row_steps[other as usize] = self.step);
+        self.guess_within(active, &front, fill);
+        if 2 * fill >= border as u64 {
+            self.guess_beside(active, &front, fill);
+        }
+        self.front = front;
+    }
+
+    /// A column of the front may have had all of this step's fill done for it, and loses the fill
+    /// of the pivot's lines. Each row that it gained adds fill with the lines outside the front.
+    fn guess_within<T>(&mut self, active: &impl Active<T>, front: &Front, fill: u64) {
+        for &(col, gained) in &front.cols {
+            let old = self.scores[col as usize];
+            let col_outside = u64::from(active.col_degree(col)) - front.rows.len() as u64;
+            let row_outside = match self.row_steps.get(old.row as usize) {
+                None | Some(&NONE) => col_outside,
+                Some(&step) if step == self.step => u64::from(active.row_degree(old.row)) - front.cols.len() as u64,
+                Some(_) => u64::from(active.row_degree(old.row)) - 1,
+            };
+            let kept = old.fill.saturating_sub(fill + row_outside + col_outside);
+            let added = 2 * u64::from(gained) * row_outside.min(col_outside);
+            self.scores[col as usize].changed = self.step;
+            self.guess(col, if col_outside == 0 { 0 } else { kept.saturating_add(added) });
+        }
+    }
+
+    /// A column outside the front, but with most of its rows in it, may have had its fill done too.
+    /// Bordered matrices are full of these.
+    fn guess_beside<T>(&mut self, active: &impl Active<T>, front: &Front, fill: u64) {
+        for &row in front.rows.iter().filter(|&&row| active.row_degree(row) as usize <= 8 * front.cols.len()) {
+            for col in active.row(row) {
+                let score = &mut self.scores[col as usize];
+                if score.in_front == 0 {
+                    self.noted.push(col);
+                }
+                score.in_front += 1;
+            }
+        }
+        while let Some(col) = self.noted.pop() {
+            let score = &mut self.scores[col as usize];
+            let share = (std::mem::take(&mut score.in_front) as f32 / (active.col_degree(col) - 1) as f32).min(1.0);
+            if score.changed != self.step && share >= 0.6 {
+                let guess = score.fill.saturating_sub(fill).max((score.fill as f32 * (1.0 - share * share)) as u64);
+                self.guess(col, guess);
+            }
+        }
+    }
+}
+
+/// Orders rows by length, then by the size of their entry (the top bits of a float order it), and
+/// has the row itself in its low half. One integer lets the loop that ranks them go without branches.
+#[inline]
+fn rank(row: u32, length: u32, size: f64) -> u64 {
+    u64::from(length.min(1 << 19)) << 44 | (!size.to_bits() >> 51 & 0xfff) << 32 | u64::from(row)
+}

@@ -1,0 +1,111 @@
+//! A solution with its accuracy, and the check of one against the matrix alone.
+
+use super::columns::{RHS, checked_values};
+use super::zero_fill::checked_rows;
+use super::{Rhs, Scalar};
+use crate::error::require;
+use crate::graph::Matrix;
+use crate::{Error, VerifyError};
+
+/// Which system to solve with the factors of A.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum System {
+    /// A X = B.
+    #[default]
+    Plain,
+    /// Aᵀ X = B, with no conjugation.
+    Transposed,
+}
+
+/// A solution, and how far it can be trusted. With several columns, each figure is the worst one's.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution<X> {
+    pub(super) x: X,
+    pub(super) system: System,
+    pub(super) backward_error: f64,
+    pub(super) forward_error: f64,
+    pub(super) refinement_steps: usize,
+}
+
+impl<X> Solution<X> {
+    /// The solution.
+    pub fn x(&self) -> &X {
+        &self.x
+    }
+
+    /// The solution, by value.
+    pub fn into_x(self) -> X {
+        self.x
+    }
+
+    /// ‖b − Ax‖ / (‖A‖ ‖x‖ + ‖b‖) in the ∞-norm: x solves a system this near to the one given.
+    pub fn backward_error(&self) -> f64 {
+        self.backward_error
+    }
+
+    /// An estimated bound on ‖x − exact‖ / ‖x‖ in the ∞-norm. It is seldom too low, and often high.
+    pub fn forward_error(&self) -> f64 {
+        self.forward_error
+    }
+
+    /// Whether the [`forward_error`](Self::forward_error) leaves three correct digits or more.
+    pub fn is_reliable(&self) -> bool {
+        self.forward_error <= 1e-3
+    }
+
+    /// How many steps of iterative refinement were taken.
+    pub fn refinement_steps(&self) -> usize {
+        self.refinement_steps
+    }
+
+    /// Checks from `matrix` and `rhs` alone that the backward error is at most `tolerance`.
+    ///
+    /// # Errors
+    /// If it is not, or the shapes do not agree.
+    pub fn verify<T: Scalar>(
+        &self,
+        matrix: &impl Matrix<Element = T>,
+        rhs: &(impl Rhs<T> + ?Sized),
+        tolerance: f64,
+    ) -> Result<(), VerifyError>
+    where
+        X: Rhs<T>,
+    {
+        verify_solution(matrix, self.system, &self.x, rhs, tolerance)
+    }
+}
+
+/// Checks that each column of `x` solves the system with a backward error of at most `tolerance`:
+/// ‖b − Ax‖ ≤ tolerance (‖A‖ ‖x‖ + ‖b‖) in the ∞-norm. Linear time for each column.
+///
+/// # Errors
+/// If one does not, or the shapes do not agree.
+pub fn verify_solution<T: Scalar>(
+    matrix: &impl Matrix<Element = T>,
+    system: System,
+    x: &(impl Rhs<T> + ?Sized),
+    rhs: &(impl Rhs<T> + ?Sized),
+    tolerance: f64,
+) -> Result<(), VerifyError> {
+    let rows = checked_rows(matrix)?;
+    let n = rows.lines.len();
+    let rows = if system == System::Transposed { rows.transpose(n) } else { rows };
+    Error::check_length("a row of the solution", rhs.dimensions().1, x.dimensions().1)?;
+    let (x, b) = (checked_values("the solution", x, n)?, checked_values(RHS, rhs, n)?);
+    let norm = |v: &[T]| v.iter().map(|value| value.length()).fold(0.0, f64::max);
+    let matrix_norm =
+        rows.lines.ids().map(|row| rows.line(row).map(|entry| entry.1.length()).sum()).fold(0.0, f64::max);
+    for (column, (x, b)) in x.chunks(n.max(1)).zip(b.chunks(n.max(1))).enumerate() {
+        let allowed = tolerance * (matrix_norm * norm(x) + norm(b));
+        for row in rows.lines.ids() {
+            let residual =
+                rows.line(row).fold(b[row as usize], |rest, (col, value)| rest - value * x[col as usize]).length();
+            require!(
+                residual <= allowed,
+                "row {row} of column {column} is off by {residual:e}, and {allowed:e} is allowed"
+            );
+        }
+    }
+    Ok(())
+}
