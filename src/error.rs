@@ -48,6 +48,10 @@ pub enum Error {
     /// Element `index` of `what` is negative, NaN, or infinite where it must be finite.
     #[non_exhaustive]
     BadValue { what: &'static str, index: usize },
+    /// The order was made for another pattern, or lacks a row that now has a demand.
+    WrongOrder,
+    /// The text or the float is not a finite decimal number.
+    NotDecimal,
     /// A result does not fit the number type.
     Overflow,
     /// An adjacency matrix has an entry at `row`, `col` and none at `col`, `row`.
@@ -130,7 +134,9 @@ impl fmt::Display for Message<'_> {
             Error::HiddenFactors => "faer factored a block and hides its factors; turn `supernodal` off".into(),
             Error::BadThreshold => "the pivot threshold must be above 0 and at most 1".into(),
             Error::BadValue { what, index } => format!("{what} {} is negative or not a finite number", at(index)),
-            Error::Overflow => "a result is too large for the number type".into(),
+            Error::WrongOrder => "the order is for another pattern, or lacks a row that has a demand".into(),
+            Error::NotDecimal => "this is not a finite decimal number".into(),
+            Error::Overflow => "a result does not fit the number type".into(),
             Error::NotSymmetric { row, col } => {
                 let (row, col) = (at(row), at(col));
                 format!("the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row})")

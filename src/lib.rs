@@ -10,10 +10,16 @@ mod elimination;
 
 mod lu;
 
+mod cover;
+
 pub mod io;
 
 mod interop;
 
+pub use cover::{
+    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Location, MAX_REACH_ENTRIES, Network,
+    Obstruction, Peak, Point, Site, Weight,
+};
 pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
 pub use graph::{BipartiteGraph, Matrix, Permutation};
@@ -25,6 +31,7 @@ pub use nest::{Hole, LexicalOrder, NestOrdering};
 /// They follow the definitions and share no code with the searches. Each result type also has a
 /// `verify` method that calls them.
 pub mod verify {
+    pub use crate::cover::verify_cover as cover;
     pub use crate::elimination::verify_pivots as pivots;
     pub use crate::lu::verify_solution as solution;
     pub use crate::nest::{

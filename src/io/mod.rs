@@ -67,6 +67,18 @@ pub fn read_vector_path<T: Element>(path: impl AsRef<Path>) -> Result<Vec<T>, Re
     Reader::new().plain_vectors(true).read_path(path)?.into_matrix()
 }
 
+/// Any text file as the reader sees it: decompressed, with UTF-16 turned into UTF-8 and a byte-order
+/// mark dropped. Other bytes pass as they are. It serves for tables that come with a matrix.
+///
+/// # Errors
+/// If it cannot be read, or is an archive or a known binary format.
+pub fn open_text<'a>(source: impl Read + 'a) -> Result<impl Read + 'a, ReadError> {
+    match source::open(Box::new(source))? {
+        source::Content::Text(text) => Ok(text),
+        source::Content::Archive(_) => Err(ReadError::malformed("this is a tar archive; unpack it first")),
+    }
+}
+
 /// Writes a general coordinate file. Use a [`Writer`] for the other forms.
 ///
 /// # Errors

@@ -3,11 +3,14 @@
 mod args;
 mod commands;
 mod failure;
+mod mps;
 mod outputs;
 mod plot;
 mod progress;
 mod report;
 mod run;
+mod tables;
+mod weights;
 
 use std::process::ExitCode;
 

@@ -91,6 +91,12 @@ pub fn first_few<T: Display>(items: impl ExactSizeIterator<Item = T>) -> String 
     if more == 0 { shown } else { format!("{shown} and {} more", grouped(more)) }
 }
 
+/// The user's text in quotes, cut short, and with control characters escaped.
+pub fn quoted(text: &str) -> String {
+    let shown = format!("{text:.40}");
+    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+}
+
 pub fn indices(indices: &[usize]) -> String {
     first_few(indices.iter().map(|index| index + 1))
 }

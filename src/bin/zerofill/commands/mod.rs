@@ -3,8 +3,12 @@
 mod check;
 mod completions;
 mod convert;
+mod cover;
+mod covering;
+mod dominate;
 mod edges;
 mod expand;
+mod locate;
 mod order;
 mod ordering;
 mod reduce;
@@ -24,6 +28,9 @@ pub enum Command {
     Solve(solve::Solve),
     Reduce(reduce::Reduce),
     Expand(expand::Expand),
+    Cover(cover::Cover),
+    Locate(locate::Locate),
+    Dominate(dominate::Dominate),
     Convert(convert::Convert),
     Completions(completions::Completions),
 }
@@ -37,6 +44,9 @@ impl Command {
             Self::Solve(command) => command.run(run),
             Self::Reduce(command) => command.run(run),
             Self::Expand(command) => command.run(run),
+            Self::Cover(command) => command.run(run),
+            Self::Locate(command) => command.run(run),
+            Self::Dominate(command) => command.run(run),
             Self::Convert(command) => command.run(run),
             Self::Completions(command) => command.run(run),
         }

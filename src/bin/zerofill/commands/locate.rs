@@ -1,0 +1,207 @@
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use serde::{Serialize, Serializer};
+use zerofill::{Client, CoverStatus, Decimal, Error, Location, Network, Obstruction, Site};
+
+use super::covering::{Number, Verdict, exact_or_retry, explain_cost};
+use crate::failure::{Failure, Outcome, input_name};
+use crate::report::{count, first_few, quoted};
+use crate::run::{Phase, Run};
+use crate::tables::{self, Names, Place, Table};
+use crate::weights::{parse_finite, parse_weight};
+
+/// Open the cheapest facilities that serve the clients on a tree
+#[derive(Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "A site serves a client if their distance is at most the sum of their radii.\n\
+                  Exit status 1 means that a client must be served and no site reaches it.\n\n\
+                  Example:\n  zerofill locate pipes.csv --sites sensors.csv --penalty 40 -o plan.csv"
+)]
+pub struct Locate {
+    /// A CSV table with the columns from, to and length
+    edges: PathBuf,
+    /// A table with node, and perhaps name, radius, cost, toward and offset [default: every node]
+    #[arg(long, value_name = "FILE")]
+    sites: Option<PathBuf>,
+    /// A table with node, and perhaps name, radius, penalty, toward and offset [default: every node]
+    #[arg(long, value_name = "FILE")]
+    clients: Option<PathBuf>,
+    /// How far a site reaches, where the table does not say
+    #[arg(long, value_name = "R", value_parser = parse_flag)]
+    radius: Option<Decimal>,
+    /// What a site costs, where the table does not say [default: 1]
+    #[arg(long, value_name = "C", value_parser = parse_flag)]
+    cost: Option<Decimal>,
+    /// What it costs to leave a client out, where the table does not say
+    #[arg(long, value_name = "D", default_value = "inf", value_parser = parse_penalty)]
+    penalty: Penalty,
+    /// Write who serves whom as CSV, with the columns client and site
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+/// `None` is infinite.
+#[derive(Clone, Copy)]
+struct Penalty(Option<Decimal>);
+
+fn parse_flag(text: &str) -> Result<Decimal, String> {
+    parse_finite(text).map_err(|fault| format!("it {fault}"))
+}
+
+fn parse_penalty(text: &str) -> Result<Penalty, String> {
+    parse_weight(text).map(Penalty).map_err(|fault| format!("it {fault}"))
+}
+
+struct Problem<'a> {
+    network: Network,
+    sites: Vec<Place>,
+    clients: Vec<Place>,
+    site_names: Names<'a>,
+    client_names: Names<'a>,
+}
+
+#[derive(Serialize)]
+#[serde(bound = "T: Number")]
+struct Json<'a, T> {
+    #[serde(flatten)]
+    verdict: Verdict<T>,
+    open: Vec<&'a str>,
+    unserved: Vec<&'a str>,
+    /// The clients that make the problem infeasible.
+    unreachable: Vec<&'a str>,
+    #[serde(serialize_with = "as_object")]
+    served_by: Vec<(&'a str, &'a str)>,
+}
+
+fn as_object<S: Serializer>(pairs: &[(&str, &str)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().copied())
+}
+
+impl Locate {
+    pub fn run(&self, run: &mut Run) -> Outcome {
+        run.uses(&[Some(&self.edges), self.sites.as_deref(), self.clients.as_deref()], &[self.output.as_deref()])?;
+        let edge_table = tables::read_edges(run, &self.edges)?;
+        let (network, nodes) = tables::network(&edge_table)?;
+        let site_table = self.sites.as_ref().map(|path| tables::read_sites(run, path)).transpose()?;
+        let client_table = self.clients.as_ref().map(|path| tables::read_clients(run, path)).transpose()?;
+        let (mut sites, site_names) = tables::places(site_table.as_ref(), &nodes)?;
+        let (mut clients, client_names) = tables::places(client_table.as_ref(), &nodes)?;
+        self.fill_in(&mut sites, site_table.as_ref())?;
+        clients.iter_mut().for_each(|client| client.penalty = client.penalty.or(Some(self.penalty.0)));
+        if !sites.is_empty() && sites.iter().chain(&clients).all(|place| place.radius.is_none()) {
+            run.warn("no radius is given, so a site serves only its own place; use --radius or a radius column");
+        }
+        let problem = Problem { network, sites, clients, site_names, client_names };
+
+        run.begin(Phase::Compute);
+        let refusal = |error| match error {
+            Error::Overflow => {
+                Failure::Refused("the distances or the costs need more than 37 digits; round them".into())
+            }
+            error => tables::refusal(error, site_table.as_ref(), client_table.as_ref()),
+        };
+        let weights = problem
+            .sites
+            .iter()
+            .flat_map(|site| &site.cost)
+            .chain(problem.clients.iter().flat_map(|client| client.penalty.iter().flatten()));
+        match exact_or_retry(problem.solve::<Decimal>(), weights).map_err(refusal)? {
+            Some(location) => self.finish(run, &problem, &location),
+            None => self.finish(run, &problem, &problem.solve::<f64>().map_err(refusal)?),
+        }
+    }
+
+    /// The flags stand in for what the table lacks. An empty cell with no flag is more likely a slip.
+    fn fill_in(&self, sites: &mut [Place], table: Option<&Table>) -> Outcome<()> {
+        for (row, site) in sites.iter_mut().enumerate() {
+            for (value, flag, column) in
+                [(&mut site.radius, self.radius, "radius"), (&mut site.cost, self.cost, "cost")]
+            {
+                *value = value.or(flag);
+                if let Some(table) = table.filter(|table| value.is_none() && table.has(column)) {
+                    return Err(table.refusal(row, &format!("the {column} is missing; fill it in, or give --{column}")));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish<T: Number>(&self, run: &mut Run, problem: &Problem<'_>, location: &Location<T>) -> Outcome {
+        run.begin(Phase::Write);
+        let (sites, clients, cover) = (&problem.site_names, &problem.client_names, location.cover());
+        let unreachable = if let Some(Obstruction::Uncovered(rows)) = cover.obstruction() { &rows[..] } else { &[] };
+        let json = Json {
+            verdict: Verdict::new(cover),
+            open: location.open().iter().map(|&site| sites[site]).collect(),
+            unserved: location.unserved().map(|client| clients[client]).collect(),
+            unreachable: unreachable.iter().map(|&client| clients[client]).collect(),
+            served_by: clients
+                .iter()
+                .zip(location.served_by())
+                .filter_map(|(&client, &site)| Some((client, sites[site?])))
+                .collect(),
+        };
+        run.write(self.output.as_deref(), |out| problem.write_plan(out, location))?;
+        run.report(&json, |report| {
+            let sizes = [(problem.network.nodes(), "node"), (sites.len(), "site"), (clients.len(), "client")]
+                .map(|(len, noun)| count(len, noun));
+            report.line("Network", format!("{}: {}", input_name(&self.edges), sizes.join(", ")));
+            explain_cost(report, cover);
+            let list = |names: &[&str], noun| {
+                format!("{}: {}.", count(names.len(), noun), first_few(names.iter().map(|name| quoted(name))))
+            };
+            if !unreachable.is_empty() {
+                report.line(
+                    "Why",
+                    format!(
+                        "No site reaches {} --penalty lets clients go unserved.",
+                        list(&json.unreachable, "client")
+                    ),
+                );
+                report.line("", "What follows is the cheapest plan for the others.");
+            }
+            report.line("Open", if json.open.is_empty() { "No site.".into() } else { list(&json.open, "site") });
+            report.line(
+                "Left out",
+                if json.unserved.is_empty() { "No client.".into() } else { list(&json.unserved, "client") },
+            );
+        })?;
+        Ok((cover.status() == CoverStatus::Optimal).into())
+    }
+}
+
+impl Problem<'_> {
+    fn solve<T: Number>(&self) -> Result<Location<T>, Error> {
+        let site = |site: &Place| {
+            Site::new(site.point, site.radius.unwrap_or_default(), T::from_decimal(site.cost.unwrap_or(1.into())))
+        };
+        let client = |place: &Place| {
+            let client = Client::new(place.point).radius(place.radius.unwrap_or_default());
+            place.penalty.flatten().into_iter().fold(client, |client, penalty| client.penalty(T::from_decimal(penalty)))
+        };
+        self.network.locate(
+            &self.sites.iter().map(site).collect::<Vec<_>>(),
+            &self.clients.iter().map(client).collect::<Vec<_>>(),
+        )
+    }
+
+    /// A row for each client, with no site if it is left out; then any open site that serves no one.
+    fn write_plan<T: Number>(&self, out: &mut dyn Write, location: &Location<T>) -> io::Result<()> {
+        let mut text = csv::Writer::from_writer(Vec::new());
+        let mut serves = vec![false; self.sites.len()];
+        text.write_record(["client", "site"])?;
+        for (client, site) in self.client_names.iter().zip(location.served_by()) {
+            text.write_record([*client, site.map_or("", |site| self.site_names[site])])?;
+            site.iter().for_each(|&site| serves[site] = true);
+        }
+        location
+            .open()
+            .iter()
+            .filter(|&&site| !serves[site])
+            .try_for_each(|&site| text.write_record(["", self.site_names[site]]))?;
+        out.write_all(&text.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    }
+}

@@ -1,0 +1,111 @@
+//! Checks of covers and obstructions, straight from the definitions.
+
+use super::weight::{dot, sum};
+use super::{Cover, CoverProblem, CoverStatus, Obstruction, Weight};
+use crate::VerifyError;
+use crate::error::require;
+
+/// Checks that x and z cover and that y packs, and returns c·x + d·z and b·y. The optimum lies
+/// between the two. Linear time; floats are allowed their rounding error.
+///
+/// # Errors
+/// At the first constraint that fails.
+pub fn verify_cover<T: Weight>(
+    problem: &CoverProblem<'_, T>,
+    x: &[T],
+    z: &[T],
+    y: &[T],
+) -> Result<(T, T), VerifyError> {
+    verify_all_but(problem, x, z, y, &[])
+}
+
+/// The rows in `excused` ascend, and need not be covered.
+fn verify_all_but<T: Weight>(
+    problem: &CoverProblem<'_, T>,
+    x: &[T],
+    z: &[T],
+    y: &[T],
+    excused: &[usize],
+) -> Result<(T, T), VerifyError> {
+    problem.check()?;
+    let (graph, zero) = (problem.graph, T::nothing());
+    require!(
+        [x.len(), z.len(), y.len()] == [graph.ncols(), graph.nrows(), graph.nrows()],
+        "x, z or y has the wrong length"
+    );
+    require!(x.iter().chain(z).chain(y).all(|value| *value >= zero), "a variable is negative or NaN");
+    for row in (0..graph.nrows()).filter(|row| excused.binary_search(row).is_err()) {
+        let (covered, demand) = (sum(graph.row(row).map(|col| &x[col]).chain([&z[row]]))?, problem.demand_of(row));
+        require!(demand.at_most(&covered, graph.row(row).len(), demand), "row {row} is not covered");
+        match problem.penalty_of(row) {
+            Some(penalty) => {
+                require!(y[row] <= *penalty, "y of row {row} is above its penalty");
+            }
+            None => {
+                require!(z[row] == zero, "row {row} has no penalty, and must be covered by columns");
+            }
+        }
+    }
+    for col in 0..graph.ncols() {
+        let (packed, cost) = (sum(graph.col(col).map(|row| &y[row]))?, problem.cost_of(col));
+        require!(packed.at_most(cost, graph.col(col).len(), cost), "y overpacks column {col}");
+    }
+    let costs = x.iter().enumerate().map(|(col, x)| (problem.cost_of(col), x));
+    let penalties = z.iter().enumerate().filter_map(|(row, z)| Some((problem.penalty_of(row)?, z)));
+    Ok((dot(costs.chain(penalties))?, dot(y.iter().enumerate().map(|(row, y)| (problem.demand_of(row), y)))?))
+}
+
+impl<T: Weight> Cover<T> {
+    /// Checks both feasibilities, both values, that an optimal cover has no gap, and any obstruction.
+    ///
+    /// # Errors
+    /// If one of these fails for `problem`.
+    pub fn verify(&self, problem: &CoverProblem<'_, T>) -> Result<(), VerifyError> {
+        self.obstruction().map_or(Ok(()), |obstruction| obstruction.verify(problem))?;
+        let excused = if let Some(Obstruction::Uncovered(rows)) = self.obstruction() { &rows[..] } else { &[] };
+        let (objective, bound) = verify_all_but(problem, &self.x, &self.z, &self.y, excused)?;
+        require!(objective == self.objective, "the objective is {objective:?}, and not {:?}", self.objective);
+        require!(bound == self.lower_bound, "the lower bound is {bound:?}, and not {:?}", self.lower_bound);
+        let operations = problem.graph.nnz() + self.y.len();
+        let has_gap = !objective.at_most(&bound, operations, &objective);
+        require!(
+            self.status != CoverStatus::Optimal || !has_gap,
+            "the cover costs {objective:?}, and only {bound:?} is proven"
+        );
+        Ok(())
+    }
+}
+
+impl Obstruction {
+    /// Checks that this stands in the way of `problem`, in linear time.
+    ///
+    /// # Errors
+    /// If it does not.
+    pub fn verify<T: Weight>(&self, problem: &CoverProblem<'_, T>) -> Result<(), VerifyError> {
+        problem.check()?;
+        let (rows, cols) = (self.rows(), self.cols());
+        let part = problem.graph.submatrix(rows, cols)?;
+        require!(
+            !rows.is_empty() && rows.iter().all(|&row| problem.demand_of(row).is_something()),
+            "a row has no demand"
+        );
+        match self {
+            Self::Hole(hole) => hole.verify(problem.graph)?,
+            Self::Peak(_) => {
+                require!(
+                    rows.len() >= 3 && rows.len() == cols.len() + 1,
+                    "a peak has three or more rows, and one column fewer"
+                );
+                require!((0..cols.len()).all(|k| part.col(k).eq([k, k + 1])), "the peak is not a chordless path");
+                let ends = [rows[0], rows[cols.len()]].map(|row| problem.demand_of(row));
+                let is_above = |&row: &usize| ends.iter().all(|&end| end < problem.demand_of(row));
+                require!(rows[1..cols.len()].iter().all(is_above), "a row inside the peak asks no more than an end");
+            }
+            Self::Uncovered(_) => {
+                let is_stranded = |&row: &usize| problem.graph.row(row).len() == 0 && problem.penalty_of(row).is_none();
+                require!(rows.iter().all(is_stranded), "a row has a column or a penalty");
+            }
+        }
+        Ok(())
+    }
+}
