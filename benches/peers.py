@@ -1,0 +1,177 @@
+"""Measures zerofill beside KLU, UMFPACK, SuperLU, HiGHS and SciPy's reader.
+
+    python3 benches/peers.py                  generated matrices
+    python3 benches/peers.py FOLDER           the Matrix Market files in a folder
+
+It needs cargo, `pip install scipy`, and SuiteSparse (`apt-get install libsuitesparse-dev`).
+Every figure is ours / theirs, so lower is better. Times are the best of three on both sides.
+"""
+
+import argparse
+import json
+import subprocess
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+try:
+    import numpy as np
+    import scipy.io
+    import scipy.sparse as sparse
+    from scipy.optimize import linprog
+    from scipy.sparse.linalg import splu
+except ImportError as missing:
+    raise SystemExit(f"{missing}; run: pip install scipy")
+
+from suitesparse import Klu, timed, umfpack
+
+ROOT = Path(__file__).resolve().parent.parent
+RANDOM = np.random.default_rng(1)
+# Below this, a time is mostly that of starting up.
+LEAST_TIMED_ENTRIES = 3000
+
+
+def cargo_built(*arguments):
+    """The program that a cargo command builds last."""
+    command = ["cargo", *arguments, "--message-format=json-render-diagnostics"]
+    messages = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout.splitlines()
+    built = [message for message in map(json.loads, messages) if message.get("executable")]
+    return next(message["executable"] for message in built if message["target"]["name"] == arguments[-1])
+
+
+def undirected(n, first, second):
+    edges = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(n, n))
+    return edges + edges.T + sparse.eye_array(n)
+
+
+def generated(entries):
+    """Diagonally dominant systems. All but the grid have their rows and columns shuffled apart."""
+    def tree(n):
+        return undirected(n, np.arange(1, n), RANDOM.integers(np.arange(1, n)))
+
+    def banded(n, width):
+        return sum(sparse.eye_array(n, k=k) for k in range(-width, width + 1))
+
+    third, side, order = entries // 3, int((entries / 4) ** 0.5), int((2 * entries) ** 0.5)
+    patterns = {
+        "tree": tree(third),
+        "tridiagonal": banded(third, 1),
+        "block tree": sparse.kron(tree(entries // 108), np.ones((6, 6))),
+        "band": banded(entries // 41, 20),
+        "arrow": undirected(third, np.arange(1, third), np.zeros(third - 1, int)),
+        "Hessenberg": np.tri(order, k=1).T,
+        "grid": sparse.kronsum(banded(side, 1), banded(side, 1)),
+    }
+    for name, pattern in patterns.items():
+        a = sparse.csr_array(pattern)
+        a.data = RANDOM.uniform(-1, 1, a.nnz)
+        a = sparse.csr_array(a + sparse.diags_array(abs(a).sum(axis=0) + abs(a).sum(axis=1) + 2))
+        yield name, a if name == "grid" else a[RANDOM.permutation(a.shape[0])][:, RANDOM.permutation(a.shape[0])]
+
+
+def from_folder(folder):
+    for path in sorted(folder.glob("*.mtx*")):
+        if scipy.io.mminfo(path)[4] in ("real", "integer"):
+            a = sparse.csr_array(scipy.io.mmread(path), dtype=float)
+            a.eliminate_zeros()
+            if a.shape[0] == a.shape[1]:
+                yield path.name.split(".mtx")[0], a
+
+
+def superlu(a):
+    try:
+        lu, seconds = timed(splu, a.tocsc())
+    except RuntimeError:
+        return None
+    return lu.L.nnz + lu.U.nnz - a.shape[0], seconds
+
+
+def klu(a):
+    with Klu(a) as solver:
+        return solver.factor()
+
+
+def klu_analyze(a):
+    with Klu(a) as solver:
+        return solver.analyze_seconds
+
+
+class Comparison:
+    def __init__(self, scratch, peers):
+        self.zerofill = cargo_built("build", "--release", "--bin", "zerofill")
+        self.refactor = cargo_built("bench", "--no-run", "--bench", "refactor")
+        self.a, self.b, self.x = (scratch / name for name in ("a.mtx", "b.txt", "x.mtx"))
+        self.peers = peers
+
+    def ours(self, *arguments):
+        """The JSON, and the least seconds for each phase; None for a singular matrix."""
+        runs = [subprocess.run([self.zerofill, *arguments, "--json", "--timings"], capture_output=True) for _ in range(3)]
+        if not runs[0].stdout:
+            return None
+        timings = [json.loads(run.stderr.splitlines()[-1]) for run in runs]
+        return json.loads(runs[0].stdout) | {phase: min(each[phase] for each in timings) for phase in timings[0]}
+
+    def ratios(self, a):
+        scipy.io.mmwrite(self.a, a, symmetry="general")
+        if a.nnz >= LEAST_TIMED_ENTRIES:
+            order = self.ours("order", self.a)
+            yield "read/SciPy", order["read"] / min(timed(lambda: scipy.io.mmread(self.a).tocsr())[1] for _ in range(3))
+            yield "order/KLU", order["compute"] / min(klu_analyze(a) for _ in range(3))
+            if order["chordal_bipartite"] and "HiGHS" in self.peers:
+                yield "cover/HiGHS", self.cover(a)
+        yield from self.factor(a)
+
+    def cover(self, a):
+        cost = RANDOM.integers(1, 100, a.shape[1])
+        np.savetxt(self.b, cost, "%d")
+        ours = self.ours("cover", self.a, "--cost", self.b)
+        theirs, seconds = timed(linprog, cost, -1.0 * (a != 0), -np.ones(a.shape[0]))
+        assert ours["objective"] == (round(theirs.fun) if theirs.success else None), "HiGHS finds another optimum"
+        return ours["compute"] / seconds
+
+    def factor(self, a):
+        np.savetxt(self.b, a @ np.ones(a.shape[0]))
+        if (ours := self.ours("solve", self.a, self.b, "-o", self.x)) is None:
+            return
+        sizes = []
+        for name, peer in ("KLU", klu), ("UMFPACK", umfpack), ("SuperLU", superlu):
+            if name not in self.peers or (first := peer(a)) is None:
+                continue
+            if ours["factor_entries"]:
+                sizes.append(first[0])
+                yield f"size/{name}", ours["factor_entries"] / first[0]
+            if a.nnz >= LEAST_TIMED_ENTRIES:
+                again = [peer(a)[1] for _ in range(2 if first[1] < 5 else 0)]
+                yield f"factor/{name}", ours["factor"] / min([first[1], *again])
+        if sizes:
+            yield "size/best", ours["factor_entries"] / min(sizes)
+        if sizes and a.nnz >= LEAST_TIMED_ENTRIES:
+            seconds = float(subprocess.run([self.refactor, self.a], check=True, capture_output=True).stdout)
+            with Klu(a) as solver:
+                if solver.factor() and not np.isnan(seconds):
+                    rounds = int(0.1 / solver.refactor_and_solve()) + 1
+                    yield "refactor/KLU", seconds / min(solver.refactor_and_solve() for _ in range(rounds))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--entries", type=int, default=200_000, help="the size of the generated matrices")
+    parser.add_argument("--peers", default="KLU,UMFPACK,SuperLU,HiGHS", help="some are very slow on large input")
+    arguments = parser.parse_args()
+    results = defaultdict(list)
+    with tempfile.TemporaryDirectory() as scratch:
+        comparison = Comparison(Path(scratch), arguments.peers.split(","))
+        for name, a in from_folder(arguments.folder) if arguments.folder else generated(arguments.entries):
+            ratios = dict(comparison.ratios(a))
+            print(f"{name}:", ", ".join(f"{what} {ratio:.3g}" for what, ratio in ratios.items()), flush=True)
+            for what, ratio in ratios.items():
+                results[what].append((ratio, name))
+    print(f"\n{'':16}{'matrices':>9}{'geometric mean':>16}  worst")
+    for what, ratios in sorted(results.items()):
+        mean, (worst, name) = np.exp(np.mean([np.log(ratio) for ratio, _ in ratios])), max(ratios)
+        print(f"{what:16}{len(ratios):9}{mean:16.3g}  {worst:.3g} ({name})")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+//! The tables of `locate`, as spreadsheets save them.
+
+use serde_json::json;
+
+use super::Sandbox;
+
+const EDGES: &str = "from,to,length\nMühle,b,0.1\nb,c,0.2\nc,d,1200.5\n";
+
+#[test]
+fn every_way_of_saving_a_table_gives_the_same_plan() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sites.csv", "node\nMühle\n");
+    let german = EDGES.replace(',', ";").replace('.', ",");
+    let forms = [
+        EDGES.into(),
+        format!("\u{feff}Pipes, 2026\r\n\r\n{}", EDGES.replace("from,to", " FROM , To").replace('\n', "\r\n,,\r\n"))
+            .into_bytes(),
+        EDGES.replace('\n', "\r").replace("1200.5", "\"1,200.5\"").into_bytes(),
+        EDGES
+            .replace('\n', ",\"a note, on\ntwo lines\"\n")
+            .replacen("\"a note, on\ntwo lines\"", "note", 1)
+            .into_bytes(),
+        german.replace("1200", "1.200").into_bytes(),
+        format!("sep=;\n{german}").chars().map(|letter| letter as u8).collect(),
+        format!("\u{feff}{}", german.replace(';', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        crate::reading::gzip(EDGES.as_bytes()),
+    ];
+    for form in forms {
+        sandbox.write("edges.csv", &form);
+        for (radius, unserved) in [("0.3", json!(["d"])), ("1200.79", json!(["d"])), ("1200.8", json!([]))] {
+            let plan = sandbox.json(&format!("locate edges.csv --sites sites.csv --radius {radius} --penalty 5"), 0);
+            assert_eq!(
+                [&plan["unserved"], &plan["served_by"]["c"]],
+                [&unserved, &json!("Mühle")],
+                "{}",
+                form.escape_ascii()
+            );
+        }
+    }
+}
+
+#[test]
+fn the_plan_names_who_serves_whom_and_who_cannot_be_served() {
+    let sandbox = Sandbox::new();
+    sandbox.write("edges.csv", "from,to,length\n007,b,4\nb,c,9\n");
+    sandbox.write("sites.csv", "name,node,toward,offset,radius,cost\n\"x, y\",b,007,2,2,3\nold,c,b,1,0,0\n");
+    let plan = sandbox.json("locate edges.csv --sites sites.csv -o plan.csv", 1);
+    assert_eq!(
+        [&plan["status"], &plan["unreachable"], &plan["open"]],
+        [&json!("infeasible"), &json!(["c"]), &json!(["x, y", "old"])]
+    );
+    assert_eq!(sandbox.read("plan.csv"), "client,site\n007,\"x, y\"\nb,\"x, y\"\nc,\n,old\n");
+}
+
+#[test]
+fn faults_name_their_place() {
+    let sandbox = Sandbox::new();
+    let edges = [
+        ("a,b,1\n", "no header with the columns from, to, length"),
+        ("from,to,length\n\na,b,-1\n", "line 3: the length \"-1\" is negative"),
+        ("from,to,length\na,b,NaN\n", "line 2: the length \"NaN\" is not a number"),
+        ("from,to,length\na,b,1,5\n", "line 2: the cell \"5\" is beyond"),
+        ("from,to,length\na,b,\"1,500\"\n", "mark for thousands"),
+        ("from,to,length,note\na,b,1,\"open\nb,c,1,x\n", "line 2: a quote"),
+        ("from,to,length\na,,1\n", "line 2: the node under \"to\" is missing"),
+        ("from,to,length\na,b,1\nb,a,2\n", "cycle through \"a\", \"b\""),
+    ];
+    for (text, words) in edges {
+        sandbox.write("edges.csv", text);
+        sandbox.fails("locate edges.csv --radius 1", 2, words);
+    }
+    sandbox.write("edges.csv", EDGES);
+    let sites = [
+        ("node\nb\nz\n", "sites.csv: line 3: the node \"z\" is in no edge"),
+        ("node\nb\nb\n", "line 3: the name \"b\" is repeated from line 2"),
+        ("node,toward,offset\nb,c,0.21\n", "line 2: the offset 0.21 is beyond"),
+        ("node,toward,offset\nb,d,0\n", "line 2: there is no edge from \"b\" to \"d\""),
+        ("node,offset\nb,1\n", "needs both"),
+        ("node,cost\nb,\n", "line 2: the cost is missing"),
+    ];
+    for (text, words) in sites {
+        sandbox.write("sites.csv", text);
+        sandbox.fails("locate edges.csv --sites sites.csv --radius 1", 2, words);
+    }
+}

@@ -1,0 +1,76 @@
+//! Matrices and permutations pass to and from the other crates.
+
+use nalgebra::DMatrix;
+use nalgebra_sparse::{CooMatrix, CscMatrix, CsrMatrix};
+use sprs::CsMat;
+use zerofill::io::{FromFile, read_path};
+use zerofill::{BipartiteGraph, Lu};
+
+use crate::common::families::graph;
+
+fn feeder<M: FromFile>() -> M {
+    read_path("data/feeder.mtx").unwrap()
+}
+
+#[test]
+fn every_kind_of_matrix_gives_the_same_graph_and_solution() {
+    let (csr, b) = (feeder::<CsMat<f64>>(), [1.0; 40]);
+    let expected = (feeder::<BipartiteGraph>(), Lu::new(&csr).unwrap().solve(&b).unwrap());
+    macro_rules! check {
+        ($($matrix:expr),*) => {$(
+            assert_eq!((BipartiteGraph::try_from(&$matrix).unwrap(), Lu::new(&$matrix).unwrap().solve(&b).unwrap()), expected);
+        )*};
+    }
+    check!(
+        csr.to_csc(),
+        csr.view(),
+        feeder::<DMatrix<f64>>(),
+        feeder::<CsrMatrix<f64>>(),
+        feeder::<CscMatrix<f64>>(),
+        feeder::<CooMatrix<f64>>()
+    );
+}
+
+#[test]
+fn slices_and_views_keep_their_own_numbering() {
+    let (csr, dense, whole) = (feeder::<CsMat<f64>>(), feeder::<DMatrix<f64>>(), feeder::<BipartiteGraph>());
+    let expected = whole.submatrix(&Vec::from_iter(7..19), &Vec::from_iter(0..40)).unwrap();
+    assert_eq!(BipartiteGraph::try_from(&csr.slice_outer(7..19)).unwrap(), expected);
+    assert_eq!(BipartiteGraph::try_from(&dense.rows(7, 12)).unwrap(), expected);
+}
+
+#[test]
+fn a_sparse_pattern_is_what_is_stored_and_triplets_are_summed() {
+    let triplets = sprs::TriMat::from_triplets((2, 2), vec![1, 0, 1, 0], vec![1, 0, 1, 1], vec![1.0, 1.0, 3.0, 0.0]);
+    assert_eq!(BipartiteGraph::try_from(&triplets).unwrap(), graph(2, 2, [(0, 0), (0, 1), (1, 1)]));
+    let mut lu = Lu::new(&triplets).unwrap();
+    lu.refactor(&triplets).unwrap();
+    assert_eq!(lu.solve(&[1.0, 8.0]).unwrap(), [1.0, 2.0]);
+}
+
+#[test]
+fn sprs_permutes_the_pivots_onto_the_diagonal() {
+    let (matrix, elimination) = (feeder::<CsMat<f64>>(), feeder::<BipartiteGraph>().eliminate());
+    let permuted = sprs::transform_mat_paq(
+        matrix.view(),
+        elimination.row_order().to_sprs().view(),
+        elimination.col_order().to_sprs().view(),
+    );
+    for (k, &(row, col)) in elimination.pivots().iter().enumerate() {
+        assert_eq!(permuted[[k, k]], matrix[[row, col]]);
+    }
+}
+
+#[cfg(feature = "matrix-market-rs")]
+#[test]
+fn both_readers_agree_on_the_files_that_matrix_market_rs_reads() {
+    use matrix_market_rs::{MtxData, SymInfo};
+    use zerofill::io::MatrixFile;
+
+    for name in ["feeder", "circuit", "circuit_b", "sun"] {
+        let path = format!("data/{name}.mtx");
+        let theirs = MatrixFile::try_from(&MtxData::<f64>::from_file(&path).unwrap()).unwrap();
+        assert_eq!(theirs.into_matrix::<CsMat<f64>>().unwrap(), read_path(&path).unwrap(), "{name}");
+    }
+    assert!(MatrixFile::try_from(&MtxData::Sparse([1, 1], vec![[0, 1]], vec![1], SymInfo::General)).is_err());
+}

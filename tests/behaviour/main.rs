@@ -1,0 +1,15 @@
+//! The tests, by behaviour. They are one program, so that the library is linked once.
+
+mod common;
+
+mod api;
+#[cfg(feature = "cli")]
+mod cli;
+mod covering;
+mod factoring;
+mod interop;
+mod location;
+mod ordering;
+mod reading;
+mod refactoring;
+mod writing;

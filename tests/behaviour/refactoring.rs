@@ -1,0 +1,71 @@
+//! New values on an old pattern.
+
+use fastrand::Rng;
+use nalgebra::dmatrix;
+use sprs::CsMat;
+use zerofill::{Error, Lu, Refactored, System, verify};
+
+use crate::common::families::{self, dominant};
+use crate::factoring::{check_parts, dense};
+
+#[test]
+fn stable_pivots_are_reused_without_allocating() {
+    let mut rng = Rng::with_seed(16);
+    for (name, family) in families::ZERO_FILL.iter().chain(&families::WITH_HOLES) {
+        let mut a = dominant(&family(600, &mut rng), &mut rng);
+        let (mut lu, b) = (Lu::new(&a).unwrap(), vec![1.0; a.rows()]);
+        a.data_mut().iter_mut().for_each(|value| *value *= 1e30 * (1.0 + 0.1 * rng.f64()));
+        let mut x = b.clone();
+        let allocations = allocation_counter::measure(|| {
+            assert_eq!(lu.refactor(&a), Ok(Refactored::SamePivots), "{name}");
+            lu.solve_in_place(&mut x, System::Plain).unwrap();
+        });
+        assert_eq!(allocations.count_total, 0, "{name}");
+        verify::solution(&a, System::Plain, &x, &b, 1e-12).unwrap();
+        check_parts(&lu, &dense(&a), 1e-13);
+        assert_eq!(lu.refactor(&a.to_csr()), Ok(Refactored::SamePivots), "{name}");
+    }
+}
+
+#[test]
+fn a_pivot_that_became_tiny_is_replaced() {
+    let mut lu = Lu::new(&dmatrix![4.0, 1.0; 1.0, 4.0]).unwrap();
+    assert_eq!(lu.refactor(&dmatrix![1e-17, 1.0; 1.0, 1e-17]), Ok(Refactored::NewPivots));
+    let mut x = [2.0, 3.0];
+    lu.solve_in_place(&mut x, System::Plain).unwrap();
+    assert_eq!(x, [3.0, 2.0]);
+}
+
+#[test]
+fn wild_changes_never_give_a_wrong_answer() {
+    let mut rng = Rng::with_seed(17);
+    let mut a = dominant(&families::scattered(100, &mut rng), &mut rng);
+    let (mut lu, b) = (Lu::new(&a).unwrap(), vec![1.0; a.rows()]);
+    for _ in 0..300 {
+        a.data_mut()
+            .iter_mut()
+            .for_each(|value| *value = (rng.f64() - 0.5) * if rng.u8(..12) == 0 { 1e-14 } else { 1.0 });
+        lu.refactor(&a).unwrap();
+        verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
+    }
+}
+
+#[test]
+fn a_failed_refactor_leaves_no_factors_until_one_succeeds() {
+    let full = |values: [f64; 4]| CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], values.to_vec());
+    let mut lu = Lu::new(&full([2.0, 1.0, 1.0, 2.0])).unwrap();
+    let faults: [(CsMat<f64>, fn(&Error) -> bool); 5] = [
+        (CsMat::eye(2), |error| *error == Error::PatternChanged),
+        (CsMat::eye(3), |error| *error == Error::PatternChanged),
+        (full([1.0, 2.0, 2.0, 4.0]), Error::is_singular),
+        (full([0.1, 0.7, 0.3, 2.1]), Error::is_singular),
+        (full([1.0, f64::NAN, 0.0, 1.0]), |error| matches!(error, Error::NotFinite { row: 0, col: 1, .. })),
+    ];
+    for (matrix, is_expected) in faults {
+        assert!(is_expected(&lu.refactor(&matrix).unwrap_err()));
+        assert_eq!([lu.solve(&[1.0, 1.0]).err(), lu.parts().err()], [Some(Error::NoFactors), Some(Error::NoFactors)]);
+        assert_eq!(lu.solve_in_place(&mut [1.0, 1.0], System::Plain), Err(Error::NoFactors));
+        lu.refactor(&full([2.0, 0.0, 0.0, 4.0])).unwrap();
+        assert_eq!(lu.solve(&[2.0, 2.0]).unwrap(), [1.0, 0.5]);
+    }
+}
