@@ -182,10 +182,13 @@ impl Search {
     }
 
     /// Whether `big` meets every neighbour of `small`, whose list is compact.
+    #[inline]
     fn holds(&self, big: u32, small: u32) -> bool {
+        // The numbers of their neighbours.
+        let across = if big < self.nrows { self.nrows as usize..self.lines.len() } else { 0..self.nrows as usize };
         let (big, small) = (self.neighbours(big), self.neighbours(small));
         if big.len() > 8 * small.len() {
-            return small.iter().all(|member| big.binary_search(member).is_ok());
+            return big.len() == across.len() || small.iter().all(|member| big.binary_search(member).is_ok());
         }
         let mut rest = big.iter();
         small.iter().all(|member| rest.find(|&other| other >= member) == Some(member))

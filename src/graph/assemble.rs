@@ -92,6 +92,11 @@ fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut 
         if members.is_sorted_by(|a, b| a < b) {
             continue;
         }
+        if members.len() <= 8 {
+            insertion_sort(members, values);
+            repeats |= members.windows(2).any(|pair| pair[0] == pair[1]);
+            continue;
+        }
         // The member above its old place: integers sort faster than pairs, and ties keep their order.
         keys.clear();
         keys.extend((0..).zip(&*members).map(|(place, &member)| u64::from(member) << 32 | place));
@@ -104,4 +109,16 @@ fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut 
         repeats |= members.windows(2).any(|pair| pair[0] == pair[1]);
     }
     repeats
+}
+
+#[inline]
+fn insertion_sort<V: Copy>(members: &mut [u32], values: &mut [V]) {
+    for end in 1..members.len() {
+        let (member, value, mut at) = (members[end], values[end], end);
+        while at > 0 && members[at - 1] > member {
+            (members[at], values[at]) = (members[at - 1], values[at - 1]);
+            at -= 1;
+        }
+        (members[at], values[at]) = (member, value);
+    }
 }

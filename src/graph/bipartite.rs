@@ -124,13 +124,7 @@ impl BipartiteGraph {
     pub(crate) fn permuted_rows(&self, row_order: &[u32], col_order: &[u32]) -> Lines {
         let row_places = places(row_order, self.nrows());
         let lengths = row_order.iter().map(|&row| self.rows.degree(row) as u32).collect();
-        let mut scatter = Scatter::new(lengths, ());
-        for (place, &col) in (0..).zip(col_order) {
-            for &row in self.cols.line(col) {
-                scatter.push(row_places[row as usize], place, ());
-            }
-        }
-        scatter.finish().lines
+        self.cols.scatter(lengths, Some((col_order, &row_places)))
     }
 }
 

@@ -81,15 +81,12 @@ impl Lines {
         self.end_line();
     }
 
-    /// The `width` lines that cross these, each sorted.
-    pub fn transpose(&self, width: usize) -> Self {
-        let mut scatter = Scatter::new(count(width, &self.members), ());
-        for (line, members) in (0..).zip(self.iter()) {
-            for &member in members {
-                scatter.push(member, line, ());
-            }
-        }
-        scatter.finish().lines
+    /// Starts to bring these lines into the cache, and lists the first few members of each.
+    pub fn read_ahead(&self, lines: &[u32], members: &mut Vec<u32>) {
+        touch(&self.starts, lines.iter().copied());
+        touch(&self.members, lines.iter().map(|&line| self.starts[line as usize]));
+        members.clear();
+        lines.iter().for_each(|&line| members.extend(self.line(line).iter().take(8)));
     }
 
     /// The lines `chosen`, with member `m` renamed `names[m]`, or dropped where that is [`NONE`].
@@ -150,7 +147,14 @@ impl<V: Copy> Compressed<V> {
         V: Default,
     {
         let mut scatter = Scatter::new(count(width, &self.lines.members), V::default());
-        self.entries().for_each(|(line, member, value)| scatter.push(member, line, value));
+        let mut touched = 0;
+        for line in self.lines.ids() {
+            if self.lines.span(line).end > touched {
+                let end = self.lines.nnz().min(self.lines.span(line).end + 128);
+                scatter.touch(&self.lines.members[std::mem::replace(&mut touched, end)..end]);
+            }
+            self.line(line).for_each(|(member, value)| scatter.push(member, line, value));
+        }
         scatter.finish()
     }
 
@@ -181,6 +185,22 @@ impl<V> Compressed<V> {
     pub fn into_csr(self, ncols: usize) -> sprs::CsMat<V> {
         sprs::CsMat::new((self.lines.len(), ncols), widen(self.lines.starts), widen(self.lines.members), self.values)
     }
+}
+
+/// How many of `members` are below `member`. They ascend, and there are `missing` numbers between 0
+/// and their bound that they lack, so in a nearly full line there is little to search.
+#[inline]
+pub(crate) fn rank_of(members: &[u32], member: u32, missing: usize) -> usize {
+    let low = (member as usize).saturating_sub(missing);
+    let high = members.len().min(member as usize);
+    low + members[low..high].partition_point(|&other| other < member)
+}
+
+/// Brings these elements into the cache. No load here waits for another, so their misses overlap,
+/// as they do not in a loop that also stores or branches on what it loads.
+#[inline]
+pub(crate) fn touch(array: &[u32], indices: impl Iterator<Item = u32>) {
+    std::hint::black_box(indices.fold(0, |sum, index| sum ^ array.get(index as usize).unwrap_or(&0)));
 }
 
 /// How often each of `0..len` occurs.
@@ -216,6 +236,12 @@ impl<V: Copy> Scatter<V> {
         self.result.lines.members[*next as usize] = member;
         self.result.values[*next as usize] = value;
         *next += 1;
+    }
+
+    /// Prepares the cache for entries of these lines.
+    #[inline]
+    pub fn touch(&self, lines: &[u32]) {
+        touch(&self.result.lines.starts[1..], lines.iter().copied());
     }
 
     pub fn finish(self) -> Compressed<V> {

@@ -68,6 +68,7 @@ fn coordinate_rows<V: Stored>(header: &Header, parts: Vec<Part>) -> Compressed<V
     }
     let mut scatter = Scatter::new(lengths, V::default());
     for Part { rows, cols, values, .. } in parts {
+        scatter.touch(&rows);
         for ((row, col), value) in rows.into_iter().zip(cols).zip(V::unwrap(values)) {
             scatter.push(row, col, value);
         }

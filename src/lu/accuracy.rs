@@ -47,10 +47,10 @@ impl<'a, T: Scalar> Equations<'a, T> {
     /// |A| v.
     fn magnitudes(&self, v: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.factors.len()];
-        for (col, row, value) in self.cols.entries() {
+        self.cols.entries().for_each(|(col, row, value)| {
             let (row, col) = if self.transpose { (col, row) } else { (row, col) };
             sums[row as usize] += value.length() * v(col as usize);
-        }
+        });
         sums
     }
 

@@ -12,7 +12,27 @@ use crate::graph::{Compressed, Lines, diagonal_blocks, places};
 /// A full block of this size is factored faster as a dense array than pivot by pivot.
 const DENSE_FROM: usize = 32;
 
-pub(super) fn factor<T: Scalar>(matrix: &Compressed<T>, options: &LuOptions) -> Result<Factors<T>, Error> {
+pub(super) struct Factored<T> {
+    pub factors: Factors<T>,
+    /// The threshold that was used, and the growth that it allowed.
+    pub threshold: f64,
+    pub growth: f64,
+}
+
+/// Starts again with a stricter threshold if the entries grow past what refinement can mend.
+pub(super) fn factor_stably<T: Scalar>(rows: &Compressed<T>, options: &LuOptions) -> Result<Factored<T>, Error> {
+    let mut options = options.clone();
+    loop {
+        let factors = factor(rows, &options)?;
+        let (threshold, growth) = (options.threshold, factors.growth());
+        if growth <= T::EPSILON.sqrt().recip() || threshold == 1.0 {
+            return if growth.is_finite() { Ok(Factored { factors, threshold, growth }) } else { Err(Error::Overflow) };
+        }
+        options.threshold = if threshold < 0.1 { 0.1 } else { 1.0 };
+    }
+}
+
+fn factor<T: Scalar>(matrix: &Compressed<T>, options: &LuOptions) -> Result<Factors<T>, Error> {
     let ZeroFill { scales, mut steps, rest } = take_pivots(matrix, options.threshold, DENSE_FROM)?;
     let split = Split::new(&rest, matrix.lines.len());
     let (mut zero_fill_pivots, mut dense_pivots) = (steps.len(), 0);

@@ -9,7 +9,7 @@ use super::Scalar;
 use super::scalar::{all_finite, larger, largest};
 use super::steps::Steps;
 use super::supernodal::SharedSolver;
-use crate::graph::{Compressed, places};
+use crate::graph::{Compressed, both, places};
 
 #[derive(Clone, Debug)]
 pub(super) struct Block<T> {
@@ -46,13 +46,22 @@ impl<T: Scalar> Factors<T> {
         dense_pivots: usize,
     ) -> Self {
         let Steps { rows, cols, pivots, mut lower, mut upper } = steps;
-        for (factor, order) in [(&mut lower, &rows), (&mut upper, &cols)] {
+        let renumber = |factor: &mut Compressed<T>, order: &[u32]| {
             let steps = places(order, order.len());
             factor.lines.members.iter_mut().for_each(|line| *line = steps[*line as usize]);
-        }
-        lower.lines.members.shrink_to_fit();
-        lower.values.shrink_to_fit();
-        let (upper, inverses) = (upper.transpose(rows.len()), pivots.iter().map(|pivot| pivot.inverse()).collect());
+        };
+        let entries = lower.values.len() + upper.values.len();
+        let finish_lower = || {
+            renumber(&mut lower, &rows);
+            lower.lines.members.shrink_to_fit();
+            lower.values.shrink_to_fit();
+            pivots.iter().map(|pivot| pivot.inverse()).collect()
+        };
+        let finish_upper = || {
+            renumber(&mut upper, &cols);
+            upper.transpose(cols.len())
+        };
+        let (inverses, upper) = both(entries, finish_lower, finish_upper);
         Self { rows, cols, scales, lower, upper, pivots, inverses, blocks, zero_fill_pivots, dense_pivots }
     }
 

@@ -94,7 +94,8 @@ pub(super) fn larger(a: f64, b: f64) -> f64 {
 }
 
 pub(super) fn largest<T: Scalar>(values: &[T]) -> f64 {
-    values.iter().fold(0.0, |most, value| larger(value.size(), most))
+    // The bits of a size order as the size does, and integers need not be compared in sequence.
+    f64::from_bits(values.iter().map(|value| value.size().to_bits()).max().unwrap_or(0))
 }
 
 pub(super) fn all_finite<T: Scalar>(values: &[T]) -> bool {

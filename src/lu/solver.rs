@@ -2,7 +2,7 @@
 
 use super::accuracy::Equations;
 use super::columns::{RHS, check_finite, checked_values};
-use super::factor::factor;
+use super::factor::{Factored, factor_stably};
 use super::factors::Factors;
 use super::refactor::Reuse;
 use super::scalar::all_finite;
@@ -11,7 +11,7 @@ use super::stored::Stored;
 use super::zero_fill::checked_rows;
 use super::{LuOptions, LuParts, Rhs, Scalar, Solution, System};
 use crate::Error;
-use crate::graph::{Compressed, Matrix};
+use crate::graph::{Compressed, Matrix, both};
 
 /// A sparse LU factorization that makes no fill where none is needed, and little elsewhere.
 ///
@@ -60,20 +60,11 @@ pub enum Refactored {
 }
 
 impl<T: Scalar> Pivoting<T> {
-    /// Entries that grow past what refinement can mend call for a stricter threshold.
-    fn search(rows: &Compressed<T>, cols: &Compressed<T>, options: &LuOptions) -> Result<Self, Error> {
-        let mut options = options.clone();
-        let (factors, growth) = loop {
-            let factors = factor(rows, &options)?;
-            let growth = factors.growth();
-            if growth <= T::EPSILON.sqrt().recip() || options.threshold == 1.0 {
-                break (factors, growth);
-            }
-            options.threshold = if options.threshold < 0.1 { 0.1 } else { 1.0 };
-        };
-        if !growth.is_finite() {
-            return Err(Error::Overflow);
-        }
+    fn new(
+        Factored { factors, threshold, growth }: Factored<T>,
+        cols: &Compressed<T>,
+        options: &LuOptions,
+    ) -> Result<Self, Error> {
         let (mut singularity, mut work) = (SingularityTest::new(factors.len()), vec![T::zero(); factors.len()]);
         let singular_col = match singularity.run(&factors, cols, &mut work) {
             Some(Singular { col, outright }) if outright || !options.tolerate_singular => {
@@ -81,8 +72,8 @@ impl<T: Scalar> Pivoting<T> {
             }
             singular => singular.map(|singular| singular.col),
         };
-        let reuse = Reuse::new(&factors, options.threshold, growth);
-        Ok(Self { factors, threshold: options.threshold, reuse, singularity, singular_col, work })
+        let reuse = Reuse::new(&factors, threshold, growth);
+        Ok(Self { factors, threshold, reuse, singularity, singular_col, work })
     }
 
     fn try_again(&mut self, cols: &Compressed<T>) -> bool {
@@ -109,15 +100,14 @@ impl<T: Scalar> Lu<T> {
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         options.check()?;
         let rows = checked_rows(matrix)?;
-        let stored = Stored::new(matrix, &rows);
-        let pivoting = Pivoting::search(&rows, &stored.cols, options)?;
+        let (stored, factored) = both(rows.values.len(), || Stored::new(&rows), || factor_stably(&rows, options));
+        let pivoting = Pivoting::new(factored?, &stored.cols, options)?;
         Ok(Self { options: options.clone(), stored, pivoting, is_valid: true })
     }
 
     /// Factors new values on the same pattern, with the same pivots if they are still stable.
     ///
-    /// That takes no search, and no allocation while the entries are stored in the same order as
-    /// last time. If a pivot has become too small, it searches afresh.
+    /// That takes no search and no allocation. If a pivot has become too small, it searches afresh.
     ///
     /// # Errors
     /// If the pattern differs, or the matrix is not finite or singular. Until a later `refactor`
@@ -125,18 +115,12 @@ impl<T: Scalar> Lu<T> {
     pub fn refactor(&mut self, matrix: &impl Matrix<Element = T>) -> Result<Refactored, Error> {
         self.is_valid = false;
         if !self.stored.load(matrix) {
-            if matrix.dimensions() != (self.dim(), self.dim()) {
-                return Err(Error::PatternChanged);
-            }
-            let stored = Stored::new(matrix, &checked_rows(matrix)?);
-            if stored.cols.lines != self.stored.cols.lines {
-                return Err(Error::PatternChanged);
-            }
-            self.stored = stored;
+            return Err(Error::PatternChanged);
         }
         let mut outcome = Refactored::SamePivots;
         if !self.pivoting.try_again(&self.stored.cols) {
-            self.pivoting = Pivoting::search(&checked_rows(matrix)?, &self.stored.cols, &self.options)?;
+            self.pivoting =
+                Pivoting::new(factor_stably(&checked_rows(matrix)?, &self.options)?, &self.stored.cols, &self.options)?;
             outcome = Refactored::NewPivots;
         }
         self.is_valid = true;

@@ -8,7 +8,7 @@ use super::scalar::{CANCELLED, larger, largest, scale_for};
 use super::steps::Steps;
 use crate::Error;
 use crate::elimination::{Search, without};
-use crate::graph::{BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rows_of};
+use crate::graph::{BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rank_of, rows_of};
 
 /// The rows of a square matrix whose values are finite.
 pub(super) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Result<Compressed<T>, Error> {
@@ -96,7 +96,7 @@ impl<T: Scalar> Active<'_, T> {
     #[inline]
     fn place(&self, row: u32, col: u32) -> usize {
         let span = self.given.lines.span(row);
-        span.start + self.given.lines.members[span].partition_point(|&other| other < col)
+        span.start + rank_of(&self.given.lines.members[span.clone()], col, self.scales.len() - span.len())
     }
 
     fn has_cancelled(&self, row: u32, at: usize) -> bool {
@@ -123,32 +123,40 @@ impl<T: Scalar> Active<'_, T> {
     }
 
     fn eliminate(&mut self, search: &Search, row: u32, col: u32, pivot: T, steps: &mut Steps<T>) {
-        let lines = &self.given.lines;
-        let first = steps.upper.values.len();
+        let (lines, first) = (&self.given.lines, steps.upper.values.len());
         let mut entries = lines.span(row);
         for other in search.cols().filter(|&other| other != col) {
             let at = entries.find(|&at| lines.members[at] == other).unwrap_or_default();
             steps.upper.push(other, self.values[at]);
-            self.pivot_row[other as usize] = self.values[at];
         }
         let (cols, upper) = (&steps.upper.lines.members[first..], &steps.upper.values[first..]);
+        // Spreading the pivot row out pays only if it is long and serves several rows.
+        let is_spread = cols.len() > 2 && self.column.len() > 1;
+        if is_spread {
+            cols.iter().zip(upper).for_each(|(&col, &above)| self.pivot_row[col as usize] = above);
+        }
         let inverse = pivot.inverse();
         for &(other, value) in &self.column {
-            let multiplier = value * inverse;
+            let (multiplier, mut span) = (value * inverse, lines.span(other));
             steps.lower.push(other, multiplier);
-            let span = lines.span(other);
             if span.len() > 8 * cols.len() {
                 for (&col, &above) in cols.iter().zip(upper) {
                     let at = self.place(other, col);
                     self.values[at] -= multiplier * above;
                 }
-            } else {
+            } else if is_spread {
                 for (&col, value) in lines.members[span.clone()].iter().zip(&mut self.values[span]) {
                     *value -= multiplier * self.pivot_row[col as usize];
                 }
+            } else {
+                for (&col, &above) in cols.iter().zip(upper) {
+                    self.values[span.find(|&at| lines.members[at] == col).unwrap_or_default()] -= multiplier * above;
+                }
             }
         }
-        cols.iter().for_each(|&col| self.pivot_row[col as usize] = T::zero());
+        if is_spread {
+            cols.iter().for_each(|&col| self.pivot_row[col as usize] = T::zero());
+        }
         steps.end_step(row, col, pivot);
     }
 

@@ -11,10 +11,17 @@
 //! log n times (the halving of Paige and Tarjan, 1987), and that also bounds the recursion. A part
 //! of up to 64 rows, which is nearly every part, needs no copy: its columns become bit masks.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use super::partition::Partition;
-use crate::graph::{BipartiteGraph, Lines, NONE, group_by_key};
+use crate::graph::{BipartiteGraph, Lines, NONE, group_by_key, touch};
+
+/// The most rows that one bit mask describes.
+const MASK_ROWS: usize = u64::BITS as usize;
+/// How many columns are read ahead at a time, in a matrix too large for the cache.
+const READ_AHEAD: usize = 32;
+const CACHED_ENTRIES: usize = 1 << 16;
 
 /// Orders of the rows and the columns: the old index at each new position.
 pub(crate) struct Orders {
@@ -83,11 +90,15 @@ impl<'a> Sorter<'a> {
         // A column that was read is detached. That is its true place only while no part waits, so
         // when one first does, the partition is saved, with the number of rows it has seen.
         let mut saved: Option<(Partition, usize)> = None;
-        let mut cursor = 0;
+        let (mut cursor, mut read_to, mut ahead) = (0, 0, [Vec::new(), Vec::new()]);
         while let Some(col) = self.columns.at(cursor).filter(|_| class.len() > MASK_ROWS) {
             if self.columns.is_detached(col) {
                 cursor += 1;
                 continue;
+            }
+            if cursor >= read_to && cols.nnz() > CACHED_ENTRIES {
+                self.read_ahead(cols, cursor, &places, &mut ahead);
+                read_to = cursor + READ_AHEAD;
             }
             let mut met = class.start..class.start;
             let mut met_weight = 0;
@@ -125,6 +136,17 @@ impl<'a> Sorter<'a> {
             waiting.into_iter().rev().for_each(|part| self.sort_part(&mut order[part]));
         }
         order
+    }
+
+    /// Touches what the next columns will need. On shuffled input each step is a chain of five cache
+    /// misses; here the chains of many steps overlap.
+    fn read_ahead(&self, cols: &Lines, cursor: usize, places: &[u32], [rows, next_cols]: &mut [Vec<u32>; 2]) {
+        let columns = self.columns.from(cursor, READ_AHEAD);
+        cols.read_ahead(columns, rows);
+        touch(places, rows.iter().copied());
+        self.rows.read_ahead(rows, next_cols);
+        touch(&self.gathered_at, next_cols.iter().copied());
+        black_box(next_cols.iter().fold(0, |sum, &col| sum ^ self.columns.place(col)));
     }
 
     fn fix(&mut self, row: u32) {
@@ -212,6 +234,3 @@ impl<'a> Sorter<'a> {
         part.copy_from_slice(&order);
     }
 }
-
-/// The most rows that one bit mask describes.
-const MASK_ROWS: usize = u64::BITS as usize;

@@ -59,6 +59,11 @@ impl Partition {
         self.slots[col as usize].class == DETACHED
     }
 
+    /// Up to `len` columns from this place on.
+    pub fn from(&self, place: usize, len: usize) -> &[u32] {
+        &self.order[place..self.order.len().min(place + len)]
+    }
+
     pub fn at(&self, place: usize) -> Option<u32> {
         self.order.get(place).copied()
     }

@@ -94,7 +94,7 @@ fn dominant_families_factor_without_fill_however_shuffled() {
 fn matrices_that_fill_pass_through_lists_bitmap_and_dense_finish() {
     let mut rng = Rng::with_seed(11);
     let dense_pivots =
-        families::WITH_HOLES.map(|(_, family)| solves(&dominant(&family(6000, &mut rng), &mut rng)).dense_pivots());
+        families::WITH_HOLES.map(|(_, family)| solves(&dominant(&family(10_000, &mut rng), &mut rng)).dense_pivots());
     assert!(dense_pivots[2] > 0);
     // Rows and columns long enough for an index.
     let grid = families::grid(10_000, &mut rng);
@@ -106,7 +106,10 @@ fn matrices_that_fill_pass_through_lists_bitmap_and_dense_finish() {
 #[test]
 fn a_block_that_fills_heavily_goes_to_faer() {
     let mut rng = Rng::with_seed(12);
-    let core = families::scattered(30_000, &mut rng);
+    // A cube, with a leaf on some of its nodes.
+    let (side, n) = (19, 19 * 19 * 19);
+    let edges = [1, side, side * side].into_iter().flat_map(|step| (step..n).map(move |k| (k, k - step)));
+    let core = families::symmetric(n + 50, edges.chain((0..50).map(|k| (n + k, k))));
     let mut a = dominant(&core, &mut rng);
     let mut lu = solves(&a);
     assert!(lu.supernodal_pivots() > 0 && lu.supernodal_pivots() < a.rows());

@@ -1,5 +1,7 @@
 //! The `zerofill` command: a thin client of the library's public API.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod args;
 mod commands;
 mod failure;

@@ -9,8 +9,14 @@ use crate::lu::steps::Recorder;
 /// The columns that are factored before the rest is updated.
 const PANEL: usize = 32;
 
-/// Factors the `n` by `n` matrix `values`, stored column by column.
-pub(super) fn factor<T: Scalar>(mut values: Vec<T>, n: usize, recorder: &mut Recorder<'_, T>) -> Result<(), Error> {
+/// Factors the `n` by `n` matrix `values`, stored column by column. If its pattern has gaps, every
+/// step counts as one that makes fill.
+pub(super) fn factor<T: Scalar>(
+    mut values: Vec<T>,
+    n: usize,
+    has_gaps: bool,
+    recorder: &mut Recorder<'_, T>,
+) -> Result<(), Error> {
     let arch = pulp::Arch::new();
     for first in (0..n).step_by(PANEL) {
         let end = n.min(first + PANEL);
@@ -47,7 +53,7 @@ pub(super) fn factor<T: Scalar>(mut values: Vec<T>, n: usize, recorder: &mut Rec
             recorder.lower(other as u32, values[k * n + other]);
             recorder.upper(other as u32, values[other * n + k]);
         }
-        recorder.end_step(k as u32, k as u32, values[k * n + k], false);
+        recorder.end_step(k as u32, k as u32, values[k * n + k], has_gaps);
     }
     Ok(())
 }

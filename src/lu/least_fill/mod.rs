@@ -52,7 +52,7 @@ pub(super) fn factor<T: Scalar>(
     }
     let mut bitmap = shrink(&lists, &mut len, &mut search, recorder)?;
     drop(lists);
-    while search.nnz < search.len * search.len {
+    while !is_dense(search.len, search.nnz) {
         search.take_pivot(&mut bitmap, recorder)?;
         if len > 2 * SMALL && 2 * search.len <= len {
             bitmap = shrink(&bitmap, &mut len, &mut search, recorder)?;
@@ -60,8 +60,13 @@ pub(super) fn factor<T: Scalar>(
     }
     let (rows, cols) = search.remaining();
     recorder.renumber(&rows, &cols);
-    dense::factor(bitmap.into_dense(&rows, &cols), rows.len(), recorder)?;
+    dense::factor(bitmap.into_dense(&rows, &cols), rows.len(), search.nnz < rows.len().pow(2), recorder)?;
     Ok(Outcome::Factored(rows.len()))
+}
+
+/// A large block is finished as dense before it is quite full: the search would save little there.
+fn is_dense(len: usize, nnz: usize) -> bool {
+    nnz == len * len || (len >= 4 * SMALL && 10 * nnz >= 9 * len * len)
 }
 
 /// A bitmap of just the lines that are left, with everything renumbered to match.

@@ -1,0 +1,53 @@
+//! The system's allocator, asking Linux for huge pages behind large arrays.
+//!
+//! Shuffled matrices are read at random, and with 4 KiB pages much of the time goes to page faults
+//! and to misses in the address cache. docs/performance.md has the measured gain.
+
+#![allow(unsafe_code, reason = "an allocator cannot be written without it")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+/// A smaller block cannot hold a huge page.
+const HUGE_PAGE: usize = 2 << 20;
+/// Where pages are larger the advice is refused, which does no harm.
+const PAGE: usize = 4096;
+
+struct HugePages;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
+
+#[inline]
+fn advised(block: *mut u8, size: usize) -> *mut u8 {
+    if size >= HUGE_PAGE && !block.is_null() {
+        let before = block.addr() % PAGE;
+        // SAFETY: the range is the pages that hold a live block. This advice changes how they are
+        // backed and never what they contain, so sharing the first and last with others is sound.
+        unsafe { libc::madvise(block.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE) };
+    }
+    block
+}
+
+// SAFETY: each method passes its arguments to `System`, whose contract is the same, and returns its
+// result unchanged. `advised` neither allocates nor unwinds.
+unsafe impl GlobalAlloc for HugePages {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        advised(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        advised(unsafe { System.realloc(block, layout, size) }, size)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
