@@ -1,4 +1,42 @@
-//! Zero-fill elimination orders.
+//! Gaussian pivots that make no fill, a sparse LU that makes little, and greedy covering.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Read or write Matrix Market files | [`io`] |
+//! | Find every zero-fill pivot of a pattern | [`BipartiteGraph::eliminate`] |
+//! | Decide whether it is chordal bipartite | [`BipartiteGraph::nest_ordering`] |
+//! | Solve a system, once or for changing values | [`Lu`] |
+//! | Shrink a system for another solver | [`Reduction`] |
+//! | Cover rows with columns at the least cost | [`CoverProblem`] |
+//! | Place facilities on a tree, or dominate a graph | [`Network::locate`], [`Domination`] |
+//!
+//! ```
+//! use zerofill::{BipartiteGraph, Lu};
+//!
+//! let a = nalgebra::dmatrix![
+//!     4.0, 1.0, 1.0;
+//!     1.0, 2.0, 0.0;
+//!     1.0, 0.0, 2.0];
+//! assert!(BipartiteGraph::try_from(&a)?.eliminate().is_perfect());
+//!
+//! let lu = Lu::new(&a)?;
+//! assert_eq!(lu.factor_entries(), Some(7));
+//! assert_eq!(lu.solve(&[6.0, 3.0, 3.0])?, [1.0, 1.0, 1.0]);
+//! # Ok::<(), zerofill::Error>(())
+//! ```
+//!
+//! # Conventions
+//!
+//! - Any [`Matrix`] of sprs, nalgebra or nalgebra-sparse comes in by reference.
+//! - Indices count from 0 and are the caller's own. An order lists the old index at each new position.
+//! - Bad input is an `Err`, never a panic. Each answer has a `verify` that checks it against the input.
+//! - Large inputs use rayon's threads, and results do not depend on their number.
+//!
+//! # Features
+//!
+//! - `cli` (default): the `zerofill` binary. A library user can turn it off.
+//! - `faer` (default): hands blocks that fill heavily to faer; see [`LuOptions::supernodal`].
+//! - `matrix-market-rs`: converts that crate's `MtxData` to an [`io::MatrixFile`].
 
 mod error;
 
@@ -38,3 +76,11 @@ pub mod verify {
         verify_doubly_lexical as doubly_lexical, verify_gamma_free as gamma_free, verify_hole as hole,
     };
 }
+
+/// Runs the Rust blocks of the README and the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/input.md")]
+#[doc = include_str!("../docs/solving.md")]
+#[doc = include_str!("../docs/covering.md")]
+struct Manual;

@@ -54,7 +54,8 @@ fn wild_changes_never_give_a_wrong_answer() {
 fn a_failed_refactor_leaves_no_factors_until_one_succeeds() {
     let full = |values: [f64; 4]| CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], values.to_vec());
     let mut lu = Lu::new(&full([2.0, 1.0, 1.0, 2.0])).unwrap();
-    let faults: [(CsMat<f64>, fn(&Error) -> bool); 5] = [
+    type Expected = fn(&Error) -> bool;
+    let faults: [(CsMat<f64>, Expected); 5] = [
         (CsMat::eye(2), |error| *error == Error::PatternChanged),
         (CsMat::eye(3), |error| *error == Error::PatternChanged),
         (full([1.0, 2.0, 2.0, 4.0]), Error::is_singular),

@@ -11,7 +11,10 @@ use zerofill::io::{self, Element, Format, Reader, Symmetry, Writer};
 
 use crate::common::families;
 
-fn round_trips<T: Element + Zero + Debug>(mut value: impl FnMut(&mut Rng) -> T, symmetries: &[(Symmetry, fn(T) -> T)]) {
+/// A symmetry, and the value that it puts in the other triangle.
+type Mirror<T> = (Symmetry, fn(T) -> T);
+
+fn round_trips<T: Element + Zero + Debug>(mut value: impl FnMut(&mut Rng) -> T, symmetries: &[Mirror<T>]) {
     let mut rng = Rng::with_seed(7);
     for round in 0..200 {
         let pattern = families::random(7, &mut rng);
