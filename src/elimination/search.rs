@@ -9,12 +9,14 @@
 //! - The line that spoiled a test is tried first in the next test with the same partner.
 //! - A long line that has failed often as a partner makes its own test, once, after the short ones.
 
-use crate::graph::{Buckets, Lines, NONE};
+use crate::graph::{Buckets, CACHED_ENTRIES, Lines, NONE, touch};
 
 /// The degree of a line that was eliminated.
 const GONE: u32 = u32::MAX;
 /// How often a line may fail as the partner of shorter lines.
 const PATIENCE: u32 = 4;
+/// How many untested lines are read ahead at a time.
+const READ_AHEAD: usize = 32;
 
 /// A row or a column. Rows come first in the common numbering.
 #[derive(Clone, Copy)]
@@ -37,6 +39,9 @@ pub(crate) struct Search {
     bicliques: u32,
     /// The row and the column of the edge found last.
     found: [u32; 2],
+    tests: usize,
+    /// Room for the lines that are being read ahead.
+    ahead: [Vec<u32>; 2],
 }
 
 impl Search {
@@ -53,18 +58,25 @@ impl Search {
         for row in rows.ids().rev() {
             untested.set(row, lines[row as usize].degree);
         }
-        Self { nrows, lines, members, untested, bicliques: 0, found: [NONE; 2] }
+        Self { nrows, lines, members, untested, bicliques: 0, found: [NONE; 2], tests: 0, ahead: Default::default() }
     }
 
     /// A bisimplicial (row, column). One that is passed over comes up again when its lines change.
     pub fn next_edge(&mut self) -> Option<(u32, u32)> {
         while let Some(line) = self.untested.pop() {
+            self.tests += 1;
+            if self.tests.is_multiple_of(READ_AHEAD) && self.is_large() {
+                self.read_ahead();
+            }
             let Some(partner) = self.compact(line) else { continue };
             let Line { degree, failures, .. } = self.lines[partner as usize];
             if failures >= PATIENCE && degree > 2 * self.lines[line as usize].degree {
                 self.untested.set(partner, degree);
             } else if self.is_biclique(line, partner) {
                 self.found = [line.min(partner), line.max(partner)];
+                if self.is_large() {
+                    self.found.iter().for_each(|&side| self.touch(self.neighbours(side)));
+                }
                 return Some((self.found[0], self.found[1] - self.nrows));
             }
         }
@@ -74,6 +86,12 @@ impl Search {
     /// The rows of the last edge's column, ascending.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = u32> + Clone {
         self.neighbours(self.found[1]).iter().copied()
+    }
+
+    /// Where those rows start among the entries, if the matrix is too large for the cache.
+    pub fn uncached_row_starts(&self) -> impl Iterator<Item = u32> + Clone {
+        let rows = if self.is_large() { self.neighbours(self.found[1]) } else { &[] };
+        rows.iter().map(|&row| self.lines[row as usize].start)
     }
 
     /// The columns of the last edge's row, ascending.
@@ -115,6 +133,30 @@ impl Search {
     fn neighbours(&self, line: u32) -> &[u32] {
         let Line { start, end, .. } = self.lines[line as usize];
         &self.members[start as usize..end as usize]
+    }
+
+    fn is_large(&self) -> bool {
+        self.members.len() > 2 * CACHED_ENTRIES
+    }
+
+    #[inline]
+    fn touch(&self, lines: &[u32]) {
+        self.untested.touch(lines);
+        touch(&self.members, lines.iter().map(|&line| self.lines[line as usize].start));
+    }
+
+    /// Touches the next lines to be tested, and some within two steps of them.
+    fn read_ahead(&mut self) {
+        let [mut near, mut far] = std::mem::take(&mut self.ahead);
+        near.clear();
+        near.extend(self.untested.next_items().take(READ_AHEAD));
+        for _ in 0..2 {
+            far.clear();
+            near.iter().for_each(|&line| far.extend(self.neighbours(line).iter().take(3)));
+            self.touch(&far);
+            std::mem::swap(&mut near, &mut far);
+        }
+        self.ahead = [near, far];
     }
 
     /// Drops the line's neighbours that are gone, and returns one of least degree.

@@ -1,6 +1,6 @@
 //! A priority queue for small integer keys.
 
-use super::NONE;
+use super::{NONE, touch};
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -66,6 +66,18 @@ impl Buckets {
             self.floor += 1;
         }
         Some((self.heads[self.floor], self.floor as u32))
+    }
+
+    /// The items with the least key, in their turn.
+    pub fn next_items(&mut self) -> impl Iterator<Item = u32> {
+        let first = self.peek().map(|(item, _)| item);
+        std::iter::successors(first, |&item| Some(self.links[item as usize].after).filter(|&after| after != NONE))
+    }
+
+    /// Prepares the cache for changes to these items.
+    #[inline]
+    pub fn touch(&self, items: &[u32]) {
+        touch(&self.links, items.iter().copied());
     }
 
     #[inline]

@@ -199,8 +199,10 @@ pub(crate) fn rank_of(members: &[u32], member: u32, missing: usize) -> usize {
 /// Brings these elements into the cache. No load here waits for another, so their misses overlap,
 /// as they do not in a loop that also stores or branches on what it loads.
 #[inline]
-pub(crate) fn touch(array: &[u32], indices: impl Iterator<Item = u32>) {
-    std::hint::black_box(indices.fold(0, |sum, index| sum ^ array.get(index as usize).unwrap_or(&0)));
+pub(crate) fn touch<V: Copy>(array: &[V], indices: impl Iterator<Item = u32>) {
+    for element in indices.filter_map(|index| array.get(index as usize)) {
+        std::hint::black_box(*element);
+    }
 }
 
 /// How often each of `0..len` occurs.

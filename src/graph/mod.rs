@@ -25,6 +25,9 @@ pub(crate) use transpose::both;
 /// Work on fewer entries than this is not worth handing to another thread.
 pub(crate) const PARALLEL_ENTRIES: usize = 1 << 17;
 
+/// A matrix with fewer entries than this stays in the cache, so reading ahead in it gains nothing.
+pub(crate) const CACHED_ENTRIES: usize = 1 << 16;
+
 /// Widens indices for the public API.
 pub(crate) fn widen(indices: impl IntoIterator<Item = u32>) -> Vec<usize> {
     indices.into_iter().map(|index| index as usize).collect()

@@ -8,7 +8,9 @@ use super::scalar::{CANCELLED, larger, largest, scale_for};
 use super::steps::Steps;
 use crate::Error;
 use crate::elimination::{Search, without};
-use crate::graph::{BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rank_of, rows_of};
+use crate::graph::{
+    BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rank_of, rows_of, touch,
+};
 
 /// The rows of a square matrix whose values are finite.
 pub(super) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Result<Compressed<T>, Error> {
@@ -100,11 +102,16 @@ impl<T: Scalar> Active<'_, T> {
     }
 
     fn has_cancelled(&self, row: u32, at: usize) -> bool {
-        self.values[at].size() <= CANCELLED * T::EPSILON * self.given.values[at].size() * self.scales[row as usize]
+        let is_lost_in = |original: f64| self.values[at].size() <= CANCELLED * T::EPSILON * original;
+        // No scaled entry reaches 4, which nearly always saves two cache misses.
+        is_lost_in(4.0) && is_lost_in(self.given.values[at].size() * self.scales[row as usize])
     }
 
     /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
     fn choose(&mut self, search: &Search, row: u32, threshold: f64) -> Option<(u32, u32, T)> {
+        touch(&self.given.lines.starts, search.rows());
+        touch(&self.given.lines.members, search.uncached_row_starts());
+        touch(&self.values, search.uncached_row_starts());
         let size = |row: u32, col: u32| self.values[self.place(row, col)].size();
         let col = argmax(search.twin_cols(), |col| size(row, col))?;
         let row = argmax(search.twin_rows(), |row| size(row, col))?;

@@ -15,13 +15,12 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use super::partition::Partition;
-use crate::graph::{BipartiteGraph, Lines, NONE, group_by_key, touch};
+use crate::graph::{BipartiteGraph, CACHED_ENTRIES, Lines, NONE, group_by_key, touch};
 
 /// The most rows that one bit mask describes.
 const MASK_ROWS: usize = u64::BITS as usize;
 /// How many columns are read ahead at a time, in a matrix too large for the cache.
 const READ_AHEAD: usize = 32;
-const CACHED_ENTRIES: usize = 1 << 16;
 
 /// Orders of the rows and the columns: the old index at each new position.
 pub(crate) struct Orders {

@@ -1,4 +1,4 @@
-//! The system's allocator, asking Linux for huge pages behind large arrays.
+//! The system's allocator, set up for large arrays on Linux: huge pages, and freed ones used again.
 //!
 //! Shuffled matrices are read at random, and with 4 KiB pages much of the time goes to page faults
 //! and to misses in the address cache. docs/performance.md has the measured gain.
@@ -16,6 +16,16 @@ struct HugePages;
 
 #[global_allocator]
 static ALLOCATOR: HugePages = HugePages;
+
+/// Keeps freed memory in one heap. By default glibc gives each large array back to the kernel, which
+/// must then clear fresh pages for the next. Call this before any thread starts.
+pub fn keep_freed_memory() {
+    #[cfg(target_env = "gnu")]
+    for (setting, value) in [(libc::M_MMAP_MAX, 0), (libc::M_TRIM_THRESHOLD, i32::MAX), (libc::M_ARENA_MAX, 1)] {
+        // SAFETY: `mallopt` takes two integers, and changes only where later blocks come from.
+        unsafe { libc::mallopt(setting, value) };
+    }
+}
 
 #[inline]
 fn advised(block: *mut u8, size: usize) -> *mut u8 {

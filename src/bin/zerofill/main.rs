@@ -23,6 +23,8 @@ use crate::failure::Answer;
 use crate::run::Run;
 
 fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    allocator::keep_freed_memory();
     let Arguments { command, options } = Arguments::parse();
     let mut run = Run::new(options);
     let outcome = command.run(&mut run);

@@ -181,7 +181,9 @@ impl Search {
                 Some(&step) if step == self.step => u64::from(active.row_degree(old.row)) - front.cols.len() as u64,
                 Some(_) => u64::from(active.row_degree(old.row)) - 1,
             };
-            let kept = old.fill.saturating_sub(fill + row_outside + col_outside);
+            // A column far longer than the front is costly to score, and little of its fill was done.
+            let least = if col_outside > 2 * front.rows.len() as u64 { old.fill.min(col_outside) } else { 0 };
+            let kept = old.fill.saturating_sub(fill + row_outside + col_outside).max(least);
             let added = 2 * u64::from(gained) * row_outside.min(col_outside);
             self.scores[col as usize].changed = self.step;
             self.guess(col, if col_outside == 0 { 0 } else { kept.saturating_add(added) });
