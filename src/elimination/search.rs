@@ -9,14 +9,12 @@
 //! - The line that spoiled a test is tried first in the next test with the same partner.
 //! - A long line that has failed often as a partner makes its own test, once, after the short ones.
 
-use crate::graph::{Buckets, CACHED_ENTRIES, Lines, NONE, touch};
+use crate::graph::{Buckets, CACHED_ENTRIES, Lines, NONE, READ_AHEAD, touch};
 
 /// The degree of a line that was eliminated.
 const GONE: u32 = u32::MAX;
 /// How often a line may fail as the partner of shorter lines.
 const PATIENCE: u32 = 4;
-/// How many untested lines are read ahead at a time.
-const READ_AHEAD: usize = 32;
 
 /// A row or a column. Rows come first in the common numbering.
 #[derive(Clone, Copy)]
@@ -39,6 +37,7 @@ pub(crate) struct Search {
     bicliques: u32,
     /// The row and the column of the edge found last.
     found: [u32; 2],
+    reads_ahead: bool,
     tests: usize,
     /// Room for the lines that are being read ahead.
     ahead: [Vec<u32>; 2],
@@ -58,14 +57,29 @@ impl Search {
         for row in rows.ids().rev() {
             untested.set(row, lines[row as usize].degree);
         }
-        Self { nrows, lines, members, untested, bicliques: 0, found: [NONE; 2], tests: 0, ahead: Default::default() }
+        Self {
+            nrows,
+            lines,
+            members,
+            untested,
+            bicliques: 0,
+            found: [NONE; 2],
+            reads_ahead: false,
+            tests: 0,
+            ahead: Default::default(),
+        }
+    }
+
+    /// For a matrix whose lines may be in any order. Overlapping the cache misses pays if it is large.
+    pub fn shuffled(rows: &Lines, cols: &Lines) -> Self {
+        Self { reads_ahead: rows.nnz() > CACHED_ENTRIES, ..Self::new(rows, cols) }
     }
 
     /// A bisimplicial (row, column). One that is passed over comes up again when its lines change.
     pub fn next_edge(&mut self) -> Option<(u32, u32)> {
         while let Some(line) = self.untested.pop() {
             self.tests += 1;
-            if self.tests.is_multiple_of(READ_AHEAD) && self.is_large() {
+            if self.tests.is_multiple_of(READ_AHEAD) && self.reads_ahead {
                 self.read_ahead();
             }
             let Some(partner) = self.compact(line) else { continue };
@@ -74,7 +88,7 @@ impl Search {
                 self.untested.set(partner, degree);
             } else if self.is_biclique(line, partner) {
                 self.found = [line.min(partner), line.max(partner)];
-                if self.is_large() {
+                if self.reads_ahead {
                     self.found.iter().for_each(|&side| self.touch(self.neighbours(side)));
                 }
                 return Some((self.found[0], self.found[1] - self.nrows));
@@ -88,9 +102,9 @@ impl Search {
         self.neighbours(self.found[1]).iter().copied()
     }
 
-    /// Where those rows start among the entries, if the matrix is too large for the cache.
+    /// Where those rows start among the entries, if reading ahead pays.
     pub fn uncached_row_starts(&self) -> impl Iterator<Item = u32> + Clone {
-        let rows = if self.is_large() { self.neighbours(self.found[1]) } else { &[] };
+        let rows = if self.reads_ahead { self.neighbours(self.found[1]) } else { &[] };
         rows.iter().map(|&row| self.lines[row as usize].start)
     }
 
@@ -133,10 +147,6 @@ impl Search {
     fn neighbours(&self, line: u32) -> &[u32] {
         let Line { start, end, .. } = self.lines[line as usize];
         &self.members[start as usize..end as usize]
-    }
-
-    fn is_large(&self) -> bool {
-        self.members.len() > 2 * CACHED_ENTRIES
     }
 
     #[inline]

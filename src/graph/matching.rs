@@ -7,7 +7,7 @@
 
 use std::collections::VecDeque;
 
-use super::{BipartiteGraph, NONE};
+use super::{BipartiteGraph, NONE, READ_AHEAD, touch};
 
 #[derive(Clone, Copy)]
 struct Column {
@@ -64,8 +64,14 @@ fn measure_distances(graph: &BipartiteGraph, columns: &mut [Column], col_of_row:
             queue.push(col);
         }
     }
-    let mut next = 0;
+    let (mut next, mut read_to, mut rows) = (0, 0, Vec::new());
     while let Some(&col) = queue.get(next) {
+        if next == read_to {
+            read_to = queue.len().min(next + READ_AHEAD);
+            graph.cols.read_ahead(&queue[next..read_to], &mut rows);
+            touch(col_of_row, rows.iter().copied());
+            touch(columns, rows.iter().map(|&row| col_of_row[row as usize]));
+        }
         next += 1;
         let distance = columns[col as usize].distance + 1;
         for &row in graph.cols.line(col) {

@@ -28,6 +28,9 @@ pub(crate) const PARALLEL_ENTRIES: usize = 1 << 17;
 /// A matrix with fewer entries than this stays in the cache, so reading ahead in it gains nothing.
 pub(crate) const CACHED_ENTRIES: usize = 1 << 16;
 
+/// How many lines are read ahead at a time.
+pub(crate) const READ_AHEAD: usize = 32;
+
 /// Widens indices for the public API.
 pub(crate) fn widen(indices: impl IntoIterator<Item = u32>) -> Vec<usize> {
     indices.into_iter().map(|index| index as usize).collect()

@@ -67,7 +67,7 @@ pub(super) fn take_pivots<T: Scalar>(
     let mut active =
         Active { given: matrix, scales: &scales, values, column: Vec::new(), pivot_row: vec![T::zero(); n] };
     let mut steps = Steps::with_capacity(n, matrix.values.len());
-    let mut search = Search::new(&matrix.lines, &matrix.lines.transpose(n));
+    let mut search = Search::shuffled(&matrix.lines, &matrix.lines.transpose(n));
     while let Some((row, _)) = search.next_edge() {
         let size = search.rows().len();
         if size >= dense_from && search.twin_rows().count() == size && search.twin_cols().count() == size {

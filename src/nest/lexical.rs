@@ -15,12 +15,10 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use super::partition::Partition;
-use crate::graph::{BipartiteGraph, CACHED_ENTRIES, Lines, NONE, group_by_key, touch};
+use crate::graph::{BipartiteGraph, CACHED_ENTRIES, Lines, NONE, READ_AHEAD, group_by_key, touch};
 
 /// The most rows that one bit mask describes.
 const MASK_ROWS: usize = u64::BITS as usize;
-/// How many columns are read ahead at a time, in a matrix too large for the cache.
-const READ_AHEAD: usize = 32;
 
 /// Orders of the rows and the columns: the old index at each new position.
 pub(crate) struct Orders {
@@ -96,7 +94,7 @@ impl<'a> Sorter<'a> {
                 continue;
             }
             if cursor >= read_to && cols.nnz() > CACHED_ENTRIES {
-                self.read_ahead(cols, cursor, &places, &mut ahead);
+                self.read_ahead(cols, cursor, [&places, &order], &mut ahead);
                 read_to = cursor + READ_AHEAD;
             }
             let mut met = class.start..class.start;
@@ -139,10 +137,17 @@ impl<'a> Sorter<'a> {
 
     /// Touches what the next columns will need. On shuffled input each step is a chain of five cache
     /// misses; here the chains of many steps overlap.
-    fn read_ahead(&self, cols: &Lines, cursor: usize, places: &[u32], [rows, next_cols]: &mut [Vec<u32>; 2]) {
+    fn read_ahead(
+        &self,
+        cols: &Lines,
+        cursor: usize,
+        [places, order]: [&[u32]; 2],
+        [rows, next_cols]: &mut [Vec<u32>; 2],
+    ) {
         let columns = self.columns.from(cursor, READ_AHEAD);
         cols.read_ahead(columns, rows);
         touch(places, rows.iter().copied());
+        touch(order, rows.iter().map(|&row| places[row as usize]));
         self.rows.read_ahead(rows, next_cols);
         touch(&self.gathered_at, next_cols.iter().copied());
         black_box(next_cols.iter().fold(0, |sum, &col| sum ^ self.columns.place(col)));
