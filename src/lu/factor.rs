@@ -1,10 +1,10 @@
 //! The whole search for pivots: zero fill first, then the least fill in each diagonal block.
 
-use super::factors::{Block, Factors};
+use super::factors::{Block, Factors, Layout};
 use super::least_fill::{self, Outcome};
 use super::steps::{Recorder, Steps};
 use super::supernodal::{self, SharedSolver};
-use super::zero_fill::{Remainder, ZeroFill, take_pivots};
+use super::zero_fill::{Remainder, Rules, take_pivots};
 use super::{LuOptions, Scalar};
 use crate::Error;
 use crate::graph::{Compressed, Lines, diagonal_blocks, places};
@@ -21,19 +21,33 @@ pub(super) struct Factored<T> {
 
 /// Starts again with a stricter threshold if the entries grow past what refinement can mend.
 pub(super) fn factor_stably<T: Scalar>(rows: &Compressed<T>, options: &LuOptions) -> Result<Factored<T>, Error> {
-    let mut options = options.clone();
+    let (mut options, most_growth) = (options.clone(), T::EPSILON.sqrt().recip());
     loop {
-        let factors = factor(rows, &options)?;
-        let (threshold, growth) = (options.threshold, factors.growth());
-        if growth <= T::EPSILON.sqrt().recip() || threshold == 1.0 {
-            return if growth.is_finite() { Ok(Factored { factors, threshold, growth }) } else { Err(Error::Overflow) };
+        let mut steps = Steps::with_capacity(rows.lines.len(), rows.values.len());
+        let threshold = options.threshold;
+        match factor(rows, &options, &mut steps) {
+            Ok(layout) => {
+                let factors = Factors::new(steps, layout);
+                let growth = factors.growth();
+                if growth <= most_growth || (threshold == 1.0 && growth.is_finite()) {
+                    return Ok(Factored { factors, threshold, growth });
+                }
+            }
+            // After much growth a column may cancel in a matrix that is far from singular.
+            Err(Error::NumericallySingular { .. })
+                if threshold < 1.0 && !steps.upper.values.iter().all(|value| value.is_within(most_growth)) => {}
+            Err(error) => return Err(error),
+        }
+        if threshold == 1.0 {
+            return Err(Error::Overflow);
         }
         options.threshold = if threshold < 0.1 { 0.1 } else { 1.0 };
     }
 }
 
-fn factor<T: Scalar>(matrix: &Compressed<T>, options: &LuOptions) -> Result<Factors<T>, Error> {
-    let ZeroFill { scales, mut steps, rest } = take_pivots(matrix, options.threshold, DENSE_FROM)?;
+fn factor<T: Scalar>(matrix: &Compressed<T>, options: &LuOptions, steps: &mut Steps<T>) -> Result<Layout<T>, Error> {
+    let rules = Rules { threshold: options.threshold, most_growth: f64::INFINITY, dense_from: DENSE_FROM };
+    let (scales, rest) = take_pivots(matrix, rules, steps)?;
     let split = Split::new(&rest, matrix.lines.len());
     let (mut zero_fill_pivots, mut dense_pivots) = (steps.len(), 0);
     let mut blocks = Vec::with_capacity(split.blocks.len());
@@ -43,7 +57,7 @@ fn factor<T: Scalar>(matrix: &Compressed<T>, options: &LuOptions) -> Result<Fact
         let zero_fill_before = zero_fill_pivots;
         let mut solver = None;
         split.name_lines(&rest, id, &mut rows, &mut cols);
-        let (steps, zero_fill_pivots) = (&mut steps, &mut zero_fill_pivots);
+        let zero_fill_pivots = &mut zero_fill_pivots;
         let mut recorder =
             Recorder { steps, rows: &mut rows, cols: &mut cols, outside: &split.outside, zero_fill_pivots };
         let hand_over = || {
@@ -63,7 +77,7 @@ fn factor<T: Scalar>(matrix: &Compressed<T>, options: &LuOptions) -> Result<Fact
         }
         blocks.push(new_block(start, steps, solver)?);
     }
-    Ok(Factors::new(steps, scales, blocks, zero_fill_pivots, dense_pivots))
+    Ok(Layout { scales, blocks, zero_fill_pivots, dense_pivots })
 }
 
 fn new_block<T: Scalar>(start: usize, steps: &Steps<T>, solver: Option<SharedSolver<T>>) -> Result<Block<T>, Error> {

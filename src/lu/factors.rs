@@ -18,6 +18,14 @@ pub(super) struct Block<T> {
     pub solver: Option<SharedSolver<T>>,
 }
 
+/// What a search for pivots finds besides its steps. The fields are those of [`Factors`].
+pub(super) struct Layout<T> {
+    pub scales: Vec<f64>,
+    pub blocks: Vec<Block<T>>,
+    pub zero_fill_pivots: usize,
+    pub dense_pivots: usize,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Factors<T> {
     /// P and Q: the caller's row and column of each step.
@@ -38,13 +46,7 @@ pub(super) struct Factors<T> {
 }
 
 impl<T: Scalar> Factors<T> {
-    pub fn new(
-        steps: Steps<T>,
-        scales: Vec<f64>,
-        blocks: Vec<Block<T>>,
-        zero_fill_pivots: usize,
-        dense_pivots: usize,
-    ) -> Self {
+    pub fn new(steps: Steps<T>, Layout { scales, blocks, zero_fill_pivots, dense_pivots }: Layout<T>) -> Self {
         let Steps { rows, cols, pivots, mut lower, mut upper } = steps;
         let renumber = |factor: &mut Compressed<T>, order: &[u32]| {
             let steps = places(order, order.len());

@@ -6,7 +6,7 @@ use super::columns::{RHS, checked_values};
 use super::factors::{dot, subtract};
 use super::scalar::all_finite;
 use super::steps::Steps;
-use super::zero_fill::{ZeroFill, checked_rows, take_pivots};
+use super::zero_fill::{Rules, checked_rows, take_pivots};
 use super::{LuOptions, Rhs, Scalar};
 use crate::Error;
 use crate::graph::{Compressed, Matrix, widen};
@@ -42,8 +42,8 @@ pub struct Reduction<T> {
 }
 
 impl<T: Scalar> Reduction<T> {
-    /// Takes the zero-fill pivots that pass the default threshold. The same matrix always gives the
-    /// same reduction.
+    /// Takes the zero-fill pivots that pass the default threshold and let no entry grow by more than
+    /// ε^(−1/4). The same matrix always gives the same reduction.
     ///
     /// # Errors
     /// If the matrix is not square, not finite or structurally singular, or a column cancels to zero.
@@ -58,7 +58,11 @@ impl<T: Scalar> Reduction<T> {
     /// As [`new`](Self::new), or if the threshold is out of range.
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         options.check()?;
-        let ZeroFill { scales, steps, mut rest } = take_pivots(&checked_rows(matrix)?, options.threshold, usize::MAX)?;
+        let rows = checked_rows(matrix)?;
+        let mut steps = Steps::with_capacity(rows.lines.len(), rows.values.len());
+        // No refinement follows, so growth may cost only a quarter of the digits.
+        let rules = Rules { threshold: options.threshold, most_growth: T::EPSILON.powf(-0.25), dense_from: usize::MAX };
+        let (scales, mut rest) = take_pivots(&rows, rules, &mut steps)?;
         for (row, &name) in (0..).zip(&rest.rows) {
             rest.values[rest.graph.rows.span(row)]
                 .iter_mut()

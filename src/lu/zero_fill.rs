@@ -27,11 +27,15 @@ pub(super) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Resu
     }
 }
 
-pub(super) struct ZeroFill<T> {
-    /// What each row was multiplied by.
-    pub scales: Vec<f64>,
-    pub steps: Steps<T>,
-    pub rest: Remainder<T>,
+/// Which zero-fill pivots to take.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    /// The least size of a pivot, against the largest entry of its column.
+    pub threshold: f64,
+    /// The most that one step may add to an entry of the scaled matrix.
+    pub most_growth: f64,
+    /// A full block of this many rows that stands alone is left for a dense method.
+    pub dense_from: usize,
 }
 
 /// The Schur complement, which has a perfect matching and no column of zeros.
@@ -51,13 +55,12 @@ impl<T: Scalar> Remainder<T> {
     }
 }
 
-/// Takes the pivots that pass `threshold`. A full block of `dense_from` rows or more that stands
-/// alone is left for a dense method.
+/// Records the pivots in `steps`, and returns what each row was multiplied by, and what is left.
 pub(super) fn take_pivots<T: Scalar>(
     matrix: &Compressed<T>,
-    threshold: f64,
-    dense_from: usize,
-) -> Result<ZeroFill<T>, Error> {
+    rules: Rules,
+    steps: &mut Steps<T>,
+) -> Result<(Vec<f64>, Remainder<T>), Error> {
     let n = matrix.lines.len();
     let scales: Vec<f64> = matrix.lines.ids().map(|row| scale_for::<T>(largest(matrix.slices(row).1))).collect();
     let mut values = Vec::with_capacity(matrix.values.len());
@@ -66,20 +69,19 @@ pub(super) fn take_pivots<T: Scalar>(
     }
     let mut active =
         Active { given: matrix, scales: &scales, values, column: Vec::new(), pivot_row: vec![T::zero(); n] };
-    let mut steps = Steps::with_capacity(n, matrix.values.len());
     let mut search = Search::shuffled(&matrix.lines, &matrix.lines.transpose(n));
     while let Some((row, _)) = search.next_edge() {
         let size = search.rows().len();
-        if size >= dense_from && search.twin_rows().count() == size && search.twin_cols().count() == size {
+        if size >= rules.dense_from && search.twin_rows().count() == size && search.twin_cols().count() == size {
             continue;
         }
-        if let Some((row, col, pivot)) = active.choose(&search, row, threshold) {
-            active.eliminate(&search, row, col, pivot, &mut steps);
+        if let Some((row, col, pivot)) = active.choose(&search, row, rules) {
+            active.eliminate(&search, row, col, pivot, steps);
             search.eliminate(row, col);
         }
     }
-    let rest = active.remainder(&steps)?;
-    Ok(ZeroFill { scales, steps, rest })
+    let rest = active.remainder(steps)?;
+    Ok((scales, rest))
 }
 
 struct Active<'a, T> {
@@ -108,7 +110,7 @@ impl<T: Scalar> Active<'_, T> {
     }
 
     /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
-    fn choose(&mut self, search: &Search, row: u32, threshold: f64) -> Option<(u32, u32, T)> {
+    fn choose(&mut self, search: &Search, row: u32, rules: Rules) -> Option<(u32, u32, T)> {
         touch(&self.given.lines.starts, search.rows());
         touch(&self.given.lines.members, search.uncached_row_starts());
         touch(&self.values, search.uncached_row_starts());
@@ -125,8 +127,12 @@ impl<T: Scalar> Active<'_, T> {
         let at = self.place(row, col);
         let pivot = self.values[at];
         // A pivot alone in its row changes no other entry, so nothing can grow.
-        let needed = if search.cols().len() == 1 { T::TINY } else { threshold };
-        (pivot.size() >= larger(needed * most, T::TINY) && !self.has_cancelled(row, at)).then_some((row, col, pivot))
+        let is_alone = search.cols().len() == 1;
+        let needed = if is_alone { T::TINY } else { rules.threshold };
+        let is_large = pivot.size() >= larger(needed * most, T::TINY) && !self.has_cancelled(row, at);
+        let grows = |col| most * self.values[self.place(row, col)].size() > rules.most_growth * pivot.size();
+        let is_calm = is_alone || rules.most_growth.is_infinite() || !search.cols().any(grows);
+        (is_large && is_calm).then_some((row, col, pivot))
     }
 
     fn eliminate(&mut self, search: &Search, row: u32, col: u32, pivot: T, steps: &mut Steps<T>) {

@@ -194,6 +194,31 @@ fn growth_raises_the_threshold() {
 }
 
 #[test]
+fn growth_is_not_taken_for_singularity() {
+    // Pivots off the diagonal multiply along the cycle until they overflow.
+    let (n, mut rng) = (3000, Rng::with_seed(16));
+    let cycle = families::graph(n, n, (0..n).flat_map(|k| [0, 1, n / 2 + 1].map(|step| (k, (k + step) % n))));
+    let raised = (0..20).filter(|_| solves(&dominant(&cycle, &mut rng)).threshold() > 0.01).count();
+    assert!(raised > 0);
+}
+
+#[test]
+fn a_reduction_passes_over_pivots_that_let_entries_grow() {
+    // Each pivot on the diagonal passes the threshold, and doubles the last column.
+    let a =
+        DMatrix::from_fn(60, 60, |i, j| if j == 59 { 1.0 } else { f64::from(i == j) * 0.5 - f64::from(i == j + 1) });
+    let (reduction, b) = (Reduction::new(&a).unwrap(), DMatrix::from_fn(60, 1, |i, _| (i as f64).sin()));
+    let x = solve_reduced(&reduction, &b);
+    verify::solution(&a, System::Plain, &x, &b, 1e-12).unwrap();
+}
+
+fn solve_reduced(reduction: &Reduction<f64>, b: &DMatrix<f64>) -> DMatrix<f64> {
+    let small_b = reduction.reduce(b).unwrap();
+    let y = if small_b.is_empty() { small_b } else { dense(reduction.matrix()).lu().solve(&small_b).unwrap() };
+    reduction.expand(b, &y).unwrap()
+}
+
+#[test]
 fn bad_input_is_an_error() {
     let lu = Lu::new(&dmatrix![1e-300]).unwrap();
     assert!(matches!(Lu::new(&dmatrix![1.0, 2.0]), Err(Error::NotSquare { .. })));
@@ -220,10 +245,9 @@ fn a_reduction_and_a_dense_solver_solve_the_whole_system() {
         let graph = BipartiteGraph::try_from(&a).unwrap();
         verify::pivots(&graph, &reduction.pivots().collect::<Vec<_>>()).unwrap();
         assert_eq!(BipartiteGraph::try_from(reduction.matrix()), graph.submatrix(reduction.rows(), reduction.cols()));
-        let small_b = reduction.reduce(&b).unwrap();
-        let y = if small_b.is_empty() { small_b } else { dense(reduction.matrix()).lu().solve(&small_b).unwrap() };
-        verify::solution(&a, System::Plain, &reduction.expand(&b, &y).unwrap(), &b, 1e-12).unwrap();
-        (took_none, took_all) = (took_none || y.nrows() == a.nrows(), took_all || y.is_empty());
+        verify::solution(&a, System::Plain, &solve_reduced(&reduction, &b), &b, 1e-12).unwrap();
+        took_none |= reduction.pivots().len() == 0;
+        took_all |= reduction.rows().is_empty();
     }
     assert!(took_none && took_all);
 }

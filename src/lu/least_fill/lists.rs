@@ -20,7 +20,7 @@ struct Overlap {
 pub(super) struct Lists<T> {
     /// In no order, and exact.
     cols: Pool<T>,
-    /// Patterns only, which may still list columns that are gone.
+    /// Patterns only, up to about half of which may be columns that are gone.
     rows: Pool<()>,
     row_degrees: Vec<u32>,
     is_gone: Vec<bool>,
@@ -221,7 +221,12 @@ impl<T: Scalar> Active<T> for Lists<T> {
             }
             front.cols.push((other, gained));
         }
-        front.rows.iter().for_each(|&other| self.slots[other as usize] = 0);
+        for &other in &front.rows {
+            self.slots[other as usize] = 0;
+            if self.rows.len(other) > 2 * self.row_degrees[other as usize] as usize + 8 {
+                self.rows.retain(other, |col| !self.is_gone[col as usize]);
+            }
+        }
         pivot
     }
 }
