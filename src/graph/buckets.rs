@@ -68,9 +68,9 @@ impl Buckets {
         Some((self.heads[self.floor], self.floor as u32))
     }
 
-    /// The items with the least key, in their turn.
-    pub fn next_items(&mut self) -> impl Iterator<Item = u32> {
-        let first = self.peek().map(|(item, _)| item);
+    /// Just after a `pop`, the other items with that key, in their turn.
+    pub fn next_items(&self) -> impl Iterator<Item = u32> {
+        let first = self.heads.get(self.floor).copied().filter(|&item| item != NONE);
         std::iter::successors(first, |&item| Some(self.links[item as usize].after).filter(|&after| after != NONE))
     }
 

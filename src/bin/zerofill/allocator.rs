@@ -6,11 +6,14 @@
 #![allow(unsafe_code, reason = "an allocator cannot be written without it")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A smaller block cannot hold a huge page.
 const HUGE_PAGE: usize = 2 << 20;
 /// Where pages are larger the advice is refused, which does no harm.
 const PAGE: usize = 4096;
+
+static RAN_OUT: AtomicBool = AtomicBool::new(false);
 
 struct HugePages;
 
@@ -27,9 +30,27 @@ pub fn keep_freed_memory() {
     }
 }
 
+/// Rust aborts when an allocation fails. This turns that abort into a message and exit status 2.
+pub fn report_running_out() {
+    extern "C" fn on_abort(_: libc::c_int) {
+        const MESSAGE: &[u8] = b"error: there is not enough memory for this input\n";
+        if RAN_OUT.load(Relaxed) {
+            // SAFETY: both calls are allowed in a signal handler, and the buffer is static.
+            unsafe {
+                libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+                libc::_exit(2);
+            }
+        }
+    }
+    // SAFETY: the handler has the signature that `signal` expects. If it returns, the abort goes on.
+    unsafe { libc::signal(libc::SIGABRT, on_abort as *const () as libc::sighandler_t) };
+}
+
 #[inline]
 fn advised(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= HUGE_PAGE && !block.is_null() {
+    if block.is_null() {
+        RAN_OUT.store(true, Relaxed);
+    } else if size >= HUGE_PAGE {
         let before = block.addr() % PAGE;
         // SAFETY: the range is the pages that hold a live block. This advice changes how they are
         // backed and never what they contain, so sharing the first and last with others is sound.

@@ -24,7 +24,10 @@ use crate::run::Run;
 
 fn main() -> ExitCode {
     #[cfg(target_os = "linux")]
-    allocator::keep_freed_memory();
+    {
+        allocator::keep_freed_memory();
+        allocator::report_running_out();
+    }
     let Arguments { command, options } = Arguments::parse();
     let mut run = Run::new(options);
     let outcome = command.run(&mut run);

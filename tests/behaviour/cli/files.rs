@@ -127,3 +127,21 @@ fn results_do_not_depend_on_the_number_of_threads() {
         assert!(one.status.success() && one == many, "{arguments}");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error() {
+    let sandbox = Sandbox::new();
+    // The first is refused at its size line. The second can be read, but not solved.
+    for size in [100_000_000, 5_000_000] {
+        sandbox.write("a.mtx", matrix(&format!("{size} {size} 1;1 1 1")));
+        let output = std::process::Command::new("sh")
+            .args(["-c", "ulimit -v 1048576 && exec \"$0\" dominate a.mtx", env!("CARGO_BIN_EXE_zerofill")])
+            .current_dir(sandbox.path(""))
+            .env("RAYON_NUM_THREADS", "2")
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("not enough memory"));
+    }
+}

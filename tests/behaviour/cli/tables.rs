@@ -53,6 +53,14 @@ fn the_plan_names_who_serves_whom_and_who_cannot_be_served() {
 }
 
 #[test]
+fn a_network_in_pieces_is_solved_with_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("edges.csv", "from,to,length\na,Mill,1\nmill,c,1\n");
+    assert!(sandbox.run("locate edges.csv --radius 1", 0).stderr.contains("2 separate trees"));
+    assert_eq!(sandbox.json("locate edges.csv --radius 1", 0)["objective"], 2);
+}
+
+#[test]
 fn faults_name_their_place() {
     let sandbox = Sandbox::new();
     let edges = [
@@ -76,6 +84,7 @@ fn faults_name_their_place() {
         ("node,toward,offset\nb,c,0.21\n", "line 2: the offset 0.21 is beyond"),
         ("node,toward,offset\nb,d,0\n", "line 2: there is no edge from \"b\" to \"d\""),
         ("node,offset\nb,1\n", "needs both"),
+        ("name,node\nx,\n", "line 2: the node is missing"),
         ("node,cost\nb,\n", "line 2: the cost is missing"),
     ];
     for (text, words) in sites {

@@ -85,6 +85,9 @@ impl Locate {
         run.uses(&[Some(&self.edges), self.sites.as_deref(), self.clients.as_deref()], &[self.output.as_deref()])?;
         let edge_table = tables::read_edges(run, &self.edges)?;
         let (network, nodes) = tables::network(&edge_table)?;
+        if let trees @ 2.. = nodes.len() - edge_table.len() {
+            run.warn(&format!("the network is {trees} separate trees; if it should be one, look for a misspelt node"));
+        }
         let site_table = self.sites.as_ref().map(|path| tables::read_sites(run, path)).transpose()?;
         let client_table = self.clients.as_ref().map(|path| tables::read_clients(run, path)).transpose()?;
         let (mut sites, site_names) = tables::places(site_table.as_ref(), &nodes)?;

@@ -79,6 +79,9 @@ pub fn places<'a>(table: Option<&'a Table>, nodes: &Names<'a>) -> Outcome<(Vec<P
                 .ok_or_else(|| table.refusal(row, &format!("the node {name:?} is in no edge of the network")))
         };
         let (at, toward) = (table.cell(row, "node"), table.cell(row, "toward"));
+        if at.is_empty() {
+            return Err(table.refusal(row, "the node is missing"));
+        }
         let point = match (toward, numbers.get(row, "offset", parse_finite)?) {
             ("", offset) if offset.is_none_or(|offset| offset == Decimal::default()) => Point::at(node(at)?),
             ("", _) | (_, None) => {
