@@ -9,7 +9,8 @@ fn declares_much(bytes: &[u8]) -> bool {
     let mut lines = bytes.split(|byte| b"\r\n".contains(byte)).map(String::from_utf8_lossy);
     let size_line = lines.find(|line| line.trim_start().starts_with(|first: char| !"%#\x1a".contains(first)));
     let is_much = |word: &str| word.replace(['d', 'D'], "e").parse().is_ok_and(|size: f64| (1e4..3e9).contains(&size));
-    size_line.is_some_and(|line| line.split(|letter: char| letter <= ' ' || "%#".contains(letter)).take(2).any(is_much))
+    let is_gap = |letter: char| letter <= ' ' || "%#".contains(letter);
+    size_line.is_some_and(|line| line.split(is_gap).filter(|word| !word.is_empty()).take(2).any(is_much))
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -98,28 +98,33 @@ impl Search {
     }
 
     /// The rows of the last edge's column, ascending.
+    #[inline]
     pub fn rows(&self) -> impl ExactSizeIterator<Item = u32> + Clone {
         self.neighbours(self.found[1]).iter().copied()
     }
 
     /// Where those rows start among the entries, if reading ahead pays.
+    #[inline]
     pub fn uncached_row_starts(&self) -> impl Iterator<Item = u32> + Clone {
         let rows = if self.reads_ahead { self.neighbours(self.found[1]) } else { &[] };
         rows.iter().map(|&row| self.lines[row as usize].start)
     }
 
     /// The columns of the last edge's row, ascending.
+    #[inline]
     pub fn cols(&self) -> impl ExactSizeIterator<Item = u32> + Clone {
         self.neighbours(self.found[0]).iter().map(|col| col - self.nrows)
     }
 
     /// The rows equal to the last edge's. Each makes a bisimplicial edge with each twin column.
+    #[inline]
     pub fn twin_rows(&self) -> impl Iterator<Item = u32> + Clone {
         let degree = self.cols().len() as u32;
         self.rows().filter(move |&row| self.lines[row as usize].degree == degree)
     }
 
     /// The columns equal to the last edge's.
+    #[inline]
     pub fn twin_cols(&self) -> impl Iterator<Item = u32> + Clone {
         let degree = self.rows().len() as u32;
         self.cols().filter(move |&col| self.lines[(col + self.nrows) as usize].degree == degree)

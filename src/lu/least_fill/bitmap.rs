@@ -156,12 +156,18 @@ impl<T: Scalar> Bitmap<T> {
     #[inline(always)]
     fn count_fill(&self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
         let (column, degree) = (self.cols.line(col), self.cols.degrees[col as usize]);
+        // In a banded matrix most words of a column are empty.
+        let first = column.iter().position(|&word| word != 0).unwrap_or_default();
+        let column = &column[first..=column.iter().rposition(|&word| word != 0).unwrap_or_default()];
         let mut best = (candidates[0], u64::MAX);
         for &row in candidates {
             let mut fill = 0;
             for other in self.rows.members(row) {
-                let missing: u32 =
-                    column.iter().zip(self.cols.line(other)).map(|(own, other)| (own & !other).count_ones()).sum();
+                let missing: u32 = column
+                    .iter()
+                    .zip(&self.cols.line(other)[first..])
+                    .map(|(own, other)| (own & !other).count_ones())
+                    .sum();
                 if missing == 0 && row == candidates[0] && other != col && self.cols.degrees[other as usize] == degree {
                     twins.push(other);
                 }
