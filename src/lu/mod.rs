@@ -9,6 +9,7 @@ mod options;
 mod parts;
 mod reduction;
 mod refactor;
+mod runs;
 mod scalar;
 mod singular;
 mod solution;

@@ -2,6 +2,7 @@
 
 use super::Scalar;
 use super::factors::{Factors, subtract};
+use super::runs::Runs;
 use super::scalar::{larger, scale_for};
 use crate::graph::{Compressed, places};
 
@@ -16,6 +17,7 @@ pub(super) struct Reuse {
     /// For each step, the largest multiplier allowed.
     limits: Vec<f64>,
     most_growth: f64,
+    runs: Runs,
 }
 
 impl Reuse {
@@ -24,12 +26,13 @@ impl Reuse {
         let mut limits = vec![f64::MAX; factors.len()];
         factors.upper.lines.members.iter().for_each(|&step| limits[step as usize] = SLACK / threshold);
         let most_growth = SLACK * growth.max(SLACK).min(T::EPSILON.sqrt().recip());
-        Self { step_of_row: places(&factors.rows, factors.len()), limits, most_growth }
+        Self { step_of_row: places(&factors.rows, factors.len()), limits, most_growth, runs: Runs::new(factors.len()) }
     }
 
     /// Recomputes the factors for the matrix with these columns. False if the old pivots are no
     /// longer stable or a value is not finite; the factors are then invalid.
-    pub fn refactor<T: Scalar>(&self, factors: &mut Factors<T>, cols: &Compressed<T>, work: &mut [T]) -> bool {
+    pub fn refactor<T: Scalar>(&mut self, factors: &mut Factors<T>, cols: &Compressed<T>, work: &mut [T]) -> bool {
+        self.runs.mark(factors);
         factors.scales.fill(0.0);
         for (&row, value) in cols.lines.members.iter().zip(&cols.values) {
             factors.scales[row as usize] = larger(value.size(), factors.scales[row as usize]);
@@ -60,11 +63,17 @@ impl Reuse {
             work[self.step_of_row[row as usize] as usize] = value.times(scales[row as usize]);
         }
         let (span, mut is_stable) = (upper.lines.span(step), true);
-        for (&earlier, value) in upper.lines.members[span.clone()].iter().zip(&mut upper.values[span]) {
-            *value = std::mem::take(&mut work[earlier as usize]);
-            is_stable &= value.is_within(self.most_growth);
-            if !outside.contains(&earlier) {
-                subtract(lower.slices(earlier), *value, work);
+        let (steps, above) = (&upper.lines.members[span.clone()], &mut upper.values[span]);
+        if self.runs.pay_in(step) {
+            self.runs.apply(lower, (steps, above), outside, work);
+            is_stable = above.iter().all(|value| value.is_within(self.most_growth));
+        } else {
+            for (&earlier, value) in steps.iter().zip(above) {
+                *value = std::mem::take(&mut work[earlier as usize]);
+                is_stable &= value.is_within(self.most_growth);
+                if !outside.contains(&earlier) {
+                    subtract(lower.slices(earlier), *value, work);
+                }
             }
         }
         let pivot = std::mem::take(&mut work[step as usize]);

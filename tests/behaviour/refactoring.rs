@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use nalgebra::dmatrix;
 use sprs::CsMat;
-use zerofill::{Error, Lu, Refactored, System, verify};
+use zerofill::{Error, Lu, LuOptions, Refactored, System, verify};
 
 use crate::common::families::{self, dominant};
 use crate::factoring::{check_parts, dense};
@@ -24,6 +24,22 @@ fn stable_pivots_are_reused_without_allocating() {
         verify::solution(&a, System::Plain, &x, &b, 1e-12).unwrap();
         check_parts(&lu, &dense(&a), 1e-13);
         assert_eq!(lu.refactor(&a.to_csr()), Ok(Refactored::SamePivots), "{name}");
+    }
+}
+
+#[test]
+fn runs_of_like_columns_are_applied_together_within_and_across_blocks() {
+    let mut rng = Rng::with_seed(18);
+    for _ in 0..40 {
+        // Full tiles on a random pattern make long runs, and several diagonal blocks.
+        let (tiles, size) = (families::scattered(rng.usize(12..48), &mut rng), rng.usize(3..10));
+        let tiles = families::from_rule(tiles.nrows(), tiles.ncols(), |i, j| tiles.contains(i, j) && (i < 4 || j >= 4));
+        let n = size * tiles.nrows();
+        let mut a = dominant(&families::from_rule(n, n, |i, j| tiles.contains(i / size, j / size)), &mut rng);
+        let mut lu = Lu::with_options(&a, &LuOptions::new().threshold(0.5)).unwrap();
+        a.data_mut().iter_mut().for_each(|value| *value *= 1.0 + 0.1 * rng.f64());
+        assert_eq!(lu.refactor(&a), Ok(Refactored::SamePivots));
+        check_parts(&lu, &dense(&a), 1e-13);
     }
 }
 
