@@ -2,7 +2,7 @@
 
     python3 benches/scale.py
 
-It needs cargo, `pip install scipy`, GNU time (`apt-get install time`) and 12 GiB of memory.
+It needs cargo, `pip install scipy`, GNU time (`apt-get install time`) and 16 GiB of memory.
 """
 
 import json
@@ -18,10 +18,10 @@ import scipy.io
 SIZES = 1_000_000, 10_000_000
 
 
-def measure(zerofill, *arguments, runs):
+def measure(zerofill, *arguments):
     """The least seconds of a run, reading and writing aside, and the peak bytes of all of it."""
     results = []
-    for _ in range(runs):
+    for _ in range(1 if arguments[0] in ("solve", "locate") else 3):
         command = ["time", "--quiet", "--format=%M", zerofill, *arguments, "--timings"]
         run = subprocess.run(command, capture_output=True, text=True)
         assert run.stdout, run.stderr
@@ -50,11 +50,11 @@ def main():
     zerofill, small = cargo_built("build", "--release", "--bin", "zerofill"), {}
     with tempfile.TemporaryDirectory() as scratch:
         for name, _, arguments in jobs(SIZES[0], Path(scratch)):
-            small[name, arguments[0]] = measure(zerofill, *arguments, runs=3)[0]
+            small[name, arguments[0]] = measure(zerofill, *arguments)[0]
         print(f"{'':20}{'1M, s':>8}{'10M, s':>8}{'ratio':>7}{'bytes each':>12}")
         for name, size, arguments in jobs(SIZES[1], Path(scratch)):
-            before, (after, peak) = small[name, arguments[0]], measure(zerofill, *arguments, runs=1)
-            print(f"{name:12}{arguments[0]:8}{before:8.2f}{after:8.2f}{after / before:7.1f}{peak / size:12.0f}", flush=True)
+            before, (after, peak) = small[name, arguments[0]], measure(zerofill, *arguments)
+            print(f"{name:12}{arguments[0]:8}{before:8.3f}{after:8.2f}{after / before:7.1f}{peak / size:12.0f}", flush=True)
 
 
 if __name__ == "__main__":

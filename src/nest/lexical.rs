@@ -94,7 +94,7 @@ impl<'a> Sorter<'a> {
                 continue;
             }
             if cursor >= read_to && cols.nnz() > CACHED_ENTRIES {
-                self.read_ahead(cols, cursor, [&places, &order], &mut ahead);
+                self.read_ahead(cols, cursor, &class, [&places, &order], &mut ahead);
                 read_to = cursor + READ_AHEAD;
             }
             let mut met = class.start..class.start;
@@ -141,12 +141,14 @@ impl<'a> Sorter<'a> {
         &self,
         cols: &Lines,
         cursor: usize,
+        class: &Range<usize>,
         [places, order]: [&[u32]; 2],
         [rows, next_cols]: &mut [Vec<u32>; 2],
     ) {
         let columns = self.columns.from(cursor, READ_AHEAD);
         cols.read_ahead(columns, rows);
         touch(places, rows.iter().copied());
+        rows.retain(|&row| class.contains(&(places[row as usize] as usize)));
         touch(order, rows.iter().map(|&row| places[row as usize]));
         self.rows.read_ahead(rows, next_cols);
         touch(&self.gathered_at, next_cols.iter().copied());
