@@ -38,6 +38,8 @@
 //! - `faer` (default): hands blocks that fill heavily to faer; see [`LuOptions::supernodal`].
 //! - `matrix-market-rs`: converts that crate's `MtxData` to an [`io::MatrixFile`].
 
+#![forbid(unsafe_code)]
+
 mod error;
 
 mod graph;

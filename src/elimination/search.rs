@@ -75,6 +75,11 @@ impl Search {
         Self { reads_ahead: rows.nnz() > CACHED_ENTRIES, ..Self::new(rows, cols) }
     }
 
+    #[inline]
+    pub fn reads_ahead(&self) -> bool {
+        self.reads_ahead
+    }
+
     /// A bisimplicial (row, column). One that is passed over comes up again when its lines change.
     pub fn next_edge(&mut self) -> Option<(u32, u32)> {
         while let Some(line) = self.untested.pop() {
@@ -103,11 +108,10 @@ impl Search {
         self.neighbours(self.found[1]).iter().copied()
     }
 
-    /// Where those rows start among the entries, if reading ahead pays.
+    /// Where those rows start among the entries.
     #[inline]
-    pub fn uncached_row_starts(&self) -> impl Iterator<Item = u32> + Clone {
-        let rows = if self.reads_ahead { self.neighbours(self.found[1]) } else { &[] };
-        rows.iter().map(|&row| self.lines[row as usize].start)
+    pub fn row_starts(&self) -> impl Iterator<Item = u32> {
+        self.rows().map(|row| self.lines[row as usize].start)
     }
 
     /// The columns of the last edge's row, ascending.

@@ -94,17 +94,16 @@ fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut 
         }
         if members.len() <= 8 {
             insertion_sort(members, values);
-            repeats |= members.windows(2).any(|pair| pair[0] == pair[1]);
-            continue;
-        }
-        // The member above its old place: integers sort faster than pairs, and ties keep their order.
-        keys.clear();
-        keys.extend((0..).zip(&*members).map(|(place, &member)| u64::from(member) << 32 | place));
-        keys.sort_unstable();
-        saved.clear();
-        saved.extend_from_slice(values);
-        for ((member, value), key) in members.iter_mut().zip(values).zip(&keys) {
-            (*member, *value) = ((key >> 32) as u32, saved[*key as u32 as usize]);
+        } else {
+            // The member above its old place: integers sort faster than pairs, and ties keep their order.
+            keys.clear();
+            keys.extend((0..).zip(&*members).map(|(place, &member)| u64::from(member) << 32 | place));
+            keys.sort_unstable();
+            saved.clear();
+            saved.extend_from_slice(values);
+            for ((member, value), key) in members.iter_mut().zip(values).zip(&keys) {
+                (*member, *value) = ((key >> 32) as u32, saved[*key as u32 as usize]);
+            }
         }
         repeats |= members.windows(2).any(|pair| pair[0] == pair[1]);
     }

@@ -65,6 +65,15 @@ impl Lines {
         Some(span.start + self.members[span].binary_search(&member).ok()?)
     }
 
+    /// The same where every member is below `width`, which leaves little to search in a nearly full line.
+    #[inline]
+    pub fn find_within(&self, line: u32, member: u32, width: usize) -> Option<usize> {
+        let (span, members) = (self.span(line), self.line(line));
+        let low = (member as usize).saturating_sub(width - members.len());
+        let high = members.len().min(member as usize + 1);
+        Some(span.start + low + members[low..high].binary_search(&member).ok()?)
+    }
+
     /// The line that holds `members[at]`.
     pub fn line_at(&self, at: usize) -> usize {
         self.starts.partition_point(|&start| start as usize <= at) - 1
@@ -185,15 +194,6 @@ impl<V> Compressed<V> {
     pub fn into_csr(self, ncols: usize) -> sprs::CsMat<V> {
         sprs::CsMat::new((self.lines.len(), ncols), widen(self.lines.starts), widen(self.lines.members), self.values)
     }
-}
-
-/// How many of `members` are below `member`. They ascend, and there are `missing` numbers between 0
-/// and their bound that they lack, so in a nearly full line there is little to search.
-#[inline]
-pub(crate) fn rank_of(members: &[u32], member: u32, missing: usize) -> usize {
-    let low = (member as usize).saturating_sub(missing);
-    let high = members.len().min(member as usize);
-    low + members[low..high].partition_point(|&other| other < member)
 }
 
 /// Brings these elements into the cache. No load here waits for another, so their misses overlap,

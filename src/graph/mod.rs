@@ -14,7 +14,7 @@ pub(crate) use assemble::{can_allocate, check_shape, rows_of};
 pub use bipartite::BipartiteGraph;
 pub(crate) use blocks::diagonal_blocks;
 pub(crate) use buckets::Buckets;
-pub(crate) use lines::{Compressed, Lines, NONE, Scatter, count, group_by_key, rank_of, touch};
+pub(crate) use lines::{Compressed, Lines, NONE, Scatter, count, group_by_key, touch};
 pub(crate) use matching::maximum_matching;
 pub(crate) use matrix::Entries;
 pub use matrix::Matrix;

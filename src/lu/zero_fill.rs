@@ -8,9 +8,7 @@ use super::scalar::{CANCELLED, larger, largest, scale_for};
 use super::steps::Steps;
 use crate::Error;
 use crate::elimination::{Search, without};
-use crate::graph::{
-    BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rank_of, rows_of, touch,
-};
+use crate::graph::{BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rows_of, touch};
 
 /// The rows of a square matrix whose values are finite.
 pub(super) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Result<Compressed<T>, Error> {
@@ -99,8 +97,7 @@ impl<T: Scalar> Active<'_, T> {
     /// The search has shown that the entry exists.
     #[inline]
     fn place(&self, row: u32, col: u32) -> usize {
-        let span = self.given.lines.span(row);
-        span.start + rank_of(&self.given.lines.members[span.clone()], col, self.scales.len() - span.len())
+        self.given.lines.find_within(row, col, self.scales.len()).unwrap_or_default()
     }
 
     fn has_cancelled(&self, row: u32, at: usize) -> bool {
@@ -111,9 +108,11 @@ impl<T: Scalar> Active<'_, T> {
 
     /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
     fn choose(&mut self, search: &Search, row: u32, rules: Rules) -> Option<(u32, u32, T)> {
-        touch(&self.given.lines.starts, search.rows());
-        touch(&self.given.lines.members, search.uncached_row_starts());
-        touch(&self.values, search.uncached_row_starts());
+        if search.reads_ahead() {
+            touch(&self.given.lines.starts, search.rows());
+            touch(&self.given.lines.members, search.row_starts());
+            touch(&self.values, search.row_starts());
+        }
         let size = |row: u32, col: u32| self.values[self.place(row, col)].size();
         let col = argmax(search.twin_cols(), |col| size(row, col))?;
         let row = argmax(search.twin_rows(), |row| size(row, col))?;

@@ -3,7 +3,7 @@
 //! A Γ is rows i < i' and columns j < j' with entries at (i, j), (i, j') and (i', j), and none at
 //! (i', j'). Both functions take a matrix that is already permuted, with sorted lines.
 
-use crate::graph::{BipartiteGraph, Lines, NONE, rank_of};
+use crate::graph::{BipartiteGraph, Lines, NONE};
 
 pub(crate) struct Gamma {
     rows: [u32; 2],
@@ -16,15 +16,12 @@ pub(crate) struct Gamma {
 /// two neighbours in a row have the same next row, that needs no search.
 pub(crate) fn find_gamma(rows: &Lines, ncols: usize) -> Option<Gamma> {
     let mut next_row = vec![NONE; ncols];
-    let lacks = |row: u32, col: u32| {
-        let line = rows.line(row);
-        line.get(rank_of(line, col, ncols - line.len())) != Some(&col)
-    };
     for row in rows.ids().rev() {
         let line = rows.line(row);
         for pair in line.windows(2) {
             let below = next_row[pair[0] as usize];
-            if below != next_row[pair[1] as usize] && below != NONE && lacks(below, pair[1]) {
+            if below != next_row[pair[1] as usize] && below != NONE && rows.find_within(below, pair[1], ncols).is_none()
+            {
                 return Some(Gamma { rows: [row, below], cols: [pair[0], pair[1]] });
             }
         }

@@ -62,11 +62,16 @@ impl<T: Scalar> Lists<T> {
         }
     }
 
+    #[inline]
+    fn drop_gone_columns(&mut self, row: u32) {
+        self.rows.retain(row, |col| !self.is_gone[col as usize]);
+    }
+
     /// The fill of a pivot in the column that is being scored, counted until it reaches `limit`.
     #[inline]
     fn fill(&mut self, row: u32, col: u32, limit: u64, twins: &mut Vec<u32>) -> u64 {
         if self.rows.len(row) != self.row_degrees[row as usize] as usize {
-            self.rows.retain(row, |col| !self.is_gone[col as usize]);
+            self.drop_gone_columns(row);
         }
         let (scored, mut fill) = (self.cols.members(col), 0);
         for &other in self.rows.members(row) {
@@ -224,7 +229,7 @@ impl<T: Scalar> Active<T> for Lists<T> {
         for &other in &front.rows {
             self.slots[other as usize] = 0;
             if self.rows.len(other) > 2 * self.row_degrees[other as usize] as usize + 8 {
-                self.rows.retain(other, |col| !self.is_gone[col as usize]);
+                self.drop_gone_columns(other);
             }
         }
         pivot
