@@ -2,22 +2,15 @@
 
 mod accuracy;
 mod columns;
-mod factor;
-mod factors;
-mod least_fill;
+mod numeric;
 mod options;
 mod parts;
 mod reduction;
-mod refactor;
-mod runs;
 mod scalar;
-mod singular;
+mod search;
 mod solution;
 mod solver;
-mod steps;
 mod stored;
-mod supernodal;
-mod zero_fill;
 
 pub(crate) use columns::Columns;
 pub use columns::Rhs;

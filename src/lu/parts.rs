@@ -3,8 +3,8 @@
 use sprs::CsMat;
 
 use super::Scalar;
-use super::factors::Factors;
 use crate::graph::{Compressed, Permutation};
+use crate::lu::numeric::factors::Factors;
 
 /// A copy of the factors: **P R A Q = L U + F**.
 ///

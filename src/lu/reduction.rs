@@ -3,13 +3,13 @@
 use sprs::CsMat;
 
 use super::columns::{RHS, checked_values};
-use super::factors::{dot, subtract};
 use super::scalar::all_finite;
-use super::steps::Steps;
-use super::zero_fill::{Rules, checked_rows, take_pivots};
 use super::{LuOptions, Rhs, Scalar};
 use crate::Error;
 use crate::graph::{Compressed, Matrix, widen};
+use crate::lu::numeric::factors::{dot, subtract};
+use crate::lu::search::steps::Steps;
+use crate::lu::search::zero_fill::{Rules, checked_rows, take_pivots};
 
 /// A system made smaller at no cost in fill.
 ///

@@ -10,7 +10,7 @@ pub(super) const CANCELLED: f64 = 2.0;
 pub trait Scalar: ComplexField + Arithmetic {}
 
 /// Cannot be named outside the crate, which seals [`Scalar`].
-pub trait Arithmetic: Copy + Default + super::supernodal::Number {
+pub trait Arithmetic: Copy + Default + crate::lu::numeric::supernodal::Number {
     /// The gap between 1 and the next number.
     const EPSILON: f64;
     /// The least normal number, a power of two.

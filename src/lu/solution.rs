@@ -1,10 +1,10 @@
 //! A solution with its accuracy, and the check of one against the matrix alone.
 
 use super::columns::{RHS, checked_values};
-use super::zero_fill::checked_rows;
 use super::{Rhs, Scalar};
 use crate::error::require;
 use crate::graph::Matrix;
+use crate::lu::search::zero_fill::checked_rows;
 use crate::{Error, VerifyError};
 
 /// Which system to solve with the factors of A.

@@ -1,17 +1,17 @@
 //! The public face of the factorization.
 
-use super::accuracy::Equations;
+use super::accuracy::refine::Equations;
 use super::columns::{RHS, check_finite, checked_values};
-use super::factor::{Factored, factor_stably};
-use super::factors::Factors;
-use super::refactor::Reuse;
 use super::scalar::all_finite;
-use super::singular::{Singular, SingularityTest};
+use super::search::{Factored, factor_stably};
 use super::stored::Stored;
-use super::zero_fill::checked_rows;
 use super::{LuOptions, LuParts, Rhs, Scalar, Solution, System};
 use crate::Error;
 use crate::graph::{Compressed, Matrix, both};
+use crate::lu::accuracy::singular::{Singular, SingularityTest};
+use crate::lu::numeric::factors::Factors;
+use crate::lu::numeric::refactor::Reuse;
+use crate::lu::search::zero_fill::checked_rows;
 
 /// A sparse LU factorization that makes no fill where none is needed, and little elsewhere.
 ///

@@ -5,21 +5,21 @@
 
 use std::ops::Range;
 
-use super::Scalar;
-use super::scalar::{all_finite, larger, largest};
-use super::steps::Steps;
-use super::supernodal::SharedSolver;
 use crate::graph::{Compressed, both, places};
+use crate::lu::Scalar;
+use crate::lu::numeric::supernodal::SharedSolver;
+use crate::lu::scalar::{all_finite, larger, largest};
+use crate::lu::search::steps::Steps;
 
 #[derive(Clone, Debug)]
-pub(super) struct Block<T> {
+pub(in crate::lu) struct Block<T> {
     pub steps: Range<u32>,
     /// If faer has the block, L and U are the identity there.
     pub solver: Option<SharedSolver<T>>,
 }
 
 /// What a search for pivots finds besides its steps. The fields are those of [`Factors`].
-pub(super) struct Layout<T> {
+pub(in crate::lu) struct Layout<T> {
     pub scales: Vec<f64>,
     pub blocks: Vec<Block<T>>,
     pub zero_fill_pivots: usize,
@@ -27,7 +27,7 @@ pub(super) struct Layout<T> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Factors<T> {
+pub(in crate::lu) struct Factors<T> {
     /// P and Q: the caller's row and column of each step.
     pub rows: Vec<u32>,
     pub cols: Vec<u32>,
@@ -147,13 +147,13 @@ impl<T: Scalar> Factors<T> {
 
 /// x −= factor × line.
 #[inline]
-pub(super) fn subtract<T: Scalar>((members, values): (&[u32], &[T]), factor: T, x: &mut [T]) {
+pub(in crate::lu) fn subtract<T: Scalar>((members, values): (&[u32], &[T]), factor: T, x: &mut [T]) {
     for (&member, &value) in members.iter().zip(values) {
         x[member as usize] -= value * factor;
     }
 }
 
 #[inline]
-pub(super) fn dot<T: Scalar>((members, values): (&[u32], &[T]), x: &[T]) -> T {
+pub(in crate::lu) fn dot<T: Scalar>((members, values): (&[u32], &[T]), x: &[T]) -> T {
     members.iter().zip(values).fold(T::zero(), |sum, (&member, &value)| sum + value * x[member as usize])
 }

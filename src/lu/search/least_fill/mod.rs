@@ -15,9 +15,9 @@ use self::bitmap::Bitmap;
 use self::lists::Lists;
 use self::search::Search;
 use super::Scalar;
-use super::steps::Recorder;
 use crate::Error;
 use crate::graph::{Compressed, can_allocate};
+use crate::lu::search::steps::Recorder;
 
 /// Blocks up to this size start as bitmaps, however sparse.
 const SMALL: usize = 64;

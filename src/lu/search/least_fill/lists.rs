@@ -7,7 +7,7 @@ use super::hubs::Hubs;
 use super::pool::Pool;
 use crate::graph::{Compressed, Lines};
 use crate::lu::Scalar;
-use crate::lu::steps::Recorder;
+use crate::lu::search::steps::Recorder;
 
 /// What is known of a column while another is scored.
 #[derive(Clone, Copy, Default)]

@@ -1,6 +1,6 @@
 //! What the search needs of the part of a block that is still to be factored.
 
-use crate::lu::steps::Recorder;
+use crate::lu::search::steps::Recorder;
 
 pub(super) trait Active<T> {
     fn row_degree(&self, row: u32) -> u32;

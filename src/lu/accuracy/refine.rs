@@ -1,16 +1,16 @@
 //! Iterative refinement, and the estimates that say how far a solution can be trusted.
 
-use super::Scalar;
-use super::factors::{Factors, dot, subtract};
-use super::scalar::{all_finite, larger};
 use crate::Error;
 use crate::graph::Compressed;
+use crate::lu::Scalar;
+use crate::lu::numeric::factors::{Factors, dot, subtract};
+use crate::lu::scalar::{all_finite, larger};
 
 const MOST_REFINEMENTS: usize = 10;
 const MOST_ESTIMATES: usize = 5;
 
 /// A x = b or Aᵀx = b. "Row" here means a row of that system.
-pub(super) struct Equations<'a, T> {
+pub(in crate::lu) struct Equations<'a, T> {
     factors: &'a Factors<T>,
     cols: &'a Compressed<T>,
     transpose: bool,
@@ -20,7 +20,7 @@ pub(super) struct Equations<'a, T> {
 }
 
 /// How well one column was solved.
-pub(super) struct Refined {
+pub(in crate::lu) struct Refined {
     pub backward_error: f64,
     pub steps: usize,
     /// Whether x is of a size with b, and not blown up along a null vector.

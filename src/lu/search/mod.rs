@@ -1,18 +1,22 @@
 //! The whole search for pivots: zero fill first, then the least fill in each diagonal block.
 
-use super::factors::{Block, Factors, Layout};
-use super::least_fill::{self, Outcome};
-use super::steps::{Recorder, Steps};
-use super::supernodal::{self, SharedSolver};
-use super::zero_fill::{Remainder, Rules, take_pivots};
-use super::{LuOptions, Scalar};
+mod least_fill;
+pub mod steps;
+pub mod zero_fill;
+
 use crate::Error;
 use crate::graph::{Compressed, Lines, diagonal_blocks, places};
+use crate::lu::numeric::factors::{Block, Factors, Layout};
+use crate::lu::numeric::supernodal::{self, SharedSolver};
+use crate::lu::search::steps::{Recorder, Steps};
+use crate::lu::search::zero_fill::{Remainder, Rules, take_pivots};
+use crate::lu::{LuOptions, Scalar};
+use least_fill::Outcome;
 
 /// A full block of this size is factored faster as a dense array than pivot by pivot.
 const DENSE_FROM: usize = 32;
 
-pub(super) struct Factored<T> {
+pub(in crate::lu) struct Factored<T> {
     pub factors: Factors<T>,
     /// The threshold that was used, and the growth that it allowed.
     pub threshold: f64,
@@ -20,7 +24,7 @@ pub(super) struct Factored<T> {
 }
 
 /// Starts again with a stricter threshold if the entries grow past what refinement can mend.
-pub(super) fn factor_stably<T: Scalar>(rows: &Compressed<T>, options: &LuOptions) -> Result<Factored<T>, Error> {
+pub(in crate::lu) fn factor_stably<T: Scalar>(rows: &Compressed<T>, options: &LuOptions) -> Result<Factored<T>, Error> {
     let (mut options, most_growth) = (options.clone(), T::EPSILON.sqrt().recip());
     loop {
         let mut steps = Steps::with_capacity(rows.lines.len(), rows.values.len());

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 /// The factors of a block, which only solve.
-pub(super) trait BlockSolver<T>: Send + Sync + std::panic::RefUnwindSafe + std::fmt::Debug {
+pub(in crate::lu) trait BlockSolver<T>:
+    Send + Sync + std::panic::RefUnwindSafe + std::fmt::Debug
+{
     fn solve(&self, x: &mut [T], transpose: bool);
 }
 
-pub(super) type SharedSolver<T> = Arc<dyn BlockSolver<T>>;
+pub(in crate::lu) type SharedSolver<T> = Arc<dyn BlockSolver<T>>;
 
-pub(super) use backend::{Number, factor, fills_heavily};
+pub(in crate::lu) use backend::{Number, factor, fills_heavily};
 
 #[cfg(feature = "faer")]
 mod backend {

@@ -6,7 +6,7 @@
 use super::active::{Active, Front};
 use crate::graph::places;
 use crate::lu::Scalar;
-use crate::lu::steps::Recorder;
+use crate::lu::search::steps::Recorder;
 
 /// A square 0/1 matrix, line by line.
 struct Bits {

@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
 
 use crate::Error;
 use crate::lu::Scalar;
-use crate::lu::steps::Recorder;
+use crate::lu::search::steps::Recorder;
 
 /// The columns that are factored before the rest is updated.
 const PANEL: usize = 32;

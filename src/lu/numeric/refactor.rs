@@ -1,10 +1,10 @@
 //! New values through the old pivots: left-looking, with no search and no allocation.
 
-use super::Scalar;
-use super::factors::{Factors, subtract};
-use super::runs::Runs;
-use super::scalar::{larger, scale_for};
 use crate::graph::{Compressed, places};
+use crate::lu::Scalar;
+use crate::lu::numeric::factors::{Factors, subtract};
+use crate::lu::numeric::runs::Runs;
+use crate::lu::scalar::{larger, scale_for};
 
 /// How much worse than at the last search a multiplier or the growth may get. With none, pivots that
 /// only just passed the threshold would force a new search at nearly every change.
@@ -12,7 +12,7 @@ const SLACK: f64 = 100.0;
 
 /// What the old pivots must still live up to.
 #[derive(Clone, Debug)]
-pub(super) struct Reuse {
+pub(in crate::lu) struct Reuse {
     step_of_row: Vec<u32>,
     /// For each step, the largest multiplier allowed.
     limits: Vec<f64>,

@@ -3,15 +3,15 @@
 //! The pattern only shrinks, so the values are updated where they stand and the structural
 //! [`Search`] finds the pivots. Trees, bands, arrows and Hessenberg matrices end here.
 
-use super::Scalar;
-use super::scalar::{CANCELLED, larger, largest, scale_for};
-use super::steps::Steps;
 use crate::Error;
 use crate::elimination::{Search, without};
 use crate::graph::{BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rows_of, touch};
+use crate::lu::Scalar;
+use crate::lu::scalar::{CANCELLED, larger, largest, scale_for};
+use crate::lu::search::steps::Steps;
 
 /// The rows of a square matrix whose values are finite.
-pub(super) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Result<Compressed<T>, Error> {
+pub(in crate::lu) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Result<Compressed<T>, Error> {
     let (nrows, ncols) = matrix.dimensions();
     Error::check_square(nrows, ncols)?;
     let rows = rows_of(matrix, |&value| value, |a, b| a + b)?;
@@ -27,7 +27,7 @@ pub(super) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Resu
 
 /// Which zero-fill pivots to take.
 #[derive(Clone, Copy)]
-pub(super) struct Rules {
+pub(in crate::lu) struct Rules {
     /// The least size of a pivot, against the largest entry of its column.
     pub threshold: f64,
     /// The most that one step may add to an entry of the scaled matrix.
@@ -37,7 +37,7 @@ pub(super) struct Rules {
 }
 
 /// The Schur complement, which has a perfect matching and no column of zeros.
-pub(super) struct Remainder<T> {
+pub(in crate::lu) struct Remainder<T> {
     /// The caller's number for each of its rows and columns, ascending.
     pub rows: Vec<u32>,
     pub cols: Vec<u32>,
@@ -54,7 +54,7 @@ impl<T: Scalar> Remainder<T> {
 }
 
 /// Records the pivots in `steps`, and returns what each row was multiplied by, and what is left.
-pub(super) fn take_pivots<T: Scalar>(
+pub(in crate::lu) fn take_pivots<T: Scalar>(
     matrix: &Compressed<T>,
     rules: Rules,
     steps: &mut Steps<T>,

@@ -4,16 +4,16 @@
 //! move yᵀAx = cᵀx by ε |y|ᵀ|A||x|. If one rounding error can move it by all of its value, then x is
 //! a null vector as far as the arithmetic can tell. Scaling rows or columns does not change that.
 
-use super::Scalar;
-use super::factors::Factors;
-use super::scalar::{CANCELLED, all_finite, larger, largest};
 use crate::graph::Compressed;
+use crate::lu::Scalar;
+use crate::lu::numeric::factors::Factors;
+use crate::lu::scalar::{CANCELLED, all_finite, larger, largest};
 
 /// How far a small pivot may shrink before the test is made again.
 const SHRINKAGE: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Singular {
+pub(in crate::lu) struct Singular {
     /// The column with the most weight in the null vector.
     pub col: usize,
     /// Whether some pivot is no larger than the rounding error of its own last sum.
@@ -21,7 +21,7 @@ pub(super) struct Singular {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct SingularityTest<T> {
+pub(in crate::lu) struct SingularityTest<T> {
     /// For each step, the size below which its pivot calls for the test.
     floors: Vec<f64>,
     x: Vec<T>,

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::graph::{Buckets, NONE};
 use crate::lu::Scalar;
 use crate::lu::scalar::larger;
-use crate::lu::steps::Recorder;
+use crate::lu::search::steps::Recorder;
 
 #[derive(Clone, Copy)]
 struct Score {

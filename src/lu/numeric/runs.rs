@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::Scalar;
-use super::factors::{Factors, subtract};
 use crate::graph::Compressed;
+use crate::lu::Scalar;
+use crate::lu::numeric::factors::{Factors, subtract};
 
 const WIDTH: usize = 4;
 
 #[derive(Clone, Debug)]
-pub(super) struct Runs {
+pub(in crate::lu) struct Runs {
     /// Whether a step's column of L starts a run: each column in it holds just the next step and
     /// that step's column.
     starts: Vec<bool>,

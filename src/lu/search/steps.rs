@@ -1,11 +1,11 @@
 //! The record of an elimination, in the caller's numbering.
 
-use super::Scalar;
 use crate::graph::Compressed;
+use crate::lu::Scalar;
 
 /// For each step: its pivot, its column of L and its row of U, both without the diagonal.
 #[derive(Clone, Debug)]
-pub(super) struct Steps<T> {
+pub(in crate::lu) struct Steps<T> {
     pub rows: Vec<u32>,
     pub cols: Vec<u32>,
     pub pivots: Vec<T>,
@@ -53,7 +53,7 @@ impl<T: Scalar> Steps<T> {
 }
 
 /// Where the steps of one diagonal block go. It takes the block's own row and column numbers.
-pub(super) struct Recorder<'a, T> {
+pub(in crate::lu) struct Recorder<'a, T> {
     pub steps: &'a mut Steps<T>,
     /// The caller's number for each row and column of the block.
     pub rows: &'a mut Vec<u32>,
