@@ -41,8 +41,18 @@ pub enum Error {
     PatternChanged,
     /// The last refactorization failed, so there are no factors to use.
     NoFactors,
-    /// faer factored a block, and does not show its factors.
+    /// No longer returned: every factorization shows its factors.
     HiddenFactors,
+    /// The check for singularity is off, and every pivot for column `col` is exactly zero.
+    #[non_exhaustive]
+    ZeroPivot { col: usize },
+    /// Neither refinement nor the strictest pivoting gave a solution with a small backward error.
+    Inaccurate,
+    /// The caller's [`interrupt`](crate::LuOptions::interrupt) asked the search for pivots to stop.
+    Interrupted,
+    /// Element `index` of a compressed matrix's `what` is negative, out of order or out of range.
+    #[non_exhaustive]
+    BadStorage { what: &'static str, index: usize },
     /// The pivot threshold is not in (0, 1].
     BadThreshold,
     /// Element `index` of `what` is negative, NaN, or infinite where it must be finite.
@@ -71,7 +81,7 @@ pub enum Error {
 impl Error {
     /// Whether the matrix is singular, in structure or in its values.
     pub fn is_singular(&self) -> bool {
-        matches!(self, Self::StructurallySingular { .. } | Self::NumericallySingular { .. })
+        matches!(self, Self::StructurallySingular { .. } | Self::NumericallySingular { .. } | Self::ZeroPivot { .. })
     }
 
     /// The message with indices counted from 1, as Matrix Market files count them.
@@ -131,7 +141,17 @@ impl fmt::Display for Message<'_> {
             }
             Error::PatternChanged => "the pattern is not the one that was factored".into(),
             Error::NoFactors => "the last refactorization failed, so there are no factors".into(),
-            Error::HiddenFactors => "faer factored a block and hides its factors; turn `supernodal` off".into(),
+            Error::HiddenFactors => "the factors are hidden".into(),
+            Error::ZeroPivot { col } => {
+                format!("the matrix is singular: every pivot for column {} is exactly zero", at(col))
+            }
+            Error::Inaccurate => {
+                "no solution with a small backward error was found, even with the strictest pivoting".into()
+            }
+            Error::Interrupted => "the search was interrupted".into(),
+            Error::BadStorage { what, index } => {
+                format!("element {} of the {what} is negative, out of order or out of range", at(index))
+            }
             Error::BadThreshold => "the pivot threshold must be above 0 and at most 1".into(),
             Error::BadValue { what, index } => format!("{what} {} is negative or not a finite number", at(index)),
             Error::WrongOrder => "the order is for another pattern, or lacks a row that has a demand".into(),

@@ -27,7 +27,7 @@
 //!
 //! # Conventions
 //!
-//! - Any [`Matrix`] of sprs, nalgebra or nalgebra-sparse comes in by reference.
+//! - Any [`Matrix`] of sprs, nalgebra, nalgebra-sparse or faer, or a [`SparseView`] of slices, comes in by reference.
 //! - Indices count from 0 and are the caller's own. An order lists the old index at each new position.
 //! - Bad input is an `Err`, never a panic. Each answer has a `verify` that checks it against the input.
 //! - Large inputs use rayon's threads, and results do not depend on their number.
@@ -35,12 +35,13 @@
 //! # Features
 //!
 //! - `cli` (default): the `zerofill` binary. A library user can turn it off.
-//! - `faer` (default): hands blocks that fill heavily to faer; see [`LuOptions::supernodal`].
+//! - `faer` (default): faer's dense kernels for large blocks, and its matrix types as input.
 //! - `matrix-market-rs`: converts that crate's `MtxData` to an [`io::MatrixFile`].
 
 #![forbid(unsafe_code)]
 
 mod error;
+mod threads;
 
 mod graph;
 
@@ -62,8 +63,8 @@ pub use cover::{
 };
 pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
-pub use graph::{BipartiteGraph, Matrix, Permutation};
-pub use lu::{Lu, LuOptions, LuParts, Reduction, Refactored, Rhs, Scalar, Solution, System};
+pub use graph::{BipartiteGraph, Matrix, Permutation, SparseIndex, SparseView};
+pub use lu::{BatchReport, Lu, LuOptions, LuParts, Reduction, Refactored, Rhs, Scalar, Solution, System, Workspace};
 pub use nest::{Hole, LexicalOrder, NestOrdering};
 
 /// Checks of certificates that come as plain lists, such as those in the command line's JSON.

@@ -33,12 +33,15 @@ pub(crate) fn rows_of<M: Matrix, V: Copy + Default + Send>(
 ) -> Result<Compressed<V>, Error> {
     let (nrows, ncols) = matrix.dimensions();
     check_shape(nrows, ncols)?;
-    let (mut lengths, mut nnz) = (vec![0u32; nrows], 0);
-    matrix.for_each_entry(|row, _, _| {
-        lengths[row] = lengths[row].wrapping_add(1);
-        nnz += 1;
+
+    let (mut lengths, mut nnz, mut outside) = (vec![0u32; nrows], 0, None);
+    matrix.for_each_entry(|row, col, _| match lengths.get_mut(row) {
+        Some(length) if col < ncols => (*length, nnz) = (length.wrapping_add(1), nnz + 1),
+        _ => outside = outside.take().or(Some(Error::OutOfBounds { row, col, nrows, ncols })),
     });
+    outside.map_or(Ok(()), Err)?;
     Error::check_size("entries", nnz)?;
+
     let mut scatter = Scatter::new(lengths, V::default());
     matrix.for_each_entry(|row, col, entry| scatter.push(row as u32, col as u32, value(entry)));
     let mut rows = scatter.finish();
@@ -79,7 +82,7 @@ fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut 
         let half = starts.len() / 2;
         let members = members.split_at_mut((starts[half] - base) as usize);
         let values = values.split_at_mut(members.0.len());
-        let repeats = rayon::join(
+        let repeats = crate::threads::join(
             || sort_lines(&starts[..=half], members.0, values.0),
             || sort_lines(&starts[half..], members.1, values.1),
         );

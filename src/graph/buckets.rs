@@ -2,6 +2,17 @@
 
 use super::{NONE, touch};
 
+/// The keys to each doubling of a score, as a power of two. More tell close scores apart, and leave
+/// more empty buckets to pass over.
+const GRADE_BITS: u32 = 4;
+
+/// A key for a score of any size: the score itself while it is small, and then about its logarithm.
+#[inline]
+pub(crate) fn graded_key(score: u64) -> u32 {
+    let shift = (score | 1 << GRADE_BITS).ilog2() - GRADE_BITS;
+    (shift << GRADE_BITS) + (score >> shift) as u32
+}
+
 #[derive(Clone, Copy)]
 struct Link {
     /// [`NONE`] while the item is not queued.

@@ -74,6 +74,15 @@ impl Lines {
         Some(span.start + low + members[low..high].binary_search(&member).ok()?)
     }
 
+    /// Whether each line is sorted and free of repeats. Members may fall only where a line starts.
+    pub fn is_ascending(&self) -> bool {
+        let falls = self.members.iter().zip(self.members.iter().skip(1)).filter(|(a, b)| a >= b).count();
+        let is_fall = |ends: &&[u32]| {
+            0 < ends[0] && ends[0] < ends[1] && self.members[ends[0] as usize - 1] >= self.members[ends[0] as usize]
+        };
+        falls == self.starts.windows(2).filter(is_fall).count()
+    }
+
     /// The line that holds `members[at]`.
     pub fn line_at(&self, at: usize) -> usize {
         self.starts.partition_point(|&start| start as usize <= at) - 1

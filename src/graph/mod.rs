@@ -8,19 +8,20 @@ mod lines;
 mod matching;
 mod matrix;
 mod permutation;
+mod slices;
 mod transpose;
 
 pub(crate) use assemble::{can_allocate, check_shape, rows_of};
 pub use bipartite::BipartiteGraph;
 pub(crate) use blocks::diagonal_blocks;
-pub(crate) use buckets::Buckets;
+pub(crate) use buckets::{Buckets, graded_key};
 pub(crate) use lines::{Compressed, Lines, NONE, Scatter, count, group_by_key, touch};
 pub(crate) use matching::maximum_matching;
-pub(crate) use matrix::Entries;
 pub use matrix::Matrix;
+pub(crate) use matrix::{Entries, Storage};
 pub use permutation::Permutation;
 pub(crate) use permutation::{checked_places, places};
-pub(crate) use transpose::both;
+pub use slices::{SparseIndex, SparseView};
 
 /// Work on fewer entries than this is not worth handing to another thread.
 pub(crate) const PARALLEL_ENTRIES: usize = 1 << 17;

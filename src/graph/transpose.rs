@@ -14,7 +14,7 @@ impl Lines {
             return self.scatter(count(width, &self.members), None);
         }
         let (first, second) = self.members.split_at(self.nnz() / 2);
-        let (mut lengths, more) = rayon::join(|| count(width, first), || count(width, second));
+        let (mut lengths, more) = crate::threads::join(|| count(width, first), || count(width, second));
         lengths.iter_mut().zip(more).for_each(|(length, more)| *length += more);
         self.scatter(lengths, None)
     }
@@ -65,7 +65,7 @@ impl Lines {
         };
         if self.nnz() > PARALLEL_ENTRIES {
             let (half, len) = (self.len() as u32 / 2, self.len() as u32);
-            rayon::join(
+            crate::threads::join(
                 || fill(&mut (0..half), &mut starts.clone(), false),
                 || fill(&mut (half..len).rev(), &mut ends, true),
             );
@@ -75,13 +75,4 @@ impl Lines {
         starts.push(total);
         Self { starts, members: members.into_iter().map(AtomicU32::into_inner).collect() }
     }
-}
-
-/// Runs two jobs, side by side if they are about this many entries.
-pub(crate) fn both<A: Send, B: Send>(
-    entries: usize,
-    a: impl FnOnce() -> A + Send,
-    b: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if entries > PARALLEL_ENTRIES { rayon::join(a, b) } else { (a(), b()) }
 }

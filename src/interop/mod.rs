@@ -1,5 +1,7 @@
 //! Conversions, a file for each outside crate.
 
+#[cfg(feature = "faer")]
+mod faer;
 #[cfg(feature = "matrix-market-rs")]
 mod matrix_market_rs;
 mod nalgebra;

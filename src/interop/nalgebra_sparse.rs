@@ -3,11 +3,11 @@
 use nalgebra_sparse::{CooMatrix, CscMatrix, CsrMatrix};
 
 use super::matrix;
-use crate::graph::{Compressed, Entries, widen};
+use crate::graph::{Compressed, Entries, Storage, widen};
 use crate::io::{Element, FromFile, MatrixFile, ReadError};
 
 macro_rules! from_triplets {
-    ($($type:ident)*) => {$(
+    ($($type:ident $(($by_rows:literal, $arrays:ident))?)*) => {$(
         matrix!([T] $type<T>);
 
         impl<T> Entries<T> for $type<T> {
@@ -19,10 +19,15 @@ macro_rules! from_triplets {
             fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, &T)) {
                 self.triplet_iter().for_each(|(row, col, value)| visit(row, col, value));
             }
+
+            $(fn storage(&self) -> Option<Storage<'_, T, impl Iterator<Item = usize>, impl Iterator<Item = usize>>> {
+                let (starts, members, values) = self.$arrays();
+                Some(Storage { by_rows: $by_rows, starts: starts.iter().copied(), members: members.iter().copied(), values })
+            })?
         }
     )*};
 }
-from_triplets!(CsrMatrix CscMatrix CooMatrix);
+from_triplets!(CsrMatrix(true, csr_data) CscMatrix(false, csc_data) CooMatrix);
 
 impl<T: Element> FromFile for CsrMatrix<T> {
     fn from_file(file: MatrixFile) -> Result<Self, ReadError> {

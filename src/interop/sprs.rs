@@ -5,7 +5,7 @@ use std::ops::Deref;
 use sprs::{CsMat, CsMatBase, PermOwned, SpIndex, TriMatI};
 
 use super::matrix;
-use crate::graph::{BipartiteGraph, Compressed, Entries, Permutation};
+use crate::graph::{BipartiteGraph, Compressed, Entries, Permutation, Storage};
 use crate::io::{Element, FromFile, MatrixFile, ReadError};
 
 matrix!([T, I: SpIndex, P: SpIndex, Ps: Deref<Target = [P]>, Is: Deref<Target = [I]>, Ts: Deref<Target = [T]>] CsMatBase<T, I, Ps, Is, Ts, P>);
@@ -29,6 +29,18 @@ where
                 visit(row, col, value);
             }
         }
+    }
+
+    fn storage(&self) -> Option<Storage<'_, T, impl Iterator<Item = usize>, impl Iterator<Item = usize>>> {
+        // The starts of a sliced view count from its parent's first entry.
+        let starts = self.indptr().into_raw_storage();
+        let first = starts.first()?.index();
+        Some(Storage {
+            by_rows: self.is_csr(),
+            starts: starts.iter().map(move |start| start.index_unchecked() - first),
+            members: self.indices().iter().map(|member| member.index_unchecked()),
+            values: self.data(),
+        })
     }
 }
 

@@ -5,8 +5,8 @@ use super::entries::{Part, parse_block};
 use super::error::Warnings;
 use super::header::Header;
 use super::{ReadError, WarningKind};
-use crate::MAX_SIZE;
 use crate::graph::can_allocate;
+use crate::{MAX_SIZE, threads};
 
 /// The blocks that are parsed side by side while as many more are read.
 const BATCH: usize = 16;
@@ -30,21 +30,15 @@ pub(super) fn read_body(blocks: &mut Blocks<'_>, header: &Header, first_index: u
     let (mut batch, mut next_batch) = (Vec::new(), Vec::new());
     fill_batch(blocks, &mut batch)?;
     while !batch.is_empty() {
-        let mut parts: Vec<_> = batch.iter().map(|_| None).collect();
-        let read_ahead = if let [only] = &batch[..] {
-            parts[0] = Some(parse_block(only, header, first_index));
-            fill_batch(blocks, &mut next_batch)
-        } else {
-            rayon::in_place_scope(|scope| {
-                for (block, part) in batch.iter().zip(&mut parts) {
-                    scope.spawn(move |_| *part = Some(parse_block(block, header, first_index)));
-                }
-                fill_batch(blocks, &mut next_batch)
-            })
+        let parse = || threads::map(batch.iter().collect(), &|block: &Vec<u8>| parse_block(block, header, first_index));
+        let (parts, read_ahead) = match batch.len() {
+            1 => (parse(), fill_batch(blocks, &mut next_batch)),
+            _ => threads::beside(parse, || fill_batch(blocks, &mut next_batch)),
         };
+
         // Damaged compression comes first, as it may be the cause of a bad line.
         read_ahead?;
-        for (block, part) in batch.iter().zip(parts.into_iter().flatten()) {
+        for (block, part) in batch.iter().zip(parts) {
             let part = part.map_err(|error| error.after_lines(body.lines))?;
             body.add(part, block, header);
         }

@@ -1,14 +1,15 @@
 //! Right-hand sides, in whatever container the caller has them.
 
 use super::Scalar;
+use super::stored::are_finite;
 use crate::Error;
 
-/// One or more right-hand sides: a slice, an array or a `Vec`, or a dense nalgebra vector, matrix or
-/// view with one in each column.
+/// One or more right-hand sides: a slice, an array or a `Vec`, or a dense vector, matrix or view of
+/// nalgebra or faer with one in each column.
 ///
 /// The trait is sealed.
 pub trait Rhs<T>: Columns<T, <Self as Rhs<T>>::Owned> {
-    /// What results come back as: a `Vec` for the first three, else a `DVector` or a `DMatrix`.
+    /// What results come back as: a `Vec` for the first three, else that crate's owned vector or matrix.
     type Owned: Rhs<T>;
 }
 
@@ -57,10 +58,11 @@ pub(super) fn checked_values<T: Scalar, B: Rhs<T> + ?Sized>(
 }
 
 pub(super) fn check_finite<T: Scalar>(what: &'static str, values: &[T], nrows: usize) -> Result<(), Error> {
-    match values.iter().position(|value| !value.is_finite()) {
-        Some(at) => Err(Error::NotFinite { what, row: at % nrows, col: at / nrows }),
-        None => Ok(()),
+    if are_finite(values) {
+        return Ok(());
     }
+    let at = values.iter().take_while(|value| value.is_finite()).count();
+    Err(Error::NotFinite { what, row: at % nrows, col: at / nrows })
 }
 
 pub(super) const RHS: &str = "the right-hand side";

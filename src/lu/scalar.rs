@@ -1,31 +1,41 @@
 //! The numbers that can be factored.
 
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use nalgebra::ComplexField;
 use num_complex::Complex;
 
-/// A sum no larger than this many rounding errors of its terms has cancelled.
-pub(super) const CANCELLED: f64 = 2.0;
+use super::value::{ComplexLanes, Lanes, Value, Wide};
 
 /// `f32`, `f64`, or a `Complex` of either. The trait is sealed.
 pub trait Scalar: ComplexField + Arithmetic {}
 
 /// Cannot be named outside the crate, which seals [`Scalar`].
-pub trait Arithmetic: Copy + Default + crate::lu::numeric::supernodal::Number {
+pub trait Arithmetic: Value<Size = f64> + RefUnwindSafe + Accelerated {
     /// The gap between 1 and the next number.
     const EPSILON: f64;
     /// The least normal number, a power of two.
     const TINY: f64;
 
-    /// The greater magnitude of the two parts: within √2 of the modulus, and far cheaper.
-    fn size(self) -> f64;
-    /// Whether the size is at most `limit`, and no part is NaN.
-    fn is_within(self, limit: f64) -> bool;
-    fn times(self, factor: f64) -> Self;
-    /// 1 / self, without squaring a number that may be near the end of the range.
-    fn inverse(self) -> Self;
+    /// This type in vector lanes.
+    type Wide: Wide<Self> + Debug + RefUnwindSafe + UnwindSafe + Unpin;
+
+    fn widened(self) -> Complex<f64>;
     /// The modulus, widened.
     fn length(self) -> f64;
 }
+
+/// What faer's dense kernels need of a number.
+#[cfg(feature = "faer")]
+pub trait Accelerated: faer::traits::ComplexField {}
+#[cfg(feature = "faer")]
+impl<T: faer::traits::ComplexField> Accelerated for T {}
+
+#[cfg(not(feature = "faer"))]
+pub trait Accelerated {}
+#[cfg(not(feature = "faer"))]
+impl<T> Accelerated for T {}
 
 macro_rules! scalars {
     ($($real:ty)*) => {$(
@@ -34,21 +44,11 @@ macro_rules! scalars {
             const EPSILON: f64 = <$real>::EPSILON as f64;
             const TINY: f64 = <$real>::MIN_POSITIVE as f64;
 
+            type Wide = Lanes<$real>;
+
             #[inline]
-            fn size(self) -> f64 {
-                self.abs().into()
-            }
-            #[inline]
-            fn is_within(self, limit: f64) -> bool {
-                self.size() <= limit
-            }
-            #[inline]
-            fn times(self, factor: f64) -> Self {
-                (f64::from(self) * factor) as $real
-            }
-            #[inline]
-            fn inverse(self) -> Self {
-                1.0 / self
+            fn widened(self) -> Complex<f64> {
+                Complex::new(self.into(), 0.0)
             }
             #[inline]
             fn length(self) -> f64 {
@@ -61,50 +61,45 @@ macro_rules! scalars {
             const EPSILON: f64 = <$real as Arithmetic>::EPSILON;
             const TINY: f64 = <$real>::TINY;
 
+            type Wide = ComplexLanes<$real>;
+
             #[inline]
-            fn size(self) -> f64 {
-                larger(self.re.size(), self.im.size())
-            }
-            #[inline]
-            fn is_within(self, limit: f64) -> bool {
-                self.re.is_within(limit) & self.im.is_within(limit)
-            }
-            #[inline]
-            fn times(self, factor: f64) -> Self {
-                Self::new(self.re.times(factor), self.im.times(factor))
-            }
-            #[inline]
-            fn inverse(self) -> Self {
-                let factor = 1.0 / self.size();
-                self.times(factor).inv().times(factor)
+            fn widened(self) -> Complex<f64> {
+                Complex::new(self.re.into(), self.im.into())
             }
             #[inline]
             fn length(self) -> f64 {
-                self.re.size().hypot(self.im.size())
+                // `hypot` is slow, and needed only where the squares leave the range.
+                let squared = self.widened().norm_sqr();
+                if squared.is_normal() { squared.sqrt() } else { self.widened().norm() }
             }
         }
     )*};
 }
 scalars!(f32 f64);
 
-/// One instruction, where `f64::max` takes three to pass over a NaN.
-#[inline]
-pub(super) fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-pub(super) fn largest<T: Scalar>(values: &[T]) -> f64 {
-    // The bits of a size order as the size does, and integers need not be compared in sequence.
-    f64::from_bits(values.iter().map(|value| value.size().to_bits()).max().unwrap_or(0))
-}
-
+#[inline(always)]
 pub(super) fn all_finite<T: Scalar>(values: &[T]) -> bool {
-    values.iter().fold(true, |finite, value| finite & value.is_finite())
+    values.iter().fold(true, |finite, &value| finite & is_finite(value))
 }
 
-/// The power of two that brings a row's largest entry into [1, 2). Scaling by it rounds nothing.
+/// Without a branch, so that a loop of these becomes vector code.
+#[inline(always)]
+pub(super) fn is_finite<T: Scalar>(value: T) -> bool {
+    let Complex { re, im } = value.widened();
+    (re.abs() < f64::INFINITY) & (im.abs() < f64::INFINITY)
+}
+
+/// The number of modulus 1 that turns `value` real and positive.
+pub(super) fn aligner<T: Scalar>(value: T) -> T {
+    if value.size() < T::TINY { T::one() } else { value.conjugate().times(value.length().recip()) }
+}
+
+/// A fixed number of size ½ to 1½ for each `k`. Its sign and size share no structure with any matrix.
 #[inline]
-pub(super) fn scale_for<T: Scalar>(largest: f64) -> f64 {
-    const EXPONENT: u64 = 0x7ff << 52;
-    1.0 / f64::from_bits(largest.to_bits() & EXPONENT).clamp(T::TINY, 1.0 / T::TINY)
+pub(super) fn arbitrary(k: usize) -> f64 {
+    let mixed = (k as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let uniform = f64::from((mixed >> 32) as i32) / 2f64.powi(31);
+    uniform + 0.5f64.copysign(uniform)
 }

@@ -1,10 +1,10 @@
 //! A solution with its accuracy, and the check of one against the matrix alone.
 
 use super::columns::{RHS, checked_values};
+use super::stored::Stored;
 use super::{Rhs, Scalar};
 use crate::error::require;
 use crate::graph::Matrix;
-use crate::lu::search::zero_fill::checked_rows;
 use crate::{Error, VerifyError};
 
 /// Which system to solve with the factors of A.
@@ -16,6 +16,21 @@ pub enum System {
     Plain,
     /// Aᵀ X = B, with no conjugation.
     Transposed,
+    /// Aᴴ X = B.
+    Adjoint,
+}
+
+impl System {
+    pub(super) fn transposes(self) -> bool {
+        self != Self::Plain
+    }
+
+    /// The adjoint system is the transposed one with B and X conjugated.
+    pub(super) fn conjugate<T: Scalar>(self, values: &mut [T]) {
+        if self == Self::Adjoint {
+            values.iter_mut().for_each(|value| *value = value.conjugate());
+        }
+    }
 }
 
 /// A solution, and how far it can be trusted. With several columns, each figure is the worst one's.
@@ -24,6 +39,7 @@ pub struct Solution<X> {
     pub(super) x: X,
     pub(super) system: System,
     pub(super) backward_error: f64,
+    pub(super) componentwise_error: f64,
     pub(super) forward_error: f64,
     pub(super) refinement_steps: usize,
 }
@@ -42,6 +58,13 @@ impl<X> Solution<X> {
     /// ‖b − Ax‖ / (‖A‖ ‖x‖ + ‖b‖) in the ∞-norm: x solves a system this near to the one given.
     pub fn backward_error(&self) -> f64 {
         self.backward_error
+    }
+
+    /// The largest |b − Ax| / (|A||x| + |b|) of any row: x solves a system whose every entry is this
+    /// near to the one given, whatever the units. A row whose terms are all rounding errors of
+    /// unknowns that should be zero is measured against the whole of x instead.
+    pub fn componentwise_backward_error(&self) -> f64 {
+        self.componentwise_error
     }
 
     /// An estimated bound on ‖x − exact‖ / ‖x‖ in the ∞-norm. It is seldom too low, and often high.
@@ -88,19 +111,25 @@ pub fn verify_solution<T: Scalar>(
     rhs: &(impl Rhs<T> + ?Sized),
     tolerance: f64,
 ) -> Result<(), VerifyError> {
-    let rows = checked_rows(matrix)?;
-    let n = rows.lines.len();
-    let rows = if system == System::Transposed { rows.transpose(n) } else { rows };
+    let mut matrix = Stored::new(matrix)?;
+    let n = matrix.dim();
+    system.conjugate(&mut matrix.values);
     Error::check_length("a row of the solution", rhs.dimensions().1, x.dimensions().1)?;
     let (x, b) = (checked_values("the solution", x, n)?, checked_values(RHS, rhs, n)?);
+
+    let oriented = |row: usize, col: usize| if system.transposes() { (col, row) } else { (row, col) };
+    let mut row_sums = vec![0.0; n];
+    matrix.for_each(|row, col, value| row_sums[oriented(row, col).0] += value.length());
+    let matrix_norm = row_sums.into_iter().fold(0.0, f64::max);
     let norm = |v: &[T]| v.iter().map(|value| value.length()).fold(0.0, f64::max);
-    let matrix_norm =
-        rows.lines.ids().map(|row| rows.line(row).map(|entry| entry.1.length()).sum()).fold(0.0, f64::max);
+
     for (column, (x, b)) in x.chunks(n.max(1)).zip(b.chunks(n.max(1))).enumerate() {
-        let allowed = tolerance * (matrix_norm * norm(x) + norm(b));
-        for row in rows.lines.ids() {
-            let residual =
-                rows.line(row).fold(b[row as usize], |rest, (col, value)| rest - value * x[col as usize]).length();
+        let (allowed, mut residuals) = (tolerance * (matrix_norm * norm(x) + norm(b)), b.to_vec());
+        matrix.for_each(|row, col, value| {
+            let (row, col) = oriented(row, col);
+            residuals[row] -= value * x[col];
+        });
+        for (row, residual) in residuals.into_iter().map(T::length).enumerate() {
             require!(
                 residual <= allowed,
                 "row {row} of column {column} is off by {residual:e}, and {allowed:e} is allowed"

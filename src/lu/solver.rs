@@ -1,17 +1,16 @@
-//! The public face of the factorization.
+//! The public face of the factorization: making it, renewing it, and what it reports.
 
-use super::accuracy::refine::Equations;
-use super::columns::{RHS, check_finite, checked_values};
-use super::scalar::all_finite;
-use super::search::{Factored, factor_stably};
+use super::accuracy::condition::condition;
+use super::accuracy::equations::Equations;
+use super::accuracy::singular::NullVectors;
+use super::numeric::factors::Part;
+use super::pivoting::Pivoting;
+use super::reuse::Reuse;
 use super::stored::Stored;
-use super::{LuOptions, LuParts, Rhs, Scalar, Solution, System};
+use super::value::Size;
+use super::{LuOptions, Scalar};
 use crate::Error;
-use crate::graph::{Compressed, Matrix, both};
-use crate::lu::accuracy::singular::{Singular, SingularityTest};
-use crate::lu::numeric::factors::Factors;
-use crate::lu::numeric::refactor::Reuse;
-use crate::lu::search::zero_fill::checked_rows;
+use crate::graph::Matrix;
 
 /// A sparse LU factorization that makes no fill where none is needed, and little elsewhere.
 ///
@@ -30,23 +29,14 @@ use crate::lu::search::zero_fill::checked_rows;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Lu<T> {
-    options: LuOptions,
-    stored: Stored<T>,
-    pivoting: Pivoting<T>,
-    /// False after a failed `refactor`, which leaves the pivots but not their values.
+    pub(super) options: LuOptions,
+    pub(super) matrix: Stored<T>,
+    pub(super) pivoting: Pivoting<T>,
+    /// Made by the first refactorization with these pivots.
+    pub(super) reuse: Option<Reuse<T>>,
+    /// False after a failed refactorization, which leaves the pivots but not their values.
     is_valid: bool,
-}
-
-/// Everything that one search for pivots settles.
-#[derive(Clone, Debug)]
-struct Pivoting<T> {
-    factors: Factors<T>,
-    threshold: f64,
-    reuse: Reuse,
-    singularity: SingularityTest<T>,
-    /// Set if the matrix is singular and that is tolerated.
-    singular_col: Option<usize>,
-    work: Vec<T>,
+    pub(super) work: Vec<T>,
 }
 
 /// What [`Lu::refactor`] had to do.
@@ -55,33 +45,8 @@ struct Pivoting<T> {
 pub enum Refactored {
     /// The old pivots served.
     SamePivots,
-    /// An old pivot had become too small, or faer has a block, so the matrix was factored afresh.
+    /// The old pivots were no longer stable, so the matrix was factored afresh.
     NewPivots,
-}
-
-impl<T: Scalar> Pivoting<T> {
-    fn new(
-        Factored { factors, threshold, growth }: Factored<T>,
-        cols: &Compressed<T>,
-        options: &LuOptions,
-    ) -> Result<Self, Error> {
-        let (mut singularity, mut work) = (SingularityTest::new(factors.len()), vec![T::zero(); factors.len()]);
-        let singular_col = match singularity.run(&factors, cols, &mut work) {
-            Some(Singular { col, outright }) if outright || !options.tolerate_singular => {
-                return Err(Error::NumericallySingular { col });
-            }
-            singular => singular.map(|singular| singular.col),
-        };
-        let reuse = Reuse::new(&factors, threshold, growth);
-        Ok(Self { factors, threshold, reuse, singularity, singular_col, work })
-    }
-
-    fn try_again(&mut self, cols: &Compressed<T>) -> bool {
-        self.factors.supernodal_pivots() == 0
-            && self.singular_col.is_none()
-            && self.reuse.refactor(&mut self.factors, cols, &mut self.work)
-            && self.singularity.run(&self.factors, cols, &mut self.work).is_none()
-    }
 }
 
 impl<T: Scalar> Lu<T> {
@@ -99,79 +64,55 @@ impl<T: Scalar> Lu<T> {
     /// As [`new`](Self::new), or if the threshold is out of range.
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         options.check()?;
-        let rows = checked_rows(matrix)?;
-        let (stored, factored) = both(rows.values.len(), || Stored::new(&rows), || factor_stably(&rows, options));
-        let pivoting = Pivoting::new(factored?, &stored.cols, options)?;
-        Ok(Self { options: options.clone(), stored, pivoting, is_valid: true })
+        let matrix = Stored::new(matrix)?;
+        let (pivoting, work) = (Pivoting::new(&matrix, options)?, vec![T::zero(); matrix.dim()]);
+        Ok(Self { options: options.clone(), matrix, pivoting, reuse: None, is_valid: true, work })
     }
 
     /// Factors new values on the same pattern, with the same pivots if they are still stable.
     ///
-    /// That takes no search and no allocation. If a pivot has become too small, it searches afresh.
+    /// The first call compiles the elimination. After it there is no search and no allocation, for as
+    /// long as the pivots and the units of the unknowns hold. A matrix is singular here if and only if
+    /// it is for [`new`](Self::new).
     ///
     /// # Errors
     /// If the pattern differs, or the matrix is not finite or singular. Until a later `refactor`
     /// succeeds, every use of the factors then gives [`Error::NoFactors`].
     pub fn refactor(&mut self, matrix: &impl Matrix<Element = T>) -> Result<Refactored, Error> {
         self.is_valid = false;
-        if !self.stored.load(matrix) {
-            return Err(Error::PatternChanged);
-        }
-        let mut outcome = Refactored::SamePivots;
-        if !self.pivoting.try_again(&self.stored.cols) {
-            self.pivoting =
-                Pivoting::new(factor_stably(&checked_rows(matrix)?, &self.options)?, &self.stored.cols, &self.options)?;
-            outcome = Refactored::NewPivots;
+        self.matrix.load(matrix)?;
+        self.renew()
+    }
+
+    /// As [`refactor`](Self::refactor), from the values alone, so that no pattern is compared.
+    ///
+    /// They stand in the order in which the matrix given to [`new`](Self::new) stores its own:
+    ///
+    /// | Matrix | Order |
+    /// |---|---|
+    /// | CSC or CSR | That of its array of values, zeros included. Any gaps that faer left are closed |
+    /// | Triplets | That of the triplets |
+    /// | Dense | Its nonzeros, column by column |
+    ///
+    /// A position that is stored twice takes two values, which are summed.
+    ///
+    /// # Errors
+    /// If their number is wrong, and as [`refactor`](Self::refactor).
+    pub fn refactor_values(&mut self, values: &[T]) -> Result<Refactored, Error> {
+        self.is_valid = false;
+        self.matrix.load_values(values)?;
+        self.renew()
+    }
+
+    fn renew(&mut self) -> Result<Refactored, Error> {
+        let Self { options, matrix, pivoting, reuse, .. } = self;
+        let is_kept = pivoting.singular_col.is_none()
+            && reuse.get_or_insert_with(|| Reuse::new(pivoting, matrix)).refactor(pivoting, matrix, options);
+        if !is_kept {
+            (*pivoting, *reuse) = (Pivoting::new(matrix, options)?, None);
         }
         self.is_valid = true;
-        Ok(outcome)
-    }
-
-    /// Solves A X = B, with iterative refinement.
-    ///
-    /// # Errors
-    /// If B has the wrong number of rows or is not finite, X overflows, or there are no factors.
-    pub fn solve<B: Rhs<T> + ?Sized>(&self, rhs: &B) -> Result<B::Owned, Error> {
-        Ok(self.refined(rhs, System::Plain)?.x)
-    }
-
-    /// Solves Aᵀ X = B, with no conjugation and with iterative refinement.
-    ///
-    /// # Errors
-    /// As [`solve`](Self::solve).
-    pub fn solve_transpose<B: Rhs<T> + ?Sized>(&self, rhs: &B) -> Result<B::Owned, Error> {
-        Ok(self.refined(rhs, System::Transposed)?.x)
-    }
-
-    /// Solves either system and reports the backward and forward errors, for about six more solves.
-    ///
-    /// # Errors
-    /// As [`solve`](Self::solve).
-    pub fn solve_with_errors<B: Rhs<T> + ?Sized>(&self, rhs: &B, system: System) -> Result<Solution<B::Owned>, Error> {
-        let solution = self.refined(rhs, system)?;
-        let (n, mut equations) = (self.dim().max(1), self.equations(system)?);
-        let mut weights = vec![0.0; self.dim()];
-        for (x, b) in super::Columns::values(&solution.x).chunks(n).zip(rhs.values().chunks(n)) {
-            equations.note_uncertainty(x, b, &mut weights);
-        }
-        let least = if self.pivoting.singular_col.is_some() { 1.0 } else { 0.0 };
-        Ok(Solution { forward_error: equations.inverse_norm(&weights).max(least), ..solution })
-    }
-
-    /// Overwrites one right-hand side with the solution, with no refinement and no allocation: the
-    /// solve for an inner loop, where Newton's method does the refining.
-    ///
-    /// # Errors
-    /// As [`solve`](Self::solve). After [`Error::Overflow`], `x` holds no solution.
-    pub fn solve_in_place(&mut self, x: &mut [T], system: System) -> Result<(), Error> {
-        Error::check_length(RHS, self.factors()?.len(), x.len())?;
-        check_finite(RHS, x, x.len())?;
-        if let Some(col) = self.pivoting.singular_col {
-            // Without a residual there is no telling whether `x` is in the range.
-            return Err(Error::NumericallySingular { col });
-        }
-        self.pivoting.factors.solve(x, &mut self.pivoting.work, system == System::Transposed);
-        if all_finite(x) { Ok(()) } else { Err(Error::Overflow) }
+        Ok(if is_kept { Refactored::SamePivots } else { Refactored::NewPivots })
     }
 
     /// Estimates ‖A‖ ‖A⁻¹‖ in the 1-norm from below, in about six solves.
@@ -179,82 +120,67 @@ impl<T: Scalar> Lu<T> {
     /// # Errors
     /// If there are no factors.
     pub fn condition_estimate(&self) -> Result<f64, Error> {
-        let mut transposed = self.equations(System::Transposed)?;
-        Ok(transposed.inverse_norm(&vec![transposed.norm(); self.dim()]))
+        Ok(condition(self.equations(true)?))
     }
 
-    /// The largest entry of U over that of the scaled matrix; about its logarithm in digits is lost
-    /// before refinement. Blocks that faer factored are left out.
+    /// Estimates the least relative change of the entries that makes the matrix singular, in four solves.
+    ///
+    /// Unlike the condition number it does not depend on the units of rows and columns. At ε/2 or less
+    /// the matrix counts as singular; an exactly singular one gives far less than that.
+    ///
+    /// # Errors
+    /// If there are no factors.
+    pub fn distance_to_singular(&self) -> Result<f64, Error> {
+        Ok(NullVectors::new(self.dim()).distance(self.equations(false)?).min(1.0))
+    }
+
+    /// The largest entry of U over that of the matrix, both equilibrated; about its logarithm in digits
+    /// is lost before refinement.
     ///
     /// # Errors
     /// If there are no factors.
     pub fn pivot_growth(&self) -> Result<f64, Error> {
-        let factors = self.factors()?;
-        let scaled = self.stored.cols.entries().map(|(_, row, value)| value.size() * factors.scales[row as usize]);
-        Ok((factors.growth() / scaled.fold(0.0, f64::max)).max(1.0))
-    }
-
-    /// Copies out L, U, the permutations and the scaling.
-    ///
-    /// # Errors
-    /// If there are no factors, or faer hides some: see [`LuOptions::supernodal`].
-    pub fn parts(&self) -> Result<LuParts<T>, Error> {
-        let factors = self.factors()?;
-        if factors.supernodal_pivots() == 0 { Ok(LuParts::new(factors)) } else { Err(Error::HiddenFactors) }
+        let (equations, mut given, mut grown) = (self.equations(false)?, 0.0, 0.0);
+        equations.for_each(|_, _, value| given = value.size().larger(given));
+        equations.factors.for_each(|part, _, _, value| {
+            if part != Part::Lower {
+                grown = value.size().larger(grown);
+            }
+        });
+        Ok((grown / given).max(1.0))
     }
 
     /// The number of rows and of columns.
     pub fn dim(&self) -> usize {
-        self.pivoting.factors.len()
+        self.matrix.dim()
     }
 
-    /// nnz(L) + nnz(U) − n, plus the entries outside the diagonal blocks; `None` if faer hides some.
+    /// nnz(L) + nnz(U) − n, plus the entries outside the diagonal blocks. It is never `None`.
     pub fn factor_entries(&self) -> Option<usize> {
-        let Factors { lower, upper, .. } = &self.pivoting.factors;
-        (self.supernodal_pivots() == 0).then(|| lower.values.len() + upper.values.len() + self.dim())
+        Some(self.pivoting.found.entries)
     }
 
-    /// How many pivots made no fill, at whatever step they were taken.
+    /// How many pivots are known to have made no fill, at whatever step they were taken.
     pub fn zero_fill_pivots(&self) -> usize {
-        self.pivoting.factors.zero_fill_pivots
+        self.pivoting.found.counts.zero_fill
     }
 
-    /// How many pivots were taken in dense blocks of 32 rows or more.
+    /// How many pivots were taken in a dense finish of 32 rows or more.
     pub fn dense_pivots(&self) -> usize {
-        self.pivoting.factors.dense_pivots
+        self.pivoting.found.counts.dense
     }
 
-    /// How many pivots were left to faer.
+    /// How many pivots lie in blocks that fill heavily, and were taken in dense fronts.
     pub fn supernodal_pivots(&self) -> usize {
-        self.pivoting.factors.supernodal_pivots()
+        self.pivoting.found.counts.supernodal
     }
 
     /// The threshold in force. It is above the one asked for where that let the entries grow too much.
     pub fn threshold(&self) -> f64 {
-        self.pivoting.threshold
+        self.pivoting.found.rule.threshold()
     }
 
-    fn factors(&self) -> Result<&Factors<T>, Error> {
-        if self.is_valid { Ok(&self.pivoting.factors) } else { Err(Error::NoFactors) }
-    }
-
-    fn equations(&self, system: System) -> Result<Equations<'_, T>, Error> {
-        Ok(Equations::new(self.factors()?, &self.stored.cols, system == System::Transposed))
-    }
-
-    /// All but the forward error.
-    fn refined<B: Rhs<T> + ?Sized>(&self, rhs: &B, system: System) -> Result<Solution<B::Owned>, Error> {
-        let mut equations = self.equations(system)?;
-        let mut x = checked_values(RHS, rhs, self.dim())?;
-        let (mut backward_error, mut refinement_steps) = (0f64, 0);
-        for column in x.chunks_mut(self.dim().max(1)) {
-            let refined = equations.solve(column)?;
-            if let Some(col) = self.pivoting.singular_col.filter(|_| !refined.is_consistent) {
-                return Err(Error::NumericallySingular { col });
-            }
-            backward_error = backward_error.max(refined.backward_error);
-            refinement_steps = refinement_steps.max(refined.steps);
-        }
-        Ok(Solution { x: rhs.like(self.dim(), x), system, backward_error, forward_error: f64::NAN, refinement_steps })
+    pub(super) fn equations(&self, transpose: bool) -> Result<Equations<'_, T>, Error> {
+        if self.is_valid { Ok(self.pivoting.equations(&self.matrix, transpose)) } else { Err(Error::NoFactors) }
     }
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use nalgebra::{Complex, DMatrix, DVector, dmatrix};
 use sprs::CsMat;
-use zerofill::{BipartiteGraph, Error, Lu, LuOptions, Reduction, Scalar, System, verify};
+use zerofill::{BipartiteGraph, Error, Lu, LuOptions, Reduction, Scalar, System, Workspace, verify};
 
 use crate::common::families::{self, dominant, from_rule, shuffled};
 
@@ -12,14 +12,14 @@ pub fn dense<T: Scalar>(matrix: &CsMat<T>) -> DMatrix<T> {
 }
 
 /// Random values on a random pattern that has a perfect matching.
-fn random_system<T: Scalar>(most: usize, rng: &mut Rng, value: fn(&mut Rng) -> T) -> DMatrix<T> {
+pub fn random_system<T: Scalar>(most: usize, rng: &mut Rng, value: fn(&mut Rng) -> T) -> DMatrix<T> {
     let (n, density) = (rng.usize(1..=most), rng.f64().powi(4));
     let pattern = from_rule(n, n, |i, j| i == j || rng.f64() < density + 1.5 / n as f64);
     let pattern = shuffled(&pattern, rng);
     DMatrix::from_fn(n, n, |i, j| if pattern.contains(i, j) { value(rng) } else { T::default() })
 }
 
-fn real(rng: &mut Rng) -> f64 {
+pub fn real(rng: &mut Rng) -> f64 {
     (0.2 + rng.f64()) * if rng.bool() { 1.0 } else { -1.0 }
 }
 
@@ -32,15 +32,26 @@ pub fn check_parts<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
         lu.factor_entries(),
         Some(parts.lower().nnz() + parts.upper().nnz() + parts.off_blocks().nnz() - a.nrows())
     );
+    let sizes = lower.map(T::modulus) * upper.map(T::modulus) + off.map(T::modulus);
     let product = lower * upper + off;
     for (i, &row) in parts.row_order().iter().enumerate() {
         for (j, &col) in parts.col_order().iter().enumerate() {
             let error = product[(i, j)] - a[(row, col)] * T::from_subset(&parts.row_scales()[row]);
-            assert!(
-                error.modulus() <= nalgebra::convert(tolerance * lu.pivot_growth().unwrap()),
-                "({i}, {j}) is off by {error}"
-            );
+            let allowed = sizes[(i, j)].clone() * nalgebra::convert(tolerance) + nalgebra::convert(1e-36);
+            assert!(error.modulus() <= allowed, "({i}, {j}) is off by {error}");
         }
+    }
+}
+
+fn check_plain_parts_and_determinant<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
+    let (parts, tolerance): (_, T::RealField) = (lu.plain_parts().unwrap(), nalgebra::convert(tolerance));
+    let permuted = a.select_rows(parts.row_order().iter()).select_columns(parts.col_order().iter());
+    assert!((dense(parts.lower()) * dense(parts.upper()) - permuted).norm() <= tolerance.clone() * a.norm());
+    assert!(parts.off_blocks().nnz() == 0 && parts.row_scales().iter().all(|&scale| scale == 1.0));
+
+    if a.nrows() <= 12 {
+        let (sign, log) = lu.log_determinant().unwrap();
+        assert!((sign * T::from_subset(&log.exp()) / a.determinant() - T::one()).modulus() <= tolerance);
     }
 }
 
@@ -49,12 +60,18 @@ fn agrees_with_nalgebra<T: Scalar>(rounds: usize, epsilon: f64, value: fn(&mut R
     for round in 0..rounds {
         let a = random_system(if round % 10 == 0 { 160 } else { 12 }, &mut rng, value);
         let lu = Lu::with_options(&a, &LuOptions::new().threshold([0.01, 0.1, 1.0][round % 3])).unwrap();
-        check_parts(&lu, &a, 2000.0 * epsilon);
-        let b = DMatrix::from_fn(a.nrows(), 2, |_, _| value(&mut rng));
-        for (system, matrix) in [(System::Plain, a.clone()), (System::Transposed, a.transpose())] {
+        check_parts(&lu, &a, 100.0 * epsilon);
+        check_plain_parts_and_determinant(&lu, &a, 1e5 * epsilon);
+        let b = DMatrix::from_fn(a.nrows(), 1 + round % 6, |_, _| value(&mut rng));
+        for (system, matrix) in
+            [(System::Plain, a.clone()), (System::Transposed, a.transpose()), (System::Adjoint, a.adjoint())]
+        {
             let solution = lu.solve_with_errors(&b, system).unwrap();
             assert!(solution.backward_error() <= 4.0 * epsilon);
             solution.verify(&a, &b, 8.0 * epsilon).unwrap();
+            let mut quick = b.clone();
+            lu.solve_with_workspace(quick.as_mut_slice(), system, &mut Workspace::default()).unwrap();
+            verify::solution(&a, system, &quick, &b, 4000.0 * epsilon).unwrap();
             let expected = matrix.lu().solve(&b).unwrap();
             let allowed: T::RealField = nalgebra::convert(100.0 * solution.forward_error());
             assert!((solution.x() - &expected).norm() <= allowed * expected.norm());
@@ -102,9 +119,8 @@ fn matrices_that_fill_pass_through_lists_bitmap_and_dense_finish() {
     solves(&dominant(&families::symmetric(grid.nrows(), grid.entries().chain(borders)), &mut rng));
 }
 
-#[cfg(feature = "faer")]
 #[test]
-fn a_block_that_fills_heavily_goes_to_faer() {
+fn a_block_that_fills_heavily_shows_its_factors_and_keeps_its_pivots() {
     let mut rng = Rng::with_seed(12);
     // A cube, with a leaf on some of its nodes.
     let (side, n) = (19, 19 * 19 * 19);
@@ -112,12 +128,40 @@ fn a_block_that_fills_heavily_goes_to_faer() {
     let core = families::symmetric(n + 50, edges.chain((0..50).map(|k| (n + k, k))));
     let mut a = dominant(&core, &mut rng);
     let mut lu = solves(&a);
-    assert!(lu.supernodal_pivots() > 0 && lu.supernodal_pivots() < a.rows());
-    assert_eq!((lu.factor_entries(), lu.parts().err()), (None, Some(Error::HiddenFactors)));
+    assert!(lu.supernodal_pivots() > 0);
+    let parts = lu.parts().unwrap();
+    assert_eq!(lu.factor_entries(), Some(parts.lower().nnz() + parts.upper().nnz() - a.rows()));
     a.scale(2.0);
-    assert_eq!(lu.refactor(&a), Ok(zerofill::Refactored::NewPivots));
+    assert_eq!(lu.refactor(&a), Ok(zerofill::Refactored::SamePivots));
     let b = vec![1.0; a.rows()];
     verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-14).unwrap();
+}
+
+#[test]
+fn fronts_put_off_the_pivots_that_are_not_stable() {
+    let mut rng = Rng::with_seed(19);
+    for round in 0..60 {
+        // A symmetric pattern with a good diagonal, but for a few entries; and hubs in some.
+        let (n, hubs) = (rng.usize(40..400), round % 3);
+        let edges: Vec<_> =
+            (0..2 * n).map(|k| (k / 2, rng.usize(..n))).chain((0..hubs * n).map(|k| (k / n, k % n))).collect();
+        let pattern = families::symmetric(n, edges.into_iter());
+        let value = |i, j| if i == j && rng.u8(..40) == 0 { 1e-12 } else { real(&mut rng) };
+        let a = DMatrix::from_fn(n, n, value)
+            .map_with_location(|i, j, value| if pattern.contains(i, j) { value } else { 0.0 });
+        let mut lu = Lu::new(&a).unwrap();
+        check_parts(&lu, &a, 1e-13);
+        assert_eq!(lu.refactor(&a), Ok(zerofill::Refactored::SamePivots));
+        check_parts(&lu, &a, 1e-13);
+    }
+}
+
+#[test]
+fn a_long_search_can_be_interrupted() {
+    let mut rng = Rng::with_seed(20);
+    let a = dominant(&families::grid(50_000, &mut rng), &mut rng);
+    assert_eq!(Lu::with_options(&a, &LuOptions::new().interrupt(|| true)).err(), Some(Error::Interrupted));
+    assert_eq!(Lu::with_options(&a, &LuOptions::new().interrupt(|| false)).unwrap().dim(), a.rows());
 }
 
 #[test]
@@ -183,14 +227,14 @@ fn the_condition_estimate_is_near_the_truth_and_warns() {
 }
 
 #[test]
-fn growth_raises_the_threshold() {
+fn growth_is_kept_in_bounds() {
     // Each step has a multiplier of 50 on its zero-fill pivot, and so multiplies the last column.
     let a = DMatrix::from_fn(30, 30, |i, j| if j == 29 || i == j + 1 { 1.0 } else { f64::from(i == j) * 0.02 });
     let mut x = [1.0; 30];
     let mut lu = Lu::new(&a).unwrap();
     lu.solve_in_place(&mut x, System::Plain).unwrap();
-    assert!(lu.pivot_growth().unwrap() < 1e8);
-    verify::solution(&a, System::Plain, &x, &[1.0; 30], 1e-8).unwrap();
+    assert!(lu.pivot_growth().unwrap() < 1e4);
+    verify::solution(&a, System::Plain, &x, &[1.0; 30], 1e-12).unwrap();
 }
 
 #[test]
@@ -198,8 +242,9 @@ fn growth_is_not_taken_for_singularity() {
     // Pivots off the diagonal multiply along the cycle until they overflow.
     let (n, mut rng) = (3000, Rng::with_seed(16));
     let cycle = families::graph(n, n, (0..n).flat_map(|k| [0, 1, n / 2 + 1].map(|step| (k, (k + step) % n))));
-    let raised = (0..20).filter(|_| solves(&dominant(&cycle, &mut rng)).threshold() > 0.01).count();
-    assert!(raised > 0);
+    for _ in 0..20 {
+        assert!(solves(&dominant(&cycle, &mut rng)).pivot_growth().unwrap() < 1e4);
+    }
 }
 
 #[test]

@@ -74,3 +74,19 @@ fn both_readers_agree_on_the_files_that_matrix_market_rs_reads() {
     }
     assert!(MatrixFile::try_from(&MtxData::Sparse([1, 1], vec![[0, 1]], vec![1], SymInfo::General)).is_err());
 }
+
+#[cfg(feature = "faer")]
+#[test]
+fn faer_matrices_are_factored_and_solved_for() {
+    use faer::sparse::{SparseColMat, SparseRowMat, Triplet};
+    use zerofill::Lu;
+
+    let triplets = [Triplet::new(0u32, 0, 4.0), Triplet::new(0, 1, 1.0), Triplet::new(1, 1, 2.0)];
+    let by_cols = SparseColMat::try_new_from_triplets(2, 2, &triplets).unwrap();
+    let by_rows = SparseRowMat::try_new_from_triplets(2, 2, &triplets).unwrap();
+    let full = by_cols.to_dense();
+    for lu in [Lu::new(&by_cols), Lu::new(&by_rows.as_ref()), Lu::new(&full)].map(Result::unwrap) {
+        assert_eq!(lu.solve(&faer::col![6.0, 4.0]).unwrap(), faer::col![1.0, 2.0]);
+        assert_eq!(lu.solve(&full.as_ref()).unwrap(), faer::Mat::<f64>::identity(2, 2));
+    }
+}

@@ -2,7 +2,9 @@
 
 mod common;
 
+mod accuracy;
 mod api;
+mod batches;
 #[cfg(feature = "cli")]
 mod cli;
 mod covering;

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use nalgebra::dmatrix;
 use sprs::CsMat;
-use zerofill::{Error, Lu, LuOptions, Refactored, System, verify};
+use zerofill::{Error, Lu, LuOptions, Refactored, SparseView, System, verify};
 
 use crate::common::families::{self, dominant};
-use crate::factoring::{check_parts, dense};
+use crate::factoring::{check_parts, dense, random_system, real};
 
 #[test]
 fn stable_pivots_are_reused_without_allocating() {
@@ -14,6 +14,7 @@ fn stable_pivots_are_reused_without_allocating() {
     for (name, family) in families::ZERO_FILL.iter().chain(&families::WITH_HOLES) {
         let mut a = dominant(&family(600, &mut rng), &mut rng);
         let (mut lu, b) = (Lu::new(&a).unwrap(), vec![1.0; a.rows()]);
+        lu.refactor_values(a.data()).unwrap();
         a.data_mut().iter_mut().for_each(|value| *value *= 1e30 * (1.0 + 0.1 * rng.f64()));
         let mut x = b.clone();
         let allocations = allocation_counter::measure(|| {
@@ -28,11 +29,11 @@ fn stable_pivots_are_reused_without_allocating() {
 }
 
 #[test]
-fn runs_of_like_columns_are_applied_together_within_and_across_blocks() {
+fn panels_push_and_pull_within_and_across_blocks() {
     let mut rng = Rng::with_seed(18);
     for _ in 0..40 {
-        // Full tiles on a random pattern make long runs, and several diagonal blocks.
-        let (tiles, size) = (families::scattered(rng.usize(12..48), &mut rng), rng.usize(3..10));
+        // Full tiles on a random pattern make wide panels, and several diagonal blocks.
+        let (tiles, size) = (families::scattered(rng.usize(12..48), &mut rng), rng.usize(1..24));
         let tiles = families::from_rule(tiles.nrows(), tiles.ncols(), |i, j| tiles.contains(i, j) && (i < 4 || j >= 4));
         let n = size * tiles.nrows();
         let mut a = dominant(&families::from_rule(n, n, |i, j| tiles.contains(i / size, j / size)), &mut rng);
@@ -41,6 +42,47 @@ fn runs_of_like_columns_are_applied_together_within_and_across_blocks() {
         assert_eq!(lu.refactor(&a), Ok(Refactored::SamePivots));
         check_parts(&lu, &dense(&a), 1e-13);
     }
+}
+
+#[test]
+fn random_patterns_refactor_to_the_factors_of_their_new_values() {
+    let mut rng = Rng::with_seed(19);
+    for round in 0..300 {
+        let a = random_system(if round % 5 == 0 { 150 } else { 25 }, &mut rng, real);
+        let (mut lu, next) = (Lu::new(&a).unwrap(), a.map(|value| value * (1.0 + 1e-6 * rng.f64())));
+        let nonzeros: Vec<f64> = next.iter().copied().filter(|&value| value != 0.0).collect();
+        assert_eq!(lu.refactor_values(&nonzeros), Ok(Refactored::SamePivots));
+        check_parts(&lu, &next, 1e-13);
+        for system in [System::Plain, System::Transposed] {
+            let (b, mut x) = (vec![1.0; a.nrows()], vec![1.0; a.nrows()]);
+            lu.solve_in_place(&mut x, system).unwrap();
+            verify::solution(&next, system, &x, &b, 1e-12).unwrap();
+        }
+    }
+}
+
+#[test]
+fn values_follow_the_order_of_unsorted_slices_and_repeats_are_summed() {
+    let view = SparseView::csc(2, 2, &[0i64, 3, 4], &[1, 0, 1, 1], &[1.0, 2.0, 1.0, 4.0]).unwrap();
+    let mut lu = Lu::new(&view).unwrap();
+    assert_eq!(lu.solve(&[2.0, 6.0]).unwrap(), [1.0, 1.0]);
+    lu.refactor_values(&[3.0, 1.0, 5.0, 2.0]).unwrap();
+    assert_eq!(lu.solve(&[1.0, 10.0]).unwrap(), [1.0, 1.0]);
+    assert!(matches!(lu.refactor_values(&[1.0; 3]), Err(Error::WrongLength { expected: 4, found: 3, .. })));
+    assert!(matches!(lu.refactor_values(&[1.0, f64::NAN, 1.0, 1.0]), Err(Error::NotFinite { row: 0, col: 0, .. })));
+}
+
+#[test]
+fn malformed_slices_are_errors_that_name_the_element() {
+    let fault = |starts: &[i32], rows: &[i32]| SparseView::csc(2, 2, starts, rows, &[1.0; 2]).unwrap_err().to_string();
+    assert!(fault(&[0, 2], &[0, 1]).contains("starts has length 2"));
+    assert!(fault(&[0, 1, 2], &[0]).contains("values has length 2"));
+    assert!(fault(&[0, 1, 1], &[0, 1]).contains("indices has length 2"));
+    assert!(fault(&[1, 1, 2], &[0, 1]).contains("element 0 of the column starts"));
+    assert!(fault(&[0, -1, 2], &[0, 1]).contains("element 1 of the column starts"));
+    assert!(fault(&[0, 2, 1], &[0, 1]).contains("element 2 of the column starts"));
+    assert!(fault(&[0, 1, 2], &[0, 2]).contains("element 1 of the row indices"));
+    assert!(fault(&[0, 1, 2], &[-1, 0]).contains("element 0 of the row indices"));
 }
 
 #[test]

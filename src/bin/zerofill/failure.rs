@@ -32,7 +32,11 @@ impl Failure {
     pub fn about(path: &Path) -> impl Fn(zerofill::Error) -> Self {
         move |error| {
             let message = format!("{}: {}", input_name(path), error.one_based());
-            if error.is_singular() { Self::Singular(message) } else { Self::Refused(message) }
+            if error.is_singular() || error == zerofill::Error::Inaccurate {
+                Self::Singular(message)
+            } else {
+                Self::Refused(message)
+            }
         }
     }
 

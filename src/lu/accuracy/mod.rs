@@ -1,4 +1,8 @@
-//! How far the factors and a solution can be trusted.
+//! How far the factors and a solution can be trusted: scaling, singularity, refinement, condition.
 
+mod assignment;
+pub mod condition;
+pub mod equations;
 pub mod refine;
+pub mod scaling;
 pub mod singular;

@@ -1,156 +1,162 @@
-//! Iterative refinement, and the estimates that say how far a solution can be trusted.
+//! Iterative refinement on the componentwise backward error (Arioli, Demmel and Duff, "Solving sparse
+//! linear systems with sparse backward error", 1989).
 
+use super::equations::Equations;
+use super::scaling::{Scaling, exponent_of};
 use crate::Error;
-use crate::graph::Compressed;
 use crate::lu::Scalar;
-use crate::lu::numeric::factors::{Factors, dot, subtract};
-use crate::lu::scalar::{all_finite, larger};
+use crate::lu::scalar::all_finite;
+use crate::lu::value::{LANES, Size, Wide, exponent, largest};
 
-const MOST_REFINEMENTS: usize = 10;
-const MOST_ESTIMATES: usize = 5;
+/// Refinement that has not converged by then is not going to.
+const MOST_STEPS: usize = 10;
+/// An error of this many ε is that of the residual itself: another step would gain nothing.
+const CONVERGED: f64 = 2.0;
+/// A row whose terms sum to less than this many ε of ‖x‖ is *faint*: they may be rounding errors of
+/// unknowns that should be zero, which no refinement removes. It is held to ‖x‖ instead.
+const FAINT: f64 = 1e3;
+/// An error of up to this many ε is small. A larger one is worth a search for stricter pivots.
+const SMALL: f64 = 1e3;
 
-/// A x = b or Aᵀx = b. "Row" here means a row of that system.
-pub(in crate::lu) struct Equations<'a, T> {
-    factors: &'a Factors<T>,
-    cols: &'a Compressed<T>,
-    transpose: bool,
-    /// The 1-norm of each row.
-    row_norms: Vec<f64>,
-    work: Vec<T>,
-}
-
-/// How well one column was solved.
-pub(in crate::lu) struct Refined {
-    pub backward_error: f64,
+/// One right-hand side on its way to a solution, in scaled units.
+#[derive(Clone)]
+pub struct Column<T> {
+    pub b: Vec<T>,
+    pub x: Vec<T>,
+    /// The power of two that was taken out of b, to keep x in the middle of the range.
+    pub exponent: i32,
+    pub residual: Residual<T>,
     pub steps: usize,
-    /// Whether x is of a size with b, and not blown up along a null vector.
-    pub is_consistent: bool,
+    is_done: bool,
 }
 
-fn norm<T: Scalar>(x: &[T]) -> f64 {
-    x.iter().fold(0.0, |most, value| larger(value.length(), most))
+#[derive(Clone, Default)]
+pub struct Residual<T> {
+    /// For each row, b − A x and |A||x| + |b|.
+    pub rows: Vec<(T, f64)>,
+    /// The largest relative change in an entry of A or b that x needs.
+    strict: f64,
+    /// The same where faint rows are held to ‖x‖, and where all rows are.
+    lenient: f64,
+    rowwise: f64,
 }
 
 /// 0 / 0 is no error at all.
-fn ratio(error: f64, size: f64) -> f64 {
+pub fn ratio(error: f64, size: f64) -> f64 {
     if error == 0.0 { 0.0 } else { error / size }
 }
 
-impl<'a, T: Scalar> Equations<'a, T> {
-    pub fn new(factors: &'a Factors<T>, cols: &'a Compressed<T>, transpose: bool) -> Self {
-        let (row_norms, work) = (vec![0.0; factors.len()], vec![T::zero(); factors.len()]);
-        let mut equations = Self { factors, cols, transpose, row_norms, work };
-        equations.row_norms = equations.magnitudes(|_| 1.0);
-        equations
-    }
-
-    /// |A| v.
-    fn magnitudes(&self, v: impl Fn(usize) -> f64) -> Vec<f64> {
-        let mut sums = vec![0.0; self.factors.len()];
-        self.cols.entries().for_each(|(col, row, value)| {
-            let (row, col) = if self.transpose { (col, row) } else { (row, col) };
-            sums[row as usize] += value.length() * v(col as usize);
+impl<T: Scalar> Residual<T> {
+    fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
+        let mut rows: Vec<(T, f64)> = b.iter().map(|&b| (b, b.length())).collect();
+        equations.for_each(|row, col, value| {
+            let (term, (residual, magnitude)) = (value * x[col], &mut rows[row]);
+            *residual -= term;
+            *magnitude += term.size();
         });
-        sums
-    }
 
-    /// The ∞-norm of the system's matrix.
-    pub fn norm(&self) -> f64 {
-        self.row_norms.iter().copied().fold(0.0, larger)
-    }
-
-    fn residual(&self, x: &[T], b: &[T]) -> Vec<T> {
-        let mut residual = b.to_vec();
-        for col in self.cols.lines.ids() {
-            if self.transpose {
-                residual[col as usize] -= dot(self.cols.slices(col), x);
-            } else {
-                subtract(self.cols.slices(col), x[col as usize], &mut residual);
-            }
+        // Every scaled row has an entry near 1, so ‖x‖ stands for the row's norm times it.
+        let (x_norm, [mut strict, mut lenient, mut rowwise, mut total]) = (largest(x), [0.0; 4]);
+        for &(residual, magnitude) in &rows {
+            let (own, shared) = (residual.length() / magnitude, residual.length() / (magnitude + x_norm));
+            (strict, rowwise) = (own.larger(strict), shared.larger(rowwise));
+            lenient = if magnitude > FAINT * T::EPSILON * x_norm { own } else { shared }.larger(lenient);
+            total += residual.length() + magnitude;
         }
-        residual
+        if !total.is_finite() || !all_finite(x) {
+            [strict, lenient, rowwise] = [f64::INFINITY; 3];
+        }
+        Self { rows, strict, lenient, rowwise }
     }
 
-    /// The worst row's backward error. It bounds the normwise one, and ignores how rows are scaled.
-    fn row_error(&self, residual: &[T], x: &[T], b: &[T]) -> f64 {
-        let x_norm = norm(x);
-        let errors = residual
-            .iter()
-            .zip(b)
-            .zip(&self.row_norms)
-            .map(|((r, b), row)| ratio(r.length(), row * x_norm + b.length()));
-        if all_finite(residual) { errors.fold(0.0, larger) } else { f64::INFINITY }
+    /// The backward error, with allowance for faint rows only where they need it.
+    pub fn componentwise(&self) -> f64 {
+        if self.strict <= SMALL * T::EPSILON { self.strict } else { self.lenient }
     }
 
-    /// Overwrites b with x. It refines for as long as that halves the error.
-    pub fn solve(&mut self, x: &mut [T]) -> Result<Refined, Error> {
-        let b = x.to_vec();
-        self.factors.solve(x, &mut self.work, self.transpose);
-        let mut residual = self.residual(x, &b);
-        let (mut error, mut steps) = (self.row_error(&residual, x, &b), 0);
-        while error > T::EPSILON && steps < MOST_REFINEMENTS {
-            let mut next = residual.clone();
-            self.factors.solve(&mut next, &mut self.work, self.transpose);
-            next.iter_mut().zip(&*x).for_each(|(next, &old)| *next += old);
-            let next_residual = self.residual(&next, &b);
-            let (next_error, last_error) = (self.row_error(&next_residual, &next, &b), error);
-            if next_error < error {
-                x.copy_from_slice(&next);
-                (residual, error, steps) = (next_residual, next_error, steps + 1);
-            }
-            if 2.0 * next_error >= last_error {
-                break;
-            }
-        }
-        if !all_finite(x) || !error.is_finite() {
-            return Err(Error::Overflow);
-        }
-        let scaled_b = b.iter().zip(&self.row_norms).map(|(b, &row)| ratio(b.length(), row)).fold(0.0, larger);
-        let is_consistent = T::EPSILON.sqrt() * norm(x) <= scaled_b;
-        Ok(Refined { is_consistent, backward_error: ratio(norm(&residual), self.norm() * norm(x) + norm(&b)), steps })
+    pub fn is_small(&self) -> bool {
+        self.componentwise() <= SMALL * T::EPSILON
     }
 
-    /// Raises each weight to that row's residual plus its rounding error, relative to ‖x‖.
-    pub fn note_uncertainty(&self, x: &[T], b: &[T], weights: &mut [f64]) {
-        let (residual, magnitudes, x_norm) = (self.residual(x, b), self.magnitudes(|col| x[col].length()), norm(x));
-        for (row, weight) in weights.iter_mut().enumerate() {
-            let uncertainty = residual[row].length() + T::EPSILON * (magnitudes[row] + b[row].length());
-            *weight = larger(ratio(uncertainty, x_norm), *weight);
-        }
+    /// The least that is returned as a solution: small against ‖x‖, and half the digits in every row.
+    pub fn is_tolerable(&self) -> bool {
+        self.rowwise <= SMALL * T::EPSILON && self.lenient <= T::EPSILON.sqrt()
+    }
+}
+
+impl<T: Scalar> Column<T> {
+    fn new(equations: Equations<'_, T>, rhs: &[T]) -> Self {
+        let entries = || rhs.iter().zip(equations.exponents().0);
+        let nonzeros = entries().filter(|entry| !entry.0.is_zero());
+        let exponent = nonzeros.map(|(&value, scale)| exponent_of(value) + scale).max().unwrap_or(0);
+        let b = entries().map(|(&value, scale)| value.shifted(scale - exponent)).collect();
+        Self { b, x: Vec::new(), exponent, residual: Residual::default(), steps: 0, is_done: false }
     }
 
-    /// Estimates ‖A⁻¹ W‖∞ from below, for a diagonal W, in about five solves (Hager, 1984, with the
-    /// extra vector of Higham, 1988). That is the 1-norm of B = W A⁻ᵀ.
-    pub fn inverse_norm(&mut self, weights: &[f64]) -> f64 {
-        let n @ 1.. = weights.len() else { return 0.0 };
-        let Self { factors, transpose, work, .. } = self;
-        let weigh = |v: &mut [T]| v.iter_mut().zip(weights).for_each(|(value, &weight)| *value = value.times(weight));
-        let times_b = |v: &mut [T], work: &mut [T]| {
-            factors.solve(v, work, !*transpose);
-            weigh(v);
-            if all_finite(v) { v.iter().map(|value| value.length()).sum() } else { f64::INFINITY }
-        };
-        let alternating = |k: usize| (1.0 + k as f64 / n as f64) * if k.is_multiple_of(2) { 1.0 } else { -1.0 };
-        let mut v: Vec<T> = (0..n).map(|k| T::one().times(alternating(k) / (1.5 * n as f64))).collect();
-        let (safeguard, mut estimate) = (times_b(&mut v, work), 0.0);
-        v.fill(T::one().times(1.0 / n as f64));
-        for _ in 0..MOST_ESTIMATES {
-            let next = times_b(&mut v, work);
-            if next <= estimate {
-                break;
-            }
-            estimate = next;
-            // The largest element of Bᴴ sign(B v) names the most promising column of B.
-            for value in &mut v {
-                *value =
-                    if value.size() < T::TINY { T::one() } else { value.conjugate().times(value.length().recip()) };
-            }
-            weigh(&mut v);
-            factors.solve(&mut v, work, *transpose);
-            let best = (0..n).fold(0, |best, k| if v[k].size() > v[best].size() { k } else { best });
-            v.fill(T::zero());
-            v[best] = T::one();
+    /// What to solve for next.
+    fn demand(&self) -> Vec<T> {
+        if self.x.is_empty() { self.b.clone() } else { self.residual.rows.iter().map(|row| row.0).collect() }
+    }
+
+    /// Keeps the corrected x if it is better. Refinement goes on for as long as it halves the error.
+    fn correct(&mut self, equations: Equations<'_, T>, mut next: Vec<T>) {
+        next.iter_mut().zip(&self.x).for_each(|(next, &old)| *next += old);
+        let residual = Residual::new(equations, &next, &self.b);
+        let (new, old, is_first) = (&residual, &self.residual, self.x.is_empty());
+
+        let is_better = new.lenient < old.lenient || (new.strict < old.strict && new.is_small());
+        let has_halved = 2.0 * new.lenient < old.lenient || 2.0 * new.strict < old.strict;
+        self.is_done = new.strict <= CONVERGED * T::EPSILON || !(is_first || (is_better && has_halved));
+        if is_first || is_better {
+            (self.x, self.residual, self.steps) = (next, residual, self.steps + usize::from(!is_first));
         }
-        larger(estimate, safeguard)
+        self.is_done |= self.steps == MOST_STEPS;
+    }
+
+    /// The scaling under which each unknown of this solution, and each row's terms, are about 1.
+    pub fn units(&self, equations: Equations<'_, T>) -> Scaling {
+        let (floor, (rows, cols)) = ((T::EPSILON * largest(&self.x)).max(T::TINY), equations.exponents());
+        let cols = cols.iter().zip(&self.x).map(|(col, x)| col + exponent(x.size().max(floor))).collect();
+        let rows = rows.iter().zip(&self.residual.rows).map(|(row, sums)| row - exponent(sums.1.max(floor))).collect();
+        let (rows, cols) = equations.oriented(rows, cols);
+        Scaling { rows, cols }
+    }
+
+    /// Whether x is of a size with b, and not blown up along a null vector.
+    pub fn is_consistent(&self) -> bool {
+        T::EPSILON.sqrt() * largest(&self.x) <= largest(&self.b)
+    }
+
+    /// Writes the solution in the caller's units.
+    pub fn write(&self, equations: Equations<'_, T>, solution: &mut [T]) -> Result<(), Error> {
+        for ((value, &x), scale) in solution.iter_mut().zip(&self.x).zip(equations.exponents().1) {
+            *value = x.shifted(scale + self.exponent);
+        }
+        if all_finite(solution) { Ok(()) } else { Err(Error::Overflow) }
+    }
+}
+
+/// Solves up to [`LANES`] right-hand sides, given end to end. Each sweep of the factors serves all.
+pub fn refine<T: Scalar>(equations: Equations<'_, T>, rhs: &[T]) -> Vec<Column<T>> {
+    let n = equations.len();
+    let mut columns: Vec<Column<T>> = rhs.chunks(n).map(|rhs| Column::new(equations, rhs)).collect();
+    loop {
+        let open: Vec<&mut Column<T>> = columns.iter_mut().filter(|column| !column.is_done).collect();
+        let mut demands: Vec<Vec<T>> = open.iter().map(|column| column.demand()).collect();
+        match &mut demands[..] {
+            [] => return columns,
+            [demand] => equations.solve(demand, &mut vec![T::zero(); n]),
+            _ => solve_in_lanes(equations, &mut demands),
+        }
+        open.into_iter().zip(demands).for_each(|(column, correction)| column.correct(equations, correction));
+    }
+}
+
+fn solve_in_lanes<T: Scalar>(equations: Equations<'_, T>, columns: &mut [Vec<T>]) {
+    let sources: [&[T]; LANES] = std::array::from_fn(|lane| &columns[lane % columns.len()][..]);
+    let mut lanes: Vec<T::Wide> = (0..equations.len()).map(|row| Wide::gather(|lane| sources[lane][row])).collect();
+    equations.solve(&mut lanes, &mut vec![T::Wide::default(); equations.len()]);
+    for (lane, column) in columns.iter_mut().enumerate() {
+        column.iter_mut().zip(&lanes).for_each(|(value, lanes)| *value = lanes.lane(lane));
     }
 }

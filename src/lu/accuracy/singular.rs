@@ -1,92 +1,170 @@
-//! Tells a singular matrix, whose last pivot is rounding error, from one that is only badly scaled.
+//! Tells a singular matrix, whose factors hold rounding error for a zero, from one that is only
+//! badly scaled or ill-conditioned.
 //!
-//! With x = A⁻¹b and y = A⁻ᵀc for arbitrary b and c, a relative change of ε in the entries of A can
-//! move yᵀAx = cᵀx by ε |y|ᵀ|A||x|. If one rounding error can move it by all of its value, then x is
-//! a null vector as far as the arithmetic can tell. Scaling rows or columns does not change that.
+//! With x = A⁻¹b and y = A⁻ᵀc, a relative change of δ in the entries of A can move yᵀAx = cᵀx by
+//! δ |y|ᵀ|A||x|. The δ that moves it by all of its value is the *distance* to a singular matrix.
+//! The factors only supply x and y; the verdict is read off the matrix, in twice its precision.
 
-use crate::graph::Compressed;
+use num_complex::Complex;
+
+use super::equations::Equations;
 use crate::lu::Scalar;
-use crate::lu::numeric::factors::Factors;
-use crate::lu::scalar::{CANCELLED, all_finite, larger, largest};
+use crate::lu::numeric::health::Health;
+use crate::lu::scalar::{aligner, all_finite, arbitrary};
+use crate::lu::value::{Size, largest};
 
-/// How far a small pivot may shrink before the test is made again.
-const SHRINKAGE: f64 = 1e-2;
+/// How far short of 1/ε the probe's estimate may fall for a singular matrix. A wider margin misses
+/// none that is met by chance, and tests more regular ones.
+const PROBE_MARGIN: f64 = 1e4;
+/// Rounds of inverse iteration. The second weighs each line by the first, which undoes any scaling
+/// and lets a singular block stand out from a large triangular inverse beside it.
+const ROUNDS: usize = 2;
+/// A distance below this many ε is measured again without rounding error.
+const CLOSE: f64 = 1e3;
+/// A dependence among at most this many rows, or columns, is a fault of the model and no null space.
+const FEW: usize = 8;
 
-#[derive(Clone, Copy, Debug)]
-pub(in crate::lu) struct Singular {
-    /// The column with the most weight in the null vector.
-    pub col: usize,
-    /// Whether some pivot is no larger than the rounding error of its own last sum.
-    pub outright: bool,
+/// Whether the factors' health leaves room for a singular matrix, so that the test must be made.
+pub fn is_suspect<T: Scalar>(health: Health<f64>) -> bool {
+    let risk = health.inverse_norm * health.growth.max(1.0) * T::EPSILON * PROBE_MARGIN;
+    risk >= 1.0 || risk.is_nan()
 }
 
+/// One rounding error of each entry could make the matrix singular.
+pub fn is_singular<T: Scalar>(distance: f64) -> bool {
+    distance <= T::EPSILON / 2.0
+}
+
+/// The test's vectors. After it, x and y are the nearest to right and left null vectors.
 #[derive(Clone, Debug)]
-pub(in crate::lu) struct SingularityTest<T> {
-    /// For each step, the size below which its pivot calls for the test.
-    floors: Vec<f64>,
+pub struct NullVectors<T> {
     x: Vec<T>,
     y: Vec<T>,
+    work: Vec<T>,
+    /// |A||x| and |A|ᵀ|y|.
+    row_weights: Vec<f64>,
+    col_weights: Vec<f64>,
 }
 
-impl<T: Scalar> SingularityTest<T> {
+impl<T: Scalar> NullVectors<T> {
     pub fn new(len: usize) -> Self {
-        Self { floors: vec![T::EPSILON.sqrt(); len], x: vec![T::zero(); len], y: vec![T::zero(); len] }
+        let ([x, y, work], [row_weights, col_weights]) =
+            ([(); 3].map(|()| vec![T::zero(); len]), [(); 2].map(|()| vec![0.0; len]));
+        Self { x, y, work, row_weights, col_weights }
     }
 
-    /// Costs two solves if a pivot is newly small or hidden in faer, and next to nothing otherwise.
-    pub fn run(&mut self, factors: &Factors<T>, cols: &Compressed<T>, work: &mut [T]) -> Option<Singular> {
-        let is_calm =
-            factors.pivots.iter().zip(&self.floors).fold(true, |calm, (pivot, &floor)| calm & (pivot.size() >= floor));
-        if is_calm && factors.supernodal_pivots() == 0 {
-            return None;
-        }
-        let column_size = |col: u32| {
-            cols.line(col).fold(0.0, |most, (row, value)| larger(value.size() * factors.scales[row as usize], most))
-        };
-        // Multiples of the golden ratio share no structure with any matrix.
-        let arbitrary = |k: usize| T::one().times(0.5 + (k as f64 * 0.618_033_988_749_895).fract());
-        work.iter_mut().enumerate().for_each(|(k, value)| *value = arbitrary(k));
-        factors.substitute(work);
-        work.iter().zip(&factors.cols).for_each(|(&value, &col)| self.x[col as usize] = value);
-        work.iter_mut()
-            .zip(&factors.cols)
-            .for_each(|(value, &col)| *value = arbitrary(col as usize).times(column_size(col)));
-        factors.substitute_transposed(work);
-        work.iter().zip(&factors.rows).for_each(|(&value, &row)| self.y[row as usize] = value);
+    /// Costs up to four solves and two products, and does not allocate.
+    pub fn distance(&mut self, equations: Equations<'_, T>) -> f64 {
+        self.y.iter_mut().enumerate().for_each(|(k, value)| *value = T::of_real(arbitrary(k)));
+        self.row_weights.iter_mut().enumerate().for_each(|(k, weight)| *weight = arbitrary(k).abs());
+        self.col_weights.fill(1.0);
 
-        let overflows = !(all_finite(&self.x) && all_finite(&self.y));
-        if overflows || self.cancels(cols, &factors.scales) {
-            let weight = |col: &u32| self.x[*col as usize].size() * column_size(*col);
-            let col = cols.lines.ids().max_by(|a, b| weight(a).abs().total_cmp(&weight(b).abs()));
-            let outright = overflows || (0..factors.len() as u32).any(|step| cancels_outright(factors, step));
-            return Some(Singular { col: col.unwrap_or_default() as usize, outright });
+        let mut distance = f64::INFINITY;
+        for _ in 0..ROUNDS {
+            // Each right-hand side is aligned with the last solution, so that cᵀx cannot cancel by chance.
+            let Self { x, y, work, row_weights, col_weights } = self;
+            let is_finite =
+                iterate(equations, y, row_weights, x, work) && iterate(equations.transposed(), x, col_weights, y, work);
+            if !is_finite {
+                return 0.0;
+            }
+            distance = distance.min(self.measure(equations));
         }
-        for (floor, pivot) in self.floors.iter_mut().zip(&factors.pivots) {
-            *floor = T::EPSILON.sqrt().min(SHRINKAGE * pivot.size());
-        }
-        None
+        distance
     }
 
-    /// Whether yᵀRAx is lost in its own rounding error.
-    fn cancels(&self, cols: &Compressed<T>, scales: &[f64]) -> bool {
-        let shrink = largest(&self.y).recip();
-        let (mut sum, mut bound) = (T::zero(), 0.0);
-        for (col, &x) in cols.lines.ids().zip(&self.x) {
-            let terms = cols
-                .line(col)
-                .map(|(row, value)| self.y[row as usize].times(shrink) * value.times(scales[row as usize]));
-            let (part, size) = terms.fold((T::zero(), 0.0), |(part, size), term| (part + term, size + term.size()));
-            (sum, bound) = (sum + part * x, bound + size * x.size());
+    /// |yᵀAx| / |y|ᵀ|A||x|, and the weights for the next round.
+    fn measure(&mut self, equations: Equations<'_, T>) -> f64 {
+        let Self { x, y, row_weights, col_weights, .. } = self;
+        row_weights.fill(0.0);
+        col_weights.fill(0.0);
+        let mut sum = T::zero();
+        equations.for_each(|row, col, value| {
+            let term = value * x[col];
+            sum += y[row] * term;
+            row_weights[row] += term.size();
+            col_weights[col] += (y[row] * value).size();
+        });
+        let bound: f64 = y.iter().zip(&*row_weights).map(|(y, weight)| y.size() * weight).sum();
+
+        // Where the two vectors barely overlap, their product says nothing.
+        if bound < T::TINY / T::EPSILON {
+            return f64::INFINITY;
         }
-        sum.size() <= T::EPSILON / 2.0 * bound
+        if sum.size() > CLOSE * T::EPSILON * bound {
+            return sum.size() / bound;
+        }
+        let mut exact = ExactSum::default();
+        equations.for_each(|row, col, value| exact.add_product(y[row].widened(), value.widened(), x[col].widened()));
+        exact.size() / bound
+    }
+
+    /// The column with the most weight in the null vector.
+    pub fn heaviest_col(&self) -> usize {
+        let weight = |col: &usize| self.x[*col].length().abs();
+        (0..self.x.len()).max_by(|a, b| weight(a).total_cmp(&weight(b))).unwrap_or_default()
+    }
+
+    /// Whether just a few rows or columns depend on each other, or the inverse overflows.
+    pub fn is_outright(&self) -> bool {
+        let is_narrow = |vector: &[T]| vector.iter().filter(|value| value.size() > T::EPSILON.sqrt()).count() <= FEW;
+        [&self.x, &self.y].into_iter().any(|vector| !all_finite(vector) || is_narrow(vector))
     }
 }
 
-fn cancels_outright<T: Scalar>(factors: &Factors<T>, step: u32) -> bool {
-    let pivot = factors.pivots[step as usize].size();
-    let multiplier =
-        |earlier: u32| factors.lower.line(earlier).find(|entry| entry.0 == step).map_or(0.0, |entry| entry.1.size());
-    let subtracted =
-        || factors.upper.line(step).map(|(earlier, value)| multiplier(earlier) * value.size()).sum::<f64>();
-    pivot < T::EPSILON.sqrt() && pivot <= CANCELLED * T::EPSILON * subtracted()
+/// Solves for the weights with the signs of `last`, and scales the solution to size 1. False if it overflows.
+fn iterate<T: Scalar>(
+    equations: Equations<'_, T>,
+    last: &[T],
+    weights: &[f64],
+    next: &mut [T],
+    work: &mut [T],
+) -> bool {
+    let shrink = largest(weights).larger(T::TINY).recip();
+    for ((next, &last), weight) in next.iter_mut().zip(last).zip(weights) {
+        *next = aligner(last).times(weight * shrink);
+    }
+    equations.solve(next, work);
+
+    let (is_finite, shrink) = (all_finite(next), largest(next).larger(T::TINY).recip());
+    if is_finite {
+        next.iter_mut().for_each(|value| *value = value.times(shrink));
+    }
+    is_finite
+}
+
+/// A complex sum with the rounding errors of its terms and of its additions carried beside it
+/// (Ogita, Rump and Oishi, "Accurate sum and dot product", 2005).
+#[derive(Default)]
+struct ExactSum {
+    /// (sum, error) of the real part and of the imaginary one.
+    parts: [(f64, f64); 2],
+}
+
+impl ExactSum {
+    fn add_product(&mut self, a: Complex<f64>, b: Complex<f64>, c: Complex<f64>) {
+        // Each of the eight real products carries a power of i.
+        for (p, a) in [a.re, a.im].into_iter().enumerate().filter(|part| part.1 != 0.0) {
+            for (q, b) in [b.re, b.im].into_iter().enumerate().filter(|part| part.1 != 0.0) {
+                for (r, c) in [c.re, c.im].into_iter().enumerate().filter(|part| part.1 != 0.0) {
+                    let power = p + q + r;
+                    self.add_real_product(power % 2, if power >= 2 { -a } else { a }, b, c);
+                }
+            }
+        }
+    }
+
+    fn add_real_product(&mut self, part: usize, a: f64, b: f64, c: f64) {
+        let (pair, term) = (a * b, a * b * c);
+        let term_error = pair.mul_add(c, -term) + a.mul_add(b, -pair) * c;
+
+        let (sum, error) = self.parts[part];
+        let total = sum + term;
+        let added = total - sum;
+        self.parts[part] = (total, error + term_error + ((sum - (total - added)) + (term - added)));
+    }
+
+    fn size(&self) -> f64 {
+        self.parts.iter().map(|(sum, error)| (sum + error).abs()).fold(0.0, f64::max)
+    }
 }

@@ -1,159 +1,95 @@
-//! The factors, numbered by step, and the substitutions that solve with them.
-//!
-//! P R A Q = L U + F. The *leading* steps are the zero-fill pivots. The rest is block upper
-//! triangular: only its diagonal blocks are factored, and F holds the entries above them.
+//! The values of the factors, and what can be read off them.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use crate::graph::{Compressed, both, places};
-use crate::lu::Scalar;
-use crate::lu::numeric::supernodal::SharedSolver;
-use crate::lu::scalar::{all_finite, larger, largest};
-use crate::lu::search::steps::Steps;
+use super::layout::Layout;
+use crate::lu::value::{Size, Value};
 
 #[derive(Clone, Debug)]
-pub(in crate::lu) struct Block<T> {
-    pub steps: Range<u32>,
-    /// If faer has the block, L and U are the identity there.
-    pub solver: Option<SharedSolver<T>>,
+pub struct Factors<V> {
+    pub layout: Arc<Layout>,
+    pub values: Vec<V>,
+    /// One over each step's pivot.
+    pub inverses: Vec<V>,
 }
 
-/// What a search for pivots finds besides its steps. The fields are those of [`Factors`].
-pub(in crate::lu) struct Layout<T> {
-    pub scales: Vec<f64>,
-    pub blocks: Vec<Block<T>>,
-    pub zero_fill_pivots: usize,
-    pub dense_pivots: usize,
+/// Which factor an entry belongs to. The pivots are U's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Lower,
+    Upper,
+    Outside,
 }
 
-#[derive(Clone, Debug)]
-pub(in crate::lu) struct Factors<T> {
-    /// P and Q: the caller's row and column of each step.
-    pub rows: Vec<u32>,
-    pub cols: Vec<u32>,
-    /// R, by the caller's rows.
-    pub scales: Vec<f64>,
-    /// The columns of L below the diagonal.
-    pub lower: Compressed<T>,
-    /// The columns of U + F above the diagonal, ascending.
-    pub upper: Compressed<T>,
-    /// The diagonal of U, and its inverse.
-    pub pivots: Vec<T>,
-    pub inverses: Vec<T>,
-    pub blocks: Vec<Block<T>>,
-    pub zero_fill_pivots: usize,
-    pub dense_pivots: usize,
-}
+impl<V: Value> Factors<V> {
+    pub fn zeros(layout: Arc<Layout>) -> Self {
+        Self { values: vec![V::default(); layout.entries()], inverses: vec![V::default(); layout.len()], layout }
+    }
 
-impl<T: Scalar> Factors<T> {
-    pub fn new(steps: Steps<T>, Layout { scales, blocks, zero_fill_pivots, dense_pivots }: Layout<T>) -> Self {
-        let Steps { rows, cols, pivots, mut lower, mut upper } = steps;
-        let renumber = |factor: &mut Compressed<T>, order: &[u32]| {
-            let steps = places(order, order.len());
-            factor.lines.members.iter_mut().for_each(|line| *line = steps[*line as usize]);
-        };
-        let entries = lower.values.len() + upper.values.len();
-        let finish_lower = || {
-            renumber(&mut lower, &rows);
-            lower.lines.members.shrink_to_fit();
-            lower.values.shrink_to_fit();
-            pivots.iter().map(|pivot| pivot.inverse()).collect()
-        };
-        let finish_upper = || {
-            renumber(&mut upper, &cols);
-            upper.transpose(cols.len())
-        };
-        let (inverses, upper) = both(entries, finish_lower, finish_upper);
-        Self { rows, cols, scales, lower, upper, pivots, inverses, blocks, zero_fill_pivots, dense_pivots }
+    /// Takes another layout of the same pivots. The values must then be computed again.
+    pub fn lay_out(&mut self, layout: Arc<Layout>) {
+        self.values.reserve_exact(layout.entries().saturating_sub(self.values.len()));
+        self.values.resize(layout.entries(), V::default());
+        self.layout = layout;
     }
 
     pub fn len(&self) -> usize {
-        self.pivots.len()
+        self.layout.len()
     }
 
-    pub fn leading(&self) -> Range<u32> {
-        0..self.blocks.first().map_or(self.len() as u32, |block| block.steps.start)
+    pub fn pivots(&self) -> impl Iterator<Item = V> {
+        self.layout.all_panels().flat_map(|panel| {
+            let diagonal = panel.values(&self.values).0.iter().step_by(panel.shape.height() + 1);
+            diagonal.copied()
+        })
     }
 
-    /// The rows that faer factored.
-    pub fn supernodal_pivots(&self) -> usize {
-        self.blocks.iter().filter(|block| block.solver.is_some()).map(|block| block.steps.len()).sum()
+    /// The (row, column) and the value of each entry of F.
+    pub fn outside(&self, range: std::ops::Range<usize>) -> impl Iterator<Item = ((u32, u32), V)> {
+        let values = &self.values[self.values.len() - self.layout.outside.len()..];
+        self.layout.outside[range.clone()].iter().copied().zip(values[range].iter().copied())
     }
 
-    /// The largest entry of U and F, where that of each row of R A is between 1 and 2.
-    pub fn growth(&self) -> f64 {
-        let is_finite = all_finite(&self.upper.values) && all_finite(&self.pivots) && all_finite(&self.lower.values);
-        if is_finite { larger(largest(&self.upper.values), largest(&self.pivots)) } else { f64::INFINITY }
-    }
-
-    /// Overwrites `x` with A⁻¹x, or with A⁻ᵀx.
-    pub fn solve(&self, x: &mut [T], work: &mut [T], transpose: bool) {
-        if transpose {
-            work.iter_mut().zip(&self.cols).for_each(|(value, &col)| *value = x[col as usize]);
-            self.substitute_transposed(work);
-            work.iter()
-                .zip(&self.rows)
-                .for_each(|(value, &row)| x[row as usize] = value.times(self.scales[row as usize]));
-        } else {
-            work.iter_mut()
-                .zip(&self.rows)
-                .for_each(|(value, &row)| *value = x[row as usize].times(self.scales[row as usize]));
-            self.substitute(work);
-            work.iter().zip(&self.cols).for_each(|(&value, &col)| x[col as usize] = value);
-        }
-    }
-
-    /// Overwrites `x` with (L U + F)⁻¹x.
-    pub fn substitute(&self, x: &mut [T]) {
-        let forward =
-            |steps: Range<u32>, x: &mut [T]| steps.for_each(|k| subtract(self.lower.slices(k), x[k as usize], x));
-        let backward = |steps: Range<u32>, x: &mut [T]| {
-            for k in steps.rev() {
-                x[k as usize] *= self.inverses[k as usize];
-                subtract(self.upper.slices(k), x[k as usize], x);
+    /// Visits each entry with its row and column, which are steps, in the order of `values`.
+    pub fn for_each(&self, mut visit: impl FnMut(Part, u32, u32, V)) {
+        for panel in self.layout.all_panels() {
+            let ((lower, upper), (rows, cols)) = (panel.values(&self.values), panel.indices(&self.layout.indices));
+            let steps = panel.step..panel.step + panel.shape.width;
+            for (k, step) in steps.clone().enumerate() {
+                let column = &lower[k * panel.shape.height()..];
+                for (row, &value) in steps.clone().chain(rows.iter().copied()).zip(column) {
+                    visit(if row > step { Part::Lower } else { Part::Upper }, row, step, value);
+                }
             }
-        };
-        forward(self.leading(), x);
-        for Block { steps, solver } in self.blocks.iter().rev() {
-            match solver {
-                Some(solver) => solver.solve(&mut x[steps.start as usize..steps.end as usize], false),
-                None => forward(steps.clone(), x),
-            }
-            backward(steps.clone(), x);
-        }
-        backward(self.leading(), x);
-    }
-
-    /// Overwrites `x` with (L U + F)⁻ᵀx.
-    pub fn substitute_transposed(&self, x: &mut [T]) {
-        let forward = |steps: Range<u32>, x: &mut [T]| {
-            steps.for_each(|k| {
-                x[k as usize] = (x[k as usize] - dot(self.upper.slices(k), x)) * self.inverses[k as usize]
-            });
-        };
-        let backward =
-            |steps: Range<u32>, x: &mut [T]| steps.rev().for_each(|k| x[k as usize] -= dot(self.lower.slices(k), x));
-        forward(self.leading(), x);
-        for Block { steps, solver } in &self.blocks {
-            forward(steps.clone(), x);
-            match solver {
-                Some(solver) => solver.solve(&mut x[steps.start as usize..steps.end as usize], true),
-                None => backward(steps.clone(), x),
+            for (k, step) in steps.enumerate() {
+                cols.iter()
+                    .zip(&upper[k * cols.len()..])
+                    .for_each(|(&col, &value)| visit(Part::Upper, step, col, value));
             }
         }
-        backward(self.leading(), x);
+        self.outside(0..self.layout.outside.len())
+            .for_each(|((row, col), value)| visit(Part::Outside, row, col, value));
     }
 }
 
-/// x −= factor × line.
-#[inline]
-pub(in crate::lu) fn subtract<T: Scalar>((members, values): (&[u32], &[T]), factor: T, x: &mut [T]) {
-    for (&member, &value) in members.iter().zip(values) {
-        x[member as usize] -= value * factor;
+impl<V: Value<Size = f64>> Factors<V> {
+    /// The most that a step would add to an entry if the caller's rows and columns were scaled further,
+    /// by these exponents.
+    pub fn growth_under(&self, row_exponents: &[i32], col_exponents: &[i32]) -> f64 {
+        let (mut multipliers, mut entries) = (vec![0.0; self.len()], vec![0.0; self.len()]);
+        let Layout { rows, cols, .. } = &*self.layout;
+        self.for_each(|part, row, col, value| {
+            let (row, col) = (row as usize, col as usize);
+            match part {
+                Part::Lower => {
+                    multipliers[col] = value.size().shifted(row_exponents[rows[row] as usize]).larger(multipliers[col])
+                }
+                Part::Upper if row < col => {
+                    entries[row] = value.size().shifted(col_exponents[cols[col] as usize]).larger(entries[row])
+                }
+                _ => {}
+            }
+        });
+        multipliers.into_iter().zip(entries).fold(0.0, |most, (multiplier, entry)| (multiplier * entry).larger(most))
     }
-}
-
-#[inline]
-pub(in crate::lu) fn dot<T: Scalar>((members, values): (&[u32], &[T]), x: &[T]) -> T {
-    members.iter().zip(values).fold(T::zero(), |sum, (&member, &value)| sum + value * x[member as usize])
 }

@@ -1,6 +1,10 @@
-//! Values through chosen pivots: the factors, their solves, and refactoring.
+//! Values through chosen pivots: the factors, their solves, and the compiled refactorization.
 
+pub mod dense;
 pub mod factors;
+pub mod health;
+pub mod layout;
+pub mod plan;
 pub mod refactor;
-mod runs;
-pub mod supernodal;
+mod schedule;
+pub mod substitute;

@@ -1,148 +1,184 @@
-//! The whole search for pivots: zero fill first, then the least fill in each diagonal block.
+//! Choosing pivots: zero fill first, then the least fill.
+//!
+//! A symmetric pattern with a good diagonal is ordered without its values, which is much the faster.
+//! Any other takes its zero-fill pivots, is split into diagonal blocks, and has the fill of its
+//! candidates counted as the values go along.
 
+mod blocks;
+mod front;
 mod least_fill;
+pub mod rule;
 pub mod steps;
+mod symmetric;
 pub mod zero_fill;
 
+use self::blocks::Split;
+use self::rule::Rule;
+use self::steps::{Counts, DENSE_FROM, Recorder, Steps};
+use self::symmetric::Delays;
+use self::zero_fill::{Acceptance, take_pivots};
 use crate::Error;
-use crate::graph::{Compressed, Lines, diagonal_blocks, places};
-use crate::lu::numeric::factors::{Block, Factors, Layout};
-use crate::lu::numeric::supernodal::{self, SharedSolver};
-use crate::lu::search::steps::{Recorder, Steps};
-use crate::lu::search::zero_fill::{Remainder, Rules, take_pivots};
+use crate::graph::{Compressed, NONE};
+use crate::lu::accuracy::scaling::{Diagonal, Equilibrium, Scaling};
+use crate::lu::numeric::factors::Factors;
+use crate::lu::stored::Stored;
 use crate::lu::{LuOptions, Scalar};
-use least_fill::Outcome;
 
-/// A full block of this size is factored faster as a dense array than pivot by pivot.
-const DENSE_FROM: usize = 32;
+/// A block is ordered as symmetric if that adds at most one entry in this many to its pattern. More
+/// blocks would be factored sooner, and carry more zeros in their factors.
+const ENTRIES_PER_ADDED: usize = 16;
 
-pub(in crate::lu) struct Factored<T> {
-    pub factors: Factors<T>,
-    /// The threshold that was used, and the growth that it allowed.
-    pub threshold: f64,
+/// A scaled matrix, by rows and by columns.
+pub struct Scaled<T> {
+    pub rows: Compressed<T>,
+    pub cols: Compressed<T>,
+}
+
+impl<T: Scalar> Scaled<T> {
+    pub fn new(matrix: &Stored<T>, scaling: &Scaling) -> Self {
+        let entries = matrix.pattern.positions().zip(&matrix.values);
+        let values = entries.map(|((row, col), &value)| scaling.apply(row, col, value)).collect();
+        let given = Compressed { lines: matrix.pattern.lines.clone(), values };
+        let crossing = given.transpose(matrix.dim());
+        let (rows, cols) = matrix.pattern.orient(given, crossing);
+        Self { rows, cols }
+    }
+
+    pub fn from_rows(rows: Compressed<T>) -> Self {
+        Self { cols: rows.transpose(rows.lines.len()), rows }
+    }
+
+    fn both(&self) -> (&Compressed<T>, &Compressed<T>) {
+        (&self.rows, &self.cols)
+    }
+}
+
+/// A search that failed, and the largest value that it had made by then.
+pub struct Failure {
+    pub error: Error,
     pub growth: f64,
 }
 
-/// Starts again with a stricter threshold if the entries grow past what refinement can mend.
-pub(in crate::lu) fn factor_stably<T: Scalar>(rows: &Compressed<T>, options: &LuOptions) -> Result<Factored<T>, Error> {
-    let (mut options, most_growth) = (options.clone(), T::EPSILON.sqrt().recip());
-    loop {
-        let mut steps = Steps::with_capacity(rows.lines.len(), rows.values.len());
-        let threshold = options.threshold;
-        match factor(rows, &options, &mut steps) {
-            Ok(layout) => {
-                let factors = Factors::new(steps, layout);
-                let growth = factors.growth();
-                if growth <= most_growth || (threshold == 1.0 && growth.is_finite()) {
-                    return Ok(Factored { factors, threshold, growth });
+pub fn factor<T: Scalar>(
+    matrix: &Scaled<T>,
+    equilibrium: &Equilibrium,
+    rule: Rule,
+    options: &LuOptions,
+) -> Result<(Factors<T>, Counts), Failure> {
+    // Small entries on the diagonal are worth a try at a symmetric pattern, and a few are worth keeping in a block.
+    let (own, matching): (Vec<u32>, _) = (matrix.rows.lines.ids().collect(), &equilibrium.row_of_col);
+    let (whole, in_blocks) = match equilibrium.diagonal {
+        Diagonal::Good => (&own, &own),
+        Diagonal::Full if matrix.rows.lines == matrix.cols.lines => (&own, matching),
+        _ => (matching, matching),
+    };
+
+    let (mut steps, search) = (Steps::new(own.len(), options), Search { rule, is_supernodal: options.supernodal });
+    let searched = search.try_symmetric(matrix, whole, &mut steps).and_then(|is_done| match is_done {
+        true => Ok(()),
+        false => search.by_blocks(matrix, in_blocks, &mut steps),
+    });
+    if let Err(error) = searched {
+        let size = |value: &T| if value.is_finite() { value.size() } else { f64::INFINITY };
+        return Err(Failure { error, growth: steps.values.iter().map(size).fold(0.0, f64::max) });
+    }
+
+    let counts = steps.counts;
+    steps.finish().map(|factors| (factors, counts)).map_err(|error| Failure { error, growth: 0.0 })
+}
+
+#[derive(Clone, Copy)]
+struct Search {
+    rule: Rule,
+    /// Whether the symbolic order and its dense fronts are allowed.
+    is_supernodal: bool,
+}
+
+impl Search {
+    /// Factors the whole matrix if its pattern is symmetric about `diagonal`, a row or [`NONE`] for each
+    /// column, and that serves.
+    fn try_symmetric<T: Scalar>(
+        self,
+        matrix: &Scaled<T>,
+        diagonal: &[u32],
+        steps: &mut Steps<T>,
+    ) -> Result<bool, Error> {
+        let Scaled { rows, cols } = matrix;
+        let is_mirrored = |(col, &row): (u32, &u32)| row != NONE && rows.lines.degree(row) == cols.lines.degree(col);
+        if !self.is_supernodal || !(0..).zip(diagonal).all(is_mirrored) {
+            return Ok(false);
+        }
+
+        let permuted = (!diagonal.is_sorted()).then(|| {
+            let mut permuted = Compressed::with_capacity(diagonal.len(), rows.values.len());
+            diagonal.iter().for_each(|&row| permuted.push_line(rows.line(row)));
+            Scaled::from_rows(permuted)
+        });
+        let matrix = permuted.as_ref().unwrap_or(matrix);
+        if matrix.rows.lines != matrix.cols.lines {
+            return Ok(false);
+        }
+
+        // If this gives up, the blocks try again on the matching.
+        let tree = symmetric::analyze(&matrix.rows.lines);
+        let mut recorder = Recorder { steps, rows: diagonal.to_vec(), cols: rows.lines.ids().collect() };
+        let is_done = symmetric::factor(matrix.both(), &tree, self.rule, Delays::GiveUp, &mut recorder)?;
+        if is_done {
+            steps.layout.end_stage();
+        }
+        Ok(is_done)
+    }
+
+    /// Only the fronts take rook pivots, and nothing else is fast enough for heavy fill.
+    fn delays<T: Scalar>(self, tree: &symmetric::Tree, block: &Scaled<T>) -> Delays {
+        if self.rule == Rule::Rook || tree.fills_heavily(block.rows.values.len()) {
+            Delays::GoOn
+        } else {
+            Delays::GiveUp
+        }
+    }
+
+    fn by_blocks<T: Scalar>(self, matrix: &Scaled<T>, diagonal: &[u32], steps: &mut Steps<T>) -> Result<(), Error> {
+        let rest = take_pivots(matrix, Acceptance::Rule(self.rule), diagonal, steps)?;
+        steps.counts.zero_fill = steps.len();
+        steps.layout.end_stage();
+
+        let split = Split::new(&rest, steps);
+        for stage in split.stages.iter() {
+            for &block in stage {
+                let (rows, recorder) = split.take(block, steps);
+                self.block(Scaled::from_rows(rows), recorder)?;
+            }
+            steps.layout.end_stage();
+        }
+        Ok(())
+    }
+
+    fn block<T: Scalar>(self, block: Scaled<T>, mut recorder: Recorder<'_, T>) -> Result<(), Error> {
+        let (len, nnz) = (block.rows.lines.len(), block.rows.values.len());
+        let union = || symmetric::union(&block.rows.lines, &block.cols.lines);
+
+        if self.rule == Rule::Rook || (self.is_supernodal && len >= DENSE_FROM) {
+            let union = union();
+            if self.rule == Rule::Rook || (union.nnz() - nnz) * ENTRIES_PER_ADDED <= nnz {
+                let tree = symmetric::analyze(&union);
+                if symmetric::factor(block.both(), &tree, self.rule, self.delays(&tree, &block), &mut recorder)? {
+                    return Ok(());
                 }
             }
-            // After much growth a column may cancel in a matrix that is far from singular.
-            Err(Error::NumericallySingular { .. })
-                if threshold < 1.0 && !steps.upper.values.iter().all(|value| value.is_within(most_growth)) => {}
-            Err(error) => return Err(error),
         }
-        if threshold == 1.0 {
-            return Err(Error::Overflow);
-        }
-        options.threshold = if threshold < 0.1 { 0.1 } else { 1.0 };
-    }
-}
 
-fn factor<T: Scalar>(matrix: &Compressed<T>, options: &LuOptions, steps: &mut Steps<T>) -> Result<Layout<T>, Error> {
-    let rules = Rules { threshold: options.threshold, most_growth: f64::INFINITY, dense_from: DENSE_FROM };
-    let (scales, rest) = take_pivots(matrix, rules, steps)?;
-    let split = Split::new(&rest, matrix.lines.len());
-    let (mut zero_fill_pivots, mut dense_pivots) = (steps.len(), 0);
-    let mut blocks = Vec::with_capacity(split.blocks.len());
-    let (mut rows, mut cols) = (Vec::new(), Vec::new());
-    for id in split.blocks.ids() {
-        let (start, block) = (steps.len(), split.block(&rest, id));
-        let zero_fill_before = zero_fill_pivots;
-        let mut solver = None;
-        split.name_lines(&rest, id, &mut rows, &mut cols);
-        let zero_fill_pivots = &mut zero_fill_pivots;
-        let mut recorder =
-            Recorder { steps, rows: &mut rows, cols: &mut cols, outside: &split.outside, zero_fill_pivots };
-        let hand_over = || {
-            solver = (options.supernodal && supernodal::fills_heavily(&block.lines))
-                .then(|| supernodal::factor(&block))
-                .flatten();
-            solver.is_some()
+        // The fronts do better on the untouched block than on what a long search has made of it.
+        let (checkpoint, mut heavy) = (recorder.steps.checkpoint(), None);
+        let is_heavy = || {
+            heavy = self.is_supernodal.then(|| symmetric::analyze(&union())).filter(|tree| tree.fills_heavily(nnz));
+            heavy.is_some()
         };
-        match least_fill::factor(&block, options.threshold, &mut recorder, hand_over)? {
-            Outcome::Factored(dense) => dense_pivots += if dense >= DENSE_FROM { dense } else { 0 },
-            // faer orders the untouched block better than what the steps so far have made of it.
-            Outcome::TooHeavy => {
-                recorder.steps.truncate(start);
-                *recorder.zero_fill_pivots = zero_fill_before;
-                (0..block.lines.len() as u32).for_each(|k| recorder.end_step(k, k, T::one(), true));
-            }
+        least_fill::factor(&block, self.rule, &mut recorder, is_heavy)?;
+        if let Some(tree) = heavy {
+            recorder.steps.return_to(checkpoint);
+            symmetric::factor(block.both(), &tree, self.rule, Delays::GoOn, &mut recorder)?;
         }
-        blocks.push(new_block(start, steps, solver)?);
-    }
-    Ok(Layout { scales, blocks, zero_fill_pivots, dense_pivots })
-}
-
-fn new_block<T: Scalar>(start: usize, steps: &Steps<T>, solver: Option<SharedSolver<T>>) -> Result<Block<T>, Error> {
-    Error::check_size("entries in a factor", steps.lower.values.len().max(steps.upper.values.len()))?;
-    Ok(Block { steps: start as u32..steps.len() as u32, solver })
-}
-
-/// The remainder in block triangular form.
-struct Split<T> {
-    /// The remainder's columns in each block, ascending. Each goes with its matched row.
-    blocks: Lines,
-    /// Each column's place in `blocks.members`.
-    places: Vec<u32>,
-    /// For each of the caller's rows, its entries to the right of its block.
-    outside: Compressed<T>,
-}
-
-impl<T: Scalar> Split<T> {
-    fn new(rest: &Remainder<T>, n: usize) -> Self {
-        let col_of_row = places(&rest.row_of_col, rest.rows.len());
-        let mut blocks = diagonal_blocks(&rest.graph.cols, &col_of_row);
-        let mut block_of_col = vec![0; rest.cols.len()];
-        for id in blocks.ids() {
-            let span = blocks.span(id);
-            blocks.members[span].sort_unstable();
-            blocks.line(id).iter().for_each(|&col| block_of_col[col as usize] = id);
-        }
-        let mut outside = Compressed::with_capacity(n, 0);
-        for (row, &name) in (0..).zip(&rest.rows) {
-            outside.lines.starts.resize(name as usize + 1, outside.values.len() as u32);
-            let block = block_of_col[col_of_row[row as usize] as usize];
-            let entries = rest.row(row).filter(|entry| block_of_col[entry.0 as usize] != block);
-            outside.push_line(entries.map(|(col, value)| (rest.cols[col as usize], value)));
-        }
-        Self { places: places(&blocks.members, rest.cols.len()), blocks, outside }
-    }
-
-    /// The sorted rows of a block, in its own numbering, which has the matching on the diagonal.
-    fn block(&self, rest: &Remainder<T>, id: u32) -> Compressed<T> {
-        let (span, cols) = (self.blocks.span(id), self.blocks.line(id));
-        let rows = cols.iter().map(|&col| rest.row_of_col[col as usize]);
-        let mut block =
-            Compressed::with_capacity(cols.len(), rows.clone().map(|row| rest.graph.rows.degree(row)).sum());
-        for row in rows {
-            let entries = rest.row(row).map(|(col, value)| (self.places[col as usize] as usize, value));
-            block.push_line(
-                entries
-                    .filter(|entry| span.contains(&entry.0))
-                    .map(|(place, value)| ((place - span.start) as u32, value)),
-            );
-        }
-        block
-    }
-
-    /// The caller's numbers for a block's rows and columns.
-    fn name_lines(&self, rest: &Remainder<T>, id: u32, rows: &mut Vec<u32>, cols: &mut Vec<u32>) {
-        rows.clear();
-        cols.clear();
-        for &col in self.blocks.line(id) {
-            rows.push(rest.rows[rest.row_of_col[col as usize] as usize]);
-            cols.push(rest.cols[col as usize]);
-        }
+        Ok(())
     }
 }

@@ -3,41 +3,39 @@
 //! The pattern only shrinks, so the values are updated where they stand and the structural
 //! [`Search`] finds the pivots. Trees, bands, arrows and Hessenberg matrices end here.
 
+use super::Scaled;
+use super::rule::Rule;
+use super::steps::{DENSE_FROM, Steps};
 use crate::Error;
 use crate::elimination::{Search, without};
-use crate::graph::{BipartiteGraph, Compressed, Lines, Matrix, NONE, maximum_matching, places, rows_of, touch};
+use crate::graph::{BipartiteGraph, Compressed, NONE, maximum_matching, places, touch};
 use crate::lu::Scalar;
-use crate::lu::scalar::{CANCELLED, larger, largest, scale_for};
-use crate::lu::search::steps::Steps;
+use crate::lu::numeric::layout::Shape;
+use crate::lu::value::Size;
 
-/// The rows of a square matrix whose values are finite.
-pub(in crate::lu) fn checked_rows<T: Scalar>(matrix: &impl Matrix<Element = T>) -> Result<Compressed<T>, Error> {
-    let (nrows, ncols) = matrix.dimensions();
-    Error::check_square(nrows, ncols)?;
-    let rows = rows_of(matrix, |&value| value, |a, b| a + b)?;
-    match rows.values.iter().position(|value| !value.is_finite()) {
-        None => Ok(rows),
-        Some(at) => Err(Error::NotFinite {
-            what: "the matrix",
-            row: rows.lines.line_at(at),
-            col: rows.lines.members[at] as usize,
-        }),
-    }
-}
+/// A sum no larger than this many rounding errors of its terms has cancelled.
+const CANCELLED: f64 = 2.0;
+/// No scaled entry is this large, even with both parts of a complex one.
+const ABOVE_ENTRIES: f64 = 4.0;
+/// A row this many times longer than the pivot's is searched for its entries, and not read through.
+const LOPSIDED: usize = 8;
 
 /// Which zero-fill pivots to take.
 #[derive(Clone, Copy)]
-pub(in crate::lu) struct Rules {
-    /// The least size of a pivot, against the largest entry of its column.
-    pub threshold: f64,
-    /// The most that one step may add to an entry of the scaled matrix.
-    pub most_growth: f64,
-    /// A full block of this many rows that stands alone is left for a dense method.
-    pub dense_from: usize,
+pub enum Acceptance {
+    /// For a factorization. A large full block that stands alone is left for a dense method.
+    Rule(Rule),
+    /// For a reduction, which no refinement follows and no stricter search can repeat.
+    Bounded {
+        /// The least size of a pivot, against the largest entry of its column.
+        threshold: f64,
+        /// The most that one step may add to an entry.
+        most_growth: f64,
+    },
 }
 
-/// The Schur complement, which has a perfect matching and no column of zeros.
-pub(in crate::lu) struct Remainder<T> {
+/// The Schur complement, which has a perfect matching.
+pub struct Remainder<T> {
     /// The caller's number for each of its rows and columns, ascending.
     pub rows: Vec<u32>,
     pub cols: Vec<u32>,
@@ -45,6 +43,8 @@ pub(in crate::lu) struct Remainder<T> {
     /// One for each member of `graph.rows`.
     pub values: Vec<T>,
     pub row_of_col: Vec<u32>,
+    /// The caller's number for a column that has cancelled to rounding error.
+    pub cancelled_col: Option<usize>,
 }
 
 impl<T: Scalar> Remainder<T> {
@@ -53,38 +53,35 @@ impl<T: Scalar> Remainder<T> {
     }
 }
 
-/// Records the pivots in `steps`, and returns what each row was multiplied by, and what is left.
-pub(in crate::lu) fn take_pivots<T: Scalar>(
-    matrix: &Compressed<T>,
-    rules: Rules,
+/// Records the pivots in `steps`. What is left keeps as much as it can of `diagonal`, a row or [`NONE`]
+/// for each column, in its matching.
+pub fn take_pivots<T: Scalar>(
+    matrix: &Scaled<T>,
+    acceptance: Acceptance,
+    diagonal: &[u32],
     steps: &mut Steps<T>,
-) -> Result<(Vec<f64>, Remainder<T>), Error> {
-    let n = matrix.lines.len();
-    let scales: Vec<f64> = matrix.lines.ids().map(|row| scale_for::<T>(largest(matrix.slices(row).1))).collect();
-    let mut values = Vec::with_capacity(matrix.values.len());
-    for (row, &scale) in matrix.lines.ids().zip(&scales) {
-        values.extend(matrix.slices(row).1.iter().map(|value| value.times(scale)));
-    }
-    let mut active =
-        Active { given: matrix, scales: &scales, values, column: Vec::new(), pivot_row: vec![T::zero(); n] };
-    let mut search = Search::shuffled(&matrix.lines, &matrix.lines.transpose(n));
+) -> Result<Remainder<T>, Error> {
+    let (given, n) = (&matrix.rows, matrix.rows.lines.len());
+    steps.reserve(given.values.len(), given.values.len())?;
+    let mut active = Active { given, values: given.values.clone(), column: Vec::new(), pivot_row: vec![T::zero(); n] };
+
+    let mut search = Search::shuffled(&given.lines, &matrix.cols.lines);
     while let Some((row, _)) = search.next_edge() {
         let size = search.rows().len();
-        if size >= rules.dense_from && search.twin_rows().count() == size && search.twin_cols().count() == size {
+        let is_dense = size >= DENSE_FROM && search.twin_rows().count() == size && search.twin_cols().count() == size;
+        if is_dense && matches!(acceptance, Acceptance::Rule(_)) {
             continue;
         }
-        if let Some((row, col, pivot)) = active.choose(&search, row, rules) {
-            active.eliminate(&search, row, col, pivot, steps);
+        if let Some((row, col, pivot)) = active.choose(&search, row, acceptance) {
+            active.eliminate(&search, row, col, pivot, steps)?;
             search.eliminate(row, col);
         }
     }
-    let rest = active.remainder(steps)?;
-    Ok((scales, rest))
+    active.remainder(steps, diagonal)
 }
 
 struct Active<'a, T> {
     given: &'a Compressed<T>,
-    scales: &'a [f64],
     /// The current value of each entry of `given`.
     values: Vec<T>,
     /// The column under test: each row with its value.
@@ -94,64 +91,71 @@ struct Active<'a, T> {
 }
 
 impl<T: Scalar> Active<'_, T> {
-    /// The search has shown that the entry exists.
     #[inline]
     fn place(&self, row: u32, col: u32) -> usize {
-        self.given.lines.find_within(row, col, self.scales.len()).unwrap_or_default()
+        self.given.lines.find_within(row, col, self.pivot_row.len()).expect("a biclique has all its entries")
     }
 
-    fn has_cancelled(&self, row: u32, at: usize) -> bool {
+    fn has_cancelled(&self, at: usize) -> bool {
         let is_lost_in = |original: f64| self.values[at].size() <= CANCELLED * T::EPSILON * original;
-        // No scaled entry reaches 4, which nearly always saves two cache misses.
-        is_lost_in(4.0) && is_lost_in(self.given.values[at].size() * self.scales[row as usize])
+        // The first test nearly always saves a cache miss.
+        is_lost_in(ABOVE_ENTRIES) && is_lost_in(self.given.values[at].size())
     }
 
     /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
-    fn choose(&mut self, search: &Search, row: u32, rules: Rules) -> Option<(u32, u32, T)> {
+    fn choose(&mut self, search: &Search, row: u32, acceptance: Acceptance) -> Option<(u32, u32, T)> {
         if search.reads_ahead() {
             touch(&self.given.lines.starts, search.rows());
             touch(&self.given.lines.members, search.row_starts());
             touch(&self.values, search.row_starts());
         }
+
         let size = |row: u32, col: u32| self.values[self.place(row, col)].size();
         let col = argmax(search.twin_cols(), |col| size(row, col))?;
         let row = argmax(search.twin_rows(), |row| size(row, col))?;
+
         self.column.clear();
         let mut most = 0.0;
         for other in search.rows().filter(|&other| other != row) {
             let value = self.values[self.place(other, col)];
-            most = larger(value.size(), most);
+            most = value.size().larger(most);
             self.column.push((other, value));
         }
+
         let at = self.place(row, col);
-        let pivot = self.values[at];
-        // A pivot alone in its row changes no other entry, so nothing can grow.
-        let is_alone = search.cols().len() == 1;
-        let needed = if is_alone { T::TINY } else { rules.threshold };
-        let is_large = pivot.size() >= larger(needed * most, T::TINY) && !self.has_cancelled(row, at);
-        let grows = |col| most * self.values[self.place(row, col)].size() > rules.most_growth * pivot.size();
-        let is_calm = is_alone || rules.most_growth.is_infinite() || !search.cols().any(grows);
-        (is_large && is_calm).then_some((row, col, pivot))
+        let (pivot, size) = (self.values[at], self.values[at].size());
+        let row_size = || search.cols().fold(0.0, |most, col| self.values[self.place(row, col)].size().larger(most));
+        let is_stable = match acceptance {
+            // A pivot alone in its row changes no other entry, so nothing can grow.
+            _ if search.cols().len() == 1 => size >= T::TINY * most,
+            Acceptance::Rule(rule) => rule.accepts(size, most, row_size),
+            Acceptance::Bounded { threshold, most_growth } => {
+                size >= threshold * most && most * row_size() <= most_growth * size
+            }
+        };
+        (is_stable && size >= T::TINY && !self.has_cancelled(at)).then_some((row, col, pivot))
     }
 
-    fn eliminate(&mut self, search: &Search, row: u32, col: u32, pivot: T, steps: &mut Steps<T>) {
-        let (lines, first) = (&self.given.lines, steps.upper.values.len());
-        let mut entries = lines.span(row);
+    fn eliminate(&mut self, search: &Search, row: u32, col: u32, pivot: T, steps: &mut Steps<T>) -> Result<(), Error> {
+        let (lines, inverse) = (&self.given.lines, steps.begin_step(row, col, pivot));
+        self.column.iter().for_each(|&(other, value)| steps.push(other, value * inverse));
+        let (mut entries, right) = (lines.span(row), search.cols().len() - 1);
         for other in search.cols().filter(|&other| other != col) {
-            let at = entries.find(|&at| lines.members[at] == other).unwrap_or_default();
-            steps.upper.push(other, self.values[at]);
+            let at = entries.find(|&at| lines.members[at] == other).expect("a biclique has all its entries");
+            steps.push(other, self.values[at]);
         }
-        let (cols, upper) = (&steps.upper.lines.members[first..], &steps.upper.values[first..]);
+        steps.end_panel(Shape::new(1, self.column.len(), right))?;
+
+        let indices = &steps.layout.indices;
+        let (cols, upper) = (&indices[indices.len() - right..], &steps.values[steps.values.len() - right..]);
         // Spreading the pivot row out pays only if it is long and serves several rows.
         let is_spread = cols.len() > 2 && self.column.len() > 1;
         if is_spread {
             cols.iter().zip(upper).for_each(|(&col, &above)| self.pivot_row[col as usize] = above);
         }
-        let inverse = pivot.inverse();
         for &(other, value) in &self.column {
             let (multiplier, mut span) = (value * inverse, lines.span(other));
-            steps.lower.push(other, multiplier);
-            if span.len() > 8 * cols.len() {
+            if span.len() > LOPSIDED * cols.len() {
                 for (&col, &above) in cols.iter().zip(upper) {
                     let at = self.place(other, col);
                     self.values[at] -= multiplier * above;
@@ -162,49 +166,49 @@ impl<T: Scalar> Active<'_, T> {
                 }
             } else {
                 for (&col, &above) in cols.iter().zip(upper) {
-                    self.values[span.find(|&at| lines.members[at] == col).unwrap_or_default()] -= multiplier * above;
+                    let at = span.find(|&at| lines.members[at] == col).expect("a biclique has all its entries");
+                    self.values[at] -= multiplier * above;
                 }
             }
         }
         if is_spread {
             cols.iter().for_each(|&col| self.pivot_row[col as usize] = T::zero());
         }
-        steps.end_step(row, col, pivot);
+        Ok(())
     }
 
     /// Zero-fill pivots keep the structural rank, so what is singular here was so from the start.
-    fn remainder(self, steps: &Steps<T>) -> Result<Remainder<T>, Error> {
+    fn remainder(self, steps: &Steps<T>, diagonal: &[u32]) -> Result<Remainder<T>, Error> {
         let lines = &self.given.lines;
-        let [rows, cols] =
-            [&steps.rows, &steps.cols].map(|taken| without(lines.len(), taken.iter().map(|&line| line as usize)));
+        let [rows, cols] = [&steps.layout.rows, &steps.layout.cols]
+            .map(|taken| without(lines.len(), taken.iter().map(|&line| line as usize)));
         let names = places(&cols, lines.len());
-        let mut rest = Compressed { lines: Lines::with_capacity(rows.len(), 0), values: Vec::new() };
+
+        let nnz = rows.iter().map(|&row| lines.degree(row)).sum();
+        let mut rest = Compressed::with_capacity(rows.len(), nnz);
         let mut has_value = vec![false; cols.len()];
         for &row in &rows {
             for at in lines.span(row) {
                 let col = names[lines.members[at] as usize];
                 if col != NONE {
                     rest.push(col, self.values[at]);
-                    has_value[col as usize] |= !self.has_cancelled(row, at);
+                    has_value[col as usize] |= !self.has_cancelled(at);
                 }
             }
             rest.lines.end_line();
         }
-        let graph = BipartiteGraph::from_rows(rest.lines, cols.len());
-        let row_of_col = maximum_matching(&graph, &diagonal(&graph));
+
+        let (graph, row_names) = (BipartiteGraph::from_rows(rest.lines, cols.len()), places(&rows, lines.len()));
+        let pair = |(col, &name): (u32, &u32)| Some((*row_names.get(diagonal[name as usize] as usize)?, col));
+        let kept: Vec<(u32, u32)> = (0..).zip(&cols).filter_map(pair).filter(|pair| pair.0 != NONE).collect();
+        let row_of_col = maximum_matching(&graph, &kept);
         if let Some(col) = row_of_col.iter().position(|&row| row == NONE) {
             return Err(Error::StructurallySingular { col: cols[col] as usize });
         }
-        if let Some(col) = has_value.iter().position(|&has_value| !has_value) {
-            return Err(Error::NumericallySingular { col: cols[col] as usize });
-        }
-        Ok(Remainder { rows, cols, graph, values: rest.values, row_of_col })
-    }
-}
 
-/// Most systems come with a full diagonal, which is then the matching.
-fn diagonal(graph: &BipartiteGraph) -> Vec<(u32, u32)> {
-    graph.rows.ids().filter(|&k| graph.rows.find(k, k).is_some()).map(|k| (k, k)).collect()
+        let cancelled_col = has_value.iter().position(|&has_value| !has_value).map(|col| cols[col] as usize);
+        Ok(Remainder { rows, cols, graph, values: rest.values, row_of_col, cancelled_col })
+    }
 }
 
 /// Computes no size where there is no choice.

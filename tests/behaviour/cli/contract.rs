@@ -23,10 +23,10 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
         ("convert data/sun.mtx --output a.mtx".into(), 0, SHAPE, ""),
         (format!("reduce {system} -o small --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
         (
-            "solve small/matrix.mtx small/rhs.mtx -o y.mtx --threshold 1 --transpose --no-supernodal".into(),
+            "solve small/matrix.mtx small/rhs.mtx -o y.mtx --threshold 1 --transpose --no-supernodal --no-singular-check".into(),
             0,
             SHAPE,
-            "zero_fill_pivots dense_pivots supernodal_pivots factor_entries threshold pivot_growth condition_estimate backward_error forward_error reliable",
+            "zero_fill_pivots dense_pivots supernodal_pivots factor_entries threshold pivot_growth condition_estimate backward_error componentwise_backward_error forward_error reliable",
         ),
         (format!("expand {system} y.mtx -o x.mtx --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
         ("cover data/paper.mtx --cost 2 --demand 3 --penalty 4 --mps a.mps".into(), 0, VERDICT, "rows cols entries dropped_zeros x z y obstruction"),

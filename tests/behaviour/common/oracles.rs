@@ -102,3 +102,27 @@ pub fn integer_optimum(graph: &BipartiteGraph, cost: &[i64], demand: &[i64], pen
     };
     (0..base.pow(graph.ncols() as u32)).filter_map(value).min()
 }
+
+/// Gauss-Jordan elimination in exact fractions, rounded at the end.
+pub fn exact_solution(a: &nalgebra::DMatrix<f64>, b: &[f64]) -> Vec<f64> {
+    use num_rational::BigRational;
+    use num_traits::{ToPrimitive, Zero};
+
+    let exact = |value: &f64| BigRational::from_float(*value).unwrap();
+    let mut rows: Vec<Vec<_>> =
+        a.row_iter().zip(b).map(|(row, b)| row.iter().chain([b]).map(exact).collect()).collect();
+    for k in 0..rows.len() {
+        let best = (k..rows.len()).find(|&row| !rows[row][k].is_zero()).unwrap();
+        rows.swap(k, best);
+        let pivot_row: Vec<_> = rows[k].iter().map(|value| value / &rows[k][k]).collect();
+        for row in rows.iter_mut().filter(|row| !row[k].is_zero()) {
+            let factor = row[k].clone();
+            row.iter_mut()
+                .zip(&pivot_row)
+                .filter(|pair| !pair.1.is_zero())
+                .for_each(|(value, above)| *value -= &factor * above);
+        }
+        rows[k] = pivot_row;
+    }
+    rows.iter().map(|row| row[b.len()].to_f64().unwrap()).collect()
+}

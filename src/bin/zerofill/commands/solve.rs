@@ -31,9 +31,12 @@ pub struct Solve {
     /// Solve with the transpose of A (not conjugated)
     #[arg(long)]
     transpose: bool,
-    /// Never hand a block that fills heavily to faer: sparser factors, but slower
+    /// Count the fill of every pivot, also in a symmetric pattern: slower, and at times a little sparser
     #[arg(long)]
     no_supernodal: bool,
+    /// Solve a nearly singular matrix, as inverse iteration needs; only a pivot of exactly zero is refused
+    #[arg(long)]
+    no_singular_check: bool,
 }
 
 #[derive(Serialize)]
@@ -48,6 +51,7 @@ struct Json {
     pivot_growth: f64,
     condition_estimate: f64,
     backward_error: f64,
+    componentwise_backward_error: f64,
     forward_error: f64,
     reliable: bool,
 }
@@ -63,12 +67,11 @@ impl Solve {
         let (shape, failure) = (files.shape, Failure::about(&self.matrix));
         let (matrix, rhs) = files.into_matrices::<T>()?;
         let rhs = rhs.ok_or_else(|| missing_rhs(&self.matrix))?;
+
         run.begin(Phase::Factor);
-        let lu = Lu::with_options(
-            &matrix,
-            &self.threshold.options().supernodal(!self.no_supernodal).tolerate_singular(true),
-        )
-        .map_err(&failure)?;
+        let options = self.threshold.options().supernodal(!self.no_supernodal).singular_check(!self.no_singular_check);
+        let lu = Lu::with_options(&matrix, &options.tolerate_singular(true)).map_err(&failure)?;
+
         run.begin(Phase::Solve);
         let solution = lu
             .solve_with_errors(&rhs, if self.transpose { System::Transposed } else { System::Plain })
@@ -83,6 +86,7 @@ impl Solve {
             pivot_growth: lu.pivot_growth()?,
             condition_estimate: lu.condition_estimate()?,
             backward_error: solution.backward_error(),
+            componentwise_backward_error: solution.componentwise_backward_error(),
             forward_error: solution.forward_error(),
             reliable: solution.is_reliable(),
         };
@@ -92,6 +96,7 @@ impl Solve {
                 json.forward_error, json.condition_estimate
             ));
         }
+
         run.begin(Phase::Write);
         run.write(Some(&self.output), |out| write_columns(out, solution.x()))?;
         run.report(&json, |report| self.explain(report, &json))?;
@@ -110,28 +115,19 @@ impl Solve {
         if json.threshold > self.threshold.threshold {
             report.line("", format!("The threshold was raised to {}, as the entries grew too much.", json.threshold));
         }
-        report.line(
-            "Factors",
-            match json.factor_entries {
-                Some(entries) if entries == json.shape.entries => {
-                    format!("{}: no fill at all.", count(entries, "entry"))
-                }
-                Some(entries) => {
-                    format!("{}, {} of them fill.", count(entries, "entry"), grouped(entries - json.shape.entries))
-                }
-                None => format!(
-                    "{} would fill heavily and went to faer, which does not count its entries.",
-                    count(json.supernodal_pivots, "row")
-                ),
-            },
-        );
+
+        let entries = json.factor_entries.unwrap_or(json.shape.entries);
+        let fill = match entries - json.shape.entries {
+            0 => ": no fill at all".into(),
+            fill => format!(", {} of them fill", grouped(fill)),
+        };
+        report.line("Factors", format!("{}{fill}.", count(entries, "entry")));
+
         let Json { backward_error, forward_error, condition_estimate, pivot_growth, .. } = json;
-        report.line(
-            "Accuracy",
-            format!(
-                "Backward error {backward_error:.1e}; relative error of the solution up to about {forward_error:.0e}."
-            ),
-        );
+        let componentwise = json.componentwise_backward_error;
+        report
+            .line("Accuracy", format!("Backward error {backward_error:.1e}, and {componentwise:.1e} entry by entry."));
+        report.line("", format!("Relative error of the solution up to about {forward_error:.0e}."));
         report.line("", format!("Condition number about {condition_estimate:.1e}; pivot growth {pivot_growth:.1}."));
     }
 }

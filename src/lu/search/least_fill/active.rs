@@ -10,8 +10,8 @@ pub(super) trait Active<T> {
     /// The first of the candidate rows that makes the least fill in this column, and that fill.
     /// Other columns with the same pattern are added to `twins`.
     fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64);
-    /// Takes the step, records its multipliers and its row, lists them in `front`, and returns the pivot.
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) -> T;
+    /// Takes the step, records its pivot, its multipliers and its row, and lists their lines in `front`.
+    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>);
 }
 
 /// The rows and columns that a step changed. They now form a full block.

@@ -7,6 +7,10 @@ use super::active::{Active, Front};
 use crate::graph::places;
 use crate::lu::Scalar;
 use crate::lu::search::steps::Recorder;
+use crate::lu::value::vectorized;
+
+/// Where one row in this many is in the pivot column, a vector loop over all beats picking them out.
+const CLOSE: usize = 4;
 
 /// A square 0/1 matrix, line by line.
 struct Bits {
@@ -84,8 +88,6 @@ pub(super) struct Bitmap<T> {
     /// Column by column, and zero outside the pattern.
     values: Vec<T>,
     multipliers: Vec<T>,
-    /// Compiles the loops below for this processor's popcount and vector instructions.
-    arch: pulp::Arch,
 }
 
 impl<T: Scalar> Bitmap<T> {
@@ -93,8 +95,7 @@ impl<T: Scalar> Bitmap<T> {
     pub fn new(source: &impl Active<T>, len: usize, rows: &[u32], cols: &[u32]) -> Self {
         let (n, names) = (rows.len(), places(rows, len));
         let (row_bits, col_bits, values) = (Bits::new(n), Bits::new(n), vec![T::zero(); n * n]);
-        let mut bitmap =
-            Self { n, rows: row_bits, cols: col_bits, values, multipliers: Vec::new(), arch: pulp::Arch::new() };
+        let mut bitmap = Self { n, rows: row_bits, cols: col_bits, values, multipliers: Vec::new() };
         for (col, &old) in (0..).zip(cols) {
             for (row, value) in source.column(old) {
                 let row = names[row as usize];
@@ -115,15 +116,15 @@ impl<T: Scalar> Bitmap<T> {
     }
 
     #[inline(always)]
-    fn step(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) -> T {
+    fn step(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) {
         let n = self.n;
         let column = &self.values[col as usize * n..][..n];
-        let (pivot, inverse) = (column[row as usize], column[row as usize].inverse());
+        let inverse = recorder.begin_step(row, col, column[row as usize]);
         front.rows.extend(self.cols.members(col).filter(|&other| other != row));
         let span = front.rows.first().map_or(0, |&first| first as usize)
             ..front.rows.last().map_or(0, |&last| last as usize + 1);
-        // Where the rows lie close, a vector loop over all between them beats picking them out.
-        let is_close = 4 * front.rows.len() >= span.len();
+
+        let is_close = CLOSE * front.rows.len() >= span.len();
         self.multipliers.clear();
         self.multipliers.resize(if is_close { span.len() } else { front.rows.len() }, T::zero());
         for (k, &other) in front.rows.iter().enumerate() {
@@ -132,6 +133,7 @@ impl<T: Scalar> Bitmap<T> {
             recorder.lower(other, multiplier);
             self.rows.absorb(other, row, col);
         }
+
         for other in self.rows.members(row).filter(|&other| other != col) {
             front.cols.push((other, self.cols.absorb(other, col, row)));
             let column = &mut self.values[other as usize * n..][..n];
@@ -150,7 +152,6 @@ impl<T: Scalar> Bitmap<T> {
                     .for_each(|(&row, &multiplier)| column[row as usize] -= multiplier * above);
             }
         }
-        pivot
     }
 
     #[inline(always)]
@@ -206,17 +207,16 @@ impl<T: Scalar> Active<T> for Bitmap<T> {
     }
 
     fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
-        self.arch.dispatch(
+        vectorized(
             #[inline(always)]
             || self.count_fill(col, candidates, twins),
         )
     }
 
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) -> T {
-        let arch = self.arch;
-        arch.dispatch(
+    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) {
+        vectorized(
             #[inline(always)]
             || self.step(row, col, front, recorder),
-        )
+        );
     }
 }

@@ -9,6 +9,18 @@ use crate::graph::{Compressed, Lines};
 use crate::lu::Scalar;
 use crate::lu::search::steps::Recorder;
 
+/// A column longer than this, plus twice the root of the block's size, may get an index. A shorter one
+/// is read through faster than its index is kept up.
+const LEAST_LONG: usize = 100;
+/// The entries that are read in the time of one look-up in an index.
+const READS_PER_LOOKUP: usize = 16;
+/// A row this many times longer than a long column has its fill bounded, and not counted.
+const VERY_LONG: usize = 4;
+/// The columns that are gone which a row may keep beyond its own length. Fewer mean more sweeps.
+const SPARE_GONE: usize = 8;
+
+const HAS_PIVOT_ROW: &str = "each column of the pivot's row has that row";
+
 /// What is known of a column while another is scored.
 #[derive(Clone, Copy, Default)]
 struct Overlap {
@@ -43,15 +55,15 @@ pub(super) struct Lists<T> {
 }
 
 impl<T: Scalar> Lists<T> {
-    pub fn new(rows: Lines, cols: Compressed<T>) -> Self {
+    pub fn new(rows: &Lines, cols: &Compressed<T>) -> Self {
         let (n, nnz) = (rows.len(), rows.nnz());
         Self {
-            cols: Pool::new(cols.lines, cols.values),
+            cols: Pool::new(&cols.lines, &cols.values),
             row_degrees: rows.iter().map(|row| row.len() as u32).collect(),
-            rows: Pool::new(rows, vec![(); nnz]),
+            rows: Pool::new(rows, &vec![(); nnz]),
             is_gone: vec![false; n],
             indexes: HashMap::default(),
-            long: 100 + 2 * n.isqrt(),
+            long: LEAST_LONG + 2 * n.isqrt(),
             hubs: Hubs::new(n),
             in_scored: vec![0; n],
             overlaps: vec![Overlap::default(); n],
@@ -100,7 +112,7 @@ impl<T: Scalar> Lists<T> {
     /// Whether to look `wanted` rows up in the column's index, which is then there.
     #[inline]
     fn uses_index(&mut self, col: u32, wanted: usize) -> bool {
-        let pays = self.cols.len(col) > self.long.max(16 * wanted);
+        let pays = self.cols.len(col) > self.long.max(READS_PER_LOOKUP * wanted);
         if pays {
             self.indexes.entry(col).or_insert_with(|| self.cols.members(col).iter().copied().zip(0..).collect());
         }
@@ -112,7 +124,7 @@ impl<T: Scalar> Lists<T> {
     #[inline]
     fn update(&mut self, col: u32, pivot_row: u32) -> T {
         let place = self.cols.members(col).iter().position(|&row| row == pivot_row);
-        let above = self.cols.swap_remove(col, place.unwrap_or_default());
+        let above = self.cols.swap_remove(col, place.expect(HAS_PIVOT_ROW));
         let (rows, values) = self.cols.slices_mut(col);
         for (&row, value) in rows.iter().zip(values) {
             let (multiplier, seen_in) = &mut self.multipliers[self.slots[row as usize] as usize];
@@ -126,7 +138,7 @@ impl<T: Scalar> Lists<T> {
     /// The same through the column's index, which it brings up to date, fill included.
     fn update_indexed(&mut self, col: u32, pivot_row: u32, rows: &[u32]) -> T {
         let index = self.indexes.entry(col).or_default();
-        let place = index.remove(&pivot_row).unwrap_or_default();
+        let place = index.remove(&pivot_row).expect(HAS_PIVOT_ROW);
         let above = self.cols.swap_remove(col, place as usize);
         let (members, values) = self.cols.slices_mut(col);
         if let Some(&moved) = members.get(place as usize) {
@@ -172,7 +184,7 @@ impl<T: Scalar> Active<T> for Lists<T> {
         for &row in candidates {
             let length = self.row_degree(row) as usize;
             // For a very long row the count would read much of the matrix, so the bound must do.
-            let fill = if length > 4 * self.long.max(4 * degree as usize) {
+            let fill = if length > VERY_LONG * self.long.max(VERY_LONG * degree as usize) {
                 (length as u64 - 1) * u64::from(degree - 1)
             } else {
                 self.fill(row, col, best.1, twins)
@@ -188,13 +200,14 @@ impl<T: Scalar> Active<T> for Lists<T> {
         best
     }
 
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) -> T {
-        let pivot = self.cols.entries(col).find(|entry| entry.0 == row).map_or_else(T::one, |entry| entry.1);
-        let inverse = pivot.inverse();
+    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) {
+        let pivot = self.cols.entries(col).find(|entry| entry.0 == row).expect(HAS_PIVOT_ROW).1;
+        let inverse = recorder.begin_step(row, col, pivot);
         self.is_gone[col as usize] = true;
         if !self.indexes.is_empty() {
             self.indexes.remove(&col);
         }
+
         self.multipliers.clear();
         self.multipliers.push((T::zero(), col));
         for (other, value) in self.cols.entries(col).filter(|entry| entry.0 != row) {
@@ -204,6 +217,7 @@ impl<T: Scalar> Active<T> for Lists<T> {
             front.rows.push(other);
             recorder.lower(other, value * inverse);
         }
+
         for k in 0..self.rows.len(row) {
             let other = self.rows.members(row)[k];
             if self.is_gone[other as usize] {
@@ -226,12 +240,12 @@ impl<T: Scalar> Active<T> for Lists<T> {
             }
             front.cols.push((other, gained));
         }
+
         for &other in &front.rows {
             self.slots[other as usize] = 0;
-            if self.rows.len(other) > 2 * self.row_degrees[other as usize] as usize + 8 {
+            if self.rows.len(other) > 2 * self.row_degrees[other as usize] as usize + SPARE_GONE {
                 self.drop_gone_columns(other);
             }
         }
-        pivot
     }
 }

@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::graph::Lines;
 
+/// The room that each list starts with beyond its entries. More saves moves, and spreads the lists out.
+const SPARE: usize = 2;
+
 #[derive(Clone, Copy)]
 struct List {
     start: usize,
@@ -20,9 +23,18 @@ pub(super) struct Pool<V> {
 }
 
 impl<V: Copy + Default> Pool<V> {
-    pub fn new(lines: Lines, values: Vec<V>) -> Self {
-        let list = |ends: &[u32]| List { start: ends[0] as usize, len: ends[1] - ends[0], capacity: ends[1] - ends[0] };
-        Self { lists: lines.starts.windows(2).map(list).collect(), members: lines.members, values }
+    pub fn new(lines: &Lines, values: &[V]) -> Self {
+        let room = lines.nnz() + SPARE * lines.len();
+        let (lists, members) = (Vec::with_capacity(lines.len()), vec![0; room]);
+        let mut pool = Self { lists, members, values: vec![V::default(); room] };
+        for line in lines.ids() {
+            let (span, len) = (lines.span(line), lines.degree(line) as u32);
+            let start = span.start + SPARE * line as usize;
+            pool.lists.push(List { start, len, capacity: len + SPARE as u32 });
+            span.zip(start..)
+                .for_each(|(old, new)| (pool.members[new], pool.values[new]) = (lines.members[old], values[old]));
+        }
+        pool
     }
 
     #[inline]

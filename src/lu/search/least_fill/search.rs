@@ -1,4 +1,4 @@
-//! Among the entries that pass the threshold test, pivot on one that makes the least fill.
+//! Among the entries that the rule accepts, pivot on one that makes the least fill.
 //!
 //! A column's score is the true fill of the better of its two shortest acceptable rows. Counting
 //! that costs as much as a step, so a column whose fill a step may have changed gets a guess, and is
@@ -6,10 +6,21 @@
 
 use super::active::{Active, Front};
 use crate::Error;
-use crate::graph::{Buckets, NONE};
+use crate::graph::{Buckets, NONE, graded_key};
 use crate::lu::Scalar;
-use crate::lu::scalar::larger;
+use crate::lu::numeric::layout::Shape;
+use crate::lu::search::Scaled;
+use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Recorder;
+use crate::lu::value::{Size, largest};
+
+/// The second shortest row is scored too if it is at most this many times as long as the first. More
+/// finds a little less fill, at twice the cost of a score.
+const RIVAL_LENGTH: f64 = 1.5;
+/// A column with this share of its rows in a step's front gets a new guess. Less rescores more columns.
+const SHARE_IN_FRONT: f32 = 0.6;
+/// Rows this many times longer than the front are not read for such columns.
+const LONG_ROW: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Score {
@@ -25,7 +36,9 @@ struct Score {
 }
 
 pub(super) struct Search {
-    threshold: f64,
+    rule: Rule,
+    /// About the largest entry of each row: the most that it began with or that a step added.
+    row_sizes: Vec<f64>,
     scores: Vec<Score>,
     queue: Buckets,
     /// The step before which each row last changed; [`NONE`] once it is a pivot's.
@@ -40,28 +53,21 @@ pub(super) struct Search {
     pub nnz: usize,
 }
 
-/// The fill itself while it is small, and then 16 keys to each doubling.
-#[inline]
-fn key(fill: u64) -> u32 {
-    let shift = (fill | 16).ilog2() - 4;
-    16 * shift + (fill >> shift) as u32
-}
-
 impl Search {
-    pub fn new<T>(active: &impl Active<T>, len: usize, threshold: f64) -> Self {
-        let degrees = (0..len as u32).map(|col| active.col_degree(col));
-        let nnz = degrees.clone().map(|degree| degree as usize).sum();
-        Self::with_guesses(degrees.map(|degree| u64::from(degree - 1)), nnz, threshold)
+    pub fn new<T: Scalar>(Scaled { rows, cols }: &Scaled<T>, rule: Rule) -> Self {
+        let row_sizes = rows.lines.ids().map(|row| largest(rows.slices(row).1)).collect();
+        Self::with_guesses(cols.lines.iter().map(|col| col.len() as u64 - 1), row_sizes, cols.values.len(), rule)
     }
 
-    fn with_guesses(guesses: impl Iterator<Item = u64>, nnz: usize, threshold: f64) -> Self {
+    fn with_guesses(guesses: impl Iterator<Item = u64>, row_sizes: Vec<f64>, nnz: usize, rule: Rule) -> Self {
         let scores: Vec<Score> =
             guesses.map(|fill| Score { fill, row: NONE, counted: 0, changed: 0, in_front: 0 }).collect();
         let len = scores.len();
         let mut queue = Buckets::new(len);
-        (0..len).rev().for_each(|col| queue.set(col as u32, key(scores[col].fill)));
+        (0..len).rev().for_each(|col| queue.set(col as u32, graded_key(scores[col].fill)));
         Self {
-            threshold,
+            rule,
+            row_sizes,
             scores,
             queue,
             row_steps: vec![0; len],
@@ -82,9 +88,10 @@ impl Search {
         )
     }
 
-    /// The same search on just these columns, renumbered.
-    pub fn renumbered(&self, cols: &[u32]) -> Self {
-        Self::with_guesses(cols.iter().map(|&col| self.scores[col as usize].fill), self.nnz, self.threshold)
+    /// The same search on just these lines, renumbered.
+    pub fn renumbered(&self, rows: &[u32], cols: &[u32]) -> Self {
+        let row_sizes = rows.iter().map(|&row| self.row_sizes[row as usize]).collect();
+        Self::with_guesses(cols.iter().map(|&col| self.scores[col as usize].fill), row_sizes, self.nnz, self.rule)
     }
 
     pub fn take_pivot<T: Scalar>(
@@ -96,9 +103,9 @@ impl Search {
             let Score { row, counted, .. } = self.scores[col as usize];
             // While neither line changes, the fill can only fall.
             if counted > 0 && self.row_steps[row as usize] <= counted {
-                self.eliminate(active, row, col, recorder);
-                break;
+                return self.eliminate(active, row, col, recorder);
             }
+
             let (row, fill) = self.score(active, col).ok_or_else(|| recorder.singular(col))?;
             while let Some(twin) = self.noted.pop() {
                 self.scores[twin as usize].row = row;
@@ -114,28 +121,30 @@ impl Search {
     fn guess(&mut self, col: u32, fill: u64) {
         let score = &mut self.scores[col as usize];
         (score.fill, score.counted) = (fill, 0);
-        self.queue.set(col, key(fill));
+        self.queue.set(col, graded_key(fill));
     }
 
     /// The best row and its fill, unless the column is all zeros. It notes the twins that share them.
     fn score<T: Scalar>(&mut self, active: &mut impl Active<T>, col: u32) -> Option<(u32, u64)> {
-        let most = active.column(col).fold(0.0, |most, (_, value)| larger(value.size(), most));
-        let needed = larger(self.threshold * most, T::TINY);
+        let most = active.column(col).fold(0.0, |most, (_, value)| value.size().larger(most));
         let (mut first, mut second, mut shortest) = (u64::MAX, u64::MAX, u64::MAX);
         for (row, value) in active.column(col) {
             let rank = rank(row, active.row_degree(row), value.size());
             shortest = shortest.min(rank);
+            let needed = self.rule.least_pivot(most, self.row_sizes[row as usize]).larger(T::TINY);
             let rank = if value.size() >= needed { rank } else { u64::MAX };
             (first, second) = (first.min(rank), second.min(first.max(rank)));
         }
         let rows = [first as u32, second as u32];
         let length = Some(rows[0]).filter(|&row| row != NONE).map(|row| active.row_degree(row) as usize)?;
+
         // Lines that lie wholly in the last front cannot fill.
         let in_front = self.scores[col as usize].changed == self.step && self.row_steps[rows[0] as usize] == self.step;
         if in_front && (active.col_degree(col) as usize, length) == (self.front.rows.len(), self.front.cols.len()) {
             return Some((rows[0], 0));
         }
-        let has_rival = rows[1] != NONE && 2 * active.row_degree(rows[1]) as usize <= 3 * length;
+
+        let has_rival = rows[1] != NONE && f64::from(active.row_degree(rows[1])) <= RIVAL_LENGTH * length as f64;
         let best = active.least_fill(col, &rows[..1 + usize::from(has_rival)], &mut self.noted);
         // A twin has other values, and may accept the shorter row that this column cannot.
         if (active.row_degree(shortest as u32) as usize) < length {
@@ -150,24 +159,38 @@ impl Search {
         row: u32,
         col: u32,
         recorder: &mut Recorder<'_, T>,
-    ) {
+    ) -> Result<(), Error> {
         let mut front = std::mem::take(&mut self.front);
         front.rows.clear();
         front.cols.clear();
-        let pivot = active.eliminate(row, col, &mut front, recorder);
+        active.eliminate(row, col, &mut front, recorder);
         let fill: u64 = front.cols.iter().map(|&(_, gained)| u64::from(gained)).sum();
-        recorder.end_step(row, col, pivot, fill > 0);
+        recorder.steps.end_panel(Shape::new(1, front.rows.len(), front.cols.len()))?;
+        recorder.steps.counts.zero_fill += usize::from(fill == 0);
+        self.note_growth(&front, &recorder.steps.values);
+
         let border = front.rows.len() + front.cols.len();
         self.nnz = self.nnz + fill as usize - (border + 1);
         (self.len, self.step) = (self.len - 1, self.step + 1);
         self.queue.remove(col);
         self.row_steps[row as usize] = NONE;
         front.rows.iter().for_each(|&other| self.row_steps[other as usize] = self.step);
+
         self.guess_within(active, &front, fill);
         if 2 * fill >= border as u64 {
             self.guess_beside(active, &front, fill);
         }
         self.front = front;
+        Ok(())
+    }
+
+    /// `values` ends with the step's multipliers and its row.
+    fn note_growth<T: Scalar>(&mut self, front: &Front, values: &[T]) {
+        let (rest, upper) = values.split_at(values.len() - front.cols.len());
+        let most = largest(upper);
+        for (&row, multiplier) in front.rows.iter().zip(&rest[rest.len() - front.rows.len()..]) {
+            self.row_sizes[row as usize] = (multiplier.size() * most).larger(self.row_sizes[row as usize]);
+        }
     }
 
     /// A column of the front may have had all of this step's fill done for it, and loses the fill
@@ -193,7 +216,7 @@ impl Search {
     /// A column outside the front, but with most of its rows in it, may have had its fill done too.
     /// Bordered matrices are full of these.
     fn guess_beside<T>(&mut self, active: &impl Active<T>, front: &Front, fill: u64) {
-        for &row in front.rows.iter().filter(|&&row| active.row_degree(row) as usize <= 8 * front.cols.len()) {
+        for &row in front.rows.iter().filter(|&&row| active.row_degree(row) as usize <= LONG_ROW * front.cols.len()) {
             for col in active.row(row) {
                 let score = &mut self.scores[col as usize];
                 if score.in_front == 0 {
@@ -202,10 +225,11 @@ impl Search {
                 score.in_front += 1;
             }
         }
+
         while let Some(col) = self.noted.pop() {
             let score = &mut self.scores[col as usize];
             let share = (std::mem::take(&mut score.in_front) as f32 / (active.col_degree(col) - 1) as f32).min(1.0);
-            if score.changed != self.step && share >= 0.6 {
+            if score.changed != self.step && share >= SHARE_IN_FRONT {
                 let guess = score.fill.saturating_sub(fill).max((score.fill as f32 * (1.0 - share * share)) as u64);
                 self.guess(col, guess);
             }

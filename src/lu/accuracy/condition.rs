@@ -1,0 +1,132 @@
+//! The figures that are stated in the caller's units: the normwise errors and the condition number.
+//!
+//! They are computed on the scaled system, and powers of two are put back last, so that no step
+//! overflows unless the figure itself does.
+
+use super::equations::Equations;
+use super::refine::{Column, ratio};
+use super::scaling::exponent_of;
+use crate::lu::Scalar;
+use crate::lu::scalar::{aligner, all_finite};
+use crate::lu::value::{Size, Value};
+
+/// The estimator nearly always settles in two or three rounds, of two solves each.
+const MOST_ESTIMATES: usize = 5;
+
+/// Sizes whose largest is about 1, times a power of two.
+struct Graded {
+    sizes: Vec<f64>,
+    exponent: i32,
+}
+
+impl Graded {
+    /// From each size with its own exponent.
+    fn new(parts: impl Iterator<Item = (f64, i32)> + Clone) -> Self {
+        let nonzeros = parts.clone().filter(|part| part.0 > 0.0);
+        let exponent = nonzeros.map(|(size, exponent)| exponent_of(size) + exponent).max().unwrap_or(0);
+        Self { sizes: parts.map(|(size, own)| size.shifted(own - exponent)).collect(), exponent }
+    }
+
+    fn powers(exponents: &[i32]) -> Self {
+        Self::new(exponents.iter().map(|&exponent| (1.0, exponent)))
+    }
+
+    /// The ∞-norm, as (size, exponent).
+    fn norm(&self) -> (f64, i32) {
+        (self.sizes.iter().copied().fold(0.0, f64::larger), self.exponent)
+    }
+}
+
+/// The ∞-norm of the system's matrix, unscaled, as (size, exponent).
+fn matrix_norm<T: Scalar>(equations: Equations<'_, T>) -> (f64, i32) {
+    let exponent = equations.matrix.values.iter().map(|&value| exponent_of(value)).max().unwrap_or(0);
+    let mut sums = vec![0.0; equations.len()];
+    equations.matrix.for_each(|row, col, value| {
+        sums[if equations.transpose { col } else { row }] += value.shifted(-exponent).length();
+    });
+    (sums.into_iter().fold(0.0, f64::larger), exponent)
+}
+
+/// Estimates ‖A‖ ‖A⁻¹‖ in the ∞-norm from below.
+pub fn condition<T: Scalar>(equations: Equations<'_, T>) -> f64 {
+    let (rows, cols) = equations.exponents();
+    let ((norm, exponent), [rows, cols]) = (matrix_norm(equations), [rows, cols].map(Graded::powers));
+    (norm * inverse_norm(equations, &cols.sizes, &rows.sizes)).shifted(exponent + rows.exponent + cols.exponent)
+}
+
+/// Gathers the worst errors of several solutions.
+pub struct Errors<'a, T> {
+    equations: Equations<'a, T>,
+    matrix_norm: (f64, i32),
+    /// The units of the unknowns.
+    units: Graded,
+    /// For each row, its residual plus its rounding error, relative to ‖x‖.
+    uncertainties: Vec<f64>,
+    pub backward: f64,
+}
+
+impl<'a, T: Scalar> Errors<'a, T> {
+    pub fn new(equations: Equations<'a, T>) -> Self {
+        let (units, uncertainties) = (Graded::powers(equations.exponents().1), vec![0.0; equations.len()]);
+        Self { equations, matrix_norm: matrix_norm(equations), units, uncertainties, backward: 0.0 }
+    }
+
+    /// The column is in the units of `equations`, which may be another scaling of the same system.
+    pub fn note(&mut self, column: &Column<T>, equations: Equations<'_, T>) {
+        let (rows, cols) = equations.exponents();
+        let x = Graded::new(column.x.iter().zip(cols).map(|(x, &col)| (x.length(), col))).norm();
+        let b = Graded::new(column.b.iter().zip(rows).map(|(b, &row)| (b.length(), -row))).norm();
+        let residual = Graded::new(column.residual.rows.iter().zip(rows).map(|(r, &row)| (r.0.length(), -row))).norm();
+
+        let product = (self.matrix_norm.0 * x.0).shifted(self.matrix_norm.1 + x.1 - residual.1);
+        self.backward = ratio(residual.0, product + b.0.shifted(b.1 - residual.1)).larger(self.backward);
+
+        for (row, (residual, magnitude)) in column.residual.rows.iter().enumerate() {
+            let rescaled = self.equations.exponents().0[row] - rows[row] + self.units.exponent - x.1;
+            let own = ratio(residual.length() + T::EPSILON * magnitude, x.0).shifted(rescaled);
+            self.uncertainties[row] = own.larger(self.uncertainties[row]);
+        }
+    }
+
+    /// Estimates the bound ‖ |A⁻¹| (|r| + ε (|A||x| + |b|)) ‖ / ‖x‖.
+    pub fn forward(&self) -> f64 {
+        let weights = Graded::new(self.uncertainties.iter().map(|&size| (size, 0)));
+        inverse_norm(self.equations, &self.units.sizes, &weights.sizes).shifted(weights.exponent)
+    }
+}
+
+/// Estimates ‖D A⁻¹ W‖∞ from below, for diagonal D and W, in about five solves (Hager, 1984, with the
+/// extra vector of Higham, 1988). That is the 1-norm of B = W A⁻ᵀ D.
+fn inverse_norm<T: Scalar>(equations: Equations<'_, T>, left: &[f64], right: &[f64]) -> f64 {
+    let n @ 1.. = equations.len() else { return 0.0 };
+    let mut work = vec![T::zero(); n];
+    let mut multiply = |v: &mut [T], equations: Equations<'_, T>, before: &[f64], after: &[f64]| {
+        v.iter_mut().zip(before).for_each(|(value, &weight)| *value = value.times(weight));
+        equations.solve(v, &mut work);
+        v.iter_mut().zip(after).for_each(|(value, &weight)| *value = value.times(weight));
+        if all_finite(v) { v.iter().map(|value| value.length()).sum() } else { f64::INFINITY }
+    };
+
+    // Alternating signs catch what the iteration's smooth start can miss.
+    let alternating = |k: usize| (1.0 + k as f64 / n as f64) * if k.is_multiple_of(2) { 1.0 } else { -1.0 };
+    let mut v: Vec<T> = (0..n).map(|k| T::of_real(alternating(k) / (1.5 * n as f64))).collect();
+    let safeguard = multiply(&mut v, equations.transposed(), left, right);
+
+    v.fill(T::of_real(1.0 / n as f64));
+    let mut estimate = 0.0;
+    for _ in 0..MOST_ESTIMATES {
+        let next = multiply(&mut v, equations.transposed(), left, right);
+        if next <= estimate {
+            break;
+        }
+        estimate = next;
+
+        // The largest element of Bᴴ sign(B v) names the most promising column of B.
+        v.iter_mut().for_each(|value| *value = aligner(*value));
+        multiply(&mut v, equations, right, left);
+        let best = (0..n).fold(0, |best, k| if v[k].size() > v[best].size() { k } else { best });
+        v.fill(T::zero());
+        v[best] = T::one();
+    }
+    estimate.larger(safeguard)
+}

@@ -1,0 +1,244 @@
+//! Right, or an honest error: systems that are badly scaled, nearly singular, singular or drifting.
+
+use fastrand::Rng;
+use nalgebra::{Complex, DMatrix, DVector, dmatrix};
+use sprs::{CsMat, TriMat};
+use zerofill::{Error, Lu, LuOptions, Reduction, Refactored, Scalar, System};
+
+use crate::common::families;
+use crate::common::oracles::exact_solution;
+use crate::factoring::{check_parts, dense, random_system, real};
+
+/// Partial pivoting doubles its last column at every step, yet its condition number is n.
+fn wilkinson(n: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(n, n, |i, j| if i == j || j == n - 1 { 1.0 } else { -f64::from(i > j) })
+}
+
+/// A network with these conductances on the grid's edges, and `ground` at its first node.
+fn network<T: Scalar>(side: usize, ground: f64, mut conductance: impl FnMut() -> f64) -> CsMat<T> {
+    let grid = families::grid(5 * side * side, &mut Rng::with_seed(0));
+    let mut entries = TriMat::new((grid.nrows(), grid.nrows()));
+    entries.add_triplet(0, 0, ground);
+    for (i, j) in grid.entries().filter(|(i, j)| i < j) {
+        let g = conductance();
+        [(i, i, g), (j, j, g), (i, j, -g), (j, i, -g)].into_iter().for_each(|(i, j, g)| entries.add_triplet(i, j, g));
+    }
+    entries.to_csc::<usize>().map(T::from_subset)
+}
+
+fn whole_network<T: Scalar>(side: usize, ground: f64, seed: u64) -> CsMat<T> {
+    let mut rng = Rng::with_seed(seed);
+    network(side, ground, || rng.u8(1..100).into())
+}
+
+fn worst_relative(x: &[f64], truth: &[f64]) -> f64 {
+    x.iter().zip(truth).map(|(x, truth)| ((x - truth) / truth).abs()).fold(0.0, f64::max)
+}
+
+fn componentwise(a: &DMatrix<f64>, x: &[f64], b: &[f64]) -> f64 {
+    let (x, b) = (DVector::from_row_slice(x), DVector::from_row_slice(b));
+    (a * &x - &b).abs().component_div(&(a.abs() * x.abs() + b.abs())).max()
+}
+
+#[test]
+fn every_unknown_is_right_whatever_the_units_of_rows_and_columns() {
+    let mut rng = Rng::with_seed(30);
+    for round in 0..300 {
+        let plain = if round % 30 == 0 { wilkinson(40) } else { random_system(10, &mut rng, real) };
+        let n = plain.nrows();
+        let [rows, cols] = [(); 2].map(|()| DVector::from_fn(n, |_, _| 10f64.powi(rng.i32(-30..30))));
+        let a = DMatrix::from_diagonal(&rows) * &plain * DMatrix::from_diagonal(&cols);
+        let condition = (plain.clone().try_inverse().unwrap().abs() * plain.abs()).max() * n as f64;
+
+        let lu = Lu::new(&a).unwrap();
+        for (system, a, units) in [(System::Plain, a.clone(), &cols), (System::Transposed, a.transpose(), &rows)] {
+            let b = &a * units.map(|unit| (1.0 + rng.f64()) / unit);
+            let solution = lu.solve_with_errors(b.as_slice(), system).unwrap();
+            let error = worst_relative(solution.x(), &exact_solution(&a, b.as_slice()));
+            assert!(error <= 1e-14 * condition, "round {round}: {error:e}");
+            assert!(componentwise(&a, solution.x(), b.as_slice()) <= 1e-14, "round {round}");
+            assert!(solution.componentwise_backward_error() <= 1e-14);
+        }
+    }
+}
+
+#[test]
+fn units_do_not_matter_in_single_precision_or_complex() {
+    fn check<T: Scalar>(decades: i32, tolerance: f64, value: fn(&mut Rng) -> T) {
+        let mut rng = Rng::with_seed(31);
+        for _ in 0..100 {
+            let mut a = random_system(12, &mut rng, value);
+            let n = a.nrows();
+            a += DMatrix::identity(n, n) * T::from_subset(&20.0);
+            let b = a.column_sum();
+            let units: Vec<T> = (0..n).map(|_| T::from_subset(&10f64.powi(rng.i32(-decades..decades)))).collect();
+            a.column_iter_mut().zip(&units).for_each(|(mut column, &unit)| column *= unit);
+            for (&x, &unit) in Lu::new(&a).unwrap().solve(&b).unwrap().iter().zip(&units) {
+                assert!((x * unit - T::one()).modulus() <= nalgebra::convert(tolerance));
+            }
+        }
+    }
+    check(12, 1e-5, |rng| real(rng) as f32);
+    check(12, 1e-5, |rng| Complex::new(real(rng) as f32, real(rng) as f32));
+    check(60, 1e-14, |rng| Complex::new(real(rng), real(rng)));
+}
+
+#[test]
+fn the_parts_hide_the_scaling_of_the_columns() {
+    let a = dmatrix![1.0, 1e-9, 0.0; 2.0, 3e-9, 1e7; 1.0, 0.0, 2e7];
+    check_parts(&Lu::new(&a).unwrap(), &a, 1e-15);
+}
+
+#[test]
+fn values_at_the_ends_of_the_range_raise_no_alarm() {
+    let cases = [
+        (dmatrix![1e-310], vec![2.0]),
+        (dmatrix![1e308, 1e308; 1e308, -1e308], vec![0.5, 0.25]),
+        (dmatrix![1e160, 1e-160; 1e160, 3e-160], vec![1e-160, 1e160]),
+    ];
+    for (a, truth) in cases {
+        let b = &a * DVector::from_row_slice(&truth);
+        let solution = Lu::new(&a).unwrap().solve_with_errors(b.as_slice(), System::Plain).unwrap();
+        assert!(worst_relative(solution.x(), &truth) <= 1e-13 && solution.is_reliable(), "{a}");
+    }
+}
+
+#[test]
+fn growth_that_partial_pivoting_allows_is_met_with_rook_pivots() {
+    let a = wilkinson(120).map(|value| if value == 0.0 { 1e-30 } else { value });
+    let (mut lu, b) = (Lu::new(&a).unwrap(), (0..120).map(|k| f64::from(k).sin()).collect::<Vec<_>>());
+    let mut x = b.clone();
+    lu.solve_in_place(&mut x, System::Plain).unwrap();
+    assert!(componentwise(&a, &x, &b) <= 1e-12 && lu.pivot_growth().unwrap() <= 100.0);
+}
+
+#[test]
+fn a_solution_of_very_unequal_parts_gets_pivots_in_its_own_units() {
+    let mut rng = Rng::with_seed(32);
+    for _ in 0..300 {
+        let a = random_system(12, &mut rng, |rng| real(rng) * 10f64.powi(-rng.i32(0..12)));
+        let b = &a * DVector::from_fn(a.nrows(), |_, _| real(&mut rng) * 10f64.powi(-rng.i32(0..12)));
+        let Ok(lu) = Lu::new(&a) else { continue };
+        assert!(lu.solve_with_errors(&b, System::Plain).unwrap().componentwise_backward_error() <= 1e-12);
+    }
+}
+
+#[test]
+fn a_reduction_sees_growth_in_a_column_of_other_units() {
+    let mut a = wilkinson(50);
+    a.column_mut(49).scale_mut(1e-9);
+    let truth: Vec<f64> = (0..50).map(|k| (1.5 + f64::from(k).sin() / 3.0) * if k == 49 { 1e9 } else { 1.0 }).collect();
+    let (reduction, b) = (Reduction::new(&a).unwrap(), &a * DVector::from_row_slice(&truth));
+    let y = exact_solution(&dense(reduction.matrix()), reduction.reduce(&b).unwrap().as_slice());
+    assert!(worst_relative(reduction.expand(&b, &y).unwrap().as_slice(), &truth) <= 1e-10);
+}
+
+#[test]
+fn a_network_that_loses_its_ground_is_singular_in_every_type() {
+    fn check<T: Scalar>(weak: f64) {
+        for (seed, supernodal) in (0..40).zip([true, false].into_iter().cycle()) {
+            let [grounded, weak, floating] = [50.0, weak, 0.0].map(|ground| whole_network::<T>(6, ground, seed));
+            let options = LuOptions::new().supernodal(supernodal);
+            let mut lu = Lu::with_options(&grounded, &options).unwrap();
+            lu.refactor(&weak).unwrap();
+            assert!(lu.refactor(&floating).unwrap_err().is_singular());
+            assert!(Lu::with_options(&floating, &options).unwrap_err().is_singular());
+            lu.refactor(&weak).unwrap();
+        }
+    }
+    check::<f64>(1e-9);
+    check::<f32>(1e-2);
+    check::<Complex<f64>>(1e-9);
+    check::<Complex<f32>>(1e-2);
+    assert!(Lu::new(&whole_network::<f32>(60, 0.0, 1)).unwrap_err().is_singular());
+}
+
+#[test]
+fn the_verdict_does_not_depend_on_the_matrix_before() {
+    let mut lu = Lu::new(&dmatrix![1.0, 1e-14; 1.0, 2e-14]).unwrap();
+    assert!(lu.refactor(&dmatrix![49.0, 49.0; 1.0, 1.0]).unwrap_err().is_singular());
+
+    // A chain with a drift amplifies rounding errors, so that no pivot of the singular one is small.
+    let chain = |up: f64, down: f64, leak: f64| {
+        let rate = move |i: usize, j: usize| if i == j + 1 { up } else { down * f64::from(j == i + 1) };
+        DMatrix::from_fn(
+            80,
+            80,
+            |i, j| if i == j { leak + (0..80).map(|k| rate(k, j)).sum::<f64>() } else { -rate(i, j) },
+        )
+    };
+    for (up, down) in [(3.0, 7.0), (7.0, 3.0), (49.0, 103.0), (103.0, 49.0)] {
+        let mut lu = Lu::new(&chain(up, down, 1.0)).unwrap();
+        assert!(lu.refactor(&chain(up, down, 0.0)).unwrap_err().is_singular());
+    }
+}
+
+#[test]
+fn equal_rows_are_refused_whoever_factors_them_and_a_floating_network_is_tolerated() {
+    let mut equal_rows = dense(&whole_network::<f64>(8, 1.0, 2));
+    equal_rows.set_row(9, &equal_rows.row(10).into_owned());
+    for (supernodal, seed) in
+        [true, false].into_iter().flat_map(|supernodal| (0..10).map(move |seed| (supernodal, seed)))
+    {
+        let options = LuOptions::new().tolerate_singular(true).supernodal(supernodal);
+        assert!(Lu::with_options(&equal_rows, &options).unwrap_err().is_singular());
+
+        // Conductances of 1 in a small grid often cancel to an exact zero.
+        let floating = if seed == 0 { network(4, 0.0, || 1.0) } else { whole_network::<f64>(4, 0.0, seed) };
+        let lu = Lu::with_options(&floating, &options).unwrap();
+        let b: Vec<f64> = (0..16).map(|k| f64::from(k) - 7.5).collect();
+        zerofill::verify::solution(&floating, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-14).unwrap();
+        assert!(lu.solve(&[1.0; 16]).unwrap_err().is_singular());
+    }
+}
+
+#[test]
+fn a_singular_block_stands_out_beside_a_large_triangular_inverse() {
+    let floating = dense(&whole_network::<f64>(3, 0.0, 3));
+    let a = DMatrix::from_fn(109, 109, |i, j| match (i, j) {
+        (..9, ..9) => floating[(i, j)] / 7.0,
+        _ => f64::from(i == j) + 2.0 * f64::from(i + 1 == j && i >= 9),
+    });
+    assert!(Lu::new(&a).unwrap_err().is_singular());
+    Lu::new(&a.view((9, 9), (100, 100))).unwrap();
+}
+
+#[test]
+fn inverse_iteration_can_factor_a_nearly_singular_matrix() {
+    let (a, unchecked) = (dense(&whole_network::<f64>(5, 5.0, 4)), LuOptions::new().singular_check(false));
+    let eigen = a.clone().symmetric_eigen();
+    for (value, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
+        let lu = Lu::with_options(&(&a - DMatrix::identity(25, 25) * *value), &unchecked).unwrap();
+        let x = lu.solve(&DVector::from_fn(25, |k, _| (k as f64).cos())).unwrap();
+        assert!(x.dot(&vector).abs() >= (1.0 - 1e-8) * x.norm() && lu.distance_to_singular().unwrap() < 1e-13);
+    }
+    assert!(matches!(Lu::with_options(&dmatrix![1.0, 2.0; 2.0, 4.0], &unchecked), Err(Error::ZeroPivot { .. })));
+}
+
+#[test]
+fn stable_pivots_survive_conductances_that_move_by_many_decades() {
+    let mut rng = Rng::with_seed(33);
+    let mut switched = || {
+        let a = dense(&network::<f64>(7, 0.0, || 10f64.powi(rng.i32(-6..=6))));
+        a + DMatrix::identity(49, 49) * 1e-3
+    };
+    let (mut lu, b) = (Lu::new(&switched()).unwrap(), (0..49).map(|k| f64::from(k).sin()).collect::<Vec<_>>());
+    for _ in 0..50 {
+        let (a, mut x) = (switched(), b.clone());
+        assert_eq!(lu.refactor(&a), Ok(Refactored::SamePivots));
+        lu.solve_in_place(&mut x, System::Plain).unwrap();
+        assert!(componentwise(&a, &x, &b) <= 1e-12);
+    }
+}
+
+#[test]
+fn the_unrefined_solve_is_fit_for_newtons_method() {
+    let mut rng = Rng::with_seed(34);
+    for (_, family) in families::WITH_HOLES {
+        let a = families::dominant(&family(6000, &mut rng), &mut rng).map(|_| real(&mut rng));
+        let Ok(mut lu) = Lu::new(&a) else { continue };
+        let (b, mut x) = (vec![1.0; a.rows()], vec![1.0; a.rows()]);
+        lu.solve_in_place(&mut x, System::Plain).unwrap();
+        zerofill::verify::solution(&a, System::Plain, &x, &b, 1e-12).unwrap();
+    }
+}
