@@ -55,6 +55,8 @@ pub enum Error {
     BadStorage { what: &'static str, index: usize },
     /// The pivot threshold is not in (0, 1].
     BadThreshold,
+    /// The effort of a search is negative or not finite.
+    BadEffort,
     /// Element `index` of `what` is negative, NaN, or infinite where it must be finite.
     #[non_exhaustive]
     BadValue { what: &'static str, index: usize },
@@ -153,13 +155,14 @@ impl fmt::Display for Message<'_> {
                 format!("element {} of the {what} is negative, out of order or out of range", at(index))
             }
             Error::BadThreshold => "the pivot threshold must be above 0 and at most 1".into(),
+            Error::BadEffort => "the effort must be a finite number, and not negative".into(),
             Error::BadValue { what, index } => format!("{what} {} is negative or not a finite number", at(index)),
             Error::WrongOrder => "the order is for another pattern, or lacks a row that has a demand".into(),
             Error::NotDecimal => "this is not a finite decimal number".into(),
             Error::Overflow => "a result does not fit the number type".into(),
             Error::NotSymmetric { row, col } => {
                 let (row, col) = (at(row), at(col));
-                format!("the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row})")
+                format!("the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row}); if each edge serves both ways, add the transpose, and if it is an arc along which its row is dominated, solve `cover` on the matrix plus the identity")
             }
             Error::Cycle { nodes } => {
                 let first: Vec<usize> = nodes.iter().take(20).map(at).collect();

@@ -8,7 +8,7 @@
 //! | Solve a system, once or for changing values | [`Lu`] |
 //! | Shrink a system for another solver | [`Reduction`] |
 //! | Cover rows with columns at the least cost | [`CoverProblem`] |
-//! | Place facilities on a tree, or dominate a graph | [`Network::locate`], [`Domination`] |
+//! | Place facilities on a network, or dominate a graph | [`Network::locate`], [`Domination`] |
 //!
 //! ```
 //! use zerofill::{BipartiteGraph, Lu};
@@ -58,7 +58,7 @@ pub mod io;
 mod interop;
 
 pub use cover::{
-    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Location, MAX_REACH_ENTRIES, Network,
+    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, MAX_REACH_ENTRIES, Network,
     Obstruction, Peak, Point, Site, Weight,
 };
 pub use elimination::{Elimination, Kernel};

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
+use num_rational::Ratio;
+
 use super::weight::{Checked, Weight};
 use crate::Error;
 
@@ -109,6 +111,17 @@ impl Checked for Decimal {
 
     fn times(&self, other: &Self) -> Result<Self, Error> {
         Self::new(self.digits.checked_mul(other.digits).ok_or(Error::Overflow)?, self.exponent + other.exponent)
+    }
+
+    fn fraction(&self) -> Option<Ratio<i128>> {
+        let exponent = self.exponent.min(0);
+        Some(Ratio::new(self.digits_at(exponent)?, 10i128.checked_pow(exponent.unsigned_abs())?))
+    }
+
+    /// Fractions of decimals end, so this does not round.
+    fn at_most_fraction(fraction: Ratio<i128>) -> Option<Self> {
+        let (places, power) = (0..).map_while(|places| Some((places, 10i128.checked_pow(places)?))).find(|(_, power)| power % fraction.denom() == 0)?;
+        Self::new(fraction.numer().checked_mul(power / fraction.denom())?, -(places as i32)).ok()
     }
 
     #[inline]

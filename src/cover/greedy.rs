@@ -31,7 +31,8 @@ pub(super) fn solve<T: Weight>(problem: &CoverProblem<'_, T>, order: &CoverOrder
         // The order may have been found for other demands.
         (CoverStatus::Bounded, order.obstruction().filter(|obstruction| obstruction.verify(problem).is_ok()).cloned())
     };
-    Ok(Cover { status, x, z, y, objective, lower_bound, obstruction })
+    let (rounded_bound, whole_bound) = (lower_bound.clone(), lower_bound.clone());
+    Ok(Cover { status, x, z, y, objective, lower_bound, rounded_bound, whole_bound, obstruction })
 }
 
 /// Rows first to last, each takes as much as its columns have left. It returns y, and for each row
@@ -97,7 +98,7 @@ fn shortfall<T: Weight>(demand: &T, cols: &[u32], x: &[T]) -> Result<Option<T>, 
 
 /// Outside a greedy order, later columns may cover a row again. This lowers each z and then each x,
 /// the dearest column first, as far as all its rows allow.
-fn remove_redundant<T: Weight>(problem: &CoverProblem<'_, T>, x: &mut [T], z: &mut [T]) -> Result<(), Error> {
+pub(super) fn remove_redundant<T: Weight>(problem: &CoverProblem<'_, T>, x: &mut [T], z: &mut [T]) -> Result<(), Error> {
     let graph = problem.graph;
     let mut surplus = Vec::with_capacity(z.len());
     for (row, (cols, unmet)) in graph.rows.iter().zip(z).enumerate() {

@@ -1,8 +1,11 @@
-//! The greedy LP of Hoffman, Kolen and Sakarovitch, and the problems on trees and graphs that it solves.
+//! The greedy LP of Hoffman, Kolen and Sakarovitch, the search that starts from it, and the problems on
+//! networks and graphs that they solve.
 
 mod decimal;
 mod domination;
+mod effort;
 mod greedy;
+mod improve;
 mod location;
 mod order;
 mod problem;
@@ -12,9 +15,11 @@ mod weight;
 
 pub use decimal::Decimal;
 pub use domination::Domination;
+pub use effort::Effort;
 pub use location::{Client, Location, MAX_REACH_ENTRIES, Network, Point, Site};
 pub use order::CoverOrder;
 pub use problem::CoverProblem;
 pub use solution::{Cover, CoverStatus, Obstruction, Peak};
 pub use verify::verify_cover;
+use verify::verify_cover_excusing;
 pub use weight::Weight;

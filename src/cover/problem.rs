@@ -1,6 +1,6 @@
 //! The covering problem and its data.
 
-use super::{Cover, CoverOrder, Weight, greedy};
+use super::{Cover, CoverOrder, Effort, Weight, greedy, improve};
 use crate::Error;
 use crate::graph::BipartiteGraph;
 
@@ -71,6 +71,28 @@ impl<'a, T: Weight> CoverProblem<'a, T> {
     /// If a vector has the wrong length or a negative, NaN or infinite value, or a result overflows.
     pub fn solve(&self) -> Result<Cover<T>, Error> {
         self.solve_in(&self.order()?)
+    }
+
+    /// As [`solve`](Self::solve), and where that proves nothing, searches for a cheaper cover and a better
+    /// bound. `docs/covering.md` says what is proven and what is searched.
+    ///
+    /// The prices have the problem's type, so integers round them down and weaken the
+    /// [`lower_bound`](Cover::lower_bound), though not the [`whole_bound`](Cover::whole_bound).
+    ///
+    /// ```
+    /// use zerofill::{BipartiteGraph, CoverProblem, Effort};
+    ///
+    /// let triangle = BipartiteGraph::from_pairs(3, 3, [(0, 0), (0, 1), (1, 1), (1, 2), (2, 2), (2, 0)])?;
+    /// let cover = CoverProblem::<f64>::new(&triangle).search(&Effort::default())?;
+    /// assert_eq!([cover.lower_bound(), cover.whole_bound(), cover.objective()], [&1.5, &2.0, &2.0]);
+    /// # Ok::<(), zerofill::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve), or if the effort is negative or not finite.
+    pub fn search(&self, effort: &Effort<'_>) -> Result<Cover<T>, Error> {
+        effort.check()?;
+        Ok(improve::improve(self, self.solve()?, effort))
     }
 
     /// A greedy order for these demands if there is one. It costs a

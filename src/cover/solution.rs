@@ -80,6 +80,8 @@ pub struct Cover<T> {
     pub(super) y: Vec<T>,
     pub(super) objective: T,
     pub(super) lower_bound: T,
+    pub(super) rounded_bound: T,
+    pub(super) whole_bound: T,
     pub(super) obstruction: Option<Obstruction>,
 }
 
@@ -112,6 +114,22 @@ impl<T> Cover<T> {
     /// b·y: no cover costs less.
     pub fn lower_bound(&self) -> &T {
         &self.lower_bound
+    }
+
+    /// The lower bound, rounded up to the next cost that a whole cover can have. Only a search rounds it.
+    pub fn rounded_bound(&self) -> &T {
+        &self.rounded_bound
+    }
+
+    /// No whole cover costs less. It is at least the [`rounded_bound`](Self::rounded_bound), and more where
+    /// a search has rounded each independent part by itself, or proven one by branching.
+    pub fn whole_bound(&self) -> &T {
+        &self.whole_bound
+    }
+
+    /// The rows that make it infeasible.
+    pub(super) fn uncovered(&self) -> &[usize] {
+        if let Some(Obstruction::Uncovered(rows)) = &self.obstruction { rows } else { &[] }
     }
 
     /// The columns that are taken, ascending.

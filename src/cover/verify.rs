@@ -16,15 +16,13 @@ pub fn verify_cover<T: Weight>(
     z: &[T],
     y: &[T],
 ) -> Result<(T, T), VerifyError> {
-    verify_all_but(problem, x, z, y, &[])
+    verify_cover_excusing(problem, [x, z, y], &[])
 }
 
 /// The rows in `excused` ascend, and need not be covered.
-fn verify_all_but<T: Weight>(
+pub(super) fn verify_cover_excusing<T: Weight>(
     problem: &CoverProblem<'_, T>,
-    x: &[T],
-    z: &[T],
-    y: &[T],
+    [x, z, y]: [&[T]; 3],
     excused: &[usize],
 ) -> Result<(T, T), VerifyError> {
     problem.check()?;
@@ -57,13 +55,13 @@ fn verify_all_but<T: Weight>(
 
 impl<T: Weight> Cover<T> {
     /// Checks both feasibilities, both values, that an optimal cover has no gap, and any obstruction.
+    /// What branching has added to the [`whole_bound`](Self::whole_bound) has no short proof, and is not checked.
     ///
     /// # Errors
     /// If one of these fails for `problem`.
     pub fn verify(&self, problem: &CoverProblem<'_, T>) -> Result<(), VerifyError> {
         self.obstruction().map_or(Ok(()), |obstruction| obstruction.verify(problem))?;
-        let excused = if let Some(Obstruction::Uncovered(rows)) = self.obstruction() { &rows[..] } else { &[] };
-        let (objective, bound) = verify_all_but(problem, &self.x, &self.z, &self.y, excused)?;
+        let (objective, bound) = verify_cover_excusing(problem, [&self.x, &self.z, &self.y], self.uncovered())?;
         require!(objective == self.objective, "the objective is {objective:?}, and not {:?}", self.objective);
         require!(bound == self.lower_bound, "the lower bound is {bound:?}, and not {:?}", self.lower_bound);
         let operations = problem.graph.nnz() + self.y.len();

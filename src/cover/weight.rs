@@ -20,6 +20,14 @@ pub trait Checked: Clone + PartialOrd + Debug {
     fn plus(&self, other: &Self) -> Result<Self, Error>;
     fn minus(&self, other: &Self) -> Result<Self, Error>;
     fn times(&self, other: &Self) -> Result<Self, Error>;
+    /// The value of a number that is not negative, if it fits. A float stands for its shortest digits.
+    fn fraction(&self) -> Option<Ratio<i128>>;
+    /// The fraction, or the next number below it; for a float, the nearest. `None` if it is out of range.
+    fn at_most_fraction(fraction: Ratio<i128>) -> Option<Self>;
+
+    fn approximate(&self) -> f64 {
+        self.fraction().map_or(f64::NAN, to_float)
+    }
 
     #[inline]
     fn is_something(&self) -> bool {
@@ -65,6 +73,13 @@ macro_rules! integers {
         impl Weight for $type {}
         impl Checked for $type {
             exact_operations!();
+
+            fn fraction(&self) -> Option<Ratio<i128>> {
+                i128::try_from(*self).ok().map(Ratio::from)
+            }
+            fn at_most_fraction(fraction: Ratio<i128>) -> Option<Self> {
+                fraction.to_integer().try_into().ok()
+            }
         }
     )*};
 }
@@ -73,6 +88,27 @@ integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 impl<I: Clone + Debug + num_integer::Integer + CheckedAdd + CheckedSub + CheckedMul> Weight for Ratio<I> {}
 impl<I: Clone + Debug + num_integer::Integer + CheckedAdd + CheckedSub + CheckedMul> Checked for Ratio<I> {
     exact_operations!();
+
+    // `I` promises no conversions, so these two go bit by bit.
+    fn fraction(&self) -> Option<Ratio<i128>> {
+        let narrow = |integer: &I| {
+            let halves = std::iter::successors(Some(integer.clone()), |rest| Some(rest.div_floor(&(I::one() + I::one()))));
+            let mut bits = halves.take_while(|rest| !rest.is_zero()).zip(0..);
+            bits.try_fold(0i128, |sum, (rest, bit)| (bit < i128::BITS - 1).then(|| sum | i128::from(rest.is_odd()) << bit))
+        };
+        Some(Ratio::new(narrow(self.numer())?, narrow(self.denom())?))
+    }
+    fn at_most_fraction(fraction: Ratio<i128>) -> Option<Self> {
+        let widen = |integer: i128| {
+            let mut bits = (0..i128::BITS - integer.leading_zeros()).rev().map(|bit| if integer >> bit & 1 == 1 { I::one() } else { I::zero() });
+            bits.try_fold(I::zero(), |sum, bit| sum.checked_add(&sum)?.checked_add(&bit))
+        };
+        Some(Ratio::new(widen(*fraction.numer())?, widen(*fraction.denom())?))
+    }
+}
+
+fn to_float(fraction: Ratio<i128>) -> f64 {
+    *fraction.numer() as f64 / *fraction.denom() as f64
 }
 
 macro_rules! floats {
@@ -96,6 +132,15 @@ macro_rules! floats {
             #[inline]
             fn times(&self, other: &Self) -> Result<Self, Error> {
                 Some(self * other).filter(|product| product.is_finite()).ok_or(Error::Overflow)
+            }
+            fn fraction(&self) -> Option<Ratio<i128>> {
+                zmij::Buffer::new().format(*self).parse::<super::Decimal>().ok()?.fraction()
+            }
+            fn at_most_fraction(fraction: Ratio<i128>) -> Option<Self> {
+                Some(to_float(fraction) as $type)
+            }
+            fn approximate(&self) -> f64 {
+                (*self).into()
             }
             fn is_infinity(&self) -> bool {
                 self.is_infinite()

@@ -1,18 +1,19 @@
-//! The cheapest facilities on a tree.
+//! The cheapest facilities on a network.
 //!
-//! A site serves a client if their distance is at most the sum of their radii. That matrix is
-//! totally balanced (Giles; Tamir), so the greedy cover is optimal, but only with exact distances.
+//! A site serves a client if their distance is at most the sum of their radii. On a tree that matrix
+//! is totally balanced (Giles; Tamir), so the greedy cover is optimal, but only with exact distances.
 
 mod network;
+mod paths;
 mod reach;
 mod tree;
 
 pub use network::{Network, Point};
 pub use reach::MAX_REACH_ENTRIES;
 
-use self::reach::{Pair, pairs_in_reach};
+use self::reach::Pair;
 use self::tree::Tree;
-use super::{Cover, CoverProblem, Decimal, Weight};
+use super::{Cover, CoverProblem, Decimal, Effort, Weight};
 use crate::error::require;
 use crate::graph::BipartiteGraph;
 use crate::{Error, VerifyError};
@@ -69,6 +70,8 @@ pub struct Location<T> {
 impl Network {
     /// Opens sites so that their costs, plus the penalties of the clients left out, are least.
     ///
+    /// That is proven on a tree. With loops this is the greedy pass alone: see [`search`](Self::search).
+    ///
     /// It takes O(n log² n) for the tree, and about as long as a [`CoverProblem::solve`] on the
     /// pairs that are in reach, of which there may be [`MAX_REACH_ENTRIES`].
     ///
@@ -88,9 +91,19 @@ impl Network {
     /// # Ok::<(), zerofill::Error>(())
     /// ```
     pub fn locate<T: Weight>(&self, sites: &[Site<T>], clients: &[Client<T>]) -> Result<Location<T>, Error> {
+        self.search(sites, clients, &Effort::new(0.0))
+    }
+
+    /// As [`locate`](Self::locate), and then searches for a cheaper plan and a better bound if the greedy
+    /// pass proves nothing. With loops, finding the pairs takes a shortest-path search from each site.
+    ///
+    /// # Errors
+    /// As [`locate`](Self::locate), or if the effort is negative.
+    pub fn search<T: Weight>(&self, sites: &[Site<T>], clients: &[Client<T>], effort: &Effort<'_>) -> Result<Location<T>, Error> {
         let pairs = self.pairs(sites, clients)?;
         let (graph, (cost, penalty)) = (graph_of(&pairs, sites, clients)?, weights(sites, clients));
-        let cover = CoverProblem::new(&graph).cost(&cost).optional_penalty(&penalty).solve()?;
+        let cover = CoverProblem::new(&graph).cost(&cost).optional_penalty(&penalty).search(effort)?;
+
         let is_open: Vec<bool> =
             cover.x().iter().zip(&cost).map(|(x, cost)| x.is_something() || !cost.is_something()).collect();
         let mut nearest = vec![None; clients.len()];
@@ -118,7 +131,7 @@ impl Network {
         let client_balls: Vec<_> = clients.iter().map(|client| (client.point, client.radius)).collect();
         let tree = Tree::new(self, &site_balls, &client_balls)?;
         drop((site_balls, client_balls));
-        pairs_in_reach(&tree)
+        if self.loops.is_empty() { reach::pairs_in_reach(&tree) } else { paths::pairs_in_reach(&tree) }
     }
 }
 

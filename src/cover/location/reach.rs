@@ -122,11 +122,8 @@ fn join(sites: &[Seen], clients: &mut [Seen], pairs: &mut Vec<Pair>) -> Result<(
     // Pairs on one branch are in reach too, and are added at a later centroid. So this many exist.
     let certain: u64 = sites.iter().map(|site| in_reach(site) as u64).sum();
     check_count(certain)?;
-    let most = pairs.len() + certain as usize;
-    if most > pairs.capacity() && !(can_allocate(most * BYTES_PER_PAIR) && pairs.try_reserve(certain as usize).is_ok())
-    {
-        return Err(Error::OutOfMemory { nrows: clients.len(), ncols: sites.len() });
-    }
+    make_room(pairs, certain as usize, (clients.len(), sites.len()))?;
+
     for site in sites {
         let (mut k, end) = (0, in_reach(site));
         while let Some(client) = clients[..end].get(k) {
@@ -141,7 +138,14 @@ fn join(sites: &[Seen], clients: &mut [Seen], pairs: &mut Vec<Pair>) -> Result<(
     check_count(pairs.len() as u64)
 }
 
-fn check_count(count: u64) -> Result<(), Error> {
+/// For `more` pairs, and for all that they will need later.
+pub(super) fn make_room(pairs: &mut Vec<Pair>, more: usize, (nrows, ncols): (usize, usize)) -> Result<(), Error> {
+    let most = pairs.len() + more;
+    let has_room = most <= pairs.capacity() || (can_allocate(most * BYTES_PER_PAIR) && pairs.try_reserve(more).is_ok());
+    if has_room { Ok(()) } else { Err(Error::OutOfMemory { nrows, ncols }) }
+}
+
+pub(super) fn check_count(count: u64) -> Result<(), Error> {
     let limit = MAX_REACH_ENTRIES as u64;
     if count > limit {
         Err(Error::TooLarge { what: "pairs of a site and a client in its reach", count, limit })

@@ -11,6 +11,7 @@ const LONGEST: i128 = i128::MAX / 4;
 /// A site or a client: where it is, and its radius.
 pub(super) type Ball = (Point, Decimal);
 
+/// A spanning forest, with an edge of no length to close each loop.
 pub(super) struct Tree {
     /// Each node's neighbours, with the distance to them. Nodes are numbered depth first, so that
     /// each part of the tree is close together in memory.
@@ -22,7 +23,7 @@ pub(super) struct Tree {
 
 impl Tree {
     pub fn new(network: &Network, sites: &[Ball], clients: &[Ball]) -> Result<Self, Error> {
-        Error::check_size("nodes, sites and clients", network.nodes() + sites.len() + clients.len())?;
+        Error::check_size("nodes, sites and clients", network.parents.len() + sites.len() + clients.len())?;
         let balls = sites.iter().chain(clients);
         let numbers =
             balls.clone().flat_map(|&(point, radius)| [point.offset, radius]).chain(network.lengths.iter().copied());
@@ -49,11 +50,11 @@ impl Tree {
                 return Err(Error::BadValue { what: what[1], index });
             }
             let what = what[0];
-            let node = lower_end(network, &point).ok_or(Error::NotInNetwork { what, index })?;
+            let (node, is_upwards) = network.lower_end(&point).ok_or(Error::NotInNetwork { what, index })?;
             if point.offset > network.lengths[node] {
                 return Err(Error::BeyondEdge { what, index });
             }
-            let height = if node == point.node { whole(point.offset)? } else { lengths[node] - whole(point.offset)? };
+            let height = if is_upwards { whole(point.offset)? } else { lengths[node] - whole(point.offset)? };
             cuts.extend((height > 0).then_some((node, height, k)));
             nodes.push(node as u32);
             radii.push(whole(radius)?);
@@ -68,10 +69,12 @@ impl Tree {
         }
 
         let names = places(&depth_first(&parents), parents.len());
+        let loops = (network.nodes()..).zip(&network.loops).map(|(leaf, ends)| (names[leaf], names[ends.1 as usize], 0));
         let edges = || {
             (0..parents.len())
                 .filter(|&node| parents[node] != NONE)
                 .map(|node| (names[node], names[parents[node] as usize], lengths[node]))
+                .chain(loops.clone())
         };
         let at_nodes = |span: std::ops::Range<usize>| {
             let first = span.start;
@@ -82,18 +85,6 @@ impl Tree {
             roots: (0..parents.len()).filter(|&node| parents[node] == NONE).map(|node| names[node]).collect(),
             balls: [at_nodes(0..sites.len()), at_nodes(sites.len()..nodes.len())],
         })
-    }
-}
-
-/// The point's node, or the child's end of its edge.
-fn lower_end(network: &Network, point: &Point) -> Option<usize> {
-    let is_child = |child: usize, parent: usize| {
-        network.parents.get(child).is_some_and(|&other| other != NONE && other as usize == parent)
-    };
-    match point.toward {
-        None => Some(point.node).filter(|&node| node < network.nodes()),
-        Some(toward) if is_child(point.node, toward) => Some(point.node),
-        Some(toward) => is_child(toward, point.node).then_some(toward),
     }
 }
 

@@ -1,0 +1,149 @@
+//! Branch and bound, depth first, with columns fixed by their reduced costs.
+//!
+//! For any prices y ≥ 0, a cover within a node's bounds costs at least b·y plus the least that each
+//! column's reduced cost can add. Only that sum, less its rounding error, ever closes a node.
+
+use super::instance::{Answer, Instance};
+use super::simplex::Simplex;
+use super::{construct, prices};
+use crate::cover::effort::Meter;
+
+/// A generous bound on the relative rounding error of a node's sum.
+const ROUNDING: f64 = 1e-11;
+/// A value this near to a whole number is one.
+const WHOLE: f64 = 1e-6;
+
+/// The other branch of a node on the path.
+struct Pending {
+    /// The length of the trail at that node.
+    trail: usize,
+    col: u32,
+    bounds: (i64, i64),
+}
+
+pub struct Tree<'a> {
+    instance: &'a Instance,
+    /// Made at the first search, which an easy part never reaches.
+    simplex: Option<Simplex<'a>>,
+    has_root: bool,
+    /// Each change of bounds on the way to the current node, with the bounds before it.
+    trail: Vec<(u32, (i64, i64))>,
+    pending: Vec<Pending>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        Self { instance, simplex: None, has_root: false, trail: Vec::new(), pending: Vec::new() }
+    }
+
+    /// Whether the linear program itself has been solved.
+    pub fn has_root(&self) -> bool {
+        self.has_root
+    }
+
+    /// Goes on from where the last phase ended.
+    pub fn search(&mut self, answer: &mut Answer, meter: &mut Meter<'_>) {
+        let mut simplex = self.simplex.take().unwrap_or_else(|| Simplex::new(self.instance));
+        if !self.has_root {
+            simplex.refresh(meter);
+            self.has_root = simplex.solve(f64::INFINITY, meter);
+            if self.has_root {
+                let x = &simplex.values[..answer.x.len()];
+                answer.offer_prices(self.instance, prices::feasible(self.instance, &simplex.prices()));
+                answer.offer_cover(self.instance, &construct::cover(self.instance, x, &answer.prices()));
+            }
+        }
+
+        while self.has_root && !answer.is_proven() && meter.spend(self.instance.graph.nrows()) {
+            meter.standing = answer.standing();
+            let is_coverable = self.is_coverable(&simplex, meter);
+            if is_coverable {
+                simplex.refresh(meter);
+                if !simplex.solve(answer.cost as f64 - 1.0 + WHOLE.sqrt(), meter) {
+                    break;
+                }
+            }
+            if !(is_coverable && self.descend(&mut simplex, answer)) && !self.backtrack(&mut simplex) {
+                answer.whole_bound = answer.cost;
+            }
+        }
+        self.simplex = Some(simplex);
+    }
+
+    fn is_coverable(&self, simplex: &Simplex<'_>, meter: &mut Meter<'_>) -> bool {
+        let (mut lacks, mut steps) = (self.instance.demands.clone(), 0);
+        for &col in &simplex.active {
+            let rows = self.instance.graph.cols.line(col);
+            rows.iter().for_each(|&row| lacks[row as usize] = (lacks[row as usize] - simplex.bounds[col as usize].1).max(0));
+            // The node's bound reads them once more.
+            steps += 2 * rows.len();
+        }
+        meter.spend(steps);
+        lacks.iter().all(|&lack| lack == 0)
+    }
+
+    /// Moves to a child of the node that was just solved. False if it holds no cheaper cover.
+    fn descend(&mut self, simplex: &mut Simplex<'_>, answer: &mut Answer) -> bool {
+        let (Instance { graph, costs, demands }, y) = (self.instance, simplex.prices());
+        let fraction = |simplex: &Simplex<'_>, col: u32| (simplex.values[col as usize] + WHOLE).fract() - WHOLE;
+        if simplex.active.iter().all(|&col| fraction(simplex, col) <= WHOLE) {
+            answer.offer_cover(self.instance, &construct::cover(self.instance, &simplex.values[..costs.len()], &y));
+        }
+
+        let priced = |col: u32| graph.cols.line(col).iter().map(|&row| y[row as usize]).sum::<f64>();
+        let reduced: Vec<f64> = simplex.active.iter().map(|&col| costs[col as usize] as f64 - priced(col)).collect();
+        let earned: f64 = y.iter().zip(demands).map(|(y, &demand)| y * demand as f64).sum();
+        let (mut bound, mut size) = (earned, earned);
+        for (&col, &reduced) in simplex.active.iter().zip(&reduced) {
+            let (least, most) = simplex.bounds[col as usize];
+            bound += reduced * if reduced < 0.0 { most } else { least } as f64;
+            size += (costs[col as usize] as f64 + reduced.abs()) * most as f64;
+        }
+        let room = answer.cost as f64 - 1.0 - bound + ROUNDING * size;
+        if room < 0.0 {
+            return false;
+        }
+
+        // No column can move further from its cheaper end than the room pays for.
+        for (at, reduced) in reduced.into_iter().enumerate() {
+            let (col, reach) = (simplex.active[at], (room / reduced.abs()).min(i64::MAX as f64 / 2.0) as i64);
+            let (least, most) = simplex.bounds[col as usize];
+            if reach < most - least {
+                self.restrict(simplex, col, if reduced > 0.0 { (least, least + reach) } else { (most - reach, most) });
+            }
+        }
+        if self.pending.is_empty() {
+            self.trail.clear();
+            simplex.drop_unused();
+        }
+
+        // The fraction that costs most to mend, upwards first: that side soon reaches a cover.
+        let doubt = |&col: &u32| {
+            let fraction = fraction(simplex, col).max(0.0);
+            fraction * (1.0 - fraction) * (costs[col as usize] as f64 * graph.cols.degree(col) as f64).sqrt()
+        };
+        let open = simplex.active.iter().copied().filter(|&col| simplex.bounds[col as usize].0 < simplex.bounds[col as usize].1);
+        let Some(col) = open.max_by(|a, b| doubt(a).total_cmp(&doubt(b))) else {
+            let fixed: Vec<f64> = simplex.bounds.iter().map(|bounds| bounds.0 as f64).collect();
+            answer.offer_cover(self.instance, &construct::cover(self.instance, &fixed, &y));
+            return false;
+        };
+        let (least, most) = simplex.bounds[col as usize];
+        let below = (simplex.values[col as usize] as i64).clamp(least, most - 1);
+        self.pending.push(Pending { trail: self.trail.len(), col, bounds: (least, below) });
+        self.restrict(simplex, col, (below + 1, most));
+        true
+    }
+
+    /// Moves to the last branch that was put off. False if there is none.
+    fn backtrack(&mut self, simplex: &mut Simplex<'_>) -> bool {
+        let Some(Pending { trail, col, bounds }) = self.pending.pop() else { return false };
+        self.trail.drain(trail..).rev().for_each(|(col, bounds)| simplex.bounds[col as usize] = bounds);
+        self.restrict(simplex, col, bounds);
+        true
+    }
+
+    fn restrict(&mut self, simplex: &mut Simplex<'_>, col: u32, bounds: (i64, i64)) {
+        self.trail.push((col, std::mem::replace(&mut simplex.bounds[col as usize], bounds)));
+    }
+}
