@@ -2,7 +2,7 @@
 
 use super::Search;
 use crate::graph::{BipartiteGraph, Lines, NONE, Permutation, maximum_matching, places, widen};
-use crate::nest::{Hole, Sorted};
+use crate::nest::{Chain, Hole, Sorted};
 
 /// As many Gaussian pivots without fill as a pattern allows, and what they leave.
 ///
@@ -26,6 +26,17 @@ pub struct Kernel {
 }
 
 impl Kernel {
+    /// A hole among its own lines, which explains it. `found` is one of the whole matrix.
+    fn own_hole(&self, found: Hole) -> Hole {
+        let are_within = |lines: &[usize], own: &[usize]| lines.iter().all(|line| own.binary_search(line).is_ok());
+        if self.graph.nnz() == 0 || (are_within(found.rows(), &self.rows) && are_within(found.cols(), &self.cols)) {
+            return found;
+        }
+        let Sorted::Holed(_, hole) = self.graph.sorted().1 else { unreachable!("without a hole it would have a pivot") };
+        let renamed = |lines: &[usize], names: &[usize]| lines.iter().map(|&line| names[line]).collect();
+        Hole::new(Chain { rows: renamed(hole.rows(), &self.rows), cols: renamed(hole.cols(), &self.cols) })
+    }
+
     /// The rows without a pivot, ascending.
     pub fn rows(&self) -> &[usize] {
         &self.rows
@@ -58,7 +69,8 @@ impl Elimination {
         &self.kernel
     }
 
-    /// A hole, if the matrix is not chordal bipartite. The order can be perfect all the same.
+    /// A hole, if the matrix is not chordal bipartite. It lies in the kernel, unless the order is
+    /// perfect all the same.
     pub fn hole(&self) -> Option<&Hole> {
         self.hole.as_ref()
     }
@@ -121,7 +133,8 @@ impl BipartiteGraph {
             }
         };
         let pivots: Vec<_> = pivots.into_iter().map(old_names).collect();
-        Elimination { kernel: self.kernel_after(&pivots), pivots, hole, matching }
+        let kernel = self.kernel_after(&pivots);
+        Elimination { hole: hole.map(|hole| kernel.own_hole(hole)), kernel, pivots, matching }
     }
 
     fn kernel_after(&self, pivots: &[(usize, usize)]) -> Kernel {

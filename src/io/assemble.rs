@@ -42,6 +42,7 @@ fn assemble_as<V: Stored>(
     }
     warnings.add(WarningKind::Duplicate, repeats as u64, None);
     if header.symmetry != Symmetry::General {
+        check_diagonal(&rows, header.symmetry)?;
         rows = with_mirror_image(&rows, header.symmetry, &mut warnings)?;
     }
     let dropped_zeros = if keep_zeros { 0 } else { rows.retain(|value| value != V::default()) };
@@ -85,6 +86,25 @@ fn array_rows<V: Stored>(header: &Header, parts: Vec<Part>, keep_zeros: bool) ->
         cols.push_line(rows.zip(&mut values).filter(|&(_, value)| keep_zeros || value != V::default()));
     }
     cols.transpose(header.nrows)
+}
+
+/// A diagonal entry is its own mirror image.
+fn check_diagonal<V: Element>(stored: &Compressed<V>, symmetry: Symmetry) -> Result<(), ReadError> {
+    /// An imaginary part below this share of the real one is the rounding error of whoever computed it.
+    const ROUNDING: f64 = 1e-12;
+
+    for k in stored.lines.ids().filter(|_| symmetry != Symmetry::Symmetric) {
+        let Some(value) = stored.lines.find(k, k).map(|at| stored.values[at]) else { continue };
+        let must_be = match symmetry {
+            Symmetry::SkewSymmetric if value != V::default() => "zero",
+            Symmetry::Hermitian if value.to_complex().im.abs() > ROUNDING * value.to_complex().re.abs() => "real",
+            _ => continue,
+        };
+        let (symmetry, k, value) = (standard_word(SYMMETRIES, symmetry), k + 1, value.printed());
+        let fault = format!("entry ({k}, {k}) is {value}, but the diagonal of a {symmetry} matrix is {must_be}; is the matrix general?");
+        return Err(ReadError::malformed(fault));
+    }
+    Ok(())
 }
 
 /// Merges the stored entries, from either triangle or both, with their transpose.

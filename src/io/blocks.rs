@@ -95,3 +95,11 @@ pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     let data = line.split(|&byte| starts_comment(byte)).next().unwrap_or_default();
     data.split(|&byte| is_blank(byte)).filter(|word| !word.is_empty())
 }
+
+/// Whether the line is what a spreadsheet saves for a cell in error, such as `#N/A` or `#DIV/0!`, in any
+/// language. It only looks like a comment.
+pub(super) fn is_cell_error(line: &[u8]) -> bool {
+    let Some(word) = line.trim_ascii().strip_prefix(b"#") else { return false };
+    let is_shouted = word.len() > 1 && !word.iter().any(|byte| byte.is_ascii_lowercase() || b" #".contains(byte));
+    is_shouted && (word.starts_with(b"N/") || word.ends_with(b"!") || word.ends_with(b"?") || word == b"NV" || word == b"NA")
+}

@@ -4,7 +4,7 @@ use super::blocks::{Blocks, TextLines, words};
 use super::entries::{Part, parse_block};
 use super::error::Warnings;
 use super::header::Header;
-use super::{ReadError, WarningKind};
+use super::{ReadError, Symmetry, WarningKind};
 use crate::graph::can_allocate;
 use crate::{MAX_SIZE, threads};
 
@@ -50,7 +50,12 @@ pub(super) fn read_body(blocks: &mut Blocks<'_>, header: &Header, first_index: u
     }
     match (header.declared, body.surplus_line) {
         (Some(declared), surplus_line) if declared != body.entries => {
-            let advice = if surplus_line.is_some() { "this is the first too many" } else { "is it cut short?" };
+            let is_skew_array = header.indices == 0 && header.symmetry == Symmetry::SkewSymmetric;
+            let advice = match surplus_line {
+                Some(_) if is_skew_array && body.entries == declared + header.nrows as u64 => "a skew-symmetric array must leave its diagonal out",
+                Some(_) => "this is the first too many",
+                None => "is it cut short?",
+            };
             let fault =
                 format!("the size line declares {declared} entries, but the file has {}; {advice}", body.entries);
             Err(ReadError::malformed(fault).after_lines(surplus_line.unwrap_or(body.lines.max(1))))

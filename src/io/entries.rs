@@ -2,10 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::blocks::{TextLines, check_line_length, is_blank, starts_comment, words};
+use super::blocks::{TextLines, check_line_length, is_blank, is_cell_error, starts_comment, words};
 use super::error::Warnings;
 use super::header::Header;
-use super::number::{has_nonzero_digit, parse_real, parse_whole, short_digits};
+use super::number::{parse_marked, parse_real, parse_whole, short_digits, within_range};
 use super::{Element, Field, ReadError, Symmetry, WarningKind, quoted};
 
 /// The entries of a block. Lines are counted from the block's start.
@@ -128,6 +128,9 @@ impl<'a> Scanner<'a> {
         while !self.rest.is_empty() {
             (self.line, self.lines) = (self.rest, self.lines + 1);
             if self.end_line() {
+                if self.header.indices == 0 && is_cell_error(self.line()) {
+                    return Err(self.fault("a spreadsheet's cell is in error; give it a number"));
+                }
                 continue;
             }
             if self.header.indices == 0 {
@@ -185,7 +188,7 @@ impl<'a> Scanner<'a> {
     /// Moves past a word that the fast path has read, if it has read all of it.
     #[inline]
     fn take(&mut self, len: usize) -> bool {
-        let whole = self.rest.get(len).is_some_and(|&next| ends_word(next));
+        let whole = self.rest.get(len).is_some_and(|&next| ends_word(next) && !starts_comment(next));
         if whole {
             self.rest = &self.rest[len..];
         }
@@ -195,6 +198,9 @@ impl<'a> Scanner<'a> {
     fn word(&mut self) -> Result<&'a [u8], ReadError> {
         let (word, rest) = self.rest.split_at(self.rest.iter().take_while(|&&byte| !ends_word(byte)).count());
         self.rest = rest;
+        if !word.is_empty() && rest.starts_with(b"%") && self.header.declared.is_none() && self.line().trim_ascii_end().ends_with(b"%") {
+            return Err(self.fault("a percentage is not read; write it as a plain number"));
+        }
         if word.is_empty() { Err(self.wrong_word_count()) } else { Ok(word) }
     }
 
@@ -238,7 +244,8 @@ impl<'a> Scanner<'a> {
         {
             return Ok(value.into());
         }
-        parse_whole(self.word()?).ok_or_else(|| self.fault("the value is not an integer"))
+        let is_marked = parse_marked(self.rest).is_some();
+        parse_whole(self.word()?).filter(|_| !is_marked).ok_or_else(|| self.fault("the value is not an integer"))
     }
 
     #[inline]
@@ -256,6 +263,11 @@ impl<'a> Scanner<'a> {
 
     #[inline(never)]
     fn unusual_real(&mut self) -> Result<f64, ReadError> {
+        if let Some((value, len)) = parse_marked(self.rest) {
+            self.rest = &self.rest[len..];
+            return Ok(value);
+        }
+
         let word = self.word()?;
         let Some(value) = parse_real(word) else {
             let advice = if word.contains(&b',') { "; write a decimal point and no commas" } else { "" };
@@ -267,9 +279,10 @@ impl<'a> Scanner<'a> {
         if promised_integer && parse_whole(word).is_none() {
             self.warn(WarningKind::NotInteger);
         }
-        if (value == 0.0 || value.is_infinite()) && has_nonzero_digit(word) {
+
+        let (value, is_beyond) = within_range(value, word);
+        if is_beyond {
             self.warn(WarningKind::OutOfRange);
-            return Ok(if value == 0.0 { f64::from_bits(1).copysign(value) } else { value });
         }
         Ok(value)
     }

@@ -101,8 +101,13 @@ impl std::error::Error for ReadError {}
 /// Input text for a message: in quotes, cut short, and with control characters escaped.
 pub(crate) fn quoted(text: &[u8]) -> String {
     const SHOWN: usize = 60;
-    let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]).replace('\t', " ");
-    format!("{shown:?}{}", if text.len() > SHOWN { "..." } else { "" })
+    let escaped = |letter: char| match letter {
+        '\t' => " ".into(),
+        _ if letter.is_control() || "\"\\".contains(letter) => letter.escape_debug().to_string(),
+        _ => letter.to_string(),
+    };
+    let shown: String = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]).chars().map(escaped).collect();
+    format!("\"{shown}\"{}", if text.len() > SHOWN { "..." } else { "" })
 }
 
 /// Something off the format that was read all the same, and how often it occurs.

@@ -58,6 +58,11 @@ impl MatrixFile {
         self.values.field()
     }
 
+    /// Whether every entry is 1, so that the pattern says all.
+    pub fn is_zero_one(&self) -> bool {
+        with_values!(&self.values, values => values.iter().all(|&value| value.convert() == Some(1.0)))
+    }
+
     /// The symmetry in the banner.
     pub fn symmetry(&self) -> Symmetry {
         self.symmetry
@@ -73,7 +78,7 @@ impl MatrixFile {
         self.dropped_zeros
     }
 
-    /// Takes out the right-hand side, if the file was a collection's archive that has one.
+    /// Takes out the right-hand side, if the file is an archive or a Harwell-Boeing file that has one.
     pub fn take_rhs(&mut self) -> Option<MatrixFile> {
         self.rhs.take().map(|rhs| *rhs)
     }

@@ -1,6 +1,6 @@
 //! The banner and the size line.
 
-use super::blocks::{Blocks, TextLines, check_line_length, words};
+use super::blocks::{Blocks, TextLines, check_line_length, is_cell_error, words};
 use super::number::parse_whole;
 use super::{ReadError, quoted};
 use crate::MAX_SIZE;
@@ -107,7 +107,7 @@ pub(super) fn read_header(blocks: &mut Blocks<'_>, plain_allowed: bool) -> Resul
         while let (from_here, Some(line)) = (rest.0, rest.next()) {
             lines += 1;
             let here = |error: ReadError| error.after_lines(lines);
-            if words(line).next().is_none() {
+            if words(line).next().is_none() && !(banner.is_none() && plain_allowed && is_cell_error(line)) {
                 check_line_length(line).map_err(here)?;
                 if banner.is_none() {
                     banner = Banner::parse(line).map_err(here)?;
@@ -253,16 +253,8 @@ fn look_up<T: Copy>(what: &str, table: &[(&str, T)], word: Option<&[u8]>) -> Res
 fn no_banner(text: &[u8]) -> ReadError {
     let start = text[..text.len().min(1024)].to_ascii_lowercase();
     let mentions = |word: &[u8]| memchr::memmem::find(&start, word).is_some();
-    // Both Boeing formats give a three-letter type and then Fortran formats such as (16I5).
-    let is_boeing_type =
-        |word: &[u8]| matches!(word, [b'r' | b'c' | b'p' | b'i' | b'q', b's' | b'u' | b'h' | b'z' | b'r', b'a' | b'e']);
-    let mut after_title = TextLines(&start).skip(1).take(3);
-    let is_boeing = after_title.any(|line| words(line).next().is_some_and(is_boeing_type))
-        && after_title.any(|line| line.trim_ascii_start().starts_with(b"("));
     ReadError::malformed(if mentions(b"<html") || mentions(b"<!doctype html") {
         "this is an HTML page and not a matrix; did the download fail?".into()
-    } else if is_boeing {
-        "this is a Harwell-Boeing or Rutherford-Boeing file; download the Matrix Market version".into()
     } else {
         let line = quoted(TextLines(text).next().unwrap_or(text));
         format!(

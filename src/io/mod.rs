@@ -1,4 +1,4 @@
-//! Matrix Market files and vectors.
+//! Matrix Market, Harwell-Boeing and Rutherford-Boeing files, and vectors.
 //!
 //! The reader takes all of the NIST format and the usual departures from it, plain or compressed,
 //! and a collection's `name.tar.gz` as it is downloaded. A file gives the same matrix as its clean
@@ -12,9 +12,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod archive;
 mod assemble;
 mod blocks;
 mod body;
+mod boeing;
+mod decompress;
 mod element;
 mod entries;
 mod error;
@@ -43,7 +46,7 @@ pub use writer::Writer;
 
 use crate::graph::Matrix;
 
-/// Reads a Matrix Market file into any [`FromFile`] type. Use a [`Reader`] for options and warnings.
+/// Reads a matrix file into any [`FromFile`] type. Use a [`Reader`] for options and warnings.
 ///
 /// # Errors
 /// If the file cannot be read, breaks the format, is past a limit, or does not fit the type.

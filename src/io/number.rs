@@ -1,24 +1,50 @@
 //! Numbers in every spelling that files use. A word is read whole or not at all.
 
-/// A real number, correctly rounded. The exponent may be Fortran's `D`.
+/// A real number, correctly rounded, in Fortran's spellings too.
 pub(super) fn parse_real(word: &[u8]) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| {
-        let letter = word.iter().position(|byte| b"dD".contains(byte))?;
+        let (mantissa, exponent) = fortran_exponent(word)?;
+
         // Spares an allocation for all but absurdly long words.
-        let (mut short, mut long) = ([0; 64], Vec::new());
-        let copy = short.get_mut(..word.len()).unwrap_or_else(|| {
-            long.resize(word.len(), 0);
+        let (mut short, mut long, len) = ([b'e'; 64], Vec::new(), mantissa.len() + 1 + exponent.len());
+        let copy = short.get_mut(..len).unwrap_or_else(|| {
+            long.resize(len, b'e');
             &mut long
         });
-        copy.copy_from_slice(word);
-        copy[letter] = b'e';
+        copy[..mantissa.len()].copy_from_slice(mantissa);
+        copy[len - exponent.len()..].copy_from_slice(exponent);
         fast_float2::parse(copy).ok()
     })
 }
 
+/// Splits `1.2D+03` at its letter, and `0.125-119` where the letter gave way to a third digit.
+fn fortran_exponent(word: &[u8]) -> Option<(&[u8], &[u8])> {
+    if let Some(letter) = word.iter().position(|byte| b"dD".contains(byte)) {
+        return Some((&word[..letter], &word[letter + 1..]));
+    }
+    let (mantissa, exponent) = word.split_last_chunk::<4>()?;
+    (matches!(exponent, [b'+' | b'-', b'1'..=b'9', ..]) && mantissa.contains(&b'.')).then_some((mantissa, exponent))
+}
+
+/// Infinity and NaN as Microsoft's older runtimes print them: `1.#INF`, `-1.#IND`, `1.#QNAN0`, `1.#J`.
+/// Returns the value and the length of the word.
+pub(super) fn parse_marked(text: &[u8]) -> Option<(f64, usize)> {
+    let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
+    let rest = unsigned.strip_prefix(b"1.#").filter(|rest| rest.first().is_some_and(u8::is_ascii_uppercase))?;
+    let value = if rest.starts_with(b"INF") { f64::INFINITY.copysign(if text[0] == b'-' { -1.0 } else { 1.0 }) } else { f64::NAN };
+    Some((value, text.len() - rest.len() + rest.iter().take_while(|byte| byte.is_ascii_graphic()).count()))
+}
+
+/// Only an exact zero is zero: what rounds to it becomes the least float. Also says whether the word
+/// is beyond the range, at either end.
+pub(super) fn within_range(value: f64, word: &[u8]) -> (f64, bool) {
+    let is_beyond = (value == 0.0 || value.is_infinite()) && has_nonzero_digit(word);
+    (if is_beyond && value == 0.0 { f64::from_bits(1).copysign(value) } else { value }, is_beyond)
+}
+
 /// Whether the word is a number other than zero in digits, whatever it rounds to.
-pub(super) fn has_nonzero_digit(word: &[u8]) -> bool {
-    word.iter().take_while(|byte| !byte.is_ascii_alphabetic()).any(|byte| matches!(byte, b'1'..=b'9'))
+fn has_nonzero_digit(word: &[u8]) -> bool {
+    word.iter().skip_while(|byte| b"+-".contains(byte)).take_while(|byte| b"0123456789.".contains(byte)).any(|byte| matches!(byte, b'1'..=b'9'))
 }
 
 /// A whole number, in digits or written like `3e+00`.

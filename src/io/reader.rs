@@ -9,9 +9,9 @@ use super::blocks::{BLOCK_BYTES, Blocks};
 use super::body::read_body;
 use super::header::read_header;
 use super::source::{Bytes, Content, open};
-use super::{MatrixFile, ReadError};
+use super::{MatrixFile, ReadError, archive, boeing};
 
-/// Reads Matrix Market files, with options, and keeps the warnings.
+/// Reads Matrix Market, Harwell-Boeing and Rutherford-Boeing files, with options, and keeps the warnings.
 ///
 /// ```
 /// use zerofill::io::{Reader, WarningKind};
@@ -42,7 +42,7 @@ impl Reader {
         Self { keep_zeros, ..self }
     }
 
-    /// Reads indices as counting from 0.
+    /// Reads indices as counting from 0. Those of the Boeing formats always count from 1.
     pub fn zero_based(self, zero_based: bool) -> Self {
         Self { zero_based, ..self }
     }
@@ -70,12 +70,16 @@ impl Reader {
     pub fn read(&self, source: impl Read) -> Result<MatrixFile, ReadError> {
         match open(Box::new(source))? {
             Content::Text(text) => self.read_text(text, BLOCK_BYTES),
-            Content::Archive(archive) => self.read_archive(archive),
+            Content::Archive(archive) => archive::read(archive, |member| self.read_member(member)),
         }
     }
 
     pub(super) fn read_text(&self, text: Bytes<'_>, block_bytes: usize) -> Result<MatrixFile, ReadError> {
         let mut blocks = Blocks::new(text, block_bytes);
+        if boeing::is_next(&mut blocks)? {
+            return boeing::read(&mut blocks, self.keep_zeros);
+        }
+
         let mut header = read_header(&mut blocks, self.plain_vectors)?;
         let body = read_body(&mut blocks, &header, u32::from(!self.zero_based))?;
         if header.declared.is_none() {
@@ -84,44 +88,10 @@ impl Reader {
         assemble(&header, body.parts, body.warnings, self.keep_zeros)
     }
 
-    /// Finds `name/name.mtx` and `name/name_b.mtx`. Failing that, a lone `.mtx` file will do.
-    fn read_archive(&self, archive: Bytes<'_>) -> Result<MatrixFile, ReadError> {
-        let mut archive = tar::Archive::new(archive);
-        let (mut matrix, mut rhs, mut first, mut members) = (None, None, None, 0);
-        for entry in archive.entries()? {
-            let entry = entry?;
-            let path = entry.path()?.into_owned();
-            let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let (file, folder) = (name(&path), path.parent().map(name).unwrap_or_default());
-            // macOS adds a file `._name` beside each one.
-            let Some(stem) = file.strip_suffix(".mtx").filter(|stem| !stem.starts_with("._")) else { continue };
-            members += 1;
-            if stem == folder {
-                if matrix.replace(self.read_member(entry, &path)?).is_some() {
-                    return Err(ReadError::malformed("the archive holds several matrices; unpack it and name one"));
-                }
-            } else if stem.strip_suffix("_b") == Some(&folder) {
-                rhs = Some(Box::new(self.read_member(entry, &path)?));
-            } else if members == 1 {
-                first = Some(self.read_member(entry, &path));
-            }
-        }
-        // The checksum of the compression comes after the archive's own end.
-        std::io::copy(&mut archive.into_inner(), &mut std::io::sink())?;
-        match (matrix, first) {
-            (Some(matrix), _) => Ok(MatrixFile { rhs, ..matrix }),
-            (None, Some(only)) if members == 1 => only,
-            _ => Err(ReadError::malformed(format!(
-                "the archive has {members} .mtx files, and none is name/name.mtx; unpack it, or download the Matrix Market version"
-            ))),
-        }
-    }
-
-    fn read_member(&self, member: impl Read, path: &Path) -> Result<MatrixFile, ReadError> {
-        let read = || match open(Box::new(member))? {
+    fn read_member(&self, member: &mut dyn Read) -> Result<MatrixFile, ReadError> {
+        match open(Box::new(member))? {
             Content::Text(text) => self.read_text(text, BLOCK_BYTES),
             Content::Archive(_) => Err(ReadError::malformed("this is an archive in an archive; unpack it first")),
-        };
-        read().map_err(|error| error.in_file(Some(path)))
+        }
     }
 }

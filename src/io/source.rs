@@ -1,11 +1,12 @@
 //! From the bytes of a file to its text. Compression and encoding are told by content, not by name.
 
-use std::io::{self, Cursor, Read};
+use std::io::{Cursor, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::ReadError;
+use super::decompress::{Bzip2, Gzip};
 
 pub(super) type Bytes<'a> = Box<dyn Read + 'a>;
 
@@ -39,8 +40,8 @@ pub(super) fn open(mut bytes: Bytes<'_>) -> Result<Content<'_>, ReadError> {
         }
         let whole = Cursor::new(head.clone()).chain(bytes);
         bytes = match head[..] {
-            [0x1f, 0x8b, ..] => Box::new(Decoder("gzip", flate2::read::MultiGzDecoder::new(whole))),
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Box::new(Decoder("bzip2", bzip2::read::MultiBzDecoder::new(whole))),
+            [0x1f, 0x8b, ..] => Box::new(Gzip::new(whole)),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Box::new(Bzip2::new(whole)),
             _ if is_tar_header(&head) => {
                 return Ok(Content::Archive(Box::new(whole)));
             }
@@ -69,16 +70,4 @@ fn decode<'a>(head: &[u8], bytes: impl Read + 'a) -> Bytes<'a> {
         _ => return Box::new(bytes),
     };
     Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).utf8_passthru(true).build(bytes))
-}
-
-/// Names the compression in the errors of its decoder.
-struct Decoder<R>(&'static str, R);
-
-impl<R: Read> Read for Decoder<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.1.read(buffer).map_err(|error| {
-            let message = format!("the {} data is damaged or cut short ({error}); fetch the file again", self.0);
-            io::Error::new(error.kind(), message)
-        })
-    }
 }
