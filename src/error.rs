@@ -162,7 +162,9 @@ impl fmt::Display for Message<'_> {
             Error::Overflow => "a result does not fit the number type".into(),
             Error::NotSymmetric { row, col } => {
                 let (row, col) = (at(row), at(col));
-                format!("the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row}); if each edge serves both ways, add the transpose, and if it is an arc along which its row is dominated, solve `cover` on the matrix plus the identity")
+                format!(
+                    "the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row}); if each edge serves both ways, add the transpose, and if it is an arc along which its row is dominated, solve `cover` on the matrix plus the identity"
+                )
             }
             Error::Cycle { nodes } => {
                 let first: Vec<usize> = nodes.iter().take(20).map(at).collect();

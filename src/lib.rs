@@ -58,8 +58,8 @@ pub mod io;
 mod interop;
 
 pub use cover::{
-    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, MAX_REACH_ENTRIES, Network,
-    Obstruction, Peak, Point, Site, Weight,
+    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, MAX_REACH_ENTRIES,
+    Network, Obstruction, Peak, Point, Site, Weight,
 };
 pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};

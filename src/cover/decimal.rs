@@ -55,6 +55,11 @@ impl Decimal {
         self.exponent >= 0 || self.trimmed().exponent >= 0
     }
 
+    /// The exact difference, unless that needs more digits.
+    pub fn checked_sub(self, other: Self) -> Option<Self> {
+        self.minus(&other).ok()
+    }
+
     fn trimmed(mut self) -> Self {
         while self.digits != 0 && self.digits % 10 == 0 {
             (self.digits, self.exponent) = (self.digits / 10, self.exponent + 1);
@@ -120,7 +125,9 @@ impl Checked for Decimal {
 
     /// Fractions of decimals end, so this does not round.
     fn at_most_fraction(fraction: Ratio<i128>) -> Option<Self> {
-        let (places, power) = (0..).map_while(|places| Some((places, 10i128.checked_pow(places)?))).find(|(_, power)| power % fraction.denom() == 0)?;
+        let (places, power) = (0..)
+            .map_while(|places| Some((places, 10i128.checked_pow(places)?)))
+            .find(|(_, power)| power % fraction.denom() == 0)?;
         Self::new(fraction.numer().checked_mul(power / fraction.denom())?, -(places as i32)).ok()
     }
 

@@ -98,7 +98,11 @@ fn shortfall<T: Weight>(demand: &T, cols: &[u32], x: &[T]) -> Result<Option<T>, 
 
 /// Outside a greedy order, later columns may cover a row again. This lowers each z and then each x,
 /// the dearest column first, as far as all its rows allow.
-pub(super) fn remove_redundant<T: Weight>(problem: &CoverProblem<'_, T>, x: &mut [T], z: &mut [T]) -> Result<(), Error> {
+pub(super) fn remove_redundant<T: Weight>(
+    problem: &CoverProblem<'_, T>,
+    x: &mut [T],
+    z: &mut [T],
+) -> Result<(), Error> {
     let graph = problem.graph;
     let mut surplus = Vec::with_capacity(z.len());
     for (row, (cols, unmet)) in graph.rows.iter().zip(z).enumerate() {

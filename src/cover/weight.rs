@@ -92,15 +92,20 @@ impl<I: Clone + Debug + num_integer::Integer + CheckedAdd + CheckedSub + Checked
     // `I` promises no conversions, so these two go bit by bit.
     fn fraction(&self) -> Option<Ratio<i128>> {
         let narrow = |integer: &I| {
-            let halves = std::iter::successors(Some(integer.clone()), |rest| Some(rest.div_floor(&(I::one() + I::one()))));
+            let halves =
+                std::iter::successors(Some(integer.clone()), |rest| Some(rest.div_floor(&(I::one() + I::one()))));
             let mut bits = halves.take_while(|rest| !rest.is_zero()).zip(0..);
-            bits.try_fold(0i128, |sum, (rest, bit)| (bit < i128::BITS - 1).then(|| sum | i128::from(rest.is_odd()) << bit))
+            bits.try_fold(0i128, |sum, (rest, bit)| {
+                (bit < i128::BITS - 1).then(|| sum | i128::from(rest.is_odd()) << bit)
+            })
         };
         Some(Ratio::new(narrow(self.numer())?, narrow(self.denom())?))
     }
     fn at_most_fraction(fraction: Ratio<i128>) -> Option<Self> {
         let widen = |integer: i128| {
-            let mut bits = (0..i128::BITS - integer.leading_zeros()).rev().map(|bit| if integer >> bit & 1 == 1 { I::one() } else { I::zero() });
+            let mut bits = (0..i128::BITS - integer.leading_zeros())
+                .rev()
+                .map(|bit| if integer >> bit & 1 == 1 { I::one() } else { I::zero() });
             bits.try_fold(I::zero(), |sum, bit| sum.checked_add(&sum)?.checked_add(&bit))
         };
         Some(Ratio::new(widen(*fraction.numer())?, widen(*fraction.denom())?))

@@ -32,7 +32,9 @@ impl Kernel {
         if self.graph.nnz() == 0 || (are_within(found.rows(), &self.rows) && are_within(found.cols(), &self.cols)) {
             return found;
         }
-        let Sorted::Holed(_, hole) = self.graph.sorted().1 else { unreachable!("without a hole it would have a pivot") };
+        let Sorted::Holed(_, hole) = self.graph.sorted().1 else {
+            unreachable!("without a hole it would have a pivot")
+        };
         let renamed = |lines: &[usize], names: &[usize]| lines.iter().map(|&line| names[line]).collect();
         Hole::new(Chain { rows: renamed(hole.rows(), &self.rows), cols: renamed(hole.cols(), &self.cols) })
     }

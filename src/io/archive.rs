@@ -9,7 +9,8 @@ use super::{MatrixFile, ReadError};
 /// Whether the name ends as a matrix's does: .mtx, .rb, .hb, or a Harwell-Boeing type such as .rua.
 fn is_matrix(path: &Path) -> bool {
     let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let is_type = matches!(ending.as_encoded_bytes(), [b'r' | b'c' | b'p' | b'i', b's' | b'u' | b'h' | b'z' | b'r', b'a' | b'e']);
+    let is_type =
+        matches!(ending.as_encoded_bytes(), [b'r' | b'c' | b'p' | b'i', b's' | b'u' | b'h' | b'z' | b'r', b'a' | b'e']);
     // macOS adds a file `._name` beside each one.
     (is_type || ["mtx", "rb", "hb"].iter().any(|known| ending == *known)) && !name(path).starts_with("._")
 }
@@ -19,7 +20,10 @@ fn name(path: &Path) -> String {
 }
 
 /// Failing `name/name`, a lone matrix will do. `read` reads a member.
-pub(super) fn read(archive: Bytes<'_>, read: impl Fn(&mut dyn Read) -> Result<MatrixFile, ReadError>) -> Result<MatrixFile, ReadError> {
+pub(super) fn read(
+    archive: Bytes<'_>,
+    read: impl Fn(&mut dyn Read) -> Result<MatrixFile, ReadError>,
+) -> Result<MatrixFile, ReadError> {
     let mut archive = tar::Archive::new(archive);
     let (mut matrix, mut sides, mut first, mut members) = (None::<(PathBuf, _)>, Vec::new(), None, 0);
     for entry in archive.entries()? {
@@ -30,7 +34,8 @@ pub(super) fn read(archive: Bytes<'_>, read: impl Fn(&mut dyn Read) -> Result<Ma
         }
         let mut read = || {
             let link = || ReadError::malformed("this member is a link, and not a file; unpack the archive and name it");
-            if kind.is_symlink() || kind.is_hard_link() { Err(link()) } else { read(&mut entry) }.map_err(|error| error.in_file(Some(&path)))
+            if kind.is_symlink() || kind.is_hard_link() { Err(link()) } else { read(&mut entry) }
+                .map_err(|error| error.in_file(Some(&path)))
         };
 
         let (folder, stem) = (path.parent().unwrap_or(&path).to_owned(), name(&path));
@@ -41,7 +46,9 @@ pub(super) fn read(archive: Bytes<'_>, read: impl Fn(&mut dyn Read) -> Result<Ma
             match &matrix {
                 None => matrix = Some((folder, read()?)),
                 Some((other, _)) if *other == folder => {}
-                Some(_) => return Err(ReadError::malformed("the archive holds several matrices; unpack it and name one")),
+                Some(_) => {
+                    return Err(ReadError::malformed("the archive holds several matrices; unpack it and name one"));
+                }
             }
         } else if stem.strip_suffix("_b") == Some(&own_name) {
             sides.push((folder, read()));

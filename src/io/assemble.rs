@@ -42,7 +42,7 @@ fn assemble_as<V: Stored>(
     }
     warnings.add(WarningKind::Duplicate, repeats as u64, None);
     if header.symmetry != Symmetry::General {
-        check_diagonal(&rows, header.symmetry)?;
+        check_diagonal(&rows, header.symmetry, &mut warnings)?;
         rows = with_mirror_image(&rows, header.symmetry, &mut warnings)?;
     }
     let dropped_zeros = if keep_zeros { 0 } else { rows.retain(|value| value != V::default()) };
@@ -89,20 +89,21 @@ fn array_rows<V: Stored>(header: &Header, parts: Vec<Part>, keep_zeros: bool) ->
 }
 
 /// A diagonal entry is its own mirror image.
-fn check_diagonal<V: Element>(stored: &Compressed<V>, symmetry: Symmetry) -> Result<(), ReadError> {
-    /// An imaginary part below this share of the real one is the rounding error of whoever computed it.
-    const ROUNDING: f64 = 1e-12;
-
+fn check_diagonal<V: Element>(
+    stored: &Compressed<V>,
+    symmetry: Symmetry,
+    warnings: &mut Warnings,
+) -> Result<(), ReadError> {
     for k in stored.lines.ids().filter(|_| symmetry != Symmetry::Symmetric) {
         let Some(value) = stored.lines.find(k, k).map(|at| stored.values[at]) else { continue };
-        let must_be = match symmetry {
-            Symmetry::SkewSymmetric if value != V::default() => "zero",
-            Symmetry::Hermitian if value.to_complex().im.abs() > ROUNDING * value.to_complex().re.abs() => "real",
-            _ => continue,
-        };
-        let (symmetry, k, value) = (standard_word(SYMMETRIES, symmetry), k + 1, value.printed());
-        let fault = format!("entry ({k}, {k}) is {value}, but the diagonal of a {symmetry} matrix is {must_be}; is the matrix general?");
-        return Err(ReadError::malformed(fault));
+        if symmetry == Symmetry::Hermitian {
+            warnings.add(WarningKind::ComplexDiagonal, u64::from(value.to_complex().im != 0.0), None);
+        } else if value != V::default() {
+            let (k, value) = (k + 1, value.printed());
+            return Err(ReadError::malformed(format!(
+                "entry ({k}, {k}) is {value}, but a skew-symmetric matrix has a zero diagonal"
+            )));
+        }
     }
     Ok(())
 }

@@ -101,5 +101,6 @@ pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
 pub(super) fn is_cell_error(line: &[u8]) -> bool {
     let Some(word) = line.trim_ascii().strip_prefix(b"#") else { return false };
     let is_shouted = word.len() > 1 && !word.iter().any(|byte| byte.is_ascii_lowercase() || b" #".contains(byte));
-    is_shouted && (word.starts_with(b"N/") || word.ends_with(b"!") || word.ends_with(b"?") || word == b"NV" || word == b"NA")
+    is_shouted
+        && (word.starts_with(b"N/") || word.ends_with(b"!") || word.ends_with(b"?") || word == b"NV" || word == b"NA")
 }

@@ -52,7 +52,9 @@ pub(super) fn read_body(blocks: &mut Blocks<'_>, header: &Header, first_index: u
         (Some(declared), surplus_line) if declared != body.entries => {
             let is_skew_array = header.indices == 0 && header.symmetry == Symmetry::SkewSymmetric;
             let advice = match surplus_line {
-                Some(_) if is_skew_array && body.entries == declared + header.nrows as u64 => "a skew-symmetric array must leave its diagonal out",
+                Some(_) if is_skew_array && body.entries == declared + header.nrows as u64 => {
+                    "a skew-symmetric array must leave its diagonal out"
+                }
                 Some(_) => "this is the first too many",
                 None => "is it cut short?",
             };

@@ -39,7 +39,9 @@ impl<R: Read> Read for Gzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(member) = self.0.as_mut().filter(|_| !buffer.is_empty()) {
             match member.read(buffer).map_err(|error| damaged("gzip", error))? {
-                0 if has_more(member.get_mut())? => self.0 = self.0.take().map(|ended| GzDecoder::new(ended.into_inner())),
+                0 if has_more(member.get_mut())? => {
+                    self.0 = self.0.take().map(|ended| GzDecoder::new(ended.into_inner()))
+                }
                 0 => self.0 = None,
                 len => return Ok(len),
             }
@@ -71,7 +73,12 @@ impl<R: Read> Read for Bzip2<R> {
             self.input.consume((member.total_in() - before.0) as usize);
 
             match status.map_err(|error| damaged("bzip2", io::Error::new(ErrorKind::InvalidInput, error)))? {
-                Status::MemNeeded => return Err(io::Error::new(ErrorKind::OutOfMemory, "there is not enough memory to unpack bzip2 data")),
+                Status::MemNeeded => {
+                    return Err(io::Error::new(
+                        ErrorKind::OutOfMemory,
+                        "there is not enough memory to unpack bzip2 data",
+                    ));
+                }
                 Status::StreamEnd => self.member = None,
                 _ if is_at_end && written == 0 => return Err(damaged("bzip2", ErrorKind::UnexpectedEof.into())),
                 _ => {}

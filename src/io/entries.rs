@@ -198,7 +198,11 @@ impl<'a> Scanner<'a> {
     fn word(&mut self) -> Result<&'a [u8], ReadError> {
         let (word, rest) = self.rest.split_at(self.rest.iter().take_while(|&&byte| !ends_word(byte)).count());
         self.rest = rest;
-        if !word.is_empty() && rest.starts_with(b"%") && self.header.declared.is_none() && self.line().trim_ascii_end().ends_with(b"%") {
+        if !word.is_empty()
+            && rest.starts_with(b"%")
+            && self.header.declared.is_none()
+            && self.line().trim_ascii_end().ends_with(b"%")
+        {
             return Err(self.fault("a percentage is not read; write it as a plain number"));
         }
         if word.is_empty() { Err(self.wrong_word_count()) } else { Ok(word) }

@@ -134,6 +134,8 @@ pub enum WarningKind {
     BothTriangles,
     /// A value is beyond `f64`. It is read as infinite, or as the least that is not zero.
     OutOfRange,
+    /// A hermitian file has a diagonal entry that is not real. It is read as it stands.
+    ComplexDiagonal,
 }
 
 impl Warning {
@@ -161,6 +163,9 @@ impl fmt::Display for Warning {
             WarningKind::ValueInPattern => "a pattern file has values; they are read",
             WarningKind::Duplicate => "a position is given again; the values are summed",
             WarningKind::BothTriangles => "a symmetric file stores both an entry and its mirror image; they count once",
+            WarningKind::ComplexDiagonal => {
+                "a diagonal entry is not real, so the matrix is not hermitian; it is read as it stands"
+            }
             WarningKind::OutOfRange => {
                 "a value is beyond double precision; it is read as infinite, or as the least nonzero"
             }

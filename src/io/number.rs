@@ -31,7 +31,11 @@ fn fortran_exponent(word: &[u8]) -> Option<(&[u8], &[u8])> {
 pub(super) fn parse_marked(text: &[u8]) -> Option<(f64, usize)> {
     let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
     let rest = unsigned.strip_prefix(b"1.#").filter(|rest| rest.first().is_some_and(u8::is_ascii_uppercase))?;
-    let value = if rest.starts_with(b"INF") { f64::INFINITY.copysign(if text[0] == b'-' { -1.0 } else { 1.0 }) } else { f64::NAN };
+    let value = if rest.starts_with(b"INF") {
+        f64::INFINITY.copysign(if text[0] == b'-' { -1.0 } else { 1.0 })
+    } else {
+        f64::NAN
+    };
     Some((value, text.len() - rest.len() + rest.iter().take_while(|byte| byte.is_ascii_graphic()).count()))
 }
 
@@ -44,7 +48,10 @@ pub(super) fn within_range(value: f64, word: &[u8]) -> (f64, bool) {
 
 /// Whether the word is a number other than zero in digits, whatever it rounds to.
 fn has_nonzero_digit(word: &[u8]) -> bool {
-    word.iter().skip_while(|byte| b"+-".contains(byte)).take_while(|byte| b"0123456789.".contains(byte)).any(|byte| matches!(byte, b'1'..=b'9'))
+    word.iter()
+        .skip_while(|byte| b"+-".contains(byte))
+        .take_while(|byte| b"0123456789.".contains(byte))
+        .any(|byte| matches!(byte, b'1'..=b'9'))
 }
 
 /// A whole number, in digits or written like `3e+00`.

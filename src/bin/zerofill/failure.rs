@@ -18,11 +18,9 @@ impl From<bool> for Answer {
 
 pub enum Failure {
     /// Exit status 1: there is no solution to write.
-    Singular(String),
+    Unsolved(String),
     /// Exit status 2: bad input or usage, or an I/O error.
     Refused(String),
-    /// Whoever reads the output has had enough.
-    ClosedPipe,
 }
 
 pub type Outcome<T = Answer> = Result<T, Failure>;
@@ -33,7 +31,7 @@ impl Failure {
         move |error| {
             let message = format!("{}: {}", input_name(path), error.one_based());
             if error.is_singular() || error == zerofill::Error::Inaccurate {
-                Self::Singular(message)
+                Self::Unsolved(message)
             } else {
                 Self::Refused(message)
             }
@@ -41,10 +39,15 @@ impl Failure {
     }
 
     pub fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
-        move |error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ if is_dash(path) => Self::Refused(format!("cannot write to standard output: {error}")),
-            _ => Self::Refused(format!("cannot write {}: {error}", path.display())),
+        let name = if is_dash(path) { "to standard output".into() } else { path.display().to_string() };
+        move |error| Self::Refused(format!("cannot write {name}: {error}"))
+    }
+
+    /// Names the file, unless the reader has.
+    pub fn reading(path: &Path) -> impl Fn(zerofill::io::ReadError) -> Self {
+        move |error| match error.path() {
+            Some(named) if named.starts_with(path) => Self::Refused(error.to_string()),
+            _ => Self::Refused(format!("{}: {error}", input_name(path))),
         }
     }
 }

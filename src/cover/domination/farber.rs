@@ -21,7 +21,11 @@ pub(super) struct Rebated<T> {
 
 /// `closed` is the adjacency matrix plus the identity, and `order` a nest ordering of its rows. Returns
 /// the set, as whether each vertex is in it, and its proof.
-pub(super) fn solve<T: Weight>(closed: &BipartiteGraph, cost: &[T], order: &[usize]) -> Result<(Vec<bool>, Rebated<T>), Error> {
+pub(super) fn solve<T: Weight>(
+    closed: &BipartiteGraph,
+    cost: &[T],
+    order: &[usize],
+) -> Result<(Vec<bool>, Rebated<T>), Error> {
     let (n, places) = (cost.len(), checked_places(order, cost.len())?);
 
     // What a vertex has left is its credit less its debit, which are kept apart for unsigned types.
@@ -36,19 +40,24 @@ pub(super) fn solve<T: Weight>(closed: &BipartiteGraph, cost: &[T], order: &[usi
         }
 
         let earlier = || closed.row(vertex).filter(|other| !is_later(other));
-        prices[vertex] = earlier().map(|other| &left[other]).fold(&left[vertex], |least, left| if left < least { left } else { least }).clone();
+        prices[vertex] = earlier()
+            .map(|other| &left[other])
+            .fold(&left[vertex], |least, left| if left < least { left } else { least })
+            .clone();
         for other in earlier() {
             left[other] = left[other].minus(&prices[vertex])?;
         }
         for other in closed.row(vertex).filter(is_later) {
-            (credits[other], debits[other]) = (credits[other].plus(&rebates[vertex])?, debits[other].plus(&prices[vertex])?);
+            (credits[other], debits[other]) =
+                (credits[other].plus(&rebates[vertex])?, debits[other].plus(&prices[vertex])?);
         }
     }
 
     // Last to first, a tight vertex is taken unless it, or a neighbour with a price, is dominated already.
     let (mut is_taken, mut is_dominated) = (vec![false; n], vec![false; n]);
     for &vertex in order.iter().rev().filter(|&&vertex| !left[vertex].is_something()) {
-        if !is_dominated[vertex] && !closed.row(vertex).any(|other| is_dominated[other] && prices[other].is_something()) {
+        if !is_dominated[vertex] && !closed.row(vertex).any(|other| is_dominated[other] && prices[other].is_something())
+        {
             is_taken[vertex] = true;
             closed.row(vertex).for_each(|other| is_dominated[other] = true);
         }
@@ -69,10 +78,14 @@ impl<T: Weight> Rebated<T> {
             // Cliques all the way follow if each vertex's first later neighbour meets its others.
             let later = || closed.row(vertex).filter(|&other| places[other] > places[vertex]);
             let next = later().min_by_key(|&other| places[other]);
-            require!(next.is_none_or(|next| later().all(|other| closed.contains(next, other))), "the later neighbours of {vertex} are no clique");
+            require!(
+                next.is_none_or(|next| later().all(|other| closed.contains(next, other))),
+                "the later neighbours of {vertex} are no clique"
+            );
 
             let debit = sum(closed.row(vertex).map(|other| &self.prices[other]))?;
-            let rebates = closed.row(vertex).filter(|&other| places[other] <= places[vertex]).map(|other| &self.rebates[other]);
+            let rebates =
+                closed.row(vertex).filter(|&other| places[other] <= places[vertex]).map(|other| &self.rebates[other]);
             let credit = sum(rebates.chain([&cost[vertex]]))?;
             require!(debit.at_most(&credit, 2 * closed.row(vertex).len(), &credit), "vertex {vertex} is overpacked");
         }

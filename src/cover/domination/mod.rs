@@ -83,7 +83,8 @@ impl<T: Weight> Domination<T> {
             is_stopped.set(is_stopped.get() || !effort.tell(cost, bound));
             !is_stopped.get()
         };
-        let watch_bound = |_, bound| if watch(f64::INFINITY, bound) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+        let watch_bound =
+            |_, bound| if watch(f64::INFINITY, bound) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
         let (mut found, order) = Self::of_closed(&closed, cost, &effort.watch(&watch_bound))?;
 
         let floats = cost.iter().map(T::approximate).collect();
@@ -146,8 +147,12 @@ impl<T: Weight> Domination<T> {
         let closed = closed_neighbourhoods(adjacency)?;
         self.cover.verify(&CoverProblem::new(&closed).cost(cost))?;
 
-        let has_neighbour = |&vertex: &usize| closed.row(vertex).any(|other| other != vertex && self.cover.x[other].is_something());
-        require!(!self.is_independent || !self.vertices.iter().any(has_neighbour), "two of the vertices are neighbours");
+        let has_neighbour =
+            |&vertex: &usize| closed.row(vertex).any(|other| other != vertex && self.cover.x[other].is_something());
+        require!(
+            !self.is_independent || !self.vertices.iter().any(has_neighbour),
+            "two of the vertices are neighbours"
+        );
         if let Some(rebated) = &self.rebated {
             let (bound, claimed) = (rebated.verify(&closed, cost)?, &self.cover.whole_bound);
             require!(claimed.at_most(&bound, closed.nnz(), claimed), "only {bound:?} is proven, and not {claimed:?}");

@@ -29,7 +29,8 @@ impl<'a> Swaps<'a> {
     /// Starts from as much of `wanted` as is independent, and completes it.
     pub fn new(near: &'a Lines, costs: Vec<f64>, wanted: impl Iterator<Item = usize>) -> Self {
         let (is_taken, dominators) = (vec![false; costs.len()], vec![0; costs.len()]);
-        let mut swaps = Self { near, costs, is_taken, dominators, cost: 0.0, journal: Vec::new(), gaps: Vec::new(), steps: 0 };
+        let mut swaps =
+            Self { near, costs, is_taken, dominators, cost: 0.0, journal: Vec::new(), gaps: Vec::new(), steps: 0 };
         for vertex in wanted {
             if swaps.dominators[vertex] == 0 {
                 swaps.flip(vertex as u32);
@@ -93,9 +94,12 @@ impl<'a> Swaps<'a> {
     /// For each gap, takes the undominated vertex near it that dominates most for its cost.
     fn fill(&mut self) {
         while let Some(gap) = self.gaps.pop() {
-            let open = |vertex: u32| self.near.line(vertex).iter().copied().filter(|&other| self.dominators[other as usize] == 0);
+            let open = |vertex: u32| {
+                self.near.line(vertex).iter().copied().filter(|&other| self.dominators[other as usize] == 0)
+            };
             if self.dominators[gap as usize] == 0 {
-                let merits = open(gap).map(|vertex| (open(vertex).count() as f64 / self.costs[vertex as usize], vertex));
+                let merits =
+                    open(gap).map(|vertex| (open(vertex).count() as f64 / self.costs[vertex as usize], vertex));
                 let best = merits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(gap, |best| best.1);
                 self.steps += self.near.degree(gap) + open(gap).map(|vertex| self.near.degree(vertex)).sum::<usize>();
                 self.flip(best);

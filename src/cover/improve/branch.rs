@@ -63,7 +63,8 @@ impl<'a> Tree<'a> {
                     break;
                 }
             }
-            if !(is_coverable && self.descend(&mut simplex, answer)) && !self.backtrack(&mut simplex) {
+            let has_next = (is_coverable && self.descend(&mut simplex, answer)) || self.backtrack(&mut simplex);
+            if !has_next {
                 answer.whole_bound = answer.cost;
             }
         }
@@ -74,7 +75,8 @@ impl<'a> Tree<'a> {
         let (mut lacks, mut steps) = (self.instance.demands.clone(), 0);
         for &col in &simplex.active {
             let rows = self.instance.graph.cols.line(col);
-            rows.iter().for_each(|&row| lacks[row as usize] = (lacks[row as usize] - simplex.bounds[col as usize].1).max(0));
+            rows.iter()
+                .for_each(|&row| lacks[row as usize] = (lacks[row as usize] - simplex.bounds[col as usize].1).max(0));
             // The node's bound reads them once more.
             steps += 2 * rows.len();
         }
@@ -122,7 +124,11 @@ impl<'a> Tree<'a> {
             let fraction = fraction(simplex, col).max(0.0);
             fraction * (1.0 - fraction) * (costs[col as usize] as f64 * graph.cols.degree(col) as f64).sqrt()
         };
-        let open = simplex.active.iter().copied().filter(|&col| simplex.bounds[col as usize].0 < simplex.bounds[col as usize].1);
+        let open = simplex
+            .active
+            .iter()
+            .copied()
+            .filter(|&col| simplex.bounds[col as usize].0 < simplex.bounds[col as usize].1);
         let Some(col) = open.max_by(|a, b| doubt(a).total_cmp(&doubt(b))) else {
             let fixed: Vec<f64> = simplex.bounds.iter().map(|bounds| bounds.0 as f64).collect();
             answer.offer_cover(self.instance, &construct::cover(self.instance, &fixed, &y));

@@ -17,15 +17,18 @@ fn ordered(score: f64) -> i64 {
 
 pub fn cover(instance: &Instance, fractional: &[f64], prices: &[f64]) -> Vec<i64> {
     let Instance { graph, costs, demands } = instance;
-    let mut x: Vec<i64> = (0..).zip(fractional).map(|(col, x)| ((x + NEARLY_WHOLE) as i64).clamp(0, instance.most_useful(col))).collect();
+    let mut x: Vec<i64> =
+        (0..).zip(fractional).map(|(col, x)| ((x + NEARLY_WHOLE) as i64).clamp(0, instance.most_useful(col))).collect();
     let covered = |cols: &[u32]| cols.iter().fold(0i64, |sum, &col| sum.saturating_add(x[col as usize]));
     let mut lacks: Vec<i64> = graph.rows.iter().zip(demands).map(|(cols, demand)| demand - covered(cols)).collect();
 
     // Scores only rise as rows are met, so a stale one is worked out again when it comes first.
     let score = |col: u32, lacks: &[i64]| {
         let lacking = graph.cols.line(col).iter().filter(|&&row| lacks[row as usize] > 0);
-        let (count, priced) = lacking.fold((0.0, 0.0), |(count, priced), &row| (count + 1.0, priced + prices[row as usize]));
-        (count > 0.0).then(|| Reverse((ordered((costs[col as usize] as f64 - priced) / count), Reverse(count as u32), col)))
+        let (count, priced) =
+            lacking.fold((0.0, 0.0), |(count, priced), &row| (count + 1.0, priced + prices[row as usize]));
+        (count > 0.0)
+            .then(|| Reverse((ordered((costs[col as usize] as f64 - priced) / count), Reverse(count as u32), col)))
     };
     let mut heap: BinaryHeap<_> = graph.cols.ids().filter_map(|col| score(col, &lacks)).collect();
     while let Some(queued @ Reverse((.., col))) = heap.pop() {

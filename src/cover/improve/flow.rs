@@ -18,7 +18,9 @@ const STEPS_PER_ARC: usize = 2;
 /// `None` if a column is broken, or the steps run out.
 pub fn solve(instance: &Instance, meter: &mut Meter<'_>) -> Option<Answer> {
     let Instance { graph, costs, demands } = instance;
-    let span = |rows: &[u32]| Some([rows[0], rows[rows.len() - 1] + 1]).filter(|[first, end]| (end - first) as usize == rows.len());
+    let span = |rows: &[u32]| {
+        Some([rows[0], rows[rows.len() - 1] + 1]).filter(|[first, end]| (end - first) as usize == rows.len())
+    };
     let shifts: Vec<[u32; 2]> = graph.cols.iter().map(span).collect::<Option<_>>()?;
     let ends: Vec<u32> = shifts.into_iter().chain(graph.rows.ids().map(|row| [row + 1, row])).flatten().collect();
 
@@ -71,9 +73,12 @@ impl Network<'_> {
                 break (distance, node);
             }
             arcs += self.leaving.degree(node);
-            for &end in self.leaving.line(node).iter().filter(|&&end| end % 2 == 0 || self.flows[end as usize / 2] > 0) {
-                let (next, cost) = (self.ends[end as usize ^ 1], self.costs.get(end as usize / 2).map_or(0, |&cost| i128::from(cost)));
-                let through = distance + if end % 2 == 0 { cost } else { -cost } + self.potentials[node as usize] - self.potentials[next as usize];
+            for &end in self.leaving.line(node).iter().filter(|&&end| end % 2 == 0 || self.flows[end as usize / 2] > 0)
+            {
+                let (next, cost) =
+                    (self.ends[end as usize ^ 1], self.costs.get(end as usize / 2).map_or(0, |&cost| i128::from(cost)));
+                let through = distance + if end % 2 == 0 { cost } else { -cost } + self.potentials[node as usize]
+                    - self.potentials[next as usize];
                 if through < self.reached[next as usize].0 {
                     touched.push(next);
                     self.reached[next as usize] = (through, end);

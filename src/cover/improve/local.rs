@@ -15,7 +15,7 @@ const CORE_PER_ROW: [usize; 3] = [5, 10, 3];
 /// A row of average price starts with this weight. More trusts the prices for longer.
 const PRICED_WEIGHT: f64 = 30.0;
 /// What a change of one row or of the heap costs beyond the entries that it reads, in steps.
-const STEPS_PER_CHANGE: usize = 8;
+const STEPS_PER_CHANGE: usize = 12;
 
 pub fn improve(instance: &Instance, answer: &mut Answer, round: usize, random: &mut Random, meter: &mut Meter<'_>) {
     let prices = answer.prices();
@@ -43,7 +43,9 @@ fn core(instance: &Instance, answer: &Answer, prices: &[f64], per_row: usize) ->
         ranked.clear();
         ranked.extend(cols.iter().filter(|&&col| reduced[col as usize] < cost - bound));
         if ranked.len() > per_row && !is_narrow {
-            ranked.select_nth_unstable_by(per_row, |&a: &u32, &b| reduced[a as usize].total_cmp(&reduced[b as usize]).then(a.cmp(&b)));
+            ranked.select_nth_unstable_by(per_row, |&a: &u32, &b| {
+                reduced[a as usize].total_cmp(&reduced[b as usize]).then(a.cmp(&b))
+            });
             ranked.truncate(per_row);
         }
         ranked.iter().for_each(|&col| is_kept[col as usize] = true);
@@ -99,7 +101,8 @@ impl<'a> Walk<'a> {
             holders: cols.iter().filter(|&&col| start[col as usize] % 2 == 1).fold(0, |holders, col| holders ^ col),
             place: NONE,
         };
-        let column = |(&count, &cost): (&i64, &i64)| Column { count, inverse_cost: 1.0 / cost as f32, ..Column::default() };
+        let column =
+            |(&count, &cost): (&i64, &i64)| Column { count, inverse_cost: 1.0 / cost as f32, ..Column::default() };
 
         let mut walk = Self {
             instance,
@@ -158,7 +161,8 @@ impl<'a> Walk<'a> {
     fn change(&mut self, col: u32, by: i64) {
         let Instance { graph, costs, .. } = self.instance;
         self.cost += i128::from(by * costs[col as usize]);
-        (self.cols[col as usize].count, self.cols[col as usize].moved) = (self.cols[col as usize].count + by, self.moves);
+        (self.cols[col as usize].count, self.cols[col as usize].moved) =
+            (self.cols[col as usize].count + by, self.moves);
         if !std::mem::replace(&mut self.is_stale[col as usize], true) {
             self.stale.push(col);
         }
@@ -209,7 +213,8 @@ impl<'a> Walk<'a> {
     /// To the row's columns that are taken: with a demand of 1, just to `holder`.
     #[inline]
     fn add_loss(&mut self, row: u32, holder: u32, loss: i64) {
-        let cols = if self.instance.demands[row as usize] == 1 { &[holder][..] } else { self.instance.graph.rows.line(row) };
+        let cols =
+            if self.instance.demands[row as usize] == 1 { &[holder][..] } else { self.instance.graph.rows.line(row) };
         self.steps += cols.len();
         for &col in cols {
             if self.cols[col as usize].count > 0 {

@@ -40,16 +40,19 @@ pub(super) fn improve<T: Weight>(problem: &CoverProblem<'_, T>, greedy: Cover<T>
 /// `watch` is told the cost and the bound, and says whether to go on.
 fn solve(instance: &Instance, effort: &Effort<'_>, watch: &dyn Fn(f64, f64) -> bool) -> Answer {
     let reduced = Reduced::new(instance);
-    let mut parts: Vec<_> = reduced.parts().into_iter().map(|part| (part::first_answer(&part.instance), part)).collect();
+    let mut parts: Vec<_> =
+        reduced.parts().into_iter().map(|part| (part::first_answer(&part.instance), part)).collect();
     parts.sort_by_key(|(_, part)| part.instance.graph.nnz());
 
-    let open_entries = parts.iter().filter(|(answer, _)| !answer.is_settled()).map(|(_, part)| part.instance.graph.nnz()).sum();
+    let open_entries =
+        parts.iter().filter(|(answer, _)| !answer.is_settled()).map(|(_, part)| part.instance.graph.nnz()).sum();
     let mut cost = reduced.forced_cost + parts.iter().map(|(answer, _)| answer.cost).sum::<i128>();
     let mut bound = reduced.forced_cost * i128::from(FINE) + parts.iter().map(|(answer, _)| answer.bound).sum::<i128>();
 
     for (answer, part) in parts.iter_mut().filter(|(answer, _)| !answer.is_settled()) {
         (cost, bound) = (cost - answer.cost, bound - answer.bound);
-        let watch = |own_cost: f64, own_bound: f64| watch(cost as f64 + own_cost, bound as f64 / FINE as f64 + own_bound);
+        let watch =
+            |own_cost: f64, own_bound: f64| watch(cost as f64 + own_cost, bound as f64 / FINE as f64 + own_bound);
         let mut meter = Meter::new(effort.steps(part.instance.graph.nnz(), open_entries), &watch);
         part::search(&part.instance, answer, &mut meter);
 

@@ -16,8 +16,10 @@ const MOST_SMALL_ROWS: usize = 600;
 
 /// The greedy pass, which is exact if the part has a greedy order.
 pub fn first_answer(instance: &Instance) -> Answer {
-    let [costs, demands] = [&instance.costs, &instance.demands].map(|values| values.iter().map(|&value| value.into()).collect::<Vec<i128>>());
-    let cover = CoverProblem::new(&instance.graph).cost(&costs).demand(&demands).solve().expect("the units keep sums in range");
+    let [costs, demands] = [&instance.costs, &instance.demands]
+        .map(|values| values.iter().map(|&value| value.into()).collect::<Vec<i128>>());
+    let cover =
+        CoverProblem::new(&instance.graph).cost(&costs).demand(&demands).solve().expect("the units keep sums in range");
     let narrowed = |values: &[i128], factor: i64| values.iter().map(|&value| value as i64 * factor).collect();
     Answer::new(instance, narrowed(cover.x(), 1), narrowed(cover.y(), FINE))
 }
@@ -53,7 +55,8 @@ pub fn search(instance: &Instance, answer: &mut Answer, meter: &mut Meter<'_>) {
         }
 
         // A proven cover may still get a better bound.
-        let is_done = answer.is_settled() || (answer.is_proven() && tree.as_ref().map_or(relaxation.has_converged(), Tree::has_root));
+        let is_done = answer.is_settled()
+            || (answer.is_proven() && tree.as_ref().map_or(relaxation.has_converged(), Tree::has_root));
         if is_done || meter.is_over() {
             return;
         }

@@ -82,7 +82,13 @@ impl Side {
     }
 
     /// The other lines that pass `is_wanted` and have all the members of this one, which is compact.
-    fn supersets<'a>(&'a self, line: u32, across: &'a Self, is_wanted: impl Fn(u32) -> bool + 'a, steps: &'a mut usize) -> impl Iterator<Item = u32> + 'a {
+    fn supersets<'a>(
+        &'a self,
+        line: u32,
+        across: &'a Self,
+        is_wanted: impl Fn(u32) -> bool + 'a,
+        steps: &'a mut usize,
+    ) -> impl Iterator<Item = u32> + 'a {
         let own = self.members(line);
         let rarest = own.iter().copied().min_by_key(|&member| across.degrees[member as usize]).filter(|_| *steps > 0);
         rarest.into_iter().flat_map(|member| across.members(member)).copied().filter(move |&other| {
@@ -113,7 +119,8 @@ impl<'a> Reduced<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         let Instance { graph, costs, demands } = instance;
         let (rows, cols, x) = (Side::new(&graph.rows), Side::new(&graph.cols), vec![0; costs.len()]);
-        let mut reduced = Self { instance, rows, cols, demands: demands.clone(), x, forced_cost: 0, forced: Vec::new() };
+        let mut reduced =
+            Self { instance, rows, cols, demands: demands.clone(), x, forced_cost: 0, forced: Vec::new() };
 
         for col in graph.cols.ids().filter(|&col| costs[col as usize] == 0) {
             let lacks = reduced.cols.members(col).iter().filter(|&&row| reduced.rows.is_left(row));
@@ -155,7 +162,8 @@ impl<'a> Reduced<'a> {
     /// Those that cost more than the cheapest columns of their rows together, which are therefore others.
     fn drop_dear_columns(&mut self) {
         let Instance { graph, costs, .. } = self.instance;
-        let cheapest: Vec<i64> = graph.rows.iter().map(|cols| cols.iter().map(|&col| costs[col as usize]).min().unwrap_or(0)).collect();
+        let cheapest: Vec<i64> =
+            graph.rows.iter().map(|cols| cols.iter().map(|&col| costs[col as usize]).min().unwrap_or(0)).collect();
         for (col, rows) in (0..).zip(graph.cols.iter()) {
             if rows.iter().fold(0i64, |sum, &row| sum.saturating_add(cheapest[row as usize])) < costs[col as usize] {
                 self.cols.remove(col, &mut self.rows);
@@ -189,7 +197,9 @@ impl<'a> Reduced<'a> {
                 for &col in self.rows.members(row).iter().filter(|&&col| self.cols.is_left(col)) {
                     if std::mem::replace(&mut part_of_col[col as usize], count) == NONE {
                         let rows = self.cols.members(col).iter().copied().filter(|&row| self.rows.is_left(row));
-                        stack.extend(rows.filter(|&row| std::mem::replace(&mut part_of_row[row as usize], count) == NONE));
+                        stack.extend(
+                            rows.filter(|&row| std::mem::replace(&mut part_of_row[row as usize], count) == NONE),
+                        );
                     }
                 }
             }
@@ -204,7 +214,8 @@ impl<'a> Reduced<'a> {
         (0..count).for_each(|part| (0..).zip(cols.line(part)).for_each(|(name, &col)| names[col as usize] = name));
 
         let part = |(rows, cols): (&[u32], &[u32])| {
-            let graph = BipartiteGraph::from_rows(self.instance.graph.rows.select(rows.iter().copied(), &names), cols.len());
+            let graph =
+                BipartiteGraph::from_rows(self.instance.graph.rows.select(rows.iter().copied(), &names), cols.len());
             let costs = cols.iter().map(|&col| self.instance.costs[col as usize]).collect();
             let demands = rows.iter().map(|&row| self.demands[row as usize]).collect();
             Part { instance: Instance { graph, costs, demands }, rows: rows.to_vec(), cols: cols.to_vec() }
@@ -223,7 +234,8 @@ impl<'a> Reduced<'a> {
         // Last first, each forcing row takes what its column has left.
         let Instance { graph, costs, .. } = self.instance;
         let packed = |rows: &[u32]| rows.iter().map(|&row| y[row as usize]).sum::<i64>();
-        let mut slacks: Vec<i64> = graph.cols.iter().zip(costs).map(|(rows, cost)| cost * FINE - packed(rows)).collect();
+        let mut slacks: Vec<i64> =
+            graph.cols.iter().zip(costs).map(|(rows, cost)| cost * FINE - packed(rows)).collect();
         for &(row, col) in self.forced.iter().rev() {
             y[row as usize] = slacks[col as usize];
             graph.rows.line(row).iter().for_each(|&col| slacks[col as usize] -= y[row as usize]);

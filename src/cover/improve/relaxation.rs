@@ -84,7 +84,12 @@ impl<'a> Relaxation<'a> {
 
         // The balance moves halfway to the ratio of how far the two sides have come.
         let moved = |new: &[f64], old: &[f64], lines: &crate::graph::Lines| {
-            new.iter().zip(old).zip(lines.iter()).map(|((new, old), line)| (new - old).powi(2) * line.len() as f64).sum::<f64>().sqrt()
+            new.iter()
+                .zip(old)
+                .zip(lines.iter())
+                .map(|((new, old), line)| (new - old).powi(2) * line.len() as f64)
+                .sum::<f64>()
+                .sqrt()
         };
         let ratio = moved(&y, &self.y, &graph.rows) / moved(&x, &self.x, &graph.cols);
         if ratio.is_normal() {
@@ -93,8 +98,13 @@ impl<'a> Relaxation<'a> {
 
         // Each side's value, less about what it would take to make it feasible.
         let reduced = self.instance.reduced_costs(&y);
-        let lacks = graph.rows.iter().zip(demands).map(|(cols, &demand)| demand as f64 - cols.iter().map(|&col| x[col as usize]).sum::<f64>());
-        let upper = x.iter().zip(costs).map(|(x, &cost)| x * cost as f64).sum::<f64>() + lacks.zip(&y).map(|(lack, y)| lack.max(0.0) * y).sum::<f64>();
+        let lacks = graph
+            .rows
+            .iter()
+            .zip(demands)
+            .map(|(cols, &demand)| demand as f64 - cols.iter().map(|&col| x[col as usize]).sum::<f64>());
+        let upper = x.iter().zip(costs).map(|(x, &cost)| x * cost as f64).sum::<f64>()
+            + lacks.zip(&y).map(|(lack, y)| lack.max(0.0) * y).sum::<f64>();
         let excess: f64 = reduced.iter().zip(&x).map(|(reduced, x)| reduced.min(0.0) * x.max(1.0)).sum();
         let lower = y.iter().zip(demands).map(|(y, &demand)| y * demand as f64).sum::<f64>() + excess;
         (self.x, self.y, self.gap) = (x, y, ((upper - lower) / upper).abs());

@@ -112,11 +112,15 @@ impl<'a> Simplex<'a> {
 
         while let Some((place, excess)) = self.leaving().filter(|_| cost <= cutoff) {
             let row = self.inverse[place * m..][..m].to_vec();
-            let is_free = |&variable: &u32| !self.is_basic[variable as usize] && self.bounds.get(variable as usize).is_none_or(|(least, most)| least < most);
+            let is_free = |&variable: &u32| {
+                !self.is_basic[variable as usize]
+                    && self.bounds.get(variable as usize).is_none_or(|(least, most)| least < most)
+            };
             let mut steps = m;
             entries.clear();
             for variable in self.variables().filter(is_free) {
-                steps += if (variable as usize) < costs.len() { self.instance.graph.cols.degree(variable) + 2 } else { 1 };
+                steps +=
+                    if (variable as usize) < costs.len() { self.instance.graph.cols.degree(variable) + 2 } else { 1 };
                 entries.extend(Some((variable, self.dot(&row, variable))).filter(|entry| entry.1.abs() > TOLERANCE));
             }
             let Some((entering, pivot)) = self.entering(&entries, excess.signum()) else { return true };
@@ -141,7 +145,10 @@ impl<'a> Simplex<'a> {
             value - value.clamp(least, most)
         });
         let steepness = |&(place, excess): &(usize, f64)| excess * excess / self.lengths[place];
-        excesses.enumerate().filter(|pair| pair.1.abs() > TOLERANCE).max_by(|a, b| steepness(a).total_cmp(&steepness(b)))
+        excesses
+            .enumerate()
+            .filter(|pair| pair.1.abs() > TOLERANCE)
+            .max_by(|a, b| steepness(a).total_cmp(&steepness(b)))
     }
 
     /// Of the variables whose reduced costs reach zero first, the one with the largest entry.
@@ -150,7 +157,8 @@ impl<'a> Simplex<'a> {
             let side = if self.values[variable as usize] > self.range(variable).0 { -1.0 } else { 1.0 };
             (sign * side * entry > 0.0).then(|| (variable, entry, (side * self.reduced[variable as usize]).max(0.0)))
         });
-        let reach = candidates.clone().map(|(_, entry, room)| (room + DUAL_SLACK) / entry.abs()).fold(f64::INFINITY, f64::min);
+        let reach =
+            candidates.clone().map(|(_, entry, room)| (room + DUAL_SLACK) / entry.abs()).fold(f64::INFINITY, f64::min);
         let near = candidates.filter(|&(_, entry, room)| room <= reach * entry.abs());
         near.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|(variable, entry, _)| (variable, entry))
     }
@@ -162,7 +170,12 @@ impl<'a> Simplex<'a> {
         let (shift, range) = (excess / column[place], self.range(leaving));
 
         let mut steps = m * (2 + self.instance.graph.nnz() / self.bounds.len());
-        for (other, target) in self.inverse.chunks_exact_mut(m).enumerate().filter(|&(other, _)| column[other].abs() > TOLERANCE * TOLERANCE) {
+        for (other, target) in self
+            .inverse
+            .chunks_exact_mut(m)
+            .enumerate()
+            .filter(|&(other, _)| column[other].abs() > TOLERANCE * TOLERANCE)
+        {
             self.values[self.basis[other] as usize] -= shift * column[other];
             add_multiple(target, (f64::from(other == place) - column[other]) / column[place], row);
             self.lengths[other] = inner(target, target);

@@ -45,13 +45,15 @@ impl Units {
     pub fn new<T: Weight>(problem: &CoverProblem<'_, T>, dearest: &T) -> Option<(Self, Instance)> {
         let (graph, ncols) = (problem.graph, problem.graph.ncols());
         let asking = (0..graph.nrows()).filter(|&row| problem.demand_of(row).is_something());
-        let rows: Vec<usize> = asking.filter(|&row| graph.row(row).len() > 0 || problem.penalty_of(row).is_some()).collect();
+        let rows: Vec<usize> =
+            asking.filter(|&row| graph.row(row).len() > 0 || problem.penalty_of(row).is_some()).collect();
 
         // A penalty is a column with one row, and is of no use if a real one is as cheap.
         let is_cheapest = |row: usize, penalty: &T| graph.row(row).all(|col| penalty < problem.cost_of(col));
         let (mut lines, mut penalized) = (Lines::with_capacity(rows.len(), graph.nnz()), Vec::new());
         for &row in &rows {
-            let own = problem.penalty_of(row).filter(|penalty| is_cheapest(row, penalty)).map(|_| ncols + penalized.len());
+            let own =
+                problem.penalty_of(row).filter(|penalty| is_cheapest(row, penalty)).map(|_| ncols + penalized.len());
             penalized.extend(own.map(|_| row));
             lines.push_line(graph.row(row).chain(own).map(|col| col as u32));
         }
@@ -65,8 +67,12 @@ impl Units {
         demands.pop();
 
         // A huge cost that stands for "never" must not make the unit coarse.
-        let costs = (0..ncols).map(|col| problem.cost_of(col)).chain(penalized.iter().filter_map(|&row| problem.penalty_of(row)));
-        let costs: Vec<Fraction> = costs.map(|cost| if is_whole && cost > dearest { dearest } else { cost }.fraction()).collect::<Option<_>>()?;
+        let costs = (0..ncols)
+            .map(|col| problem.cost_of(col))
+            .chain(penalized.iter().filter_map(|&row| problem.penalty_of(row)));
+        let costs: Vec<Fraction> = costs
+            .map(|cost| if is_whole && cost > dearest { dearest } else { cost }.fraction())
+            .collect::<Option<_>>()?;
         let (cost, is_exact) = unit(&costs)?;
 
         let in_units = |values: &[Fraction], unit: Fraction, round: fn(&Fraction) -> Fraction| -> Option<Vec<i64>> {
@@ -86,7 +92,12 @@ impl Units {
     }
 
     /// The better cover and the better prices, checked in the caller's own type.
-    pub fn restore<T: Weight>(&self, problem: &CoverProblem<'_, T>, greedy: &Cover<T>, answer: &Answer) -> Option<Cover<T>> {
+    pub fn restore<T: Weight>(
+        &self,
+        problem: &CoverProblem<'_, T>,
+        greedy: &Cover<T>,
+        answer: &Answer,
+    ) -> Option<Cover<T>> {
         let amount = |count: i128, unit: Fraction| T::at_most_fraction(unit.checked_mul(&count.into())?);
         let (nrows, ncols) = (problem.graph.nrows(), problem.graph.ncols());
 
@@ -119,12 +130,18 @@ impl Units {
             let bound = (self.demand == 1.into()).then(|| amount(units, self.cost)).flatten();
             // In floats, the objective is a rounded sum.
             let is_met = self.is_exact && units >= answer.cost;
-            if is_met { cover.objective.clone() } else { bound.filter(|bound| *bound > lower_bound).unwrap_or(lower_bound.clone()) }
+            if is_met {
+                cover.objective.clone()
+            } else {
+                bound.filter(|bound| *bound > lower_bound).unwrap_or(lower_bound.clone())
+            }
         };
         let bounds = (at_least_bound(rounded_up(answer.bound)), at_least_bound(answer.whole_bound));
         (cover.rounded_bound, cover.whole_bound) = bounds;
 
-        if cover.status == CoverStatus::Bounded && cover.objective.at_most(&lower_bound, answer.y.len(), &cover.objective) {
+        if cover.status == CoverStatus::Bounded
+            && cover.objective.at_most(&lower_bound, answer.y.len(), &cover.objective)
+        {
             (cover.status, cover.obstruction) = (CoverStatus::Optimal, None);
         }
         Some(cover)

@@ -99,7 +99,12 @@ impl Network {
     ///
     /// # Errors
     /// As [`locate`](Self::locate), or if the effort is negative.
-    pub fn search<T: Weight>(&self, sites: &[Site<T>], clients: &[Client<T>], effort: &Effort<'_>) -> Result<Location<T>, Error> {
+    pub fn search<T: Weight>(
+        &self,
+        sites: &[Site<T>],
+        clients: &[Client<T>],
+        effort: &Effort<'_>,
+    ) -> Result<Location<T>, Error> {
         let pairs = self.pairs(sites, clients)?;
         let (graph, (cost, penalty)) = (graph_of(&pairs, sites, clients)?, weights(sites, clients));
         let cover = CoverProblem::new(&graph).cost(&cost).optional_penalty(&penalty).search(effort)?;

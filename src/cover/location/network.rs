@@ -85,7 +85,8 @@ impl Network {
         // Edge k has its ends at 2k and 2k + 1.
         let ends: Vec<u32> = edges.iter().flat_map(|&(from, to, _)| [from, to]).collect();
         let ends_at = group_by_key(nodes, &ends);
-        let mut network = Self { parents: vec![NONE; nodes], lengths: vec![Decimal::default(); nodes], loops: Vec::new() };
+        let mut network =
+            Self { parents: vec![NONE; nodes], lengths: vec![Decimal::default(); nodes], loops: Vec::new() };
 
         let (mut seen, mut stack, mut closing) = (vec![false; nodes], Vec::new(), Vec::new());
         for root in 0..nodes as u32 {
@@ -119,7 +120,8 @@ impl Network {
 
     /// The node of the forest below the edge that holds the point, and whether the point's offset counts from it.
     pub(super) fn lower_end(&self, point: &Point) -> Option<(usize, bool)> {
-        let [node, toward] = [point.node, point.toward.unwrap_or(point.node)].map(|node| (node < self.nodes()).then_some(node as u32));
+        let [node, toward] =
+            [point.node, point.toward.unwrap_or(point.node)].map(|node| (node < self.nodes()).then_some(node as u32));
         let (node, toward) = node.zip(toward)?;
         if point.toward.is_none() || self.parents[node as usize] == toward {
             Some((node as usize, true))
@@ -148,7 +150,10 @@ impl Network {
 
 type Edge = (u32, u32, Decimal);
 
-fn checked_edges<L: Into<Decimal>>(nodes: usize, edges: impl IntoIterator<Item = (usize, usize, L)>) -> Result<Vec<Edge>, Error> {
+fn checked_edges<L: Into<Decimal>>(
+    nodes: usize,
+    edges: impl IntoIterator<Item = (usize, usize, L)>,
+) -> Result<Vec<Edge>, Error> {
     check_shape(nodes, nodes)?;
     let checked = edges.into_iter().enumerate().map(|(index, (from, to, length))| {
         let length: Decimal = length.into();

@@ -69,7 +69,8 @@ impl Tree {
         }
 
         let names = places(&depth_first(&parents), parents.len());
-        let loops = (network.nodes()..).zip(&network.loops).map(|(leaf, ends)| (names[leaf], names[ends.1 as usize], 0));
+        let loops =
+            (network.nodes()..).zip(&network.loops).map(|(leaf, ends)| (names[leaf], names[ends.1 as usize], 0));
         let edges = || {
             (0..parents.len())
                 .filter(|&node| parents[node] != NONE)

@@ -19,21 +19,34 @@ pub struct Layout {
 
 impl Layout {
     pub fn parse(text: &[u8]) -> Option<Self> {
-        let text: String = text.iter().filter(|byte| !b"() ".contains(byte)).map(|&byte| char::from(byte.to_ascii_uppercase())).collect();
-        let (scale, rest) = text.split_once('P').map_or(Some((0, &text[..])), |(scale, rest)| Some((scale.parse::<i8>().ok()?, rest)))?;
+        let text: String = text
+            .iter()
+            .filter(|byte| !b"() ".contains(byte))
+            .map(|&byte| char::from(byte.to_ascii_uppercase()))
+            .collect();
+        let (scale, rest) = text
+            .split_once('P')
+            .map_or(Some((0, &text[..])), |(scale, rest)| Some((scale.parse::<i8>().ok()?, rest)))?;
         let (count, size) = rest.trim_start_matches(',').split_once(['I', 'E', 'D', 'F', 'G'])?;
         let mut numbers = size.trim_start_matches(['S', 'N']).split(['.', 'E']).map(str::parse::<u8>);
 
         let per_line = if count.is_empty() { 1 } else { count.parse::<u16>().ok()? };
         let (width, decimals) = (numbers.next()?.ok()?, numbers.next().unwrap_or(Ok(0)).ok()?);
         let decimals = if rest.contains('I') { 0 } else { decimals.into() };
-        (per_line > 0 && width > 0).then_some(Self { per_line: per_line.into(), width: width.into(), decimals, scale: scale.into() })
+        (per_line > 0 && width > 0).then_some(Self {
+            per_line: per_line.into(),
+            width: width.into(),
+            decimals,
+            scale: scale.into(),
+        })
     }
 
     /// `count` fields of this width, if each holds one number and none is cut.
     fn cut(self, line: &[u8], count: usize, width: usize, allows_blank: bool) -> Option<Vec<Vec<u8>>> {
         let (end, is_blank) = (count * width, |text: &[u8]| text.trim_ascii().is_empty());
-        let fits = line.get(end..).is_none_or(|rest| is_blank(rest) || (count == self.per_line && end >= CARD_COLUMNS && end.is_multiple_of(8)));
+        let fits = line.get(end..).is_none_or(|rest| {
+            is_blank(rest) || (count == self.per_line && end >= CARD_COLUMNS && end.is_multiple_of(8))
+        });
         let fields = line.chunks(width).take(count).map(|field| match field.trim_ascii() {
             [] => allows_blank.then(|| b"0".to_vec()),
             field => self.spelled(field, true),
@@ -46,16 +59,22 @@ impl Layout {
         if parse_real(field).is_some_and(|value| !value.is_finite()) {
             return Some(field.to_vec());
         }
-        let (mantissa, exponent) = field.split_at(1 + field[1..].iter().take_while(|byte| b"0123456789.".contains(byte)).count());
+        let (mantissa, exponent) =
+            field.split_at(1 + field[1..].iter().take_while(|byte| b"0123456789.".contains(byte)).count());
         let exponent = match exponent {
             [] => -self.scale,
             // Old compilers put a blank for a plus, and the letter is dropped for a third digit.
-            [b'E' | b'e' | b'D' | b'd' | b'Q' | b'q', digits @ ..] => std::str::from_utf8(digits.strip_prefix(b" ").unwrap_or(digits)).ok()?.parse::<i16>().ok()?.into(),
-            [b'+' | b'-', ..] if mantissa.contains(&b'.') => std::str::from_utf8(exponent).ok()?.parse::<i16>().ok()?.into(),
+            [b'E' | b'e' | b'D' | b'd' | b'Q' | b'q', digits @ ..] => {
+                std::str::from_utf8(digits.strip_prefix(b" ").unwrap_or(digits)).ok()?.parse::<i16>().ok()?.into()
+            }
+            [b'+' | b'-', ..] if mantissa.contains(&b'.') => {
+                std::str::from_utf8(exponent).ok()?.parse::<i16>().ok()?.into()
+            }
             _ => return None,
         };
         let exponent = exponent - if is_fixed && !mantissa.contains(&b'.') { self.decimals } else { 0 };
-        let word = if exponent == 0 { mantissa.to_vec() } else { [mantissa, format!("e{exponent}").as_bytes()].concat() };
+        let word =
+            if exponent == 0 { mantissa.to_vec() } else { [mantissa, format!("e{exponent}").as_bytes()].concat() };
         parse_real(&word).map(|_| word)
     }
 
@@ -63,7 +82,10 @@ impl Layout {
     fn split(self, line: &[u8], left: usize) -> Option<Vec<Vec<u8>>> {
         let count = left.min(self.per_line);
         let words = || {
-            let words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).map(|word| self.spelled(word, false));
+            let words = line
+                .split(u8::is_ascii_whitespace)
+                .filter(|word| !word.is_empty())
+                .map(|word| self.spelled(word, false));
             words.collect::<Option<Vec<_>>>().filter(|words| (1..=left).contains(&words.len()))
         };
         // SciPy writes its fields one column narrower than it declares.
@@ -96,7 +118,9 @@ impl<'a, 'b> Cards<'a, 'b> {
             check_line_length(&self.block).map_err(|error| error.after_lines(self.line + 1))?;
         }
         let mut lines = TextLines(&self.block[self.read..]);
-        let cut_short = || ReadError::malformed(format!("the file ends within its {what}; is it cut short?")).after_lines(self.line);
+        let cut_short = || {
+            ReadError::malformed(format!("the file ends within its {what}; is it cut short?")).after_lines(self.line)
+        };
         let line = lines.next().ok_or_else(cut_short)?;
         (self.read, self.line) = (self.block.len() - lines.0.len(), self.line + 1);
         Ok(line)

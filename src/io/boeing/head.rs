@@ -54,7 +54,8 @@ pub fn is_next(blocks: &mut Blocks<'_>) -> Result<bool, ReadError> {
     }
     blocks.put_back(&start);
     let mut lines = TextLines(&start).skip(2);
-    Ok(lines.next().and_then(kind).is_some() && lines.next().is_some_and(|line| line.trim_ascii_start().starts_with(b"(")))
+    Ok(lines.next().and_then(kind).is_some()
+        && lines.next().is_some_and(|line| line.trim_ascii_start().starts_with(b"(")))
 }
 
 impl Head {
@@ -65,11 +66,13 @@ impl Head {
         let (line, sizes) = counts(cards, 3, 3)?;
         let (field, symmetry, is_elemental) = kind(&line).ok_or_else(|| cards.fault("the matrix's type is missing"))?;
         let (nrows, lists, indices) = (sizes[0], sizes[1], sizes[2]);
-        check_shape(nrows, if is_elemental { nrows } else { lists }).map_err(|error| ReadError::too_large(error).after_lines(cards.line))?;
+        check_shape(nrows, if is_elemental { nrows } else { lists })
+            .map_err(|error| ReadError::too_large(error).after_lines(cards.line))?;
         if is_elemental && line.trim_ascii_start()[1].eq_ignore_ascii_case(&b'r') {
             return Err(cards.fault("rectangular finite elements are not read; assemble the matrix first"));
         } else if symmetry != Symmetry::General && !is_elemental {
-            Error::check_square(nrows, lists).map_err(|error| cards.fault(format!("the type has a symmetry, but {error}")))?;
+            Error::check_square(nrows, lists)
+                .map_err(|error| cards.fault(format!("the type has a symmetry, but {error}")))?;
         }
 
         // A format may nest brackets, as in (1P,3(E25.16)).
@@ -91,7 +94,10 @@ impl Head {
     pub fn layout(&self, place: usize, what: &str) -> Result<Layout, ReadError> {
         let own = self.layouts.get(place).copied().flatten();
         let layout = own.or_else(|| self.layouts.get(2).copied().flatten().filter(|_| place == 3));
-        layout.ok_or_else(|| ReadError::malformed(format!("the format of the {what} is missing, or is not like (16I5) or (4E20.12)")).after_lines(4))
+        layout.ok_or_else(|| {
+            ReadError::malformed(format!("the format of the {what} is missing, or is not like (16I5) or (4E20.12)"))
+                .after_lines(4)
+        })
     }
 }
 
@@ -104,9 +110,12 @@ fn counts(cards: &mut Cards<'_, '_>, letters: usize, least: usize) -> Result<(Ve
     let counts: Vec<u128> = words.map_while(|word| std::str::from_utf8(word).ok()?.parse().ok()).collect();
 
     if counts.len() < least {
-        return Err(cards.fault(format!("{} must give {least} counts, as in a Harwell-Boeing header", quoted(line.trim_ascii()))));
+        return Err(cards
+            .fault(format!("{} must give {least} counts, as in a Harwell-Boeing header", quoted(line.trim_ascii()))));
     } else if let Some(count) = counts.iter().find(|&&count| count > MAX_SIZE as u128) {
-        return Err(ReadError::too_large(format!("{count} is more than the limit of {MAX_SIZE}")).after_lines(cards.line));
+        return Err(
+            ReadError::too_large(format!("{count} is more than the limit of {MAX_SIZE}")).after_lines(cards.line)
+        );
     }
     Ok((line, counts.into_iter().map(|count| count as usize).collect()))
 }

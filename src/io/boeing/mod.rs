@@ -27,7 +27,8 @@ pub(super) fn read(blocks: &mut Blocks<'_>, keep_zeros: bool) -> Result<MatrixFi
     let mut body = Body { cards, head, keep_zeros, warnings: Warnings::default() };
 
     let lists = body.lists(body.head.lists, body.head.indices)?;
-    let mut matrix = if body.head.is_elemental { body.elements(&lists)? } else { body.columns(&lists, body.head.symmetry, 2)? };
+    let mut matrix =
+        if body.head.is_elemental { body.elements(&lists)? } else { body.columns(&lists, body.head.symmetry, 2)? };
     if let Some(sides) = body.head.rhs.filter(|sides| sides.count > 0) {
         matrix.rhs = Some(Box::new(body.right_hand_sides(sides, &lists)?));
     }
@@ -57,14 +58,17 @@ impl Body<'_, '_> {
             }
         })?;
         if last != Some(end) {
-            return Err(self.cards.fault(format!("the pointers span {} entries, and the header declares {indices}", starts[count])));
+            return Err(self
+                .cards
+                .fault(format!("the pointers span {} entries, and the header declares {indices}", starts[count])));
         }
 
         let nrows = self.head.nrows;
-        let members = self.cards.numbers("indices", (self.head.layout(1, "indices")?, indices), |word| match whole(word)? {
-            row if (1..=nrows as i128).contains(&row) => Ok(row as u32 - 1),
-            row => Err(format!("row {row} is outside the {nrows} rows of the header, counted from 1")),
-        })?;
+        let members =
+            self.cards.numbers("indices", (self.head.layout(1, "indices")?, indices), |word| match whole(word)? {
+                row if (1..=nrows as i128).contains(&row) => Ok(row as u32 - 1),
+                row => Err(format!("row {row} is outside the {nrows} rows of the header, counted from 1")),
+            })?;
         Ok(Lines { starts, members })
     }
 
@@ -76,7 +80,9 @@ impl Body<'_, '_> {
         }
         let layout = self.head.layout(place, what)?;
         if field == Field::Integer && place == 2 {
-            let integer = |word: &[u8]| parse_whole(word).ok_or_else(|| format!("{} is not an integer, as the type says", quoted(word)));
+            let integer = |word: &[u8]| {
+                parse_whole(word).ok_or_else(|| format!("{} is not an integer, as the type says", quoted(word)))
+            };
             return Ok(Values::Integer(self.cards.numbers(what, (layout, count), integer)?));
         }
 
@@ -87,15 +93,24 @@ impl Body<'_, '_> {
             Ok(value)
         })?;
         Ok(match field {
-            Field::Complex => Values::Complex(reals.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect()),
+            Field::Complex => {
+                Values::Complex(reals.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect())
+            }
             _ => Values::Real(reals),
         })
     }
 
     /// Without positions, the values are those of an array.
-    fn assemble(&mut self, ncols: usize, symmetry: Symmetry, (rows, cols): (Vec<u32>, Vec<u32>), values: Values) -> Result<MatrixFile, ReadError> {
+    fn assemble(
+        &mut self,
+        ncols: usize,
+        symmetry: Symmetry,
+        (rows, cols): (Vec<u32>, Vec<u32>),
+        values: Values,
+    ) -> Result<MatrixFile, ReadError> {
         let indices = if rows.len() == values.len() { 2 } else { 0 };
-        let header = Header { indices, field: values.field(), symmetry, nrows: self.head.nrows, ncols, ..Header::PLAIN };
+        let header =
+            Header { indices, field: values.field(), symmetry, nrows: self.head.nrows, ncols, ..Header::PLAIN };
         let part = Part { rows, cols, values, lines: 0, warnings: Warnings::default() };
         assemble(&header, vec![part], std::mem::take(&mut self.warnings), self.keep_zeros)
     }
@@ -109,7 +124,8 @@ impl Body<'_, '_> {
     /// Each element is a dense matrix on its variables, column by column; of a symmetric one, the lower triangle.
     fn elements(&mut self, lists: &Lines) -> Result<MatrixFile, ReadError> {
         let (symmetry, n) = (self.head.symmetry, self.head.nrows);
-        let entries = lists.iter().fold(0usize, |sum, element| sum.saturating_add(element.len().saturating_mul(element.len())));
+        let entries =
+            lists.iter().fold(0usize, |sum, element| sum.saturating_add(element.len().saturating_mul(element.len())));
         Error::check_size("entries", entries).map_err(ReadError::too_large)?;
         if !can_allocate(entries.saturating_mul(BYTES_PER_ENTRY)) {
             return Err(ReadError::too_large(Error::OutOfMemory { nrows: n, ncols: n }));
@@ -117,7 +133,8 @@ impl Body<'_, '_> {
 
         // Each stored position, and whether it stands for its mirror image too.
         let stored = lists.iter().flat_map(|element| {
-            let places = (0..element.len()).flat_map(move |j| (symmetry.first_stored_row(j)..element.len()).map(move |i| (i, j)));
+            let places = (0..element.len())
+                .flat_map(move |j| (symmetry.first_stored_row(j)..element.len()).map(move |i| (i, j)));
             places.map(move |(i, j)| (element[i], element[j], i != j && symmetry != Symmetry::General))
         });
         let values = self.values(stored.clone().count(), 2)?;
@@ -149,14 +166,22 @@ impl Body<'_, '_> {
 
 type Triplets = ((Vec<u32>, Vec<u32>), Values);
 
-fn mirrored<V: Stored>(stored: impl Iterator<Item = (u32, u32, bool)>, given: Vec<V>, symmetry: Symmetry) -> Result<Triplets, ReadError> {
+fn mirrored<V: Stored>(
+    stored: impl Iterator<Item = (u32, u32, bool)>,
+    given: Vec<V>,
+    symmetry: Symmetry,
+) -> Result<Triplets, ReadError> {
     let (mut positions, mut values) = <((Vec<u32>, Vec<u32>), Vec<V>)>::default();
     for ((row, col, has_image), value) in stored.zip(given) {
         positions.extend([(row, col)]);
         values.push(value);
         if has_image {
             positions.extend([(col, row)]);
-            values.push(value.mirror(symmetry).ok_or_else(|| ReadError::too_large("an integer's negative does not fit 128 bits"))?);
+            values.push(
+                value
+                    .mirror(symmetry)
+                    .ok_or_else(|| ReadError::too_large("an integer's negative does not fit 128 bits"))?,
+            );
         }
     }
     Ok((positions, V::wrap(values)))

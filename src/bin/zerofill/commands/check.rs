@@ -3,8 +3,8 @@ use serde::Serialize;
 
 use super::ordering::OrderingFiles;
 use crate::failure::Outcome;
-use crate::plot::Plot;
-use crate::report::{HoleJson, OneBased, Shape, indices};
+use crate::output::plot::Plot;
+use crate::output::report::{HoleJson, OneBased, Shape, indices};
 use crate::run::{Phase, Run};
 
 /// Decide whether the matrix is chordal bipartite (totally balanced), with a proof either way

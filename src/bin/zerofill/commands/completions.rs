@@ -1,9 +1,8 @@
 use std::path::Path;
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
-use crate::args::Arguments;
 use crate::failure::{Answer, Outcome};
 use crate::run::Run;
 
@@ -16,12 +15,13 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(&self, run: &mut Run) -> Outcome {
+    pub fn run(&self, run: &mut Run, mut command_line: clap::Command) -> Outcome {
         let stdout = Some(Path::new("-"));
         run.uses(&[], &[stdout])?;
+
         // The generator panics on a failed write, so it gets one that cannot fail.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "zerofill", &mut script);
+        clap_complete::generate(self.shell, &mut command_line, "zerofill", &mut script);
         run.write(stdout, |out| out.write_all(&script))?;
         Ok(Answer::Yes)
     }

@@ -4,7 +4,7 @@ use clap::Args;
 use zerofill::io::Writer;
 
 use crate::failure::{Answer, Outcome};
-use crate::report::Shape;
+use crate::output::report::Shape;
 use crate::run::{Phase, Run};
 
 /// Write what was read as a clean, general Matrix Market file

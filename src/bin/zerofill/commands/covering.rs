@@ -1,12 +1,17 @@
 //! What `cover`, `locate` and `dominate` share: the numbers they solve in, and the verdict on a cover.
 
 use std::fmt::Display;
+use std::path::Path;
 
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
+use zerofill::io::Writer;
 use zerofill::{Cover, CoverStatus, Decimal, Error, Obstruction, Weight};
 
-use crate::report::{OneBased, Report, count, indices};
+use crate::failure::Outcome;
+use crate::output::mps::{INFINITE_FROM, Problem};
+use crate::output::report::{OneBased, Report, count, indices};
+use crate::run::Run;
 
 /// The types that the commands solve in: exact decimals, and floats where those overflow.
 pub trait Number: Weight + Copy + Display + Default {
@@ -14,6 +19,8 @@ pub trait Number: Weight + Copy + Display + Default {
 
     fn from_decimal(number: Decimal) -> Self;
     fn to_f64(self) -> f64;
+    /// The difference, or the number itself if that needs too many digits.
+    fn less(self, other: Self) -> Self;
 }
 
 impl Number for Decimal {
@@ -26,6 +33,10 @@ impl Number for Decimal {
     fn to_f64(self) -> f64 {
         Decimal::to_f64(self)
     }
+
+    fn less(self, other: Self) -> Self {
+        self.checked_sub(other).unwrap_or(self)
+    }
 }
 
 impl Number for f64 {
@@ -37,6 +48,10 @@ impl Number for f64 {
 
     fn to_f64(self) -> f64 {
         self
+    }
+
+    fn less(self, other: Self) -> Self {
+        self - other
     }
 }
 
@@ -67,6 +82,15 @@ impl<T: Number> Serialize for Digits<&[T]> {
     }
 }
 
+/// What an answer is compared with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standard {
+    /// Every cover, fractional ones too.
+    Fractional,
+    /// Whole answers, by the lower bound rounded up.
+    Rounded,
+}
+
 /// The keys that every cover has. The numbers are null if it is infeasible.
 #[derive(Serialize)]
 #[serde(bound = "T: Number")]
@@ -75,36 +99,86 @@ pub struct Verdict<T> {
     exact: bool,
     objective: Option<Digits<T>>,
     lower_bound: Option<Digits<T>>,
+    whole_bound: Option<Digits<T>>,
     gap: Option<Digits<T>>,
 }
 
+const OPTIMAL: &str = "optimal";
+
 impl<T: Number> Verdict<T> {
-    pub fn new(cover: &Cover<T>) -> Self {
+    /// With `whole`, any proof that no whole answer is cheaper makes it optimal.
+    pub fn new(cover: &Cover<T>, standard: Standard, whole: bool) -> Self {
+        let (objective, whole_bound) = (*cover.objective(), *cover.whole_bound());
+        let bound = *if standard == Standard::Rounded { cover.rounded_bound() } else { cover.lower_bound() };
         let status = match cover.status() {
-            CoverStatus::Optimal => "optimal",
             CoverStatus::Infeasible => "infeasible",
+            status if status == CoverStatus::Optimal || objective <= if whole { whole_bound } else { bound } => OPTIMAL,
             _ => "bounded",
         };
-        let number = |number: T| (cover.status() != CoverStatus::Infeasible).then_some(Digits(number));
-        let (objective, lower_bound, gap) =
-            (number(*cover.objective()), number(*cover.lower_bound()), number(cover.gap()));
-        Self { status, exact: T::IS_EXACT, objective, lower_bound, gap }
+
+        let gap = if status == OPTIMAL {
+            T::default()
+        } else if standard == Standard::Rounded {
+            objective.less(bound)
+        } else {
+            cover.gap()
+        };
+        let [objective, lower_bound, whole_bound, gap] = [objective, bound, whole_bound, gap]
+            .map(|number| (cover.status() != CoverStatus::Infeasible).then_some(Digits(number)));
+        Self { status, exact: T::IS_EXACT, objective, lower_bound, whole_bound, gap }
+    }
+
+    pub fn is_optimal(&self) -> bool {
+        self.status == OPTIMAL
+    }
+
+    pub fn explain(&self, report: &mut Report) {
+        let (Some(Digits(objective)), Some(Digits(bound)), Some(Digits(whole_bound))) =
+            (&self.objective, &self.lower_bound, &self.whole_bound)
+        else {
+            return report.line("Cost", "There is no solution.");
+        };
+        if self.is_optimal() && (objective <= bound || objective > whole_bound) {
+            report.line("Cost", format!("{objective}, proven to be the least."));
+        } else if objective <= whole_bound {
+            let advice = if self.is_optimal() { "" } else { " --whole calls that optimal." };
+            report.line(
+                "Cost",
+                format!(
+                    "{objective}, proven to be the least in whole numbers.{advice} The prices alone prove {bound}."
+                ),
+            );
+        } else {
+            let (gap, whole) = (objective.less(*whole_bound), if whole_bound > bound { "whole " } else { "" });
+            let percent = 100.0 * gap.to_f64() / objective.to_f64();
+            report.line("Cost", format!("{objective}, not proven to be the least. Nothing {whole}costs less than {whole_bound}: a gap of {gap} ({percent:.1}%)."));
+        }
+        if !T::IS_EXACT {
+            report.line("", "The data have too many digits for exact sums, so these are in floating point.");
+        }
     }
 }
 
-pub fn explain_cost<T: Number>(report: &mut Report, cover: &Cover<T>) {
-    let (objective, bound, gap) = (cover.objective(), cover.lower_bound(), cover.gap());
-    match cover.status() {
-        CoverStatus::Infeasible => return report.line("Cost", "There is no solution."),
-        CoverStatus::Optimal => report.line("Cost", format!("{objective}, proven to be the least.")),
-        _ => {
-            let percent = 100.0 * gap.to_f64() / objective.to_f64();
-            report.line("Cost", format!("{objective}, not proven to be the least. Nothing costs less than {bound}: a gap of {gap} ({percent:.1}%)."));
+pub fn write_mps(run: &mut Run, path: Option<&Path>, problem: &Problem<'_>) -> Outcome<()> {
+    if let Some(largest) =
+        path.map(|_| problem.largest_number()).filter(|largest| Decimal::to_f64(*largest) >= INFINITE_FROM)
+    {
+        run.warn(&format!(
+            "the MPS file holds {largest}, and solvers read {INFINITE_FROM:e} or more as infinite; use larger units"
+        ));
+    }
+    run.write(path, |out| problem.write(out))
+}
+
+/// Writes how often each column is taken: as integers, if they all are.
+pub fn write_amounts<T: Number>(run: &mut Run, path: Option<&Path>, amounts: &[T], comment: &str) -> Outcome<()> {
+    run.write(path, |out| {
+        let writer = Writer::new().comment(comment);
+        match amounts.iter().map(|amount| amount.to_string().parse().ok()).collect::<Option<Vec<i128>>>() {
+            Some(whole) => writer.write_vector(out, &whole),
+            None => writer.write_vector(out, &amounts.iter().map(|amount| amount.to_f64()).collect::<Vec<_>>()),
         }
-    }
-    if !T::IS_EXACT {
-        report.line("", "The data have too many digits for exact sums, so these are in floating point.");
-    }
+    })
 }
 
 #[derive(Serialize)]

@@ -6,8 +6,8 @@ use serde::Serialize;
 use zerofill::BipartiteGraph;
 
 use crate::failure::{Answer, Outcome};
-use crate::plot::Mark;
-use crate::report::{OneBased, Shape, count, positions};
+use crate::output::plot::Mark;
+use crate::output::report::{OneBased, Shape, count, positions};
 use crate::run::{Phase, Run};
 
 /// List every entry that can be the first pivot without fill (the bisimplicial edges)

@@ -8,7 +8,7 @@ use zerofill::{Reduction, Scalar, System};
 use super::reduce::Json;
 use super::system::{Columns, SystemFiles, Threshold, missing_rhs, write_columns};
 use crate::failure::{Answer, Failure, Outcome};
-use crate::report::grouped;
+use crate::output::report::grouped;
 use crate::run::{Phase, Run};
 
 /// The backward error past which Y is taken to belong to some other system.
@@ -39,7 +39,8 @@ impl Expand {
     pub fn run(&self, run: &mut Run) -> Outcome {
         run.uses(&[Some(&self.matrix), Some(&self.rhs), Some(&self.smaller)], &[Some(&self.output)])?;
         let files = SystemFiles::read(run, &self.matrix, Some(&self.rhs))?;
-        let y = Columns::read(run, &self.smaller)?;
+        // Its length is not known yet, and is seldom 1.
+        let y = Columns::read(run, &self.smaller, files.shape.rows)?;
         if files.is_complex() || y.is_complex() {
             self.expand::<Complex64>(run, files, y)
         } else {

@@ -3,21 +3,24 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::{Serialize, Serializer};
-use zerofill::{Client, CoverStatus, Decimal, Error, Location, Network, Obstruction, Site};
+use zerofill::{Client, Decimal, Effort, Error, Location, Network, Obstruction, Site};
 
-use super::covering::{Number, Verdict, exact_or_retry, explain_cost};
-use crate::failure::{Failure, Outcome, input_name};
-use crate::report::{count, first_few, quoted};
+use super::covering::{Number, Standard, Verdict, exact_or_retry};
+use super::searching::Search;
+use crate::failure::{Failure, Outcome};
+use crate::input::network::{self, Place, Sheet};
+use crate::input::parse::names::Names;
+use crate::input::parse::numbers::{parse_finite, parse_weight};
+use crate::output::report::{count, first_few, path};
 use crate::run::{Phase, Run};
-use crate::tables::{self, Names, Place, Table};
-use crate::weights::{parse_finite, parse_weight};
+use crate::text::{cell, quoted};
 
-/// Open the cheapest facilities that serve the clients on a tree
+/// Open the cheapest facilities that serve the clients of a network
 #[derive(Args)]
 #[command(
     allow_negative_numbers = true,
     after_help = "A site serves a client if their distance is at most the sum of their radii.\n\
-                  Exit status 1 means that a client must be served and no site reaches it.\n\n\
+                  Exit status 1 means that a client must be served and no site reaches it, or that the plan is not proven optimal.\n\n\
                   Example:\n  zerofill locate pipes.csv --sites sensors.csv --penalty 40 -o plan.csv"
 )]
 pub struct Locate {
@@ -35,9 +38,11 @@ pub struct Locate {
     /// What a site costs, where the table does not say [default: 1]
     #[arg(long, value_name = "C", value_parser = parse_flag)]
     cost: Option<Decimal>,
-    /// What it costs to leave a client out, where the table does not say
-    #[arg(long, value_name = "D", default_value = "inf", value_parser = parse_penalty)]
-    penalty: Penalty,
+    /// What it costs to leave a client out, where the table does not say [default: inf]
+    #[arg(long, value_name = "D", value_parser = parse_penalty)]
+    penalty: Option<Penalty>,
+    #[command(flatten)]
+    search: Search,
     /// Write who serves whom as CSV, with the columns client and site
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -59,8 +64,8 @@ struct Problem<'a> {
     network: Network,
     sites: Vec<Place>,
     clients: Vec<Place>,
-    site_names: Names<'a>,
-    client_names: Names<'a>,
+    site_names: &'a Names,
+    client_names: &'a Names,
 }
 
 #[derive(Serialize)]
@@ -83,20 +88,30 @@ fn as_object<S: Serializer>(pairs: &[(&str, &str)], serializer: S) -> Result<S::
 impl Locate {
     pub fn run(&self, run: &mut Run) -> Outcome {
         run.uses(&[Some(&self.edges), self.sites.as_deref(), self.clients.as_deref()], &[self.output.as_deref()])?;
-        let edge_table = tables::read_edges(run, &self.edges)?;
-        let (network, nodes) = tables::network(&edge_table)?;
-        if let trees @ 2.. = nodes.len() - edge_table.len() {
-            run.warn(&format!("the network is {trees} separate trees; if it should be one, look for a misspelt node"));
+        let edges = Sheet::edges(run, &self.edges)?;
+        let site_table = self.sites.as_ref().map(|path| Sheet::sites(run, path)).transpose()?;
+        let client_table = self.clients.as_ref().map(|path| Sheet::clients(run, path)).transpose()?;
+        network::check_headers(
+            run,
+            &[Some(&edges), site_table.as_ref(), client_table.as_ref()].into_iter().flatten().collect::<Vec<_>>(),
+        )?;
+        self.warn_of_defaults(run, site_table.as_ref(), client_table.as_ref());
+
+        let (network, nodes) = edges.network()?;
+        if let pieces @ 2.. = network.pieces() {
+            run.warn(&format!(
+                "the network is {pieces} separate pieces; if it should be one, look for a misspelt node"
+            ));
         }
-        let site_table = self.sites.as_ref().map(|path| tables::read_sites(run, path)).transpose()?;
-        let client_table = self.clients.as_ref().map(|path| tables::read_clients(run, path)).transpose()?;
-        let (mut sites, site_names) = tables::places(site_table.as_ref(), &nodes)?;
-        let (mut clients, client_names) = tables::places(client_table.as_ref(), &nodes)?;
+
+        let (mut sites, site_names) = network::places(site_table.as_ref(), &nodes)?;
+        let (mut clients, client_names) = network::places(client_table.as_ref(), &nodes)?;
         self.fill_in(&mut sites, site_table.as_ref())?;
-        clients.iter_mut().for_each(|client| client.penalty = client.penalty.or(Some(self.penalty.0)));
+        clients.iter_mut().for_each(|client| client.penalty = client.penalty.or(self.penalty.map(|penalty| penalty.0)));
         if !sites.is_empty() && sites.iter().chain(&clients).all(|place| place.radius.is_none()) {
             run.warn("no radius is given, so a site serves only its own place; use --radius or a radius column");
         }
+        let [site_names, client_names] = [&site_names, &client_names].map(|names| names.as_ref().unwrap_or(&nodes));
         let problem = Problem { network, sites, clients, site_names, client_names };
 
         run.begin(Phase::Compute);
@@ -104,21 +119,38 @@ impl Locate {
             Error::Overflow => {
                 Failure::Refused("the distances or the costs need more than 37 digits; round them".into())
             }
-            error => tables::refusal(error, site_table.as_ref(), client_table.as_ref()),
+            error => network::refusal(error, site_table.as_ref(), client_table.as_ref()),
         };
         let weights = problem
             .sites
             .iter()
             .flat_map(|site| &site.cost)
             .chain(problem.clients.iter().flat_map(|client| client.penalty.iter().flatten()));
-        match exact_or_retry(problem.solve::<Decimal>(), weights).map_err(refusal)? {
+        match exact_or_retry(self.search.run(run, |effort| problem.solve::<Decimal>(effort)), weights)
+            .map_err(refusal)?
+        {
             Some(location) => self.finish(run, &problem, &location),
-            None => self.finish(run, &problem, &problem.solve::<f64>().map_err(refusal)?),
+            None => self.finish(
+                run,
+                &problem,
+                &self.search.run(run, |effort| problem.solve::<f64>(effort)).map_err(refusal)?,
+            ),
         }
     }
 
+    fn warn_of_defaults(&self, run: &Run, sites: Option<&Sheet>, clients: Option<&Sheet>) {
+        let unflagged =
+            |columns: [(&'static str, bool); 2]| columns.into_iter().filter(|column| !column.1).map(|column| column.0);
+        sites.inspect(|sites| {
+            sites.warn_of_unused(run, unflagged([("cost", self.cost.is_some()), ("radius", self.radius.is_some())]))
+        });
+        clients.inspect(|clients| {
+            clients.warn_of_unused(run, unflagged([("penalty", self.penalty.is_some()), ("radius", false)]))
+        });
+    }
+
     /// The flags stand in for what the table lacks. An empty cell with no flag is more likely a slip.
-    fn fill_in(&self, sites: &mut [Place], table: Option<&Table>) -> Outcome<()> {
+    fn fill_in(&self, sites: &mut [Place], table: Option<&Sheet>) -> Outcome<()> {
         for (row, site) in sites.iter_mut().enumerate() {
             for (value, flag, column) in
                 [(&mut site.radius, self.radius, "radius"), (&mut site.cost, self.cost, "cost")]
@@ -134,25 +166,24 @@ impl Locate {
 
     fn finish<T: Number>(&self, run: &mut Run, problem: &Problem<'_>, location: &Location<T>) -> Outcome {
         run.begin(Phase::Write);
-        let (sites, clients, cover) = (&problem.site_names, &problem.client_names, location.cover());
+        let (sites, clients, cover) = (problem.site_names, problem.client_names, location.cover());
         let unreachable = if let Some(Obstruction::Uncovered(rows)) = cover.obstruction() { &rows[..] } else { &[] };
         let json = Json {
-            verdict: Verdict::new(cover),
-            open: location.open().iter().map(|&site| sites[site]).collect(),
-            unserved: location.unserved().map(|client| clients[client]).collect(),
-            unreachable: unreachable.iter().map(|&client| clients[client]).collect(),
-            served_by: clients
-                .iter()
+            verdict: Verdict::new(cover, Standard::Rounded, self.search.whole),
+            open: location.open().iter().map(|&site| sites.get(site)).collect(),
+            unserved: location.unserved().map(|client| clients.get(client)).collect(),
+            unreachable: unreachable.iter().map(|&client| clients.get(client)).collect(),
+            served_by: (0..)
                 .zip(location.served_by())
-                .filter_map(|(&client, &site)| Some((client, sites[site?])))
+                .filter_map(|(client, &site)| Some((clients.get(client), sites.get(site?))))
                 .collect(),
         };
         run.write(self.output.as_deref(), |out| problem.write_plan(out, location))?;
         run.report(&json, |report| {
             let sizes = [(problem.network.nodes(), "node"), (sites.len(), "site"), (clients.len(), "client")]
                 .map(|(len, noun)| count(len, noun));
-            report.line("Network", format!("{}: {}", input_name(&self.edges), sizes.join(", ")));
-            explain_cost(report, cover);
+            report.line("Network", format!("{}: {}", path(&self.edges), sizes.join(", ")));
+            json.verdict.explain(report);
             let list = |names: &[&str], noun| {
                 format!("{}: {}.", count(names.len(), noun), first_few(names.iter().map(|name| quoted(name))))
             };
@@ -164,7 +195,7 @@ impl Locate {
                         list(&json.unreachable, "client")
                     ),
                 );
-                report.line("", "What follows is the cheapest plan for the others.");
+                report.line("", "What follows is the plan for the others.");
             }
             report.line("Open", if json.open.is_empty() { "No site.".into() } else { list(&json.open, "site") });
             report.line(
@@ -172,12 +203,12 @@ impl Locate {
                 if json.unserved.is_empty() { "No client.".into() } else { list(&json.unserved, "client") },
             );
         })?;
-        Ok((cover.status() == CoverStatus::Optimal).into())
+        Ok(json.verdict.is_optimal().into())
     }
 }
 
 impl Problem<'_> {
-    fn solve<T: Number>(&self) -> Result<Location<T>, Error> {
+    fn solve<T: Number>(&self, effort: &Effort<'_>) -> Result<Location<T>, Error> {
         let site = |site: &Place| {
             Site::new(site.point, site.radius.unwrap_or_default(), T::from_decimal(site.cost.unwrap_or(1.into())))
         };
@@ -185,9 +216,10 @@ impl Problem<'_> {
             let client = Client::new(place.point).radius(place.radius.unwrap_or_default());
             place.penalty.flatten().into_iter().fold(client, |client, penalty| client.penalty(T::from_decimal(penalty)))
         };
-        self.network.locate(
+        self.network.search(
             &self.sites.iter().map(site).collect::<Vec<_>>(),
             &self.clients.iter().map(client).collect::<Vec<_>>(),
+            effort,
         )
     }
 
@@ -196,15 +228,18 @@ impl Problem<'_> {
         let mut text = csv::Writer::from_writer(Vec::new());
         let mut serves = vec![false; self.sites.len()];
         text.write_record(["client", "site"])?;
-        for (client, site) in self.client_names.iter().zip(location.served_by()) {
-            text.write_record([*client, site.map_or("", |site| self.site_names[site])])?;
+        for (client, site) in location.served_by().iter().enumerate() {
+            text.write_record([
+                &*cell(self.client_names.get(client)),
+                &cell(site.map_or("", |site| self.site_names.get(site))),
+            ])?;
             site.iter().for_each(|&site| serves[site] = true);
         }
         location
             .open()
             .iter()
             .filter(|&&site| !serves[site])
-            .try_for_each(|&site| text.write_record(["", self.site_names[site]]))?;
+            .try_for_each(|&site| text.write_record(["", &cell(self.site_names.get(site))]))?;
         out.write_all(&text.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 }

@@ -12,6 +12,7 @@ mod locate;
 mod order;
 mod ordering;
 mod reduce;
+mod searching;
 mod solve;
 mod system;
 
@@ -36,7 +37,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(&self, run: &mut Run) -> Outcome {
+    /// `command_line` describes the whole of it, for the completions.
+    pub fn run(&self, run: &mut Run, command_line: fn() -> clap::Command) -> Outcome {
         match self {
             Self::Order(command) => command.run(run),
             Self::Check(command) => command.run(run),
@@ -48,7 +50,7 @@ impl Command {
             Self::Locate(command) => command.run(run),
             Self::Dominate(command) => command.run(run),
             Self::Convert(command) => command.run(run),
-            Self::Completions(command) => command.run(run),
+            Self::Completions(command) => command.run(run, command_line()),
         }
     }
 }

@@ -7,8 +7,8 @@ use zerofill::io::Writer;
 
 use super::ordering::OrderingFiles;
 use crate::failure::{Answer, Outcome};
-use crate::plot::Plot;
-use crate::report::{HoleJson, OneBased, Report, Shape, Size, count, grouped, positions};
+use crate::output::plot::Plot;
+use crate::output::report::{HoleJson, OneBased, Report, Shape, Size, count, grouped, positions};
 use crate::run::{Phase, Run};
 
 /// Find every pivot that makes no fill, and the kernel that is left

@@ -8,8 +8,8 @@ use zerofill::BipartiteGraph;
 use zerofill::io::{MatrixFile, Writer};
 
 use crate::failure::Outcome;
-use crate::plot::{Plot, PlotFile};
-use crate::report::Shape;
+use crate::output::plot::{Plot, PlotFile};
+use crate::output::report::Shape;
 use crate::run::Run;
 
 #[derive(Args)]

@@ -8,7 +8,7 @@ use zerofill::{Reduction, Scalar};
 
 use super::system::{SystemFiles, Threshold, write_columns};
 use crate::failure::{Answer, Failure, Outcome, is_dash};
-use crate::report::{Shape, Size, count, grouped};
+use crate::output::report::{Shape, Size, count, grouped, path};
 use crate::run::{Phase, Run};
 
 /// Take the stable zero-fill pivots, and write the smaller system for any other solver
@@ -87,8 +87,8 @@ impl Reduce {
             );
             let (unknowns, entries) = (count(json.reduced.cols, "unknown"), count(json.reduced.entries, "entry"));
             let with_rhs =
-                if rhs.is_some() { format!(" and {}", rhs_path.display()) } else { ", with no right-hand side".into() };
-            report.line("Left", format!("{unknowns} and {entries}, in {}{with_rhs}.", matrix_path.display()));
+                if rhs.is_some() { format!(" and {}", path(&rhs_path)) } else { ", with no right-hand side".into() };
+            report.line("Left", format!("{unknowns} and {entries}, in {}{with_rhs}.", path(&matrix_path)));
         })?;
         Ok(Answer::Yes)
     }

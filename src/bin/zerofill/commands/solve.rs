@@ -8,7 +8,7 @@ use zerofill::{Lu, Scalar, System};
 
 use super::system::{SystemFiles, Threshold, missing_rhs, write_columns};
 use crate::failure::{Answer, Failure, Outcome};
-use crate::report::{Report, Shape, count, grouped};
+use crate::output::report::{Report, Shape, count, grouped};
 use crate::run::{Phase, Run};
 
 /// Solve A X = B with the sparsest factors that are stable

@@ -10,7 +10,8 @@ use zerofill::io::{Element, Field, Format, MatrixFile, Writer};
 use zerofill::{LuOptions, Scalar};
 
 use crate::failure::{Failure, Outcome, input_name};
-use crate::report::Shape;
+use crate::input::source::Source;
+use crate::output::report::Shape;
 use crate::run::Run;
 
 #[derive(Args)]
@@ -40,8 +41,9 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    pub fn read(run: &Run, path: &'a Path) -> Outcome<Self> {
-        let mut file = run.read_vector(path)?;
+    /// `len` is the length that is wanted, which tells a row from one number with a comma.
+    pub fn read(run: &Run, path: &'a Path, len: usize) -> Outcome<Self> {
+        let mut file = Source::open(run, path)?.vector(run, "rhs", len)?;
         // An archive in the place of B stands for its right-hand side.
         let file = file.take_rhs().unwrap_or(file);
         Ok(Self { path, file })
@@ -60,7 +62,8 @@ impl<'a> Columns<'a> {
                 "{name}: {what} is {found} x {ncols}, but it must have {nrows} rows"
             )));
         }
-        let matrix: DMatrix<T> = with_values(self.path, self.file)?.into_matrix()?;
+        let matrix: DMatrix<T> =
+            with_values(self.path, self.file)?.into_matrix().map_err(Failure::reading(self.path))?;
         if let Some(at) = matrix.iter().position(|value| !value.is_finite()) {
             let (name, row, col) = (input_name(self.path), at % shape.0 + 1, at / shape.0 + 1);
             return Err(Failure::Refused(format!("{name}: {what} is not finite at row {row}, column {col}")));
@@ -90,7 +93,7 @@ impl<'a> SystemFiles<'a> {
             )));
         }
         let rhs = match rhs {
-            Some(rhs) => Some(Columns::read(run, rhs)?),
+            Some(rhs) => Some(Columns::read(run, rhs, shape.rows)?),
             None => matrix.take_rhs().map(|file| Columns { path, file }),
         };
         Ok(Self { shape, matrix, rhs })

@@ -11,7 +11,7 @@ use zerofill::{BipartiteGraph, Hole, Permutation};
 
 use self::canvas::{Canvas, Colour, Rect};
 use self::grid::Grid;
-use crate::report::{count, grouped};
+use crate::output::report::{count, grouped};
 
 /// Lengths in pixels.
 const PANEL: usize = 480;

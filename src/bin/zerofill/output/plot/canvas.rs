@@ -3,9 +3,14 @@
 use std::fmt;
 use std::io::{self, Write};
 
-/// The side of a letter in pixels, and of a dot of the 8 x 8 font.
-const LETTER: usize = 16;
-const DOT: usize = LETTER / 8;
+use ab_glyph::{Font, FontRef, ScaleFont, point};
+
+/// The size of the type, and how far its baseline is below the top of a text.
+const TYPE: usize = 19;
+const BASELINE: usize = 14;
+/// A PNG has this many pixels to each of the layout's: 3,150 across, or 300 to the inch on a whole slide.
+const ZOOM: usize = 3;
+const PIXELS_PER_METRE: u32 = 11_811;
 const INK: Colour = Colour([40, 40, 40]);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,33 +75,49 @@ impl Canvas {
             writeln!(out, r#""/>"#)?;
         }
         for (left, top, text) in &self.texts {
-            let baseline = top + LETTER - DOT;
+            let baseline = top + BASELINE;
             writeln!(
                 out,
-                r#"<text x="{left}" y="{baseline}" font-family="sans-serif" font-size="19" fill="{INK}">{text}</text>"#
+                r#"<text x="{left}" y="{baseline}" font-family="sans-serif" font-size="{TYPE}" fill="{INK}">{text}</text>"#
             )?;
         }
         writeln!(out, "</svg>")
     }
 
     pub fn write_png(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut pixels = vec![Colour::WHITE.0; self.width * self.height];
-        let mut paint = |rect: Rect, colour: Colour| {
-            for line in pixels.chunks_mut(self.width).skip(rect.top).take(rect.height) {
-                line.iter_mut().skip(rect.left).take(rect.width).for_each(|pixel| *pixel = colour.0);
-            }
-        };
-        self.rects.iter().for_each(|&(rect, colour)| paint(rect, colour));
-        for (left, top, text) in &self.texts {
-            for (k, letter) in text.bytes().enumerate() {
-                let glyph = font8x8::legacy::BASIC_LEGACY[usize::from(letter % 128)];
-                for (x, y) in (0..64).map(|dot| (dot % 8, dot / 8)).filter(|&(x, y)| glyph[y] >> x & 1 == 1) {
-                    paint(Rect { left: left + k * LETTER + x * DOT, top: top + y * DOT, width: DOT, height: DOT }, INK);
-                }
+        let (width, height) = (ZOOM * self.width, ZOOM * self.height);
+        let mut pixels = vec![Colour::WHITE.0; width * height];
+        for (rect, colour) in &self.rects {
+            for line in pixels.chunks_mut(width).skip(ZOOM * rect.top).take(ZOOM * rect.height) {
+                line.iter_mut().skip(ZOOM * rect.left).take(ZOOM * rect.width).for_each(|pixel| *pixel = colour.0);
             }
         }
-        let mut encoder = png::Encoder::new(out, self.width as u32, self.height as u32);
+
+        let font = FontRef::try_from_slice(dejavu::sans::regular()).map_err(io::Error::other)?;
+        let font = font.as_scaled((ZOOM * TYPE) as f32 * font.height_unscaled() / font.units_per_em().unwrap_or(1.0));
+        for (left, top, text) in &self.texts {
+            let mut pen = point((ZOOM * left) as f32, (ZOOM * (top + BASELINE)) as f32);
+            for id in text.chars().map(|letter| font.glyph_id(letter)) {
+                if let Some(outline) = font.outline_glyph(id.with_scale_and_position(font.scale(), pen)) {
+                    let corner = outline.px_bounds().min;
+                    outline.draw(|x, y, coverage| {
+                        let (x, y) = (corner.x as usize + x as usize, corner.y as usize + y as usize);
+                        if let Some(pixel) = pixels.get_mut(y * width + x).filter(|_| x < width) {
+                            *pixel = INK.faded(f64::from(coverage.min(1.0))).0.min(*pixel);
+                        }
+                    });
+                }
+                pen.x += font.h_advance(id);
+            }
+        }
+
+        let mut encoder = png::Encoder::new(out, width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgb);
+        encoder.set_pixel_dims(Some(png::PixelDimensions {
+            xppu: PIXELS_PER_METRE,
+            yppu: PIXELS_PER_METRE,
+            unit: png::Unit::Meter,
+        }));
         let mut writer = encoder.write_header()?;
         writer.write_image_data(pixels.as_flattened())?;
         Ok(writer.finish()?)

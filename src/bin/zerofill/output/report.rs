@@ -4,15 +4,19 @@ use std::fmt::{self, Display};
 use std::path::Path;
 
 use serde::{Serialize, Serializer};
-use zerofill::Hole;
 use zerofill::io::MatrixFile;
+use zerofill::{BipartiteGraph, Hole};
 
 use crate::failure::input_name;
+use crate::text::shown;
 
 const WIDTH: usize = 79;
 const LABEL_WIDTH: usize = 11;
 /// How many items of a list a plain report shows.
 const SHOWN: usize = 8;
+
+/// Stands for a space within a path until the lines are broken. No path or shown text has it.
+const UNBROKEN: &str = "\0";
 
 /// Paragraphs, each under a label in the margin.
 #[derive(Default)]
@@ -26,7 +30,7 @@ impl Report {
     pub fn matrix(&mut self, path: &Path, shape: &Shape) {
         let Shape { rows, cols, entries, dropped_zeros } = *shape;
         let (rows, cols, entries) = (grouped(rows), grouped(cols), count(entries, "entry"));
-        self.line("Matrix", format!("{}: {rows} x {cols}, {entries}", input_name(path)));
+        self.line("Matrix", format!("{}: {rows} x {cols}, {entries}", self::path(path)));
         if dropped_zeros > 0 {
             self.line(
                 "",
@@ -39,7 +43,12 @@ impl Report {
     }
 
     pub fn hole(&mut self, label: &'static str, hole: &Hole) {
-        let (len, rows, cols) = (grouped(hole.rows().len()), indices(hole.rows()), indices(hole.cols()));
+        self.cycle(label, hole.rows().len(), &indices(hole.rows()), &indices(hole.cols()));
+    }
+
+    /// A hole whose lines are listed already.
+    pub fn cycle(&mut self, label: &'static str, len: usize, rows: &str, cols: &str) {
+        let len = grouped(len);
         self.line(
             label,
             format!("A cycle with no shortcut (a hole) runs through {len} rows ({rows}) and as many columns ({cols})."),
@@ -57,7 +66,7 @@ impl Display for Report {
                     writeln!(f, "{line}")?;
                     line = " ".repeat(LABEL_WIDTH);
                 }
-                line = format!("{line} {word}");
+                line = format!("{line} {}", shown(&word.replace(UNBROKEN, " ")));
             }
             writeln!(f, "{line}")?;
         }
@@ -87,14 +96,13 @@ pub fn count(number: usize, noun: &str) -> String {
 /// The first few items, and how many more there are.
 pub fn first_few<T: Display>(items: impl ExactSizeIterator<Item = T>) -> String {
     let more = items.len().saturating_sub(SHOWN);
-    let shown = items.take(SHOWN).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
-    if more == 0 { shown } else { format!("{shown} and {} more", grouped(more)) }
+    let first = items.take(SHOWN).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    if more == 0 { first } else { format!("{first} and {} more", grouped(more)) }
 }
 
-/// The user's text in quotes, cut short, and with control characters escaped.
-pub fn quoted(text: &str) -> String {
-    let shown = format!("{text:.40}");
-    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+/// A path for a report, where no line break may fall within it.
+pub fn path(path: &Path) -> String {
+    shown(&input_name(path)).replace(' ', UNBROKEN)
 }
 
 pub fn indices(indices: &[usize]) -> String {
@@ -117,6 +125,12 @@ pub struct Shape {
 impl From<&MatrixFile> for Shape {
     fn from(file: &MatrixFile) -> Self {
         Self { rows: file.nrows(), cols: file.ncols(), entries: file.nnz(), dropped_zeros: file.dropped_zeros() }
+    }
+}
+
+impl From<&BipartiteGraph> for Shape {
+    fn from(graph: &BipartiteGraph) -> Self {
+        Self { rows: graph.nrows(), cols: graph.ncols(), entries: graph.nnz(), dropped_zeros: 0 }
     }
 }
 

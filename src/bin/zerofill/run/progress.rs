@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::text::shown;
+
 const PATIENCE: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(120);
 
@@ -17,7 +19,8 @@ impl Progress {
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_style(style);
         if stderr().is_terminal() {
             let bar = bar.clone();
-            std::thread::spawn(move || {
+            // Without a thread for it, the work goes on unseen.
+            let _ = std::thread::Builder::new().spawn(move || {
                 std::thread::sleep(PATIENCE);
                 bar.set_draw_target(ProgressDrawTarget::stderr());
                 while !bar.is_finished() {
@@ -30,12 +33,12 @@ impl Progress {
     }
 
     pub fn doing(&self, activity: String) {
-        self.0.set_message(activity);
+        self.0.set_message(shown(&activity).into_owned());
     }
 
     /// Prints a line on standard error. If that fails there is nowhere left to say so.
     pub fn say(&self, line: &str) {
-        self.0.suspend(|| drop(writeln!(stderr(), "{line}")));
+        self.0.suspend(|| drop(writeln!(stderr(), "{}", shown(line))));
     }
 
     pub fn stop(&self) {

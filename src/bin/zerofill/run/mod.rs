@@ -1,17 +1,21 @@
 //! What every command shares: reading its files, timing its phases, and giving its report.
 
-use std::io::{self, BufWriter, Write};
+mod options;
+mod progress;
+
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 use std::time::Instant;
 
 use serde::Serialize;
-use zerofill::io::{MatrixFile, Reader};
+use zerofill::io::{MatrixFile, ReadError, Reader};
 
-use crate::args::Options;
+pub use self::options::Options;
+use self::progress::Progress;
 use crate::failure::{Failure, Outcome, input_name, is_dash};
-use crate::outputs::{Outputs, check_distinct};
-use crate::progress::Progress;
-use crate::report::Report;
+use crate::output::files::{Outputs, check_distinct, is_stdout};
+use crate::output::json;
+use crate::output::report::Report;
 
 #[derive(Clone, Copy)]
 pub enum Phase {
@@ -36,8 +40,8 @@ impl Phase {
 }
 
 pub struct Run {
-    options: Options,
-    pub outputs: Outputs,
+    pub options: Options,
+    outputs: Outputs,
     progress: Progress,
     /// Each phase with its start.
     phases: Vec<(Phase, Instant)>,
@@ -53,8 +57,8 @@ impl Run {
     /// Declares the files of a command. Absent ones are `None`.
     pub fn uses(&mut self, inputs: &[Option<&Path>], outputs: &[Option<&Path>]) -> Outcome<()> {
         let [inputs, outputs] = [inputs, outputs].map(|paths| paths.iter().flatten().copied().collect::<Vec<_>>());
-        self.stdout_is_taken = outputs.iter().any(|path| is_dash(path));
-        if self.stdout_is_taken && self.options.json {
+        self.stdout_is_taken = outputs.iter().any(|path| is_stdout(path)) && !self.options.json;
+        if outputs.iter().any(|path| is_dash(path)) && self.options.json {
             return Err(Failure::Refused("--json needs standard output for itself; name a file in place of -".into()));
         }
         check_distinct(&inputs, &outputs)
@@ -69,19 +73,30 @@ impl Run {
         self.progress.say(&format!("warning: {message}"));
     }
 
+    pub fn doing(&self, activity: String) {
+        self.progress.doing(activity);
+    }
+
+    pub fn reading(&self, path: &Path) {
+        self.doing(format!("reading {}", input_name(path)));
+    }
+
     pub fn read_matrix(&self, path: &Path) -> Outcome<MatrixFile> {
-        self.read(path, Reader::new())
+        self.reading(path);
+        self.read_with(path, Reader::new(), |reader| {
+            if is_dash(path) { reader.read(io::stdin().lock()) } else { reader.read_path(path) }
+        })
     }
 
-    /// A matrix, or a number on each line.
-    pub fn read_vector(&self, path: &Path) -> Outcome<MatrixFile> {
-        self.read(path, Reader::new().plain_vectors(true))
-    }
-
-    fn read(&self, path: &Path, reader: Reader) -> Outcome<MatrixFile> {
-        self.progress.doing(format!("reading {}", input_name(path)));
+    /// Gives the reader the command's options, and the user its warnings about the file at `path`.
+    pub fn read_with(
+        &self,
+        path: &Path,
+        reader: Reader,
+        read: impl FnOnce(Reader) -> Result<MatrixFile, ReadError>,
+    ) -> Outcome<MatrixFile> {
         let reader = reader.keep_zeros(self.options.keep_zeros).zero_based(self.options.zero_based);
-        let file = if is_dash(path) { reader.read(io::stdin().lock()) } else { reader.read_path(path) }?;
+        let file = read(reader).map_err(Failure::reading(path))?;
         for warning in file.warnings() {
             self.warn(&format!("{}: {warning}", input_name(path)));
         }
@@ -104,35 +119,41 @@ impl Run {
     pub fn report(&mut self, json: &impl Serialize, plain: impl FnOnce(&mut Report)) -> Outcome<()> {
         self.outputs.commit()?;
         self.progress.stop();
+        if self.outputs.is_stdout_closed {
+            return Ok(());
+        }
+
         let out: Box<dyn Write> =
             if self.stdout_is_taken { Box::new(io::stderr()) } else { Box::new(io::stdout().lock()) };
         let mut out = BufWriter::new(out);
         let printed = if self.options.json {
-            serde_json::to_writer(&mut out, json).map_err(io::Error::from).and_then(|()| writeln!(out))
+            json::write(&mut out, json)
         } else {
             let mut report = Report::default();
             plain(&mut report);
             write!(out, "{report}")
         };
-        match printed.and_then(|()| out.flush()).map_err(Failure::writing(Path::new("-"))) {
+        match printed.and_then(|()| out.flush()) {
             // The work is done, so the exit status still gives the answer.
-            Err(Failure::ClosedPipe) => Ok(()),
-            result => result,
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            printed => printed.map_err(Failure::writing(Path::new("-"))),
         }
     }
 
     /// Says what failed, gives the timings, and returns the exit status.
-    pub fn finish(mut self, outcome: Outcome<u8>) -> u8 {
+    pub fn finish(self, outcome: Outcome<u8>) -> u8 {
         self.progress.stop();
+        drop(self.outputs);
+
         let (status, message) = match outcome {
             Ok(status) => (status, None),
-            Err(Failure::ClosedPipe) => (self.outputs.commit().map_or(2, |()| 0), None),
-            Err(Failure::Singular(message)) => (1, Some(message)),
+            Err(Failure::Unsolved(message)) => (1, Some(message)),
             Err(Failure::Refused(message)) => (2, Some(message)),
         };
         if let Some(message) = message {
             self.progress.say(&format!("error: {message}"));
         }
+
         if self.options.timings {
             let ends = self.phases.iter().skip(1).map(|phase| phase.1).chain([Instant::now()]);
             let seconds = |(&(phase, start), end): (&(Phase, Instant), Instant)| {

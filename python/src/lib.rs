@@ -1,0 +1,28 @@
+//! `zerofill._core`: arrays in and out of the crate's public API. The package beside it holds what is
+//! particular to SciPy, and `_core.pyi` documents each signature.
+
+mod arrays;
+mod covering;
+mod errors;
+mod factors;
+mod files;
+mod patterns;
+mod signals;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::arrays::{check_compressed, find_entries};
+    #[pymodule_export]
+    use crate::covering::{cover, dominate, locate, reach, verify_cover};
+    #[pymodule_export]
+    use crate::errors::{NotFinite, Singular, Unsolved};
+    #[pymodule_export]
+    use crate::factors::{Factors, Reducer};
+    #[pymodule_export]
+    use crate::files::read;
+    #[pymodule_export]
+    use crate::patterns::Graph;
+}

@@ -1,0 +1,113 @@
+//! The rows of a CSV file. A general reader forgives a stray quote, and so loses the rows that it swallows.
+
+use std::borrow::Cow;
+
+use super::Fault;
+use super::numbers::is_number;
+
+/// In the order in which they are trusted: a comma is also a decimal mark.
+pub const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
+
+#[derive(Clone)]
+pub struct Record<'a> {
+    pub line: usize,
+    /// Trimmed, and without their quotes.
+    pub cells: Vec<Cow<'a, str>>,
+}
+
+/// The rows that are not empty.
+#[derive(Clone)]
+pub struct Records<'a> {
+    rest: &'a str,
+    separator: char,
+    line: usize,
+}
+
+impl<'a> Records<'a> {
+    /// The text starts on line `line`.
+    pub fn new(text: &'a str, separator: char, line: usize) -> Self {
+        Self { rest: text, separator, line }
+    }
+
+    fn record(&mut self) -> Result<Record<'a>, Fault> {
+        let (start, mut record) = (self.rest, Record { line: self.line, cells: Vec::new() });
+        loop {
+            let cell = self.cell().ok_or_else(|| {
+                Fault::at(self.line, "a quote is opened and not closed; write a quote in a cell as \"\"\"\"")
+            })?;
+            record.cells.push(cell);
+            let end = self.rest.chars().next();
+            self.rest = self.rest.get(1..).unwrap_or_default();
+            if end != Some(self.separator) {
+                break;
+            }
+        }
+
+        let spans_lines = self.line > record.line;
+        self.line += 1;
+        if spans_lines && swallows_rows(&start[..start.len() - self.rest.len()], self.separator) {
+            return Err(Fault::at(
+                record.line,
+                "a quote is opened and not closed on its row, and takes in the rows below; is it a ditto or an inch mark?",
+            ));
+        }
+        Ok(record)
+    }
+
+    /// Stops at the separator or the line's end. `None` if a quote is not closed.
+    fn cell(&mut self) -> Option<Cow<'a, str>> {
+        let end = |text: &str| text.find([self.separator, '\n']).unwrap_or(text.len());
+        let Some(inside) = self.rest.trim_start_matches(' ').strip_prefix('"') else {
+            let (cell, rest) = self.rest.split_at(end(self.rest));
+            self.rest = rest;
+            return Some(cell.trim().into());
+        };
+
+        let mut close = inside.find('"')?;
+        while inside[close + 1..].starts_with('"') {
+            close += 2 + inside[close + 2..].find('"')?;
+        }
+        let (cell, (after, rest)) = (&inside[..close], inside[close + 1..].split_at(end(&inside[close + 1..])));
+        let breaks = cell.matches('\n').count();
+        if breaks > 0 && !after.trim().is_empty() {
+            return None;
+        }
+
+        (self.rest, self.line) = (rest, self.line + breaks);
+        let is_plain = !cell.contains('"') && after.trim().is_empty();
+        Some(if is_plain { cell.trim().into() } else { (cell.replace("\"\"", "\"") + after).trim().to_owned().into() })
+    }
+}
+
+/// Whether a record of several lines would be several rows if its quotes were plain letters: a quote
+/// stands alone in a cell, or a later line has its numbers where the first has.
+fn swallows_rows(text: &str, separator: char) -> bool {
+    let mut lines = text.lines().map(|line| line.split(separator).map(str::trim).collect::<Vec<_>>());
+    let first = lines.next().unwrap_or_default();
+    let numeric: Vec<usize> = (0..first.len()).filter(|&column| is_number(first[column])).collect();
+    lines.any(|cells| {
+        let has_dittos = first.contains(&"\"") && cells.contains(&"\"");
+        cells.len() > 1
+            && (has_dittos
+                || (!numeric.is_empty()
+                    && numeric.iter().all(|&column| cells.get(column).is_some_and(|cell| is_number(cell)))))
+    })
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Result<Record<'a>, Fault>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.rest.is_empty() {
+            match self.record() {
+                Ok(record) if record.cells.iter().all(|cell| cell.is_empty()) => {}
+                Ok(record) => return Some(Ok(record)),
+                Err(fault) => {
+                    self.rest = "";
+                    return Some(Err(fault));
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,34 @@
+//! The user's own text on its way out: it stays as it is written, and it stays text.
+
+use std::borrow::Cow;
+
+/// The letters of a quotation in a message.
+const QUOTED: usize = 40;
+
+/// Control characters drive a terminal, and these others reverse what follows them.
+pub fn is_unsafe(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// With escapes for all that could drive a terminal.
+pub fn shown(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unsafe) {
+        return text.into();
+    }
+    let escaped =
+        |letter: char| if is_unsafe(letter) { letter.escape_default().to_string() } else { letter.to_string() };
+    text.chars().map(escaped).collect()
+}
+
+/// In quotes, and cut short.
+pub fn quoted(text: &str) -> String {
+    let start = format!("{text:.QUOTED$}");
+    format!("\"{}\"{}", shown(&start), if start.len() < text.len() { "..." } else { "" })
+}
+
+/// For a CSV file. A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
+pub fn cell(name: &str) -> Cow<'_, str> {
+    let name = shown(name);
+    let is_number = name.strip_prefix('-').is_some_and(|digits| digits.parse::<f64>().is_ok_and(f64::is_finite));
+    if name.trim_start().starts_with(['=', '+', '-', '@']) && !is_number { format!("'{name}").into() } else { name }
+}
