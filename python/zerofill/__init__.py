@@ -1,0 +1,55 @@
+"""Sparse LU for SciPy that is fastest where one pattern is solved many times.
+
+`spsolve`, `splu` and `factorized` stand in for those of `scipy.sparse.linalg`, and `Solver` is an
+`spsolve` that remembers the pattern. The rest gives the answers of the ``zerofill`` command, with
+indices that count from 0.
+
+Examples
+--------
+>>> import numpy as np, scipy.sparse as sp, zerofill
+>>> A = sp.csc_array([[4.0, 1.0], [2.0, 1.0]])
+>>> zerofill.spsolve(A, np.array([6.0, 4.0]))
+array([1., 2.])
+"""
+
+from importlib.metadata import version
+
+from ._covering import Cover, Domination, Obstruction, cover, dominate
+from ._files import mmread
+from ._location import Location, locate
+from ._lu import LU, Solution, factorized, splu
+from ._patterns import Check, Hole, Kernel, Order, bisimplicial_edges, check, order
+from ._reduction import Reduction, reduce
+from ._spsolve import Solver, spsolve
+
+__version__: str = version(__name__)
+
+__all__ = [
+    "LU",
+    "Check",
+    "Cover",
+    "Domination",
+    "Hole",
+    "Kernel",
+    "Location",
+    "Obstruction",
+    "Order",
+    "Reduction",
+    "Solution",
+    "Solver",
+    "bisimplicial_edges",
+    "check",
+    "cover",
+    "dominate",
+    "factorized",
+    "locate",
+    "mmread",
+    "order",
+    "reduce",
+    "splu",
+    "spsolve",
+]
+
+# Pickles and tracebacks name the package, so that its modules are free to move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,432 @@
+"""The factorization: SciPy's `splu` and `factorized`, and what the object can do beyond SuperLU's."""
+
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import MatrixRankWarning
+
+from . import _core
+from ._matrix import Array, Compressed, Matrix, embed, floating, narrowed, plain, square
+
+DEFAULT_THRESHOLD = 0.01
+PICKLE_VERSION = 1
+# A matrix that is singular in exact arithmetic measures about eps squared from singular, and one that is
+# only rounded to singular about eps. This power of eps lies between them.
+EXACTLY_SINGULAR = 1.5
+COLUMN_ORDERS = ("NATURAL", "MMD_ATA", "MMD_AT_PLUS_A", "COLAMD")
+
+
+class NotFiniteError(ValueError, RuntimeError):
+    """The matrix holds an infinity or a NaN. SciPy calls that singular, with a `RuntimeError`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solution and how far it can be trusted. With several columns, each figure is the worst one's.
+
+    Attributes
+    ----------
+    x : ndarray
+    backward_error, componentwise_backward_error : float
+        How near a system `x` solves: in the infinity norm, and entry by entry.
+    forward_error : float
+        An estimated bound on the relative error of `x`.
+    reliable : bool
+        Whether that leaves three correct digits.
+    refinement_steps : int
+    """
+
+    x: Array = field(repr=False)
+    backward_error: float
+    componentwise_backward_error: float
+    forward_error: float
+    reliable: bool
+    refinement_steps: int
+
+
+@dataclass(frozen=True, eq=False)
+class Factored:
+    """Factors, and whether their matrix is singular to working precision."""
+
+    core: _core.Factors
+    nearly_singular: bool
+
+    @staticmethod
+    def of(matrix: Compressed, threshold: float) -> "Factored":
+        """Raises `_core.Singular` only for a matrix that is exactly singular."""
+        arguments = matrix.shape[0], matrix.by_rows, matrix.structure, matrix.data, threshold
+        try:
+            return Factored(_core.Factors(*arguments, True), False)
+        except _core.Singular as error:
+            verdict = error
+        core = _core.Factors(*arguments, False)
+        if core.distance_to_singular() <= float(np.finfo(matrix.data.dtype).eps) ** EXACTLY_SINGULAR:
+            raise verdict
+        return Factored(core, True)
+
+    def renewed(self, matrix: Compressed, threshold: float) -> tuple["Factored", bool]:
+        """The factors of new values on the same pattern, and whether they took a search."""
+        if not self.nearly_singular:
+            try:
+                return self, self.core.refactor(matrix.data)
+            except _core.Singular:
+                pass
+        return Factored.of(matrix, threshold), True
+
+    def solve(self, x: Array, trans: str = "N", refine: bool = True) -> Array:
+        """Overwrites `x`, which is in Fortran order. A column that is not finite becomes NaN, as in SciPy."""
+        try:
+            self.core.solve(x.reshape(-1, order="F"), trans, refine)
+        except _core.NotFinite:
+            columns = x.reshape(len(x), -1, order="F")
+            finite = np.isfinite(columns).all(axis=0)
+            columns[:, finite] = self.solve(np.asfortranarray(columns[:, finite]), trans, refine)
+            columns[:, ~finite] = np.nan
+        except _core.Unsolved as error:
+            warnings.warn(f"the solution is NaN: {error}", RuntimeWarning, stacklevel=3)
+            x.fill(np.nan)
+        return x
+
+
+class LU:
+    """The factors of a square sparse matrix, from `splu`. Threads may share one.
+
+    Attributes
+    ----------
+    shape : tuple of int
+    dtype : numpy.dtype
+    nnz : int
+        The entries stored, with L's diagonal of ones counted, as SuperLU counts them.
+    L, U : scipy.sparse.csc_array
+    perm_r, perm_c : ndarray
+        With the two factors, ``Pr @ A @ Pc == L @ U``, as for `scipy.sparse.linalg.SuperLU`.
+    """
+
+    def __init__(self, A: Matrix, threshold: float = DEFAULT_THRESHOLD) -> None:
+        matrix = square(A)
+        self._start(matrix.astype(floating(matrix.data.dtype)).copy(), threshold)
+
+    def _start(self, matrix: Compressed, threshold: float) -> None:
+        self._matrix, self._threshold, self._lock = matrix, threshold, threading.Lock()
+        self._parts: tuple[Matrix, Matrix, Array, Array] | None = None
+        with _as_in_scipy():
+            self._factored: Factored | None = Factored.of(matrix, threshold)
+
+    @property
+    def _current(self) -> Factored:
+        if self._factored is None:
+            raise RuntimeError("the last refactorization failed, so there are no factors")
+        return self._factored
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._matrix.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self._matrix.data.dtype
+
+    @property
+    def nnz(self) -> int:
+        return self._current.core.entries() + self.shape[0]
+
+    def _copied_out(self) -> tuple[Matrix, Matrix, Array, Array]:
+        with self._lock:
+            if self._parts is None:
+                lower, upper, rows, cols = self._current.core.parts()
+                factors = [sp.csc_array(narrowed(arrays), shape=self.shape) for arrays in (lower, upper)]
+                self._parts = factors[0], factors[1], rows.astype(np.intc), cols.astype(np.intc)
+            return self._parts
+
+    @property
+    def L(self) -> Matrix:
+        return self._copied_out()[0]
+
+    @property
+    def U(self) -> Matrix:
+        return self._copied_out()[1]
+
+    @property
+    def perm_r(self) -> Array:
+        return self._copied_out()[2]
+
+    @property
+    def perm_c(self) -> Array:
+        return self._copied_out()[3]
+
+    def _cast(self, given: ArrayLike, what: str) -> Array:
+        array = np.asarray(given)
+        if not np.can_cast(array.dtype, self.dtype, "safe"):
+            raise TypeError(f"Cannot cast {what} from {array.dtype} to the factors' {self.dtype} by the rule 'safe'")
+        return array
+
+    def _copy_rhs(self, rhs: ArrayLike, trans: str) -> tuple[Array, str]:
+        if not isinstance(trans, str) or trans.upper() not in ("N", "T", "H"):
+            raise ValueError("trans must be N, T, or H")
+        b = self._cast(rhs, "the right-hand side")
+        if b.ndim not in (1, 2) or len(b) != self.shape[0]:
+            raise ValueError(f"b is of incompatible size: it has shape {b.shape}, and the matrix {self.shape}")
+        return np.array(b, self.dtype, order="F"), trans.upper()
+
+    def solve(self, rhs: ArrayLike, trans: str = "N", *, refine: bool = True) -> Array:
+        """Solve for one right-hand side, or for one in each column.
+
+        Parameters
+        ----------
+        rhs : array_like, shape (n,) or (n, k)
+        trans : {'N', 'T', 'H'}
+            Solve with A, its transpose or its conjugate transpose.
+        refine : bool
+            Refine to a backward error near eps. Without it a solve is about four times as fast, and
+            within about 1e-12.
+
+        Returns
+        -------
+        ndarray
+            Of the shape of `rhs`. A column that is not finite gives NaN.
+
+        Examples
+        --------
+        >>> import zerofill
+        >>> zerofill.splu([[4.0, 1.0], [2.0, 1.0]]).solve([8.0, 3.0], trans="T")
+        array([1., 2.])
+        """
+        return self._current.solve(*self._copy_rhs(rhs, trans), refine)
+
+    def solve_with_errors(self, rhs: ArrayLike, trans: str = "N") -> Solution:
+        """As `solve`, with the backward and forward errors, for about six more solves.
+
+        Examples
+        --------
+        >>> import zerofill
+        >>> zerofill.splu([[4.0, 1.0], [2.0, 1.0]]).solve_with_errors([6.0, 4.0]).reliable
+        True
+        """
+        x, trans = self._copy_rhs(rhs, trans)
+        return Solution(x, *self._current.core.solve_with_errors(x.reshape(-1, order="F"), trans))
+
+    def _values(self, given: ArrayLike, ndim: int) -> Array:
+        """From the order of ``A.data`` to that of the factored arrays."""
+        values, nnz = self._cast(given, "the values"), len(self._matrix.data)
+        if values.ndim != ndim or values.shape[-1] != nnz:
+            raise ValueError(f"the values have shape {values.shape}, and must be {('(k, ', '(')[ndim == 1]}{nnz})")
+        return plain(values if self._matrix.triplets is None else values[..., self._matrix.triplets], self.dtype)
+
+    def refactor(self, A: Matrix) -> bool:
+        """Factor new values on the same pattern, keeping the pivots while they are stable.
+
+        Parameters
+        ----------
+        A : sparse matrix or 1-D array
+            A matrix with no entry outside the first one's pattern, or its values in the order of the first
+            one's ``data`` (for a format without such an array, of ``tocoo().data``).
+
+        Returns
+        -------
+        bool
+            Whether new pivots had to be found.
+
+        Raises
+        ------
+        RuntimeError
+            If the matrix is exactly singular. There are then no factors until a later call succeeds.
+
+        Examples
+        --------
+        >>> import scipy.sparse as sp, zerofill
+        >>> A = sp.csc_array([[4.0, 1.0], [2.0, 1.0]])
+        >>> lu = zerofill.splu(A)
+        >>> lu.refactor(2 * A.data)
+        False
+        >>> lu.solve([12.0, 8.0])
+        array([1., 2.])
+        """
+        if sp.issparse(A) or np.ndim(A) == 2:
+            matrix = square(A)
+            values = embed(matrix, self._matrix) if matrix.shape == self.shape else None
+            if values is None:
+                raise ValueError("the matrix has another shape, or entries outside the pattern that was factored")
+            values = self._cast(values, "the values")
+        else:
+            values = self._values(A, 1)
+
+        with self._lock, _as_in_scipy():
+            old, self._parts = self._factored, None
+            self._matrix = replace(self._matrix, data=np.array(values, self.dtype))
+            try:
+                if old is None:
+                    self._factored, searched = Factored.of(self._matrix, self._threshold), True
+                else:
+                    self._factored, searched = old.renewed(self._matrix, self._threshold)
+            except BaseException:
+                self._factored = None
+                raise
+        return searched
+
+    def solve_batch(self, values: ArrayLike, B: ArrayLike) -> Array:
+        """Solve k systems on this pattern, in vector lanes and on threads. These factors stay as they are.
+
+        Parameters
+        ----------
+        values : array_like, shape (k, nnz)
+            Each scenario's values, as `refactor` takes them.
+        B : array_like, shape (k, n) or (n,)
+            Each scenario's right-hand side, or one for all.
+
+        Returns
+        -------
+        ndarray, shape (k, n)
+            Unrefined solutions. A scenario that is singular to working precision, or not finite, is NaN.
+
+        Warns
+        -----
+        MatrixRankWarning
+            Once, naming every such scenario.
+
+        Examples
+        --------
+        >>> import numpy as np, scipy.sparse as sp, zerofill
+        >>> A = sp.csc_array([[4.0, 1.0], [2.0, 1.0]])
+        >>> zerofill.splu(A).solve_batch(np.outer([1, 2], A.data), [6.0, 4.0])
+        array([[1. , 2. ],
+               [0.5, 1. ]])
+        """
+        scenarios, b = self._values(values, 2), self._cast(B, "the right-hand sides")
+        shape = len(scenarios), self.shape[0]
+        if b.shape not in (shape, shape[1:]):
+            raise ValueError(f"the right-hand sides have shape {b.shape}, and must be {shape} or {shape[1:]}")
+        x = np.array(np.broadcast_to(b, shape), self.dtype, order="C")
+
+        if failures := self._checking().solve_batch(scenarios.reshape(-1), x.reshape(-1)):
+            names, (first, reason) = [scenario for scenario, _ in failures], failures[0]
+            warnings.warn(f"scenarios {names} are NaN; in scenario {first}, {reason}", MatrixRankWarning, stacklevel=2)
+        return x
+
+    def _checking(self) -> _core.Factors:
+        """Factors on this pattern that refuse a singular scenario, which those of a nearly singular matrix do not."""
+        if not self._current.nearly_singular:
+            return self._current.core
+        data = self._matrix.data
+        generic = (data + (data == 0)) * np.random.default_rng(0).uniform(1, 2, len(data))
+        return Factored.of(replace(self._matrix, data=plain(generic, self.dtype)), self._threshold).core
+
+    def slogdet(self) -> tuple[Any, float]:
+        """The determinant's sign and the logarithm of its modulus, as `numpy.linalg.slogdet` gives them.
+
+        Examples
+        --------
+        >>> import zerofill
+        >>> zerofill.splu([[0.0, 1.0], [1.0, 0.0]]).slogdet()
+        (-1.0, 0.0)
+        """
+        sign, log = self._current.core.slogdet()
+        return sign.item(), log
+
+    def condition_estimate(self) -> float:
+        """An estimate, from below, of the condition number in the 1-norm."""
+        return self._current.core.condition_estimate()
+
+    def distance_to_singular(self) -> float:
+        """An estimate of the least relative change of the entries that makes the matrix singular."""
+        return self._current.core.distance_to_singular()
+
+    def pivot_growth(self) -> float:
+        """The largest entry of U over that of the matrix, both equilibrated."""
+        return self._current.core.pivot_growth()
+
+    def __repr__(self) -> str:
+        entries = "no factors" if self._factored is None else f"{self.nnz} entries"
+        return f"<zerofill.LU of a {self.shape[0]} x {self.shape[1]} {self.dtype} matrix: {entries}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The matrix and the options, in built-in types alone. Loading factors it again."""
+        matrix = self._matrix
+        arrays = {name: getattr(matrix, name) for name in ("indptr", "indices", "data", "triplets")}
+        packed = {name: (array.dtype.str, array.tobytes()) for name, array in arrays.items() if array is not None}
+        options = {"n": int(self.shape[0]), "by_rows": matrix.by_rows, "threshold": self._threshold}
+        return {"version": PICKLE_VERSION, "arrays": packed, **options}
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        if state.get("version") != PICKLE_VERSION:
+            raise ValueError(f"this pickle has version {state.get('version')}; upgrade zerofill to read it")
+        stored = {name: np.frombuffer(content, dtype) for name, (dtype, content) in state["arrays"].items()}
+        arrays = {name: array.astype(array.dtype.newbyteorder("=")) for name, array in stored.items()}
+        self._start(Compressed((state["n"], state["n"]), state["by_rows"], **arrays), state["threshold"])
+
+
+@contextmanager
+def _as_in_scipy() -> Iterator[None]:
+    try:
+        yield
+    except _core.Singular as error:
+        raise RuntimeError(f"Factor is exactly singular: {error}") from None
+    except _core.NotFinite as error:
+        raise NotFiniteError(str(error)) from None
+
+
+def check_column_order(permc_spec: str | None) -> None:
+    if permc_spec is not None and str(permc_spec).upper() not in COLUMN_ORDERS:
+        raise ValueError(f"permc_spec is {permc_spec!r}, and must be one of {COLUMN_ORDERS}")
+
+
+def splu(
+    A: Matrix,
+    permc_spec: str | None = None,
+    diag_pivot_thresh: float | None = None,
+    relax: int | None = None,
+    panel_size: int | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> LU:
+    """Factor a square sparse matrix, as `scipy.sparse.linalg.splu` does.
+
+    Parameters
+    ----------
+    A : sparse matrix
+        In any format. Its pattern is what it stores, zeros included.
+    diag_pivot_thresh : float, optional
+        The least share of its column's largest entry that a pivot may have: 1 is partial pivoting, and
+        the default is 0.01. At 0 pivots are judged by their growth alone.
+    permc_spec, relax, panel_size, options
+        These tune SuperLU and have no effect, but for ``options["DiagPivotThresh"]``.
+
+    Returns
+    -------
+    LU
+
+    Raises
+    ------
+    RuntimeError
+        If the matrix is exactly singular. A nearly singular one is factored.
+
+    Examples
+    --------
+    >>> import scipy.sparse as sp, zerofill
+    >>> zerofill.splu(sp.csc_array([[4.0, 1.0], [2.0, 1.0]]))
+    <zerofill.LU of a 2 x 2 float64 matrix: 6 entries>
+    """
+    check_column_order(permc_spec)
+    given = (options or {}).get("DiagPivotThresh", diag_pivot_thresh)
+    threshold = DEFAULT_THRESHOLD if given is None else float(given)
+    if not 0 <= threshold <= 1:
+        raise ValueError(f"diag_pivot_thresh is {given}, and must lie between 0 and 1")
+    return LU(A, max(threshold, sys.float_info.min))
+
+
+def factorized(A: Matrix) -> Callable[..., Array]:
+    """A function that solves with this matrix, as `scipy.sparse.linalg.factorized` returns.
+
+    Examples
+    --------
+    >>> import zerofill
+    >>> zerofill.factorized([[4.0, 1.0], [2.0, 1.0]])([6.0, 4.0])
+    array([1., 2.])
+    """
+    return splu(A).solve

@@ -1,0 +1,169 @@
+"""What the pattern alone decides: zero-fill pivots, and whether the matrix is chordal bipartite."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import scipy.sparse as sp
+
+from . import _core
+from ._matrix import Array, Matrix, graph_of
+
+
+class Hole(NamedTuple):
+    """A cycle with no shortcut: ``rows[k]`` meets ``cols[k]`` and ``cols[k + 1]``, cyclically."""
+
+    rows: Array
+    cols: Array
+
+
+class Kernel(NamedTuple):
+    """The size of what is left when no zero-fill pivot remains, empty lines included."""
+
+    rows: int
+    cols: int
+    entries: int
+
+
+def require(holds: object, claim: str) -> None:
+    if not holds:
+        raise ValueError(f"the proof fails: {claim}")
+
+
+def pattern_of(graph: _core.Graph) -> Matrix:
+    return sp.csr_array(graph.arrays(), shape=graph.shape())
+
+
+@dataclass(frozen=True, eq=False)
+class Proven:
+    """A result that keeps the pattern which it is about. A SciPy matrix, so that the result pickles."""
+
+    _pattern: Matrix = field(repr=False)
+    _keep_zeros: bool = field(repr=False)
+
+    def _graph(self, A: Matrix | None) -> _core.Graph:
+        return graph_of(self._pattern, True) if A is None else graph_of(A, self._keep_zeros)
+
+
+@dataclass(frozen=True, eq=False)
+class Order(Proven):
+    """Every pivot that makes no fill, from `order`.
+
+    Attributes
+    ----------
+    pivots : ndarray, shape (k, 2)
+        Each (row, column), in an order in which they can be taken.
+    perfect : bool
+        Whether they leave no entry.
+    row_order, col_order : ndarray
+        The pivots' lines and then the kernel's: ``A[row_order][:, col_order]`` has the pivots first.
+    structural_rank : int
+    kernel : Kernel
+    chordal_bipartite : bool
+    hole : Hole or None
+    """
+
+    pivots: Array = field(repr=False)
+    perfect: bool
+    row_order: Array = field(repr=False)
+    col_order: Array = field(repr=False)
+    structural_rank: int
+    kernel: Kernel
+    chordal_bipartite: bool
+    hole: Hole | None = field(repr=False)
+
+    def verify(self, A: Matrix | None = None) -> bool:
+        """Check the pivots, the kernel and any hole against `A`, by default the matrix that was ordered.
+
+        Returns True, or raises `ValueError` with what fails.
+        """
+        graph, taken = self._graph(A), len(self.pivots)
+        graph.verify_pivots([(row, col) for row, col in self.pivots.tolist()])
+        kernel = pattern_of(graph)[self.row_order[taken:]][:, self.col_order[taken:]]
+        require((*kernel.shape, kernel.nnz) == self.kernel and self.perfect == (kernel.nnz == 0), "the kernel differs")
+        require(len(bisimplicial_edges(kernel)) == 0, "the kernel has a pivot that makes no fill")
+        if self.hole is not None:
+            graph.verify_hole(self.hole.rows.tolist(), self.hole.cols.tolist())
+        return True
+
+
+@dataclass(frozen=True, eq=False)
+class Check(Proven):
+    """Whether a matrix is chordal bipartite, from `check`.
+
+    Attributes
+    ----------
+    chordal_bipartite : bool
+    hole : Hole or None
+        The proof that it is not.
+    row_order, col_order : ndarray
+        A doubly lexical order: without a hole, the standard greedy form that proves that it is.
+    greedy_as_given : bool
+        Whether the rows as they stand are a nest ordering.
+    """
+
+    chordal_bipartite: bool
+    hole: Hole | None = field(repr=False)
+    row_order: Array = field(repr=False)
+    col_order: Array = field(repr=False)
+    greedy_as_given: bool
+
+    def verify(self, A: Matrix | None = None) -> bool:
+        """Check the proof against `A`, by default the matrix that was checked.
+
+        Returns True, or raises `ValueError` with what fails.
+        """
+        if self.hole is None:
+            self._graph(A).verify_gamma_free(self.row_order.tolist(), self.col_order.tolist())
+        else:
+            self._graph(A).verify_hole(self.hole.rows.tolist(), self.hole.cols.tolist())
+        return True
+
+
+def order(A: Matrix, *, keep_zeros: bool = False) -> Order:
+    """Find every pivot that makes no fill, and the kernel that is left.
+
+    Parameters
+    ----------
+    A : sparse matrix
+    keep_zeros : bool
+        Count stored zeros as entries.
+
+    Examples
+    --------
+    >>> import zerofill
+    >>> zerofill.order([[1, 1, 1], [1, 1, 0], [1, 0, 1]])
+    Order(perfect=True, structural_rank=3, kernel=Kernel(rows=0, cols=0, entries=0), chordal_bipartite=True)
+    """
+    graph = graph_of(A, keep_zeros)
+    pivots, rows, cols, rank, entries, found = graph.order()
+    taken, hole = len(pivots) // 2, Hole(*found) if found else None
+    kernel = Kernel(len(rows) - taken, len(cols) - taken, entries)
+    return Order(
+        pattern_of(graph), keep_zeros, pivots.reshape(-1, 2), not entries, rows, cols, rank, kernel, not hole, hole
+    )
+
+
+def check(A: Matrix, *, keep_zeros: bool = False) -> Check:
+    """Decide whether a matrix is chordal bipartite (totally balanced), with a proof either way.
+
+    Examples
+    --------
+    >>> import zerofill
+    >>> zerofill.check([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    Check(chordal_bipartite=False, greedy_as_given=False)
+    """
+    graph = graph_of(A, keep_zeros)
+    rows, cols, as_given, found = graph.check()
+    return Check(pattern_of(graph), keep_zeros, not found, Hole(*found) if found else None, rows, cols, as_given)
+
+
+def bisimplicial_edges(A: Matrix, *, keep_zeros: bool = False) -> Array:
+    """Every (row, column) that would make no fill as the first pivot, sorted, in an array of shape (k, 2).
+
+    Examples
+    --------
+    >>> import zerofill
+    >>> zerofill.bisimplicial_edges([[1, 1, 1], [1, 1, 0], [1, 0, 1]]).tolist()
+    [[1, 1], [2, 2]]
+    """
+    return graph_of(A, keep_zeros).bisimplicial_edges().reshape(-1, 2)

@@ -1,0 +1,100 @@
+"""Preprocessing for any other solver."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._lu import DEFAULT_THRESHOLD
+from ._matrix import Array, Matrix, compress, floating, graph_of, narrowed, plain, square
+from ._patterns import require
+
+
+class Reduction:
+    """A system made smaller at no cost in fill, from `reduce`.
+
+    Attributes
+    ----------
+    matrix : scipy.sparse.csr_array
+        The Schur complement. It may be the whole matrix, or empty.
+    pivots : ndarray, shape (k, 2)
+    rows, cols : ndarray
+        The equations and the unknowns that are left.
+    """
+
+    def __init__(self, A: Matrix, threshold: float, keep_zeros: bool) -> None:
+        given = square(A)
+        summed = given.astype(floating(given.data.dtype)).to_scipy()
+        summed.sum_duplicates()
+        if not keep_zeros:
+            summed.eliminate_zeros()
+
+        matrix = compress(summed)
+        self._given, self._keep_zeros = summed, keep_zeros
+        self._core = _core.Reducer(matrix.shape[0], matrix.by_rows, matrix.structure, matrix.data, threshold)
+        arrays, pivots, self.rows, self.cols = self._core.parts()
+        self.pivots: Array = pivots.reshape(-1, 2)
+        self.matrix: Matrix = sp.csr_array(narrowed(arrays), shape=(len(self.rows), len(self.cols)))
+
+    def _by_columns(self, job: Callable[..., Array], length: int, *given: ArrayLike) -> Array:
+        arrays, dtype = [np.asarray(array) for array in given], self.matrix.dtype
+        if arrays[0].ndim not in (1, 2) or any(array.shape[1:] != arrays[0].shape[1:] for array in arrays):
+            raise ValueError(f"vectors, or matrices with as many columns, are needed; not {[a.shape for a in arrays]}")
+        if dtype.kind != "c" and any(array.dtype.kind == "c" for array in arrays):
+            real = self._by_columns(job, length, *(array.real for array in arrays))
+            imaginary = self._by_columns(job, length, *(array.imag for array in arrays))
+            return real + 1j * imaginary
+        if arrays[0].ndim == 1:
+            return job(*(plain(array, dtype) for array in arrays))
+
+        result = np.empty((length, arrays[0].shape[1]), dtype)
+        for k in range(result.shape[1]):
+            result[:, k] = job(*(plain(array[:, k], dtype) for array in arrays))
+        return result
+
+    def reduce(self, b: ArrayLike) -> Array:
+        """The right-hand side of the smaller system, or one for each column of `b`."""
+        return self._by_columns(self._core.reduce, len(self.rows), b)
+
+    def expand(self, b: ArrayLike, y: ArrayLike) -> Array:
+        """The solution for the original `b`, from the solution `y` of the smaller system."""
+        return self._by_columns(self._core.expand, self._given.shape[0], b, y)
+
+    def verify(self, A: Matrix | None = None) -> bool:
+        """Check that the pivots make no fill in `A`, by default the matrix that was reduced.
+
+        Returns True, or raises `ValueError` with what fails.
+        """
+        graph = graph_of(self._given if A is None else A, self._keep_zeros)
+        graph.verify_pivots([(row, col) for row, col in self.pivots.tolist()])
+        require(len(self.pivots) + len(self.rows) == graph.shape()[0], "lines are missing")
+        return True
+
+    def __repr__(self) -> str:
+        return f"<zerofill.Reduction from {self._given.shape[0]} to {len(self.cols)} unknowns>"
+
+
+def reduce(A: Matrix, *, threshold: float = DEFAULT_THRESHOLD, keep_zeros: bool = False) -> Reduction:
+    """Take the stable zero-fill pivots, and leave a smaller system for any other solver.
+
+    Parameters
+    ----------
+    A : sparse matrix
+    threshold : float
+        The least share of its column's largest entry that a pivot may have.
+    keep_zeros : bool
+        Count stored zeros as entries.
+
+    Examples
+    --------
+    >>> import numpy as np, zerofill
+    >>> A, b = [[2, 1, 0, 1], [0, 2, 1, 0], [1, 0, 2, 0], [0, 0, 0, 1]], [4, 3, 3, 1]
+    >>> small = zerofill.reduce(A)
+    >>> small
+    <zerofill.Reduction from 4 to 3 unknowns>
+    >>> small.expand(b, np.linalg.solve(small.matrix.toarray(), small.reduce(b)))
+    array([1., 1., 1., 1.])
+    """
+    return Reduction(A, threshold, keep_zeros)

@@ -1,0 +1,164 @@
+"""SciPy's `spsolve`, and one that remembers the pattern."""
+
+import threading
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import LinAlgWarning
+from scipy.sparse.linalg import MatrixRankWarning
+
+from . import _core
+from ._lu import DEFAULT_THRESHOLD, Factored, check_column_order
+from ._matrix import Array, Compressed, Matrix, compress, embed, floating, square
+
+# A pattern with up to this many times a matrix's entries still serves it. More saves searches, and
+# factors more zeros.
+MOST_PADDING = 1.5
+# The values of a sparse right-hand side that are made dense at a time.
+CHUNK = 1 << 22
+
+
+def spsolve(A: Matrix, b: Matrix, permc_spec: str | None = None, use_umfpack: bool = True) -> Matrix:
+    """Solve ``A @ x = b``, as `scipy.sparse.linalg.spsolve` does, with iterative refinement.
+
+    Parameters
+    ----------
+    A : sparse matrix
+        Square, in any format.
+    b : ndarray or sparse matrix, shape (n,) or (n, k)
+    permc_spec, use_umfpack
+        These choose among SciPy's methods, and have no effect.
+
+    Returns
+    -------
+    ndarray or sparse matrix
+        A vector for one column, and sparse for a sparse `b` of several.
+
+    Warns
+    -----
+    MatrixRankWarning
+        If `A` is exactly singular or not finite. The solution is then NaN.
+    LinAlgWarning
+        If `A` is singular to working precision. The solution is returned, and may have no correct digit.
+
+    Examples
+    --------
+    >>> import scipy.sparse as sp, zerofill
+    >>> zerofill.spsolve(sp.csr_array([[4, 1], [2, 1]]), [6, 4])
+    array([1., 2.])
+    """
+    check_column_order(permc_spec)
+    return _solve(A, b, lambda matrix: Factored.of(matrix, DEFAULT_THRESHOLD), refine=True)
+
+
+class Solver:
+    """An `spsolve` that remembers the pattern and its pivots: one line for a Newton loop.
+
+    A matrix that lacks a few entries of the pattern is padded with zeros, and one with a few more widens
+    it. Any other is simply solved, and its pattern takes over. Threads that share a solver take turns.
+
+    Parameters
+    ----------
+    refine : bool
+        Refine each solution, as `spsolve` does, for about twice the time. Without it the backward error
+        is within about 1e-12.
+
+    Attributes
+    ----------
+    searches : int
+        How often pivots were searched for.
+
+    Examples
+    --------
+    >>> import scipy.sparse as sp, zerofill
+    >>> spsolve, A = zerofill.Solver(), sp.csr_array([[4.0, 1.0], [2.0, 1.0]])
+    >>> spsolve(A, [6, 4]), spsolve(2 * A, [6, 4]), spsolve.searches
+    (array([1., 2.]), array([0.5, 1. ]), 1)
+    """
+
+    def __init__(self, *, refine: bool = False) -> None:
+        self.searches = 0
+        self._refine, self._lock = refine, threading.Lock()
+        self._known: tuple[Compressed, Factored] | None = None
+
+    def __call__(self, A: Matrix, b: Matrix, permc_spec: str | None = None, use_umfpack: bool = True) -> Matrix:
+        """Solve ``A @ x = b``, with the arguments, results and warnings of `spsolve`."""
+        check_column_order(permc_spec)
+        with self._lock:
+            return _solve(A, b, self._factor, self._refine)
+
+    def _factor(self, matrix: Compressed) -> Factored:
+        if self._known is not None and _is_like(matrix, self._known[0]):
+            pattern, factored = self._known
+            if (values := embed(matrix, pattern)) is not None:
+                factored, searched = factored.renewed(replace(pattern, data=values), DEFAULT_THRESHOLD)
+                self._known, self.searches = (pattern, factored), self.searches + searched
+                return factored
+            matrix = _widened(matrix, pattern)
+
+        self.searches += 1
+        factored = Factored.of(matrix, DEFAULT_THRESHOLD)
+        self._known = matrix.copy(), factored
+        return factored
+
+    def __repr__(self) -> str:
+        return f"<zerofill.Solver: {self.searches} searches>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy starts with no pattern."""
+        return {"version": 1, "refine": self._refine}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Solver.__init__(self, refine=state["refine"])
+
+
+def _is_like(matrix: Compressed, pattern: Compressed) -> bool:
+    has_kind = (matrix.shape, matrix.data.dtype) == (pattern.shape, pattern.data.dtype)
+    return has_kind and len(pattern.indices) <= MOST_PADDING * len(matrix.indices)
+
+
+def _widened(matrix: Compressed, pattern: Compressed) -> Compressed:
+    """The matrix on the union of the two patterns, if that is not much larger. An entry that has cancelled
+    mostly leaves its mirror image behind, so those are added too, if they are few."""
+    own, old = (replace(part, data=np.ones(len(part.indices))).to_scipy() for part in (matrix, pattern))
+    union = own + old
+    mirrored = union + union.T
+    wide = compress(mirrored if mirrored.nnz - union.nnz <= (MOST_PADDING - 1) / 4 * union.nnz else union)
+    values = embed(matrix, wide) if _is_like(matrix, replace(wide, data=matrix.data)) else None
+    return matrix if values is None else replace(wide, data=values)
+
+
+def _solve(A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refine: bool) -> Matrix:
+    matrix = square(A)
+    b = b.to_scipy_sparse() if hasattr(b, "to_scipy_sparse") else b if sp.issparse(b) else np.asarray(b)
+    if b.ndim not in (1, 2) or b.shape[0] != matrix.shape[0]:
+        raise ValueError(f"matrix - rhs dimension mismatch ({matrix.shape} - {b.shape})")
+    dtype = floating(np.promote_types(floating(matrix.data.dtype), b.dtype))
+
+    factored = None
+    try:
+        factored = factor(matrix.astype(dtype))
+    except (_core.Singular, _core.NotFinite) as error:
+        warnings.warn(f"Matrix is exactly singular: {error}", MatrixRankWarning, stacklevel=3)
+    if factored is not None and factored.nearly_singular:
+        warnings.warn("the matrix is singular to working precision", LinAlgWarning, stacklevel=3)
+
+    def solve(dense: Array) -> Array:
+        x = np.array(dense, dtype, order="F")
+        return np.full_like(x, np.nan) if factored is None else factored.solve(x, refine=refine)
+
+    is_vector = b.ndim == 1 or b.shape[1] == 1
+    if not sp.issparse(b):
+        return solve(b.ravel() if is_vector else b)
+    columns = compress(b.reshape(-1, 1) if b.ndim == 1 else b).oriented(by_rows=False).to_scipy()
+    if is_vector:
+        return solve(columns.toarray().ravel())
+
+    step = max(1, CHUNK // max(1, b.shape[0]))
+    chunks = [sp.csc_array(solve(columns[:, k : k + step].toarray())) for k in range(0, max(1, b.shape[1]), step)]
+    kind = type(A) if sp.issparse(A) and A.format in ("csc", "csr") else sp.csc_array
+    return kind(sp.hstack(chunks, format="csc"))
