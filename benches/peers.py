@@ -105,11 +105,22 @@ class Comparison:
         if sizes:
             yield "size/best", ours["factor_entries"] / min(sizes)
         if sizes and a.nnz >= LEAST_TIMED_ENTRIES:
-            seconds = float(subprocess.run([self.refactor, self.a], check=True, capture_output=True).stdout)
-            with Klu(a) as solver:
-                if solver.factor() and not np.isnan(seconds):
-                    rounds = int(0.1 / solver.refactor_and_solve()) + 1
-                    yield "refactor/KLU", seconds / min(solver.refactor_and_solve() for _ in range(rounds))
+            yield from self.repeat(a)
+
+    def repeat(self, a):
+        """The library on one thread, beside KLU's first factorization and its refactorization."""
+        ours = json.loads(subprocess.run([self.refactor, self.a], check=True, capture_output=True).stdout)
+        with Klu(a) as solver:
+            if ours is None or not solver.factor():
+                return
+            again = min(solver.refactor_and_solve() for _ in range(int(0.15 / solver.refactor_and_solve()) + 3))
+        first = min(klu(a)[1] for _ in range(int(0.15 / klu(a)[1]) + 3))
+
+        yield "new/KLU", ours["new"] / first
+        yield "ready/KLU", ours["ready"] / first
+        for work in "refactor", "values", "batch":
+            yield f"{work}/KLU", ours[work] / again
+        yield "batch 2/1", ours["on_two"] / ours["batch"]
 
 
 def main():

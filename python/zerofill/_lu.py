@@ -355,8 +355,7 @@ class LU:
         return {"version": PICKLE_VERSION, "arrays": packed, **options}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        if state.get("version") != PICKLE_VERSION:
-            raise ValueError(f"this pickle has version {state.get('version')}; upgrade zerofill to read it")
+        check_pickle_version(state)
         stored = {name: np.frombuffer(content, dtype) for name, (dtype, content) in state["arrays"].items()}
         arrays = {name: array.astype(array.dtype.newbyteorder("=")) for name, array in stored.items()}
         self._start(Compressed((state["n"], state["n"]), state["by_rows"], **arrays), state["threshold"])
@@ -370,6 +369,11 @@ def _as_in_scipy() -> Iterator[None]:
         raise RuntimeError(f"Factor is exactly singular: {error}") from None
     except _core.NotFinite as error:
         raise NotFiniteError(str(error)) from None
+
+
+def check_pickle_version(state: Mapping[str, Any]) -> None:
+    if state.get("version") != PICKLE_VERSION:
+        raise ValueError(f"this pickle has version {state.get('version')}; upgrade zerofill to read it")
 
 
 def check_column_order(permc_spec: str | None) -> None:

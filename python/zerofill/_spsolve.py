@@ -12,7 +12,7 @@ from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
-from ._lu import DEFAULT_THRESHOLD, Factored, check_column_order
+from ._lu import DEFAULT_THRESHOLD, PICKLE_VERSION, Factored, check_column_order, check_pickle_version
 from ._matrix import Array, Compressed, Matrix, compress, embed, floating, square
 
 # A pattern with up to this many times a matrix's entries still serves it. More saves searches, and
@@ -110,9 +110,10 @@ class Solver:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy starts with no pattern."""
-        return {"version": 1, "refine": self._refine}
+        return {"version": PICKLE_VERSION, "refine": self._refine}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        check_pickle_version(state)
         Solver.__init__(self, refine=state["refine"])
 
 

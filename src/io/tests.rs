@@ -3,13 +3,15 @@
 use super::Reader;
 use super::number::short_digits;
 
-const SEEDS: [&str; 6] = [
+const SEEDS: [&str; 8] = [
     "%%MatrixMarket matrix coordinate real general\r\n% note\r\n3 3 4\r\n1 1 1.5\r\n\r\n2 1 -.25\r\n2 3 1.2D+03\r\n3e0 2 4 % four\r\n",
     "%%MatrixMarket matrix coordinate integer skew-symmetric\r3 3 3\r2 1 7\r3 1 -2\r3 2 0.5",
     "%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n2 -3\n4 0\n",
     "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n1 2\n2 1\n4 4\n4 4\n",
     "%%MatrixMarket vector coordinate real general\n5 2\n1 1e-400\n5 inf\n",
     "1\n2.5\n# end\n",
+    "Title\n 4 1 1 1 1\nRSA 2 2 2 0\n(3I2) (2I1) (1P2D9.2) (2F4.0)\nF 1 0\n 1 3 3\n12\n 1.50D+00-2.00-100\n  1.  2.\n",
+    "Title\r 3 1 1 1\rrse 3 2 4 6\r(3I2) (4I2) (8F3.0)\r 1 3 5\r 1 2 3 2\r 1. 2. 3. 4. 5. 6.\r",
 ];
 
 fn outcome(text: &[u8], block_bytes: usize) -> String {

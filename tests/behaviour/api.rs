@@ -236,3 +236,49 @@ fn errors() {
     assert!(indices == [1, 0, 1, 1] && !others.iter().any(Error::is_singular));
     assert!(error.to_string().contains("(1, 0)") && error.one_based().to_string().contains("(2, 1)"));
 }
+
+#[test]
+fn repeated_solves() -> Outcome {
+    fn view<I: SparseIndex>(starts: &'static [I], indices: &'static [I]) -> Result<SparseView<'static, f64, I>, Error> {
+        SparseView::csc(1, 1, starts, indices, &[2.0]).and(SparseView::csr(1, 1, starts, indices, &[2.0]))
+    }
+    let options = LuOptions::new().singular_check(false).interrupt(|| false);
+    let mut lu: Lu<f64> = Lu::with_options(&plain(view::<u32>(&[0, 1], &[0])?), &options)?;
+    let _: Refactored = lu.refactor_values(&[4.0])?;
+    let report: BatchReport = plain(lu.solve_batch(&[0.0], &mut [1.0])?);
+    assert!(matches!((report.failures(), report.new_pivots()), ([(0, Error::ZeroPivot { col: 0, .. })], [])));
+
+    lu.solve_with_workspace(&mut [1.0, 2.0], System::Adjoint, &mut plain(Workspace::default()))?;
+    let (parts, (sign, log)): (LuParts<f64>, (f64, f64)) = (lu.plain_parts()?, lu.log_determinant()?);
+    let error = lu.solve_with_errors(&[1.0], System::Plain)?.componentwise_backward_error();
+    assert_eq!(
+        [parts.upper().data()[0], sign, log, lu.distance_to_singular()?, error],
+        [4.0, 1.0, 4f64.ln(), 1.0, 0.0]
+    );
+    assert_eq!(lu.solve_adjoint(&[8.0])?, [2.0]);
+    assert!(matches!(view::<i64>(&[0, 1], &[1]), Err(Error::BadStorage { what: _, index: 0, .. })));
+    assert!(![Error::Inaccurate, Error::Interrupted, Error::BadEffort].iter().any(Error::is_singular));
+    Ok(())
+}
+
+#[test]
+fn searches() -> Outcome {
+    let watch = |_cost: f64, _bound: f64| std::ops::ControlFlow::Continue(());
+    let effort: Effort<'_> = Effort::default().watch(&watch);
+    let file: MatrixFile = Reader::new().read_path("data/sun.mtx")?;
+    let (is_zero_one, sun): (bool, BipartiteGraph) = (file.is_zero_one(), file.into_matrix()?);
+
+    let cover: Cover<i32> = CoverProblem::new(&sun).search(&Effort::new(1.0))?;
+    let sets: [Domination<i32>; 2] =
+        [Domination::search(&sun, &[1; 6], &effort)?, Domination::independent(&sun, &[1; 6], &effort)?];
+    assert_eq!(
+        (is_zero_one, cover.rounded_bound(), cover.whole_bound(), sets.map(|set| set.vertices().len())),
+        (true, &2, &2, [2; 2])
+    );
+
+    let ring = Network::with_loops(3, [(0, 1, 1), (1, 2, 1), (2, 0, 1)])?;
+    let location: Location<i32> =
+        ring.search(&[Site::new(Point::at(0), 1, 1)], &[Client::new(Point::at(2))], &effort)?;
+    assert_eq!((ring.pieces(), location.open(), Decimal::from(3).checked_sub(1.into())), (1, &[0][..], Some(2.into())));
+    Ok(())
+}

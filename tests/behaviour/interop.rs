@@ -90,3 +90,28 @@ fn faer_matrices_are_factored_and_solved_for() {
         assert_eq!(lu.solve(&full.as_ref()).unwrap(), faer::Mat::<f64>::identity(2, 2));
     }
 }
+
+#[cfg(feature = "matrix-market-rs")]
+#[test]
+fn a_symmetric_array_of_matrix_market_rs_has_all_its_values() {
+    use matrix_market_rs::{MtxData, SymInfo};
+
+    let convert = |values: [f64; 4]| {
+        zerofill::io::MatrixFile::try_from(&MtxData::Dense([2, 2], values.into(), SymInfo::Symmetric))
+    };
+    assert_eq!(
+        convert([1.0, 2.0, 2.0, 3.0]).unwrap().into_matrix::<CsMat<f64>>().unwrap().data(),
+        [1.0, 2.0, 2.0, 3.0]
+    );
+    assert!(convert([1.0, 2.0, 7.0, 3.0]).is_err());
+}
+
+#[test]
+fn a_triplet_out_of_range_is_an_error() {
+    let mut triplets = sprs::TriMat::new((2, 2));
+    (0..2).for_each(|k| triplets.add_triplet(k, k, 1.0));
+    let mut lu = zerofill::Lu::new(&triplets).unwrap();
+    triplets.set_triplet(triplets.find_locations(1, 1)[0], 1, 7, 1.0);
+    assert!(matches!(zerofill::Lu::new(&triplets), Err(zerofill::Error::OutOfBounds { row: 1, col: 7, .. })));
+    assert!(lu.refactor(&triplets).is_err() && zerofill::io::write(Vec::new(), &triplets).is_err());
+}

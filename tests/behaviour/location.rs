@@ -1,7 +1,7 @@
-//! Location on trees, against distances between all pairs.
+//! Location on networks, against distances between all pairs.
 
 use fastrand::Rng;
-use zerofill::{Client, CoverStatus, Decimal, Error, Network, Point, Site};
+use zerofill::{Client, CoverStatus, Decimal, Effort, Error, Network, Point, Site};
 
 use crate::common::families::from_rule;
 use crate::common::oracles;
@@ -16,13 +16,20 @@ fn tenths(number: i64) -> Decimal {
 type Ball = (usize, i64, i64);
 
 #[test]
-fn random_forests_agree_with_brute_force() {
+fn random_networks_agree_with_brute_force() {
     let mut rng = Rng::with_seed(21);
     for round in 0..500 {
         let n = rng.usize(2..if round % 5 == 0 { 60 } else { 9 });
         let mut edges: Vec<_> =
             (1..n).map(|node| (node, rng.usize(node.saturating_sub(1 + round % 7)..node), rng.i64(0..6))).collect();
         edges.retain(|edge| edge.0 == 1 || rng.u8(..10) > 0);
+        let has_loops = round % 3 == 2;
+        for _ in 0..if has_loops { n / 2 } else { 0 } {
+            let (a, b) = (rng.usize(..n), rng.usize(..n));
+            if a > b && !edges.iter().any(|edge| (edge.0, edge.1) == (a, b)) {
+                edges.push((a, b, rng.i64(0..9)));
+            }
+        }
         let mut between = vec![vec![FAR; n]; n];
         (0..n).for_each(|node| between[node][node] = 0);
         edges.iter().for_each(|&(a, b, length)| (between[a][b], between[b][a]) = (length, length));
@@ -35,9 +42,9 @@ fn random_forests_agree_with_brute_force() {
         };
         let (site_balls, client_balls): (Vec<Ball>, Vec<Ball>) = (0..n).map(|_| (ball(10), ball(4))).unzip();
         let ends = |(edge, offset, _): Ball| [(edges[edge].0, offset), (edges[edge].1, edges[edge].2 - offset)];
-        let distance = |a: Ball, b: Ball| match a.0 == b.0 {
-            true => (a.1 - b.1).abs(),
-            false => ends(a).iter().flat_map(|x| ends(b).map(|y| x.1 + between[x.0][y.0] + y.1)).min().unwrap(),
+        let distance = |a: Ball, b: Ball| {
+            let around = ends(a).into_iter().flat_map(|x| ends(b).map(|y| x.1 + between[x.0][y.0] + y.1));
+            around.chain((a.0 == b.0).then_some((a.1 - b.1).abs())).min().unwrap()
         };
         let expected =
             from_rule(n, n, |i, j| distance(client_balls[i], site_balls[j]) <= client_balls[i].2 + site_balls[j].2);
@@ -54,12 +61,13 @@ fn random_forests_agree_with_brute_force() {
             penalty.iter().copied().fold(Client::new(point(ball)).radius(tenths(ball.2)), Client::penalty)
         };
         let clients: Vec<_> = client_balls.iter().zip(&penalty).map(client).collect();
-        let network = Network::new(n, edges.iter().map(|&(a, b, length)| (a, b, tenths(length)))).unwrap();
+        let lines = edges.iter().map(|&(a, b, length)| (a, b, tenths(length)));
+        let network = if has_loops { Network::with_loops(n, lines) } else { Network::new(n, lines) }.unwrap();
         assert_eq!(network.reach(&sites, &clients).unwrap(), expected);
 
-        let location = network.locate(&sites, &clients).unwrap();
+        let location = network.search(&sites, &clients, &Effort::new(if has_loops { 0.1 } else { 0.0 })).unwrap();
         location.verify(&network, &sites, &clients).unwrap();
-        assert_ne!(location.cover().status(), CoverStatus::Bounded);
+        assert!(has_loops || location.cover().status() != CoverStatus::Bounded);
         for (i, served_by) in location.served_by().iter().enumerate() {
             let to = |j: usize| distance(client_balls[i], site_balls[j]);
             assert_eq!(served_by.map(to), expected.row(i).filter(|j| location.open().contains(j)).map(to).min());

@@ -5,6 +5,7 @@ mod common;
 mod accuracy;
 mod api;
 mod batches;
+mod boeing;
 #[cfg(feature = "cli")]
 mod cli;
 mod covering;
@@ -14,4 +15,5 @@ mod location;
 mod ordering;
 mod reading;
 mod refactoring;
+mod searching;
 mod writing;

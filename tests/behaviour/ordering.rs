@@ -12,6 +12,11 @@ fn certify(graph: &BipartiteGraph) -> bool {
     order.verify(graph).unwrap();
     elimination.verify(graph).unwrap();
     assert_eq!(order.hole().is_none(), elimination.hole().is_none());
+    if let Some(hole) = elimination.hole().filter(|_| !elimination.is_perfect()) {
+        let kernel = elimination.kernel();
+        assert!(hole.rows().iter().all(|row| kernel.rows().contains(row)), "{graph:?}");
+        assert!(hole.cols().iter().all(|col| kernel.cols().contains(col)), "{graph:?}");
+    }
     assert!(graph.bisimplicial_edges().into_iter().eq(oracles::bisimplicial_edges(graph)), "{graph:?}");
     order.hole().is_none()
 }

@@ -144,7 +144,7 @@ fn faults_are_refused_with_their_line_and_cause() {
         (text("matrix coordinate real symmetric", "2 2 2;1 2 7;2 1 8"), None, "(1, 2) is 7 and entry (2, 1) is 8"),
         (text("matrix coordinate real skew-symmetric", "2 2 1;2 2 7"), Some(3), "zero diagonal"),
         (text("matrix coordinate integer general", &format!("1 1 2;1 1 {huge};1 1 1")), None, "128 bits"),
-        (b"A title    KEY\n 3 1 1 1\nRUA 2 2 2 0\n(16I5) (16I5) (5E16.8)\n".into(), Some(1), "Harwell-Boeing"),
+        (b"A title    KEY\n 3 1 1 1\nRUA 2 2 2 0\n(16I5) (16I5) (5E16.8)\n".into(), Some(4), "cut short"),
         (b"MATLAB 5.0 MAT-file".into(), None, "MATLAB"),
         (b"<!DOCTYPE html>".into(), Some(1), "HTML"),
         (cut(gzip(CLEAN.as_bytes())), None, "gzip data is damaged"),
@@ -210,4 +210,56 @@ fn a_fault_deep_in_a_large_file_names_its_line() {
     assert!(io::read::<BipartiteGraph>(text.as_bytes()).unwrap().entries().eq((0..n).map(|k| (k, n - 1 - k))));
     let error = Reader::new().read(text.replace("\n450000 ", "\n450000x ").as_bytes()).unwrap_err();
     assert_eq!(error.line(), Some(450_002));
+}
+
+#[test]
+fn numbers_of_fortran_and_of_old_runtimes_are_read_whole() {
+    let values = read(file("matrix array real general", "5 1;0.125-119;-0.5+101;1.#INF;-1.#INF00;7#seven")).0;
+    assert_eq!(values.as_slice(), [1.25e-120, -5e100, f64::INFINITY, f64::NEG_INFINITY, 7.0]);
+    assert!(read(file("matrix array integer general", "1 1;-1.#IND")).0[0].is_nan());
+    for text in ["1\n#N/A\n2\n", "#REF!\n2\n", "1\n50%\n", "1.5-2\n"] {
+        assert!(Reader::new().plain_vectors(true).read(text.as_bytes()).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn a_diagonal_that_belies_the_symmetry_is_named() {
+    let hermitian =
+        Reader::new().read(file("matrix coordinate complex hermitian", "1 1 1;1 1 2 3").as_bytes()).unwrap();
+    assert_eq!(hermitian.warnings()[0].kind(), WarningKind::ComplexDiagonal);
+    let skew = Reader::new().read(file("matrix array real skew-symmetric", "2 2;0;5;0").as_bytes()).unwrap_err();
+    assert!(skew.to_string().contains("leave its diagonal out"));
+}
+
+#[test]
+fn padding_after_compressed_data_is_passed_over_and_junk_is_not() {
+    for packed in [gzip(CLEAN.as_bytes()), bzip2(CLEAN.as_bytes())] {
+        assert_eq!(read([&packed[..], &[0; 20_000]].concat()), read(CLEAN));
+        assert!(
+            Reader::new()
+                .read(&[&packed[..], b"\0junk after the end"].concat()[..])
+                .unwrap_err()
+                .to_string()
+                .contains("damaged")
+        );
+    }
+}
+
+#[test]
+fn an_archive_gives_only_the_files_of_its_matrix() {
+    let other = archive(&[("a/a.mtx", CLEAN), ("b/b_b.mtx", CLEAN)]);
+    assert!(Reader::new().read(&other[..]).unwrap().take_rhs().is_none());
+
+    let with = |kind| {
+        let (mut builder, mut header) = (tar::Builder::new(Vec::new()), tar::Header::new_gnu());
+        header.set_entry_type(kind);
+        header.set_size(0);
+        builder.append_data(&mut header.clone(), "a/a.mtx", &[][..]).unwrap();
+        header.set_entry_type(tar::EntryType::Regular);
+        header.set_size(CLEAN.len() as u64);
+        builder.append_data(&mut header, "a/a.mtx/only.mtx", CLEAN.as_bytes()).unwrap();
+        Reader::new().read(&builder.into_inner().unwrap()[..])
+    };
+    assert_eq!(with(tar::EntryType::Directory).unwrap().nnz(), 3);
+    assert!(with(tar::EntryType::Symlink).unwrap_err().to_string().contains("is a link"));
 }

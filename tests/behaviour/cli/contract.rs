@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{Sandbox, matrix};
 
 const SHAPE: &str = "rows cols entries dropped_zeros";
-const VERDICT: &str = "status exact objective lower_bound gap";
+const VERDICT: &str = "status exact objective lower_bound whole_bound gap";
 
 fn keys(object: &Value) -> Vec<&str> {
     object.as_object().unwrap().keys().map(String::as_str).collect()
@@ -29,10 +29,10 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
             "zero_fill_pivots dense_pivots supernodal_pivots factor_entries threshold pivot_growth condition_estimate backward_error componentwise_backward_error forward_error reliable",
         ),
         (format!("expand {system} y.mtx -o x.mtx --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
-        ("cover data/paper.mtx --cost 2 --demand 3 --penalty 4 --mps a.mps".into(), 0, VERDICT, "rows cols entries dropped_zeros x z y obstruction"),
-        ("dominate data/sun.mtx --cost 2".into(), 1, VERDICT, "rows cols entries dropped_zeros strongly_chordal hole vertices"),
+        ("cover data/paper.mtx --cost 2 --demand 3 --penalty 4 --mps a.mps --effort 2 --whole -o x.mtx".into(), 0, VERDICT, "rows cols entries dropped_zeros x z y obstruction"),
+        ("dominate data/sun.mtx --cost 2 --effort 0 --independent --undirected".into(), 1, VERDICT, "rows cols entries dropped_zeros strongly_chordal hole vertices"),
         (
-            "locate data/pipes.csv --sites data/sensors.csv --clients data/customers.csv --radius 1 --cost 1 --penalty 99 -o a.csv".into(),
+            "locate data/pipes.csv --sites data/sensors.csv --clients data/customers.csv --radius 1 --cost 1 --penalty 99 -o a.csv --encoding gbk".into(),
             0,
             VERDICT,
             "open unserved unreachable served_by",
@@ -78,7 +78,7 @@ fn a_cover_gives_its_status_and_obstruction() {
     assert_eq!([&cover["status"], &cover["obstruction"]["kind"]], ["bounded", "hole"]);
     sandbox.write("path.mtx", matrix("3 2 4;1 1 1;2 1 1;2 2 1;3 2 1"));
     sandbox.write("demand.txt", "2\n3\n2\n");
-    assert_eq!(sandbox.json("cover path.mtx --demand demand.txt", 1)["obstruction"]["kind"], "peak");
+    assert_eq!(sandbox.json("cover path.mtx --demand demand.txt --effort 0", 1)["obstruction"]["kind"], "peak");
 }
 
 #[test]

@@ -3,6 +3,9 @@
 mod contract;
 mod files;
 mod manual;
+#[cfg(unix)]
+mod outputs;
+mod published;
 mod tables;
 
 use std::fs;

@@ -56,7 +56,7 @@ fn the_plan_names_who_serves_whom_and_who_cannot_be_served() {
 fn a_network_in_pieces_is_solved_with_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("edges.csv", "from,to,length\na,Mill,1\nmill,c,1\n");
-    assert!(sandbox.run("locate edges.csv --radius 1", 0).stderr.contains("2 separate trees"));
+    assert!(sandbox.run("locate edges.csv --radius 1", 0).stderr.contains("2 separate pieces"));
     assert_eq!(sandbox.json("locate edges.csv --radius 1", 0)["objective"], 2);
 }
 
@@ -71,7 +71,7 @@ fn faults_name_their_place() {
         ("from,to,length\na,b,\"1,500\"\n", "mark for thousands"),
         ("from,to,length,note\na,b,1,\"open\nb,c,1,x\n", "line 2: a quote"),
         ("from,to,length\na,,1\n", "line 2: the node under \"to\" is missing"),
-        ("from,to,length\na,b,1\nb,a,2\n", "cycle through \"a\", \"b\""),
+        ("from,to,ohms\na,b,1\n", "no column length among \"from\", \"to\", \"ohms\""),
     ];
     for (text, words) in edges {
         sandbox.write("edges.csv", text);
@@ -91,4 +91,77 @@ fn faults_name_their_place() {
         sandbox.write("sites.csv", text);
         sandbox.fails("locate edges.csv --sites sites.csv --radius 1", 2, words);
     }
+}
+
+const PIPES: &str = "well,barn,4\nbarn,mill,3\nmill,quay,5\n";
+const SITES: &str = "well,7,950\nbarn,8,2400\nquay,7,1200\n";
+
+/// The cost is 2,150 if all is read right.
+fn locate(edges: &str, sites: impl AsRef<[u8]>, flags: &str) -> super::Ran {
+    let sandbox = Sandbox::new();
+    sandbox.write("edges.csv", edges);
+    sandbox.write("sites.csv", sites);
+    sandbox.pipe(&format!("locate edges.csv --sites sites.csv --json {flags}"), "")
+}
+
+#[test]
+fn the_headers_and_cells_of_other_programs_are_understood() {
+    let (edges, sites) = (format!("from,to,length\n{PIPES}"), format!("node,radius,cost\n{SITES}"));
+    let cases = [
+        (format!("source,target,weight\n{PIPES}"), format!("Node,Radius,Cost ($)\n{SITES}"), ""),
+        (format!("FromNodeId,to_bus,Shape_Length\n{PIPES}"), format!("bus,\"radius\n[km]\",cost_eur\n{SITES}"), ""),
+        (
+            format!("{edges}barn,well,4\nmill,mill,1\nwell,barn,9\nwell,quay,20\n"),
+            sites.replace("2400", " \"$2,400.00\""),
+            "",
+        ),
+        (edges.replace("well", "1").replace("barn", "é"), sites.replace("well", "1.0").replace("barn", "e\u{301}"), ""),
+        (edges.clone(), format!("node,Weite,Preis\n{SITES}"), "--column radius=weite --column cost=Preis"),
+    ];
+    for (edges, sites, flags) in cases {
+        let ran = locate(&edges, &sites, flags);
+        assert!(ran.stdout.contains("\"objective\":2150,") && ran.stderr.is_empty(), "{edges}{sites}{}", ran.stderr);
+    }
+
+    let japanese = sites.replace("well", "井戸");
+    let ran =
+        locate(&edges.replace("well", "井戸"), encoding_rs::SHIFT_JIS.encode(&japanese).0, "--encoding shift_jis");
+    assert!(ran.stdout.contains("\"open\":[\"井戸\",\"quay\"]"), "{}", ran.stderr);
+}
+
+#[test]
+fn what_could_be_misread_is_named() {
+    let edges = format!("from,to,length (km)\n{PIPES}");
+    let cases = [
+        (format!("node,radius,capex\n{SITES}"), "", "\"capex\" is ignored"),
+        (format!("node,radius_m,cost\n{SITES}"), "", "one unit"),
+        (format!("node,radius,cost\n{SITES}").replace("950", "€950").replace("2400", "$2400"), "", "one unit"),
+        (
+            format!("node,radius,cost\n{SITES}").replace(',', ";").replace("2400", "2.400"),
+            "",
+            "\"2.400\" is read as 2.4",
+        ),
+        ("node,note,radius\nwell,\",7\nbarn,\",8\nquay,new,7\n".into(), "", "line 2: a quote"),
+        ("node,radius,note\nwell,7,\"6 inch\nbarn,8,5\"\n".into(), "", "line 2: a quote"),
+        (format!("node,radius,cost\n{SITES}"), "--column cost=Preis", "has the header \"Preis\""),
+    ];
+    for (sites, flags, words) in cases {
+        let ran = locate(&edges, &sites, flags);
+        assert!(ran.stderr.contains(words), "{sites}{}", ran.stderr);
+    }
+}
+
+#[test]
+fn names_stay_text_in_the_plan_and_on_the_terminal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("edges.csv", "from,to,length\n=1+1,-5,9\n-5,a\u{1b}[2J\u{9b},9\n-5,कुआँ,9\n");
+    let report = sandbox.run("locate edges.csv --radius 1 -o plan.csv", 0).stdout;
+    assert!(sandbox.read("plan.csv").starts_with("client,site\n'=1+1,'=1+1\n-5,-5\n") && report.contains("कुआँ"));
+    let shown = [
+        report,
+        sandbox.read("plan.csv"),
+        sandbox.run("locate edges.csv --radius 1 --json", 0).stdout,
+        sandbox.run("order \u{1b}c", 2).stderr,
+    ];
+    assert!(!shown.concat().contains(['\u{1b}', '\u{9b}']));
 }

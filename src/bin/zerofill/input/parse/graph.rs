@@ -109,7 +109,7 @@ fn listed(text: &str, format: Option<GraphFormat>, context: &Context<'_>) -> Res
 }
 
 /// The cells of each line, and whether something other than blanks separates them.
-fn rows(text: &str) -> Result<(Vec<Record<'_>>, bool), Fault> {
+fn rows<'a>(text: &'a str) -> Result<(Vec<Record<'a>>, bool), Fault> {
     let content = lines(text).filter(|(_, line)| !line.starts_with(['#', '%']));
     let (_, last) = content.clone().last().ok_or_else(|| Fault::new("the file has no edges"))?;
 
@@ -123,12 +123,21 @@ fn rows(text: &str) -> Result<(Vec<Record<'_>>, bool), Fault> {
         Some(separator) if !is_networkx => {
             let (line, first) = content.clone().next().unwrap_or((1, text));
             let records = Records::new(&text[first.as_ptr().addr() - text.as_ptr().addr()..], separator, line);
-            records
+            let rows = records
                 .filter(|row| {
                     !row.as_ref()
                         .is_ok_and(|row| row.cells[0].starts_with('#') && (separator == '\t' || row.cells.len() == 1))
                 })
-                .collect::<Result<_, _>>()?
+                .collect::<Result<Vec<_>, _>>()?;
+
+            // In SNAP's files a line now and then has a blank for its tab.
+            let mended = |row: Record<'a>| match row.cells[..] {
+                [Cow::Borrowed(only)] if separator == '\t' => {
+                    Record { cells: only.split_whitespace().map(Cow::from).collect(), ..row }
+                }
+                _ => row,
+            };
+            rows.into_iter().map(mended).collect()
         }
         _ => {
             let is_between = |letter: char| separator.map_or(letter.is_whitespace(), |separator| letter == separator);

@@ -1,0 +1,40 @@
+"""Pickles of today, and those that a release wrote. A file in pickles/ is never changed."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+import zerofill
+from numpy.testing import assert_allclose, assert_array_equal
+
+
+def test_version_1_opens():
+    by_columns, triplets, solver = pickle.loads((Path(__file__).parent / "pickles/version1.pickle").read_bytes())
+    assert_allclose(by_columns.solve([6, 4]), [1, 2])
+    assert_allclose(solver([[4, 1], [2, 1]], [6, 4]), [1, 2])
+
+    # Its entries were given at (1, 1), (0, 1) and (0, 0).
+    assert triplets.dtype == np.complex64
+    triplets.refactor(np.array([1j, 2, 4], np.complex64))
+    assert_allclose(triplets.solve(np.array([8, 2j], np.complex64)), [1, 2])
+
+
+def test_a_pickle_holds_the_latest_values(system):
+    A = system()
+    lu = zerofill.splu(A)
+    lu.refactor(2 * A)
+    assert_allclose(A @ pickle.loads(pickle.dumps(lu)).solve(np.ones(40)), 0.5)
+
+
+@pytest.mark.parametrize("stored", [zerofill.splu([[1.0]]), zerofill.Solver()])
+def test_a_later_version_is_refused(stored):
+    with pytest.raises(ValueError, match="version 99"):
+        stored.__setstate__(stored.__getstate__() | {"version": 99})
+
+
+def test_results_can_be_sent_to_another_process(system):
+    order = zerofill.order(system())
+    copy = pickle.loads(pickle.dumps(order))
+    assert copy.verify()
+    assert_array_equal(copy.pivots, order.pivots)
