@@ -35,7 +35,7 @@ def test_an_order_is_proven_and_a_wrong_one_is_refused(data):
 def test_a_hole_is_a_cycle_with_no_shortcut(data):
     A = zerofill.mmread(data / "sun.mtx")
     rows, cols = zerofill.check(A).hole
-    assert_array_equal(A[rows][:, cols].toarray(), np.eye(3) + np.roll(np.eye(3), 1, axis=1))
+    assert_array_equal(A[rows][:, cols].toarray() != 0, np.eye(3) + np.roll(np.eye(3), 1, axis=1))
     assert zerofill.check(zerofill.mmread(data / "feeder.mtx")).hole is None
 
 

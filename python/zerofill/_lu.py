@@ -17,6 +17,8 @@ from . import _core
 from ._matrix import Array, Compressed, Matrix, embed, floating, narrowed, plain, square
 
 DEFAULT_THRESHOLD = 0.01
+# Up to this many rows fill costs next to nothing, and `splu` spends it on factors that are as exact as SciPy's.
+SMALL_ROWS, SMALL_THRESHOLD = 64, 0.5
 PICKLE_VERSION = 1
 # A matrix that is singular in exact arithmetic measures about eps squared from singular, and one that is
 # only rounded to singular about eps. This power of eps lies between them.
@@ -110,8 +112,10 @@ class LU:
         With the two factors, ``Pr @ A @ Pc == L @ U``, as for `scipy.sparse.linalg.SuperLU`.
     """
 
-    def __init__(self, A: Matrix, threshold: float = DEFAULT_THRESHOLD) -> None:
+    def __init__(self, A: Matrix, threshold: float | None = None) -> None:
         matrix = square(A)
+        if threshold is None:
+            threshold = SMALL_THRESHOLD if matrix.shape[0] <= SMALL_ROWS else DEFAULT_THRESHOLD
         self._start(matrix.astype(floating(matrix.data.dtype)).copy(), threshold)
 
     def _start(self, matrix: Compressed, threshold: float) -> None:
@@ -165,14 +169,16 @@ class LU:
     def _cast(self, given: ArrayLike, what: str) -> Array:
         array = np.asarray(given)
         if not np.can_cast(array.dtype, self.dtype, "safe"):
-            raise TypeError(f"Cannot cast {what} from {array.dtype} to the factors' {self.dtype} by the rule 'safe'")
+            raise TypeError(f"Cannot cast array data of {what} safely from {array.dtype} to the factors' {self.dtype}")
         return array
 
     def _copy_rhs(self, rhs: ArrayLike, trans: str) -> tuple[Array, str]:
         if not isinstance(trans, str) or trans.upper() not in ("N", "T", "H"):
             raise ValueError("trans must be N, T, or H")
         b = self._cast(rhs, "the right-hand side")
-        if b.ndim not in (1, 2) or len(b) != self.shape[0]:
+        if b.ndim > 2:
+            raise ValueError(f"object too deep for desired array: b has {b.ndim} dimensions, and may have 2")
+        if b.ndim == 0 or len(b) != self.shape[0]:
             raise ValueError(f"b is of incompatible size: it has shape {b.shape}, and the matrix {self.shape}")
         return np.array(b, self.dtype, order="F"), trans.upper()
 
@@ -397,7 +403,7 @@ def splu(
         In any format. Its pattern is what it stores, zeros included.
     diag_pivot_thresh : float, optional
         The least share of its column's largest entry that a pivot may have: 1 is partial pivoting, and
-        the default is 0.01. At 0 pivots are judged by their growth alone.
+        the default is 0.01, or 0.5 up to 64 rows. At 0 pivots are judged by their growth alone.
     permc_spec, relax, panel_size, options
         These tune SuperLU and have no effect, but for ``options["DiagPivotThresh"]``.
 
@@ -418,10 +424,9 @@ def splu(
     """
     check_column_order(permc_spec)
     given = (options or {}).get("DiagPivotThresh", diag_pivot_thresh)
-    threshold = DEFAULT_THRESHOLD if given is None else float(given)
-    if not 0 <= threshold <= 1:
+    if given is not None and not 0 <= float(given) <= 1:
         raise ValueError(f"diag_pivot_thresh is {given}, and must lie between 0 and 1")
-    return LU(A, max(threshold, sys.float_info.min))
+    return LU(A, None if given is None else max(float(given), sys.float_info.min))
 
 
 def factorized(A: Matrix) -> Callable[..., Array]:

@@ -45,7 +45,8 @@ class Compressed:
         return self if by_rows == self.by_rows else compress(self.to_scipy().asformat("csr" if by_rows else "csc"))
 
     def astype(self, dtype: np.dtype[Any]) -> "Compressed":
-        return replace(self, data=plain(self.data, dtype))
+        data = plain(self.data, dtype)
+        return self if data is self.data else replace(self, data=data)
 
     def copy(self) -> "Compressed":
         return replace(self, indptr=self.indptr.copy(), indices=self.indices.copy(), data=self.data.copy())

@@ -18,6 +18,8 @@ from ._matrix import Array, Compressed, Matrix, compress, embed, floating, squar
 # A pattern with up to this many times a matrix's entries still serves it. More saves searches, and
 # factors more zeros.
 MOST_PADDING = 1.5
+# The pivot threshold for a pattern whose entries come and go. Small pivots save fill, and are the ones to go.
+FLICKER_THRESHOLD = 0.5
 # The values of a sparse right-hand side that are made dense at a time.
 CHUNK = 1 << 22
 
@@ -83,7 +85,7 @@ class Solver:
     def __init__(self, *, refine: bool = False) -> None:
         self.searches = 0
         self._refine, self._lock = refine, threading.Lock()
-        self._known: tuple[Compressed, Factored] | None = None
+        self._known: tuple[Compressed, Factored, float] | None = None
 
     def __call__(self, A: Matrix, b: Matrix, permc_spec: str | None = None, use_umfpack: bool = True) -> Matrix:
         """Solve ``A @ x = b``, with the arguments, results and warnings of `spsolve`."""
@@ -92,17 +94,26 @@ class Solver:
             return _solve(A, b, self._factor, self._refine)
 
     def _factor(self, matrix: Compressed) -> Factored:
-        if self._known is not None and _is_like(matrix, self._known[0]):
-            pattern, factored = self._known
-            if (values := embed(matrix, pattern)) is not None:
-                factored, searched = factored.renewed(replace(pattern, data=values), DEFAULT_THRESHOLD)
-                self._known, self.searches = (pattern, factored), self.searches + searched
-                return factored
-            matrix = _widened(matrix, pattern)
+        if self._known is None or not _is_like(matrix, self._known[0]):
+            return self._search(matrix, DEFAULT_THRESHOLD)
 
+        pattern, factored, threshold = self._known
+        if (values := embed(matrix, pattern)) is None:
+            # A symmetric pattern is pivoted on its diagonal, which stays.
+            widened, is_symmetric = _widened(matrix, pattern)
+            return self._search(widened, threshold if is_symmetric else FLICKER_THRESHOLD)
+
+        padded = replace(pattern, data=values)
+        factored, searched = factored.renewed(padded, threshold)
+        self._known, self.searches = (pattern, factored, threshold), self.searches + searched
+        if searched and len(matrix.indices) < len(pattern.indices) and threshold < FLICKER_THRESHOLD:
+            return self._search(padded, FLICKER_THRESHOLD)
+        return factored
+
+    def _search(self, matrix: Compressed, threshold: float) -> Factored:
         self.searches += 1
-        factored = Factored.of(matrix, DEFAULT_THRESHOLD)
-        self._known = matrix.copy(), factored
+        factored = Factored.of(matrix, threshold)
+        self._known = matrix.copy(), factored, threshold
         return factored
 
     def __repr__(self) -> str:
@@ -122,15 +133,17 @@ def _is_like(matrix: Compressed, pattern: Compressed) -> bool:
     return has_kind and len(pattern.indices) <= MOST_PADDING * len(matrix.indices)
 
 
-def _widened(matrix: Compressed, pattern: Compressed) -> Compressed:
-    """The matrix on the union of the two patterns, if that is not much larger. An entry that has cancelled
-    mostly leaves its mirror image behind, so those are added too, if they are few."""
+def _widened(matrix: Compressed, pattern: Compressed) -> tuple[Compressed, bool]:
+    """The matrix on the union of the two patterns, if that is not much larger, and whether the union is nearly
+    symmetric. It is then made wholly so: an entry that has cancelled mostly leaves its mirror image behind."""
     own, old = (replace(part, data=np.ones(len(part.indices))).to_scipy() for part in (matrix, pattern))
     union = own + old
     mirrored = union + union.T
-    wide = compress(mirrored if mirrored.nnz - union.nnz <= (MOST_PADDING - 1) / 4 * union.nnz else union)
+    is_symmetric = mirrored.nnz - union.nnz <= (MOST_PADDING - 1) / 4 * union.nnz
+
+    wide = compress(mirrored if is_symmetric else union)
     values = embed(matrix, wide) if _is_like(matrix, replace(wide, data=matrix.data)) else None
-    return matrix if values is None else replace(wide, data=values)
+    return matrix if values is None else replace(wide, data=values), is_symmetric
 
 
 def _solve(A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refine: bool) -> Matrix:

@@ -12,6 +12,10 @@ use super::{LuOptions, Scalar};
 use crate::Error;
 use crate::graph::Matrix;
 
+/// Factors of up to this many entries are compiled at once. That takes some microseconds, and makes the
+/// first factorization round exactly as later ones do.
+const EAGER_ENTRIES: usize = 512;
+
 /// A sparse LU factorization that makes no fill where none is needed, and little elsewhere.
 ///
 /// It keeps a copy of the matrix for iterative refinement. `docs/solving.md` gives the method.
@@ -66,7 +70,15 @@ impl<T: Scalar> Lu<T> {
         options.check()?;
         let matrix = Stored::new(matrix)?;
         let (pivoting, work) = (Pivoting::new(&matrix, options)?, vec![T::zero(); matrix.dim()]);
-        Ok(Self { options: options.clone(), matrix, pivoting, reuse: None, is_valid: true, work })
+        let mut lu = Self { options: options.clone(), matrix, pivoting, reuse: None, is_valid: true, work };
+
+        if lu.pivoting.found.entries <= EAGER_ENTRIES {
+            let mut compiled = lu.clone();
+            if compiled.reuse_pivots() {
+                lu = compiled;
+            }
+        }
+        Ok(lu)
     }
 
     /// Factors new values on the same pattern, with the same pivots if they are still stable.
@@ -104,12 +116,17 @@ impl<T: Scalar> Lu<T> {
         self.renew()
     }
 
-    fn renew(&mut self) -> Result<Refactored, Error> {
+    /// False if the pivots do not serve the current values; the factors are then invalid.
+    fn reuse_pivots(&mut self) -> bool {
         let Self { options, matrix, pivoting, reuse, .. } = self;
-        let is_kept = pivoting.singular_col.is_none()
-            && reuse.get_or_insert_with(|| Reuse::new(pivoting, matrix)).refactor(pivoting, matrix, options);
+        pivoting.singular_col.is_none()
+            && reuse.get_or_insert_with(|| Reuse::new(pivoting, matrix)).refactor(pivoting, matrix, options)
+    }
+
+    fn renew(&mut self) -> Result<Refactored, Error> {
+        let is_kept = self.reuse_pivots();
         if !is_kept {
-            (*pivoting, *reuse) = (Pivoting::new(matrix, options)?, None);
+            (self.pivoting, self.reuse) = (Pivoting::new(&self.matrix, &self.options)?, None);
         }
         self.is_valid = true;
         Ok(if is_kept { Refactored::SamePivots } else { Refactored::NewPivots })

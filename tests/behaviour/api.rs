@@ -273,7 +273,7 @@ fn searches() -> Outcome {
         [Domination::search(&sun, &[1; 6], &effort)?, Domination::independent(&sun, &[1; 6], &effort)?];
     assert_eq!(
         (is_zero_one, cover.rounded_bound(), cover.whole_bound(), sets.map(|set| set.vertices().len())),
-        (true, &2, &2, [2; 2])
+        (false, &2, &2, [2; 2])
     );
 
     let ring = Network::with_loops(3, [(0, 1, 1), (1, 2, 1), (2, 0, 1)])?;

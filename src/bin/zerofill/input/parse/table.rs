@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::header::Heading;
+use super::numbers::is_number;
 use super::records::{Records, SEPARATORS};
 use super::{Context, Fault};
 use crate::text::quoted;
@@ -82,10 +83,12 @@ impl Table {
                 header.separator != ',',
             )
         };
-        let best = candidates(text, columns, context)
-            .into_iter()
-            .min_by_key(merit)
-            .filter(|header| header.found(required) > 0);
+        // Nodes may be called a and b, as columns may.
+        let is_header = |header: &Candidate<'_>| match header.found(required) {
+            0 => false,
+            found => found == required || !header.headings.iter().any(|heading| is_number(&heading.text)),
+        };
+        let best = candidates(text, columns, context).into_iter().min_by_key(merit).filter(is_header);
         let Some(Candidate { line, separator, headings, fits, body }) = best else {
             let (first, needed) =
                 (text.trim_start().lines().next().unwrap_or_default(), columns[..required].join(", "));

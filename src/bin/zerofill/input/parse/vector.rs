@@ -177,6 +177,7 @@ impl<'a> Sheet<'a> {
             )),
             (Some((_, column)), _) => Ok(column),
             (None, &[column]) => Ok(column),
+            (None, []) if self.width() == 1 => Ok(0),
             _ => Err(Fault::at(
                 self.rows[0].line,
                 format!(
