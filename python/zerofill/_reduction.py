@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._lu import DEFAULT_THRESHOLD
+from ._factored import DEFAULT_THRESHOLD
 from ._matrix import Array, Matrix, compress, floating, graph_of, narrowed, plain, square
 from ._patterns import require
 

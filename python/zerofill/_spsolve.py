@@ -12,7 +12,8 @@ from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
-from ._lu import DEFAULT_THRESHOLD, PICKLE_VERSION, Factored, check_column_order, check_pickle_version
+from ._factored import DEFAULT_THRESHOLD, Factored
+from ._lu import PICKLE_VERSION, check_column_order, check_pickle_version
 from ._matrix import Array, Compressed, Matrix, compress, embed, floating, square
 
 # A pattern with up to this many times a matrix's entries still serves it. More saves searches, and
