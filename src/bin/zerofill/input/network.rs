@@ -156,13 +156,13 @@ pub fn check_headers(run: &Run, sheets: &[&Sheet]) -> Outcome<()> {
     for kind in [&DISTANCES[..], &AMOUNTS] {
         let columns = sheets.iter().flat_map(|&sheet| kind.iter().map(move |&column| (sheet, column)));
         let mut units = columns.flat_map(|(sheet, column)| {
-            let in_cells = sheet.table.column(column).filter_map(|cell| without_currency(cell).1);
+            let in_cells = sheet.table.column(column).filter_map(|cell| -> Option<&str> { without_currency(cell).1 });
             sheet
                 .table
                 .header(column)
                 .and_then(|header| header.1)
                 .into_iter()
-                .chain(in_cells.map(|unit| &unit[..]))
+                .chain(in_cells)
                 .map(move |unit| (unit, column, &sheet.name))
         });
         if let Some((unit, column, name)) = units.next()

@@ -37,13 +37,16 @@ pub fn parse(text: &str, format: Option<SetsFormat>) -> Result<Sets, Fault> {
             format,
         )
     };
-    match format.map_or_else(|| Err((read(SetsFormat::Rows), read(SetsFormat::Columns))), |format| Ok(read(format))) {
-        Ok(sets) | Err((sets @ Ok(_), Err(_)) | (Err(_), sets @ Ok(_))) => sets,
-        Err((Ok(rows), Ok(cols))) if (&rows.graph, &rows.cost) == (&cols.graph, &cols.cost) => Ok(rows),
-        Err((Ok(_), Ok(_))) => Err(Fault::new(
+    if let Some(format) = format {
+        return read(format);
+    }
+    match (read(SetsFormat::Rows), read(SetsFormat::Columns)) {
+        (Ok(sets), Err(_)) | (Err(_), Ok(sets)) => Ok(sets),
+        (Ok(rows), Ok(cols)) if (&rows.graph, &rows.cost) == (&cols.graph, &cols.cost) => Ok(rows),
+        (Ok(_), Ok(_)) => Err(Fault::new(
             "this OR-Library file can be read by rows and by columns; say which with --format rows or --format columns",
         )),
-        Err((Err(rows), Err(cols))) => Err(Fault::new(format!(
+        (Err(rows), Err(cols)) => Err(Fault::new(format!(
             "with no Matrix Market banner this must be an OR-Library file; but by rows, {rows}; and by columns, {cols}"
         ))),
     }
