@@ -37,7 +37,7 @@ def jobs(size, scratch):
         scipy.io.mmwrite(a, matrix, symmetry="general")
         np.savetxt(b, matrix @ np.ones(matrix.shape[0]))
         for command in "order", "check", "edges", "cover":
-            yield name, matrix.nnz, [command, a]
+            yield name, matrix.nnz, [command, a, *(["--effort", "0"] if command == "cover" else [])]
         yield name, matrix.nnz, ["solve", a, b, "-o", x]
     # Radius 4 puts about 20 nodes in reach of each.
     children = np.arange(1, size)
