@@ -164,16 +164,29 @@ impl<V: Copy> Compressed<V> {
     where
         V: Default,
     {
-        let mut scatter = Scatter::new(count(width, &self.lines.members), V::default());
-        let mut touched = 0;
+        // Each entry's place in its new line is settled first. A cursor that is read between the scattered
+        // stores would wait for each of them.
+        let mut starts = vec![0; width + 1];
+        let next_rank = |&member: &u32| {
+            let length = &mut starts[member as usize + 1];
+            std::mem::replace(length, *length + 1)
+        };
+        let mut places: Vec<u32> = self.lines.members.iter().map(next_rank).collect();
+
+        starts.iter_mut().fold(0, |total, start| {
+            *start += total;
+            *start
+        });
+        places.iter_mut().zip(&self.lines.members).for_each(|(place, &member)| *place += starts[member as usize]);
+
+        let (mut members, mut values) = (vec![0; places.len()], vec![V::default(); places.len()]);
         for line in self.lines.ids() {
-            if self.lines.span(line).end > touched {
-                let end = self.lines.nnz().min(self.lines.span(line).end + 128);
-                scatter.touch(&self.lines.members[std::mem::replace(&mut touched, end)..end]);
+            let span = self.lines.span(line);
+            for (&place, &value) in places[span.clone()].iter().zip(&self.values[span]) {
+                (members[place as usize], values[place as usize]) = (line, value);
             }
-            self.line(line).for_each(|(member, value)| scatter.push(member, line, value));
         }
-        scatter.finish()
+        Self { lines: Lines { starts, members }, values }
     }
 
     /// Drops the entries whose value fails `keep`, and counts them.

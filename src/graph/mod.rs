@@ -27,7 +27,7 @@ pub use slices::{SparseIndex, SparseView};
 pub(crate) const PARALLEL_ENTRIES: usize = 1 << 17;
 
 /// A matrix with fewer entries than this stays in the cache, so reading ahead in it gains nothing.
-pub(crate) const CACHED_ENTRIES: usize = 1 << 16;
+pub(crate) const CACHED_ENTRIES: usize = 1 << 18;
 
 /// How many lines are read ahead at a time.
 pub(crate) const READ_AHEAD: usize = 32;

@@ -4,16 +4,17 @@ use std::array::from_fn;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::accuracy::singular::is_suspect;
+use super::accuracy::equations::Equations;
+use super::accuracy::passage::Passage;
+use super::accuracy::refine::refine;
+use super::accuracy::singular::{NullVectors, is_suspect};
 use super::numeric::dense::ByColumns;
 use super::numeric::factors::Factors;
-use super::numeric::health::Health;
 use super::numeric::plan::Plan;
 use super::numeric::refactor::Room;
-use super::reuse::Reference;
-use super::solves::{gather_lanes, scatter};
+use super::reuse::{Reference, may_be_singular};
 use super::stored::{VALUES, are_finite};
-use super::value::{LANES, Wide};
+use super::value::{LANES, Value, Wide, vectorized};
 use super::{Lu, Refactored, Scalar, System};
 use crate::{Error, threads};
 
@@ -22,6 +23,10 @@ use crate::{Error, threads};
 const MOST_LANE_ENTRIES: usize = 1 << 22;
 /// The entries, over all its scenarios, that repay waking a thread.
 const ENTRIES_PER_THREAD: usize = 1 << 16;
+
+/// A lane that has grown by up to ε to this power is refined, which costs far less than new pivots. From
+/// −1/2 on, its factors could no longer tell a singular matrix.
+const REFINABLE_GROWTH: f64 = -0.375;
 
 /// What became of the scenarios of [`Lu::solve_batch`]. They count from 0, and each list ascends.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,6 +45,11 @@ impl BatchReport {
     /// The scenarios that were solved with pivots of their own.
     pub fn new_pivots(&self) -> &[usize] {
         &self.new_pivots
+    }
+
+    fn fail<T: Scalar>(&mut self, scenario: usize, error: Error, x: &mut [T]) {
+        x.fill(T::of_real(f64::NAN));
+        self.failures.push((scenario, error));
     }
 }
 
@@ -110,6 +120,17 @@ struct Group<W> {
     x: Vec<W>,
 }
 
+/// What the factors in a lane are good for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Solved,
+    /// They may serve with refinement, and if they are suspect after a test of singularity.
+    Doubtful {
+        is_suspect: bool,
+    },
+    Failed,
+}
+
 impl<T: Scalar> Batch<'_, T> {
     fn values(&self, scenario: usize) -> &[T] {
         &self.values[scenario * self.nnz..][..self.nnz]
@@ -125,19 +146,23 @@ impl<T: Scalar> Batch<'_, T> {
             x: vec![T::Wide::default(); n],
         });
 
-        let (mut report, mut solution) = (BatchReport::default(), vec![T::zero(); n]);
+        let mut report = BatchReport::default();
         for (first, x) in (first..).step_by(LANES).zip(x.chunks_mut(LANES * n)) {
-            let is_sound = group.as_mut().map(|group| self.solve_lanes(first, x, group));
+            let verdicts = group.as_mut().map_or([Verdict::Failed; LANES], |group| self.solve_lanes(first, x, group));
+
             for (lane, x) in x.chunks_mut(n).enumerate() {
-                // The right-hand side is kept until the lane's solution is known to be finite.
-                let is_solved = group.as_ref().zip(is_sound).is_some_and(|(group, is_sound)| {
-                    let by_step = group.x.iter().map(|lanes| lanes.lane(lane));
-                    scatter(by_step, &layout.cols, &self.lu.pivoting.scaling.cols, &mut solution);
-                    is_sound[lane] && are_finite(&solution)
-                });
-                if is_solved {
-                    x.copy_from_slice(&solution);
-                } else {
+                let is_solved = match (verdicts[lane], &group) {
+                    (Verdict::Solved, _) if !are_finite(x) => {
+                        report.fail(first + lane, Error::Overflow, x);
+                        continue;
+                    }
+                    (Verdict::Solved, _) => true,
+                    (Verdict::Doubtful { is_suspect }, Some(group)) => {
+                        self.solve_with_care(first + lane, &group.factors.lane(lane), is_suspect, x)
+                    }
+                    _ => false,
+                };
+                if !is_solved {
                     self.solve_alone(first + lane, x, &mut report);
                 }
             }
@@ -145,9 +170,9 @@ impl<T: Scalar> Batch<'_, T> {
         report
     }
 
-    /// Leaves the solutions in the group, and says of each lane whether its factors need no second look.
-    fn solve_lanes(&self, first: usize, rhs: &[T], group: &mut Group<T::Wide>) -> [bool; LANES] {
-        let (Self { lu, plan, reference, .. }, count) = (self, rhs.len() / self.lu.dim());
+    /// Overwrites the right-hand sides of the lanes that are solved, and leaves the others.
+    fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T::Wide>) -> [Verdict; LANES] {
+        let (Self { lu, plan, reference, .. }, count) = (self, x.len() / self.lu.dim());
         let arranged: [Cow<'_, [T]>; LANES] = from_fn(|lane| lu.matrix.arranged(self.values(first + lane % count)));
         let sources: [&[T]; LANES] = from_fn(|lane| &arranged[lane][..plan.slots.len()]);
 
@@ -157,17 +182,49 @@ impl<T: Scalar> Batch<'_, T> {
             move |at| T::Wide::gather(|lane| sources[lane][at]),
             &reference.loading,
         );
-        let Health { growth, inverse_norm } = plan.run::<_, ByColumns>(&mut group.factors, &mut group.room);
+        let health = plan.run::<_, ByColumns>(&mut group.factors, &mut group.room);
 
-        gather_lanes(rhs, &plan.layout.rows, &lu.pivoting.scaling.rows, &mut group.x);
+        let (rows, cols) = Passage::both(&plan.layout, &lu.pivoting.scaling);
+        rows.enter_lanes(x, &mut group.x);
         group.factors.substitute(&mut group.x, false);
+        let is_finite = finite_lanes::<T>(&group.x);
 
-        from_fn(|lane| {
-            let health = Health { growth: growth.lane(lane), inverse_norm: inverse_norm.lane(lane) };
-            Reference::holds(anchors.lane(lane))
-                && reference.is_stable(health)
-                && !(lu.options.singular_check && is_suspect::<T>(health))
-        })
+        let mut again = None;
+        let verdicts = from_fn(|lane| {
+            let health = health.lane(lane);
+            let is_stable = reference.is_stable(health);
+            let is_usable = is_stable || health.growth <= T::EPSILON.powf(REFINABLE_GROWTH);
+            if !(is_usable && is_finite[lane] && Reference::holds(anchors.lane(lane))) {
+                return Verdict::Failed;
+            }
+
+            let probe_again =
+                || again.get_or_insert_with(|| plan.probe_again(&group.factors, &mut group.room)).lane(lane);
+            let is_suspect = lu.options.singular_check && is_suspect::<T>(health, probe_again);
+            if is_stable && !is_suspect { Verdict::Solved } else { Verdict::Doubtful { is_suspect } }
+        });
+        cols.leave_lanes(&group.x, verdicts.map(|verdict| verdict == Verdict::Solved), x);
+        verdicts
+    }
+
+    /// Tests and refines with one lane's factors. False, with `x` as it was, if they do not serve.
+    fn solve_with_care(&self, scenario: usize, factors: &Factors<T>, is_suspect: bool, x: &mut [T]) -> bool {
+        let mut matrix = self.lu.matrix.clone();
+        if matrix.load_values(self.values(scenario)).is_err() {
+            return false;
+        }
+
+        let equations = Equations { matrix: &matrix, scaling: &self.lu.pivoting.scaling, factors, transpose: false };
+        if is_suspect && may_be_singular(&mut NullVectors::new(x.len()), equations) {
+            return false;
+        }
+
+        let (column, mut solution) = (refine(equations, x).swap_remove(0), x.to_vec());
+        let is_solved = column.residual.is_small() && column.write(equations, &mut solution).is_ok();
+        if is_solved {
+            x.copy_from_slice(&solution);
+        }
+        is_solved
     }
 
     /// Each starts from the same pivots, so that no scenario depends on another.
@@ -177,10 +234,16 @@ impl<T: Scalar> Batch<'_, T> {
         match refactored.and_then(|pivots| own.solve_in_place(x, System::Plain).map(|()| pivots)) {
             Ok(Refactored::SamePivots) => {}
             Ok(Refactored::NewPivots) => report.new_pivots.push(scenario),
-            Err(error) => {
-                x.fill(T::of_real(f64::NAN));
-                report.failures.push((scenario, error));
-            }
+            Err(error) => report.fail(scenario, error, x),
         }
     }
+}
+
+fn finite_lanes<T: Scalar>(values: &[T::Wide]) -> [bool; LANES] {
+    // Zero times an infinity or a NaN is NaN, and the sum keeps that.
+    let zeros = vectorized(
+        #[inline(always)]
+        || values.iter().fold(T::Wide::default(), |sum, lanes| sum + lanes.times(0.0)),
+    );
+    from_fn(|lane| zeros.lane(lane).is_finite())
 }

@@ -73,7 +73,7 @@ impl<T: Scalar> Pivoting<T> {
             (pivoting, health) = plainer;
         }
 
-        if options.singular_check && is_suspect::<T>(health) {
+        if options.singular_check && is_suspect::<T>(health, || pivoting.factors.probe_again()) {
             let mut vectors = NullVectors::new(matrix.dim());
             if is_singular::<T>(vectors.distance(pivoting.equations(matrix, false))) {
                 let col = vectors.heaviest_col();

@@ -2,6 +2,7 @@
 
 use sprs::CsMat;
 
+use super::accuracy::passage::Passage;
 use super::accuracy::scaling::{Equilibrium, Scaling};
 use super::columns::{RHS, checked_values};
 use super::numeric::factors::Factors;
@@ -10,7 +11,6 @@ use super::scalar::all_finite;
 use super::search::Scaled;
 use super::search::steps::Steps;
 use super::search::zero_fill::{Acceptance, Remainder, take_pivots};
-use super::solves::scatter;
 use super::stored::Stored;
 use super::{LuOptions, Rhs, Scalar};
 use crate::Error;
@@ -157,7 +157,7 @@ impl<T: Scalar> Reduction<T> {
                 *value = given.shifted(-self.scaling.cols[col]);
             }
             self.factors.sweep::<T, UPPER>(&layout.stages[0], by_step);
-            scatter(by_step.iter().copied(), &layout.cols, &self.scaling.cols, x);
+            Passage::both(layout, &self.scaling).1.leave(by_step, x);
         }
         Ok(rhs.like(n, finite(solution)?))
     }

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::accuracy::equations::Equations;
 use super::accuracy::scaling::{Equilibrium, Scaling};
 use super::accuracy::singular::{NullVectors, is_singular, is_suspect};
 use super::numeric::dense::Blocked;
@@ -14,7 +15,7 @@ use super::numeric::plan::Plan;
 use super::numeric::refactor::{Loading, Room};
 use super::pivoting::{Pivoting, fit_growth};
 use super::stored::{Stored, are_finite};
-use super::value::{MOST_EXPONENT, power_of_two};
+use super::value::power_of_two;
 use super::{LuOptions, Scalar};
 
 /// How much more than at their search old pivots may let the entries grow. With none, pivots that only
@@ -26,6 +27,12 @@ const LEAST_ANCHOR: f64 = 1.0 / 1024.0;
 const NEW_ANCHOR: f64 = 1.0 / 64.0;
 /// Within this factor of singular the verdict is left to a new search, so that it is `Lu::new`'s.
 const DOUBT: f64 = 16.0;
+/// The powers of two that are normal in single precision.
+const MOST_SCALE: i32 = 126;
+
+pub(super) fn may_be_singular<T: Scalar>(vectors: &mut NullVectors<T>, equations: Equations<'_, T>) -> bool {
+    is_singular::<T>(vectors.distance(equations) / DOUBT)
+}
 
 /// What the scaled factors are held against.
 #[derive(Clone, Debug)]
@@ -49,10 +56,10 @@ impl Reference {
         extremes.clear();
         scales.extend(matrix.pattern.positions().enumerate().map(|(at, (row, col))| {
             let exponent = scaling.rows[row] + scaling.cols[col];
-            if exponent.abs() > MOST_EXPONENT {
+            if exponent.abs() > MOST_SCALE {
                 extremes.push((at, exponent));
             }
-            power_of_two(exponent.clamp(-MOST_EXPONENT, MOST_EXPONENT))
+            power_of_two(exponent.clamp(-MOST_SCALE, MOST_SCALE)) as f32
         }));
 
         anchors.clear();
@@ -109,8 +116,9 @@ impl<T: Scalar> Reuse<T> {
         }
         let Some(health) = health else { return false };
 
-        let is_in_doubt = options.singular_check && is_suspect::<T>(health);
-        !(is_in_doubt && is_singular::<T>(self.vectors.distance(pivoting.equations(matrix, false)) / DOUBT))
+        let is_in_doubt =
+            options.singular_check && is_suspect::<T>(health, || plan.probe_again(factors, &mut self.room));
+        !(is_in_doubt && may_be_singular(&mut self.vectors, pivoting.equations(matrix, false)))
     }
 
     /// The health of the new factors, if they are stable under a scaling that holds.

@@ -1,6 +1,5 @@
 //! Solving with the factors: refined, or in place for an inner loop.
 
-use std::array::from_fn;
 use std::fmt;
 
 use super::accuracy::condition::Errors;
@@ -9,7 +8,7 @@ use super::accuracy::refine::{Column, refine};
 use super::columns::{RHS, check_finite, checked_values};
 use super::pivoting::Pivoting;
 use super::stored::are_finite;
-use super::value::{LANES, Value, Wide};
+use super::value::LANES;
 use super::{Lu, Rhs, Scalar, Solution, System};
 use crate::Error;
 
@@ -106,19 +105,19 @@ impl<T: Scalar> Lu<T> {
             return Err(Error::NumericallySingular { col });
         }
 
+        let (rows, cols) = equations.passages();
         system.conjugate(x);
         for group in x.chunks_mut(LANES * n.max(1)) {
             if group.len() == n {
                 workspace.single.resize(n, T::zero());
-                solve_one(equations, group, &mut workspace.single);
+                rows.enter(group, &mut workspace.single);
+                equations.factors.substitute(&mut workspace.single, equations.transpose);
+                cols.leave(&workspace.single, group);
             } else {
                 workspace.lanes.resize(n, T::Wide::default());
-                let ((rows, cols), (row_scales, col_scales)) = (equations.orders(), equations.exponents());
-                gather_lanes(group, rows, row_scales, &mut workspace.lanes);
+                rows.enter_lanes(group, &mut workspace.lanes);
                 equations.factors.substitute(&mut workspace.lanes, equations.transpose);
-                for (lane, x) in group.chunks_mut(n).enumerate() {
-                    scatter(workspace.lanes.iter().map(|lanes| lanes.lane(lane)), cols, col_scales, x);
-                }
+                cols.leave_lanes(&workspace.lanes, [true; LANES], group);
             }
         }
         system.conjugate(x);
@@ -181,25 +180,4 @@ impl<T: Scalar> Lu<T> {
         };
         if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) }
     }
-}
-
-fn solve_one<T: Scalar>(equations: Equations<'_, T>, x: &mut [T], work: &mut [T]) {
-    let ((rows, cols), (row_scales, col_scales)) = (equations.orders(), equations.exponents());
-    work.iter_mut().zip(rows).for_each(|(value, &row)| *value = x[row as usize].shifted(row_scales[row as usize]));
-    equations.factors.substitute(work, equations.transpose);
-    scatter(work.iter().copied(), cols, col_scales, x);
-}
-
-/// Up to [`LANES`] columns, scaled and in the order of the steps. Spare lanes repeat a column.
-pub(super) fn gather_lanes<T: Scalar>(columns: &[T], order: &[u32], scales: &[i32], lanes: &mut [T::Wide]) {
-    let n = order.len();
-    let columns: [&[T]; LANES] = from_fn(|lane| &columns[lane * n % columns.len()..][..n]);
-    for (lanes, &line) in lanes.iter_mut().zip(order) {
-        *lanes = T::Wide::gather(|lane| columns[lane][line as usize]).shifted(scales[line as usize]);
-    }
-}
-
-/// From the order of the steps back to the caller's numbering and units.
-pub(super) fn scatter<T: Scalar>(by_step: impl Iterator<Item = T>, order: &[u32], scales: &[i32], x: &mut [T]) {
-    by_step.zip(order).for_each(|(value, &line)| x[line as usize] = value.shifted(scales[line as usize]));
 }

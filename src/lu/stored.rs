@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Scalar;
-use super::scalar::all_finite;
+use super::scalar::{all_finite, is_finite};
 use super::value::vectorized;
 use crate::Error;
 use crate::graph::{Compressed, Lines, Matrix, Storage, check_shape, rows_of};
@@ -96,7 +96,8 @@ impl<T: Scalar> Stored<T> {
     pub fn load_values(&mut self, given: &[T]) -> Result<(), Error> {
         Error::check_length(VALUES, self.pattern.given_len(), given.len())?;
         match &self.pattern.places {
-            None => self.values.copy_from_slice(given),
+            None if copy_checking_finite(given, &mut self.values) => return Ok(()),
+            None => {}
             Some(places) => add_up(places, given, &mut self.values),
         }
         self.check_finite()
@@ -112,25 +113,26 @@ impl<T: Scalar> Stored<T> {
 
     /// Takes the values of a matrix with the same pattern, without allocating.
     pub fn load(&mut self, matrix: &impl Matrix<Element = T>) -> Result<(), Error> {
-        let is_same = matrix.dimensions() == (self.dim(), self.dim())
-            && (self.load_storage(matrix) || self.load_triplets(matrix));
-        if is_same { self.check_finite() } else { Err(Error::PatternChanged) }
+        if matrix.dimensions() != (self.dim(), self.dim()) {
+            return Err(Error::PatternChanged);
+        }
+        match self.values_if_stored_alike(matrix) {
+            Some(given) if copy_checking_finite(given, &mut self.values) => Ok(()),
+            None if !self.load_triplets(matrix) => Err(Error::PatternChanged),
+            _ => self.check_finite(),
+        }
     }
 
-    /// The same format again is compared and copied as whole arrays.
-    fn load_storage(&mut self, matrix: &impl Matrix<Element = T>) -> bool {
-        let Some(Storage { by_rows, starts, members, values }) = matrix.storage() else { return false };
-        let lines = &self.pattern.lines;
+    /// The same format again is compared as whole arrays.
+    fn values_if_stored_alike<'a>(&self, matrix: &'a impl Matrix<Element = T>) -> Option<&'a [T]> {
+        let (Storage { by_rows, starts, members, values }, lines) = (matrix.storage()?, &self.pattern.lines);
         let is_same = by_rows == self.pattern.by_rows
             && values.len() == self.values.len()
             && vectorized(
                 #[inline(always)]
                 || equals(starts, &lines.starts) & equals(members, &lines.members),
             );
-        if is_same {
-            self.values.copy_from_slice(values);
-        }
-        is_same
+        is_same.then_some(values)
     }
 
     fn load_triplets(&mut self, matrix: &impl Matrix<Element = T>) -> bool {
@@ -166,6 +168,19 @@ pub(super) fn are_finite<T: Scalar>(values: &[T]) -> bool {
     vectorized(
         #[inline(always)]
         || all_finite(values),
+    )
+}
+
+/// Copies the values in any case, and checks them in the same pass.
+fn copy_checking_finite<T: Scalar>(given: &[T], values: &mut [T]) -> bool {
+    vectorized(
+        #[inline(always)]
+        || {
+            values.iter_mut().zip(given).fold(true, |finite, (value, &given)| {
+                *value = given;
+                finite & is_finite(given)
+            })
+        },
     )
 }
 

@@ -2,8 +2,10 @@
 //!
 //! No kernel fuses a multiplication with an addition, so a lane rounds as the lone number would.
 
+use std::fmt::Debug;
 use std::ops::{Add, Mul, Sub};
 
+use bytemuck::{Pod, Zeroable, must_cast};
 use num_complex::Complex;
 
 /// The scenarios, or right-hand sides, that share one pass. Four `f64` fill an AVX2 register; more
@@ -57,6 +59,8 @@ pub trait Size: Value {
     /// One instruction, where `f64::max` takes three. A NaN in `self` gives `other`.
     fn larger(self, other: Self) -> Self;
     fn smaller(self, other: Self) -> Self;
+    /// Whether it does in any lane.
+    fn exceeds(self, limit: f64) -> bool;
 }
 
 impl Size for f64 {
@@ -67,6 +71,10 @@ impl Size for f64 {
     #[inline(always)]
     fn smaller(self, other: Self) -> Self {
         if self < other { self } else { other }
+    }
+    #[inline(always)]
+    fn exceeds(self, limit: f64) -> bool {
+        self > limit
     }
 }
 
@@ -79,6 +87,10 @@ impl Size for Lanes<f64> {
     fn smaller(self, other: Self) -> Self {
         self.zip(other, f64::smaller)
     }
+    #[inline(always)]
+    fn exceeds(self, limit: f64) -> bool {
+        self.array().iter().any(|&lane| lane > limit)
+    }
 }
 
 /// [`LANES`] numbers of type `T`.
@@ -88,27 +100,63 @@ pub trait Wide<T>: Value<Size = Lanes<f64>> + From<T> {
 }
 
 /// The compiler turns each operation on it into one vector instruction.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(16))]
-pub struct Lanes<R>([R; LANES]);
+#[derive(Clone, Copy, Debug)]
+pub struct Lanes<R: Real>(R::Register);
 
-impl<R: Copy> Lanes<R> {
+pub trait Real: Pod {
+    /// [`LANES`] of these as the processor's own type, where Rust has one. From a plain array the compiler
+    /// vectorizes across a loop instead, and spends its time on shuffles.
+    type Register: Pod + Debug + Send + Sync;
+}
+
+impl Real for f32 {
+    #[cfg(target_arch = "x86_64")]
+    type Register = std::arch::x86_64::__m128;
+    #[cfg(not(target_arch = "x86_64"))]
+    type Register = [f32; LANES];
+}
+
+impl Real for f64 {
+    #[cfg(target_arch = "x86_64")]
+    type Register = std::arch::x86_64::__m256d;
+    #[cfg(not(target_arch = "x86_64"))]
+    type Register = [f64; LANES];
+}
+
+impl<R: Real> Default for Lanes<R> {
     #[inline(always)]
-    fn map<S>(self, apply: impl Fn(R) -> S) -> Lanes<S> {
-        let [a, b, c, d] = self.0;
-        Lanes([apply(a), apply(b), apply(c), apply(d)])
+    fn default() -> Self {
+        Self(Zeroable::zeroed())
+    }
+}
+
+impl<R: Real> Lanes<R> {
+    #[inline(always)]
+    fn new(lanes: [R; LANES]) -> Self {
+        Self(must_cast(lanes))
+    }
+
+    #[inline(always)]
+    fn array(self) -> [R; LANES] {
+        must_cast(self.0)
+    }
+
+    #[inline(always)]
+    fn map<S: Real>(self, apply: impl Fn(R) -> S) -> Lanes<S> {
+        let [a, b, c, d] = self.array();
+        Lanes::new([apply(a), apply(b), apply(c), apply(d)])
     }
 
     #[inline(always)]
     fn zip(self, other: Self, apply: impl Fn(R, R) -> R) -> Self {
-        let ([a, b, c, d], [p, q, r, s]) = (self.0, other.0);
-        Self([apply(a, p), apply(b, q), apply(c, r), apply(d, s)])
+        let ([a, b, c, d], [p, q, r, s]) = (self.array(), other.array());
+        Self::new([apply(a, p), apply(b, q), apply(c, r), apply(d, s)])
     }
 }
 
 /// The real parts apart from the imaginary ones, so that a product shuffles nothing.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct ComplexLanes<R> {
+pub struct ComplexLanes<R: Real> {
     re: Lanes<R>,
     im: Lanes<R>,
 }
@@ -202,18 +250,18 @@ macro_rules! values {
         impl From<$real> for Lanes<$real> {
             #[inline(always)]
             fn from(value: $real) -> Self {
-                Self([value; LANES])
+                Self::new([value; LANES])
             }
         }
 
         impl Wide<$real> for Lanes<$real> {
             #[inline(always)]
             fn gather(lane: impl Fn(usize) -> $real) -> Self {
-                Self([lane(0), lane(1), lane(2), lane(3)])
+                Self::new([lane(0), lane(1), lane(2), lane(3)])
             }
             #[inline(always)]
             fn lane(&self, lane: usize) -> $real {
-                self.0[lane]
+                self.array()[lane]
             }
         }
 
@@ -255,12 +303,12 @@ macro_rules! values {
         impl Wide<Complex<$real>> for ComplexLanes<$real> {
             #[inline(always)]
             fn gather(lane: impl Fn(usize) -> Complex<$real>) -> Self {
-                let lanes = Lanes([lane(0), lane(1), lane(2), lane(3)]);
-                Self { re: lanes.map(|lane| lane.re), im: lanes.map(|lane| lane.im) }
+                let [a, b, c, d] = [lane(0), lane(1), lane(2), lane(3)];
+                Self { re: Lanes::new([a.re, b.re, c.re, d.re]), im: Lanes::new([a.im, b.im, c.im, d.im]) }
             }
             #[inline(always)]
             fn lane(&self, lane: usize) -> Complex<$real> {
-                Complex::new(self.re.0[lane], self.im.0[lane])
+                Complex::new(self.re.lane(lane), self.im.lane(lane))
             }
         }
     )*};

@@ -1,5 +1,6 @@
 //! The scaled system R A C, or its transpose, as refinement and the estimates see it.
 
+use super::passage::Passage;
 use super::scaling::Scaling;
 use crate::lu::Scalar;
 use crate::lu::numeric::factors::Factors;
@@ -29,9 +30,15 @@ impl<'a, T: Scalar> Equations<'a, T> {
         self.oriented(&self.scaling.rows[..], &self.scaling.cols[..])
     }
 
-    /// The caller's (equation, unknown) of each step.
-    pub fn orders(&self) -> (&'a [u32], &'a [u32]) {
-        self.oriented(&self.factors.layout.rows[..], &self.factors.layout.cols[..])
+    /// The step of each of the caller's (equations, unknowns).
+    fn steps(&self) -> (&'a [u32], &'a [u32]) {
+        self.oriented(&self.factors.layout.row_steps[..], &self.factors.layout.col_steps[..])
+    }
+
+    /// How (right-hand sides, solutions) get from the caller to the factors and back.
+    pub fn passages(&self) -> (Passage<'a>, Passage<'a>) {
+        let (rows, cols) = Passage::both(&self.factors.layout, self.scaling);
+        self.oriented(rows, cols)
     }
 
     #[inline(always)]
@@ -51,9 +58,9 @@ impl<'a, T: Scalar> Equations<'a, T> {
 
     /// Overwrites a right-hand side, or lanes of them, with the solution that the factors give.
     pub fn solve<X: Value + From<T>>(&self, x: &mut [X], work: &mut [X]) {
-        let (rows, cols) = self.orders();
-        work.iter_mut().zip(rows).for_each(|(value, &row)| *value = x[row as usize]);
+        let (rows, cols) = self.steps();
+        x.iter().zip(rows).for_each(|(&value, &step)| work[step as usize] = value);
         self.factors.substitute(work, self.transpose);
-        work.iter().zip(cols).for_each(|(&value, &col)| x[col as usize] = value);
+        x.iter_mut().zip(cols).for_each(|(value, &step)| *value = work[step as usize]);
     }
 }

@@ -3,6 +3,7 @@
 mod assignment;
 pub mod condition;
 pub mod equations;
+pub mod passage;
 pub mod refine;
 pub mod scaling;
 pub mod singular;

@@ -11,7 +11,7 @@ use crate::lu::value::{LANES, Size, Wide, exponent, largest};
 /// Refinement that has not converged by then is not going to.
 const MOST_STEPS: usize = 10;
 /// An error of this many ε is that of the residual itself: another step would gain nothing.
-const CONVERGED: f64 = 2.0;
+const CONVERGED: f64 = 4.0;
 /// A row whose terms sum to less than this many ε of ‖x‖ is *faint*: they may be rounding errors of
 /// unknowns that should be zero, which no refinement removes. It is held to ‖x‖ instead.
 const FAINT: f64 = 1e3;

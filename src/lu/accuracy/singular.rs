@@ -16,6 +16,8 @@ use crate::lu::value::{Size, largest};
 /// How far short of 1/ε the probe's estimate may fall for a singular matrix. A wider margin misses
 /// none that is met by chance, and tests more regular ones.
 const PROBE_MARGIN: f64 = 1e4;
+/// The same if two probes agree. That both fall this short is less likely than that one falls short of the above.
+const PAIR_MARGIN: f64 = 300.0;
 /// Rounds of inverse iteration. The second weighs each line by the first, which undoes any scaling
 /// and lets a singular block stand out from a large triangular inverse beside it.
 const ROUNDS: usize = 2;
@@ -25,9 +27,12 @@ const CLOSE: f64 = 1e3;
 const FEW: usize = 8;
 
 /// Whether the factors' health leaves room for a singular matrix, so that the test must be made.
-pub fn is_suspect<T: Scalar>(health: Health<f64>) -> bool {
-    let risk = health.inverse_norm * health.growth.max(1.0) * T::EPSILON * PROBE_MARGIN;
-    risk >= 1.0 || risk.is_nan()
+/// A close call goes to a second probe, which costs a fifth as much as the test.
+pub fn is_suspect<T: Scalar>(health: Health<f64>, probe_again: impl FnOnce() -> f64) -> bool {
+    let clears = |inverse_norm: f64, margin: f64| inverse_norm * health.growth * T::EPSILON * margin < 1.0;
+    let is_clear = clears(health.inverse_norm, PROBE_MARGIN)
+        || (clears(health.inverse_norm, PAIR_MARGIN) && clears(probe_again(), PAIR_MARGIN));
+    !is_clear
 }
 
 /// One rounding error of each entry could make the matrix singular.

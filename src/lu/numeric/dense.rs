@@ -1,5 +1,6 @@
 //! Kernels on dense columns. They are inlined into callers that dispatch on the instruction set.
 
+use super::layout::Shape;
 use crate::lu::Scalar;
 use crate::lu::value::Value;
 
@@ -82,6 +83,48 @@ pub fn subtract_columns<V: Value>(target: &mut [V], block: Block<'_, V>, depth: 
             target[i] = value;
         }
     });
+}
+
+/// target[places] −= Σ columns × factors.
+#[inline(always)]
+pub(super) fn subtract_at<V: Value, const N: usize>(
+    target: &mut [V],
+    places: &[u32],
+    columns: [&[V]; N],
+    factors: [V; N],
+) {
+    for (i, &place) in places.iter().enumerate() {
+        let mut value = target[place as usize];
+        for k in 0..N {
+            value = value - columns[k][i] * factors[k];
+        }
+        target[place as usize] = value;
+    }
+}
+
+/// Takes the steps of a panel that has had all its updates.
+#[inline(always)]
+pub fn factor_panel<V: Value>(shape: Shape, lower: &mut [V], upper: &mut [V], inverses: &mut [V]) {
+    let ((width, _, right), height) = (shape.sizes(), shape.height());
+    for (k, inverse) in inverses.iter_mut().enumerate().take(width) {
+        let (done, rest) = lower.split_at_mut(k * height);
+        let (above, column) = rest[..height].split_at_mut(k);
+        if k > 0 {
+            for t in 0..k {
+                for i in t + 1..k {
+                    above[i] = above[i] - done[t * height + i] * above[t];
+                }
+            }
+            subtract_columns(column, Block::new(done, height, k..height), k, above, 1);
+
+            let (rows_done, row) = upper.split_at_mut(k * right);
+            subtract_columns(row, Block::new(rows_done, right, 0..right), k, &done[k..], height);
+        }
+
+        let own = column[0].inverse();
+        column[1..].iter_mut().for_each(|value| *value = *value * own);
+        *inverse = own;
+    }
 }
 
 /// The update left × rightᵀ, both of `depth` columns.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::layout::Layout;
-use crate::lu::value::{Size, Value};
+use crate::lu::value::{Size, Value, Wide};
 
 #[derive(Clone, Debug)]
 pub struct Factors<V> {
@@ -31,6 +31,16 @@ impl<V: Value> Factors<V> {
         self.values.reserve_exact(layout.entries().saturating_sub(self.values.len()));
         self.values.resize(layout.entries(), V::default());
         self.layout = layout;
+    }
+
+    /// One scenario's factors, out of those of a group.
+    pub fn lane<T>(&self, lane: usize) -> Factors<T>
+    where
+        V: Wide<T>,
+    {
+        let [values, inverses] =
+            [&self.values, &self.inverses].map(|all| all.iter().map(|lanes| lanes.lane(lane)).collect());
+        Factors { layout: Arc::clone(&self.layout), values, inverses }
     }
 
     pub fn len(&self) -> usize {

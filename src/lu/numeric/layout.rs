@@ -15,6 +15,8 @@
 
 use std::ops::Range;
 
+use crate::graph::places;
+
 /// The most steps in a panel. Wider ones spend less on scattering their updates, and more on their
 /// own steps, which no matrix product speeds up.
 pub const MOST_WIDTH: usize = 48;
@@ -70,7 +72,7 @@ impl Shape {
 /// for any other. In such short loops the bounds would cost more than the arithmetic.
 macro_rules! specialized {
     ($shape:ident => $body:expr) => {
-        specialized!($shape; (1, 0, 0) (1, 1, 1) (1, 2, 2) (1, 3, 3) (1, 4, 4) (2, 2, 2) (2, 4, 4) (2, 6, 6) (3, 3, 3); 1 2 3 => $body)
+        specialized!($shape; (1, 1, 1) (1, 2, 2) (1, 3, 3) (1, 4, 4) (2, 2, 2) (2, 4, 4) (2, 6, 6) (3, 3, 3); 1 2 3 => $body)
     };
     ($shape:ident; $(($width:literal, $below:literal, $right:literal))*; $($any:literal)* => $body:expr) => {
         match $shape.sizes() {
@@ -86,7 +88,7 @@ macro_rules! specialized {
         }
     };
 }
-pub(super) use specialized;
+pub(in crate::lu) use specialized;
 
 /// A panel's shape, and where its steps, values and indices start.
 #[derive(Clone, Copy, Debug, Default)]
@@ -140,12 +142,31 @@ impl Run {
         (0..self.count).map(move |count| self.first.after(count))
     }
 
-    /// Where its (steps, values, indices) lie.
+    /// Whether its panels are single steps that change no later one, as in a triangular matrix.
     #[inline(always)]
-    pub fn spans(self) -> [Range<usize>; 3] {
-        let (Panel { step, value, index, .. }, end) = (self.first, self.first.after(self.count));
-        [step as usize..end.step as usize, value as usize..end.value as usize, index as usize..end.index as usize]
+    pub fn is_inert(self) -> bool {
+        self.first.shape.width == 1 && self.first.shape.updates() == 0
     }
+}
+
+/// Where the (steps, values, indices) of consecutive runs lie.
+#[inline(always)]
+pub fn spans(runs: &[Run]) -> [Range<usize>; 3] {
+    let (Some(first), Some(last)) = (runs.first(), runs.last()) else { return [0..0, 0..0, 0..0] };
+    let (Panel { step, value, index, .. }, end) = (first.first, last.first.after(last.count));
+    [step as usize..end.step as usize, value as usize..end.value as usize, index as usize..end.index as usize]
+}
+
+/// The values that are factored, and then measured, in one go. More cost fewer switches between the two
+/// loops, and leave the nearest cache.
+pub const STRETCH: usize = 512;
+
+/// Groups runs, each group with at least [`STRETCH`] values but for the last.
+pub fn stretches(mut runs: &[Run]) -> impl Iterator<Item = &[Run]> {
+    std::iter::from_fn(move || {
+        let start = runs.first()?.first.value;
+        runs.split_off(..runs.iter().take_while(|run| ((run.first.value - start) as usize) < STRETCH).count())
+    })
 }
 
 /// The leading steps, or diagonal blocks that do not depend on each other.
@@ -161,6 +182,9 @@ pub struct Layout {
     /// P and Q: the caller's row and column of each step.
     pub rows: Vec<u32>,
     pub cols: Vec<u32>,
+    /// Their inverses, from [`name_steps`](Self::name_steps) on.
+    pub row_steps: Vec<u32>,
+    pub col_steps: Vec<u32>,
     pub runs: Vec<Run>,
     /// For each panel, the steps of its rows below and then of its columns to the right.
     pub indices: Vec<u32>,
@@ -173,6 +197,11 @@ pub struct Layout {
 impl Layout {
     pub fn len(&self) -> usize {
         self.rows.len()
+    }
+
+    /// Inverts P and Q, which must be complete.
+    pub fn name_steps(&mut self) {
+        [self.row_steps, self.col_steps] = [&self.rows, &self.cols].map(|order| places(order, order.len()));
     }
 
     /// Where the next panel would start.
@@ -192,11 +221,13 @@ impl Layout {
         self.panels(0..self.runs.len())
     }
 
-    /// Adds a panel, to the last run if that is open and has its shape. The caller adds its indices.
+    /// Adds a panel, to the last run if that is open, short and of its shape. The caller adds its indices.
     #[inline]
     pub fn push(&mut self, shape: Shape, is_open: bool) {
         match self.runs.last_mut() {
-            Some(run) if is_open && run.first.shape == shape => run.count += 1,
+            Some(run) if is_open && run.first.shape == shape && run.count as usize * shape.values_len() < STRETCH => {
+                run.count += 1;
+            }
             _ => self.runs.push(Run { first: Panel { shape, ..self.end() }, count: 1 }),
         }
     }

@@ -8,3 +8,4 @@ pub mod plan;
 pub mod refactor;
 mod schedule;
 pub mod substitute;
+mod tail;

@@ -11,7 +11,6 @@ use super::factors::Factors;
 use super::health::seeds;
 use super::layout::{Layout, Panel};
 use super::schedule::schedule;
-use crate::graph::places;
 use crate::lu::stored::Pattern;
 use crate::lu::value::Value;
 
@@ -80,15 +79,14 @@ impl Plan {
 
         let pulls = pulls.into_iter().map(|(_, pull)| pull).collect();
         let unpadded = (layout.entries() > searched.entries()).then(|| Arc::clone(searched));
-        Self { seeds: seeds(layout.len()), layout: Arc::new(layout), unpadded, slots, jobs, targets, pulls }
+        Self { seeds: seeds(layout.len()).collect(), layout: Arc::new(layout), unpadded, slots, jobs, targets, pulls }
     }
 
     /// The same factors without the zeros that this plan has added, if they are in its layout.
     pub fn unpadded<V: Value>(&self, factors: &Factors<V>) -> Option<Factors<V>> {
         let searched = self.unpadded.as_ref().filter(|_| Arc::ptr_eq(&factors.layout, &self.layout))?;
         let (map, mut unpadded) = (Map::new(&self.layout), Factors::zeros(Arc::clone(searched)));
-        let steps = places(&self.layout.cols, self.layout.len());
-        let step = |old: u32| steps[searched.cols[old as usize] as usize];
+        let step = |old: u32| self.layout.col_steps[searched.cols[old as usize] as usize];
 
         let mut values = Vec::with_capacity(searched.entries());
         unpadded.for_each(|_, row, col, _| values.push(factors.values[map.slot(step(row), step(col)) as usize]));
@@ -192,7 +190,7 @@ impl<'a> Map<'a> {
     }
 
     fn slots(&self, pattern: &Pattern) -> Vec<u32> {
-        let [row_steps, col_steps] = [&self.layout.rows, &self.layout.cols].map(|order| places(order, order.len()));
+        let Layout { row_steps, col_steps, .. } = self.layout;
         pattern.positions().map(|(row, col)| self.slot(row_steps[row], col_steps[col])).collect()
     }
 

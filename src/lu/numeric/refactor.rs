@@ -1,22 +1,19 @@
 //! Runs a [`Plan`]: new values through the old pivots, with no search and no allocation.
 
-use super::dense::{Block, Multiplier, Product, columns_from, in_groups, row_from, subtract_columns};
+use super::dense::{Multiplier, columns_from, factor_panel, in_groups, row_from, subtract_at};
 use super::factors::Factors;
-use super::health::{Health, Monitor, seed};
-use super::layout::{MOST_WIDTH, Panel, Shape, specialized};
-use super::plan::{Plan, Pull};
-use super::substitute::View;
+use super::health::{Health, Probe, growth};
+use super::layout::{Panel, Run, Shape, specialized, stretches};
+use super::plan::{Job, Plan, Pull};
+use super::tail::Tail;
 use crate::lu::value::{Size, Value, vectorized};
-
-/// A source up to this wide is subtracted straight from its targets. A wider one goes through a
-/// dense product, which costs a pass more and is vectorized.
-const NARROW: usize = 3;
 
 /// A scaling, entry by entry.
 #[derive(Clone, Debug, Default)]
 pub struct Loading {
-    pub scales: Vec<f64>,
-    /// The entries whose scale is beyond a float, each with its exponent.
+    /// Single precision holds these powers of two exactly, and takes half the cache.
+    pub scales: Vec<f32>,
+    /// The entries whose scale is beyond that range, each with its exponent.
     pub extremes: Vec<(usize, i32)>,
     /// The slots of the large entries that the scaling rests on. While they stay large, it holds.
     pub anchors: Vec<u32>,
@@ -29,28 +26,9 @@ pub struct Room<V> {
     tail: Tail<V>,
 }
 
-#[derive(Clone, Debug)]
-struct Tail<V> {
-    /// Each step's place among the rows, and among the columns, of the panel that pulls.
-    row_places: Vec<u32>,
-    col_places: Vec<u32>,
-    /// The places of one source's indices, and its update.
-    places: Vec<u32>,
-    update: Vec<V>,
-}
-
 impl<V: Value> Room<V> {
     pub fn new(plan: &Plan) -> Self {
-        let n = plan.layout.len();
-        let longest = plan.pulls.iter().map(|pull| pull.source.shape.below.max(pull.source.shape.right)).max();
-        let (steps, longest) = longest.map_or((0, 0), |longest| (n, longest as usize));
-        let tail = Tail {
-            row_places: vec![0; steps],
-            col_places: vec![0; steps],
-            places: vec![0; longest],
-            update: vec![V::default(); longest * MOST_WIDTH],
-        };
-        Self { probe: vec![V::default(); 2 * n], tail }
+        Self { probe: vec![V::default(); 2 * plan.layout.len()], tail: Tail::new(plan) }
     }
 }
 
@@ -61,9 +39,11 @@ impl Plan {
         vectorized(
             #[inline(always)]
             move || {
-                values.fill(V::default());
+                if values.len() > self.slots.len() {
+                    values.fill(V::default());
+                }
                 for (at, (&slot, &scale)) in self.slots.iter().zip(&loading.scales).enumerate() {
-                    values[slot as usize] = entry(at).times(scale);
+                    values[slot as usize] = entry(at).times(scale.into());
                 }
                 for &(at, exponent) in &loading.extremes {
                     values[self.slots[at] as usize] = entry(at).shifted(exponent);
@@ -86,94 +66,82 @@ impl Plan {
 
     /// Turns the loaded values into the factors.
     pub fn run<V: Value, M: Multiplier<V>>(&self, factors: &mut Factors<V>, room: &mut Room<V>) -> Health<V::Size> {
-        vectorized(
-            #[inline(always)]
-            || self.run_inlined::<V, M>(factors, room),
-        )
+        let (mut probe, mut most) = (Probe::new(&mut room.probe, self.seeds.iter().copied()), V::Size::default());
+        let mut lists = Lists { jobs: &self.jobs, targets: &self.targets, pulls: &self.pulls };
+
+        // Short loops, not one long one: the processor then overlaps the divisions of several panels.
+        for runs in stretches(&self.layout.runs) {
+            vectorized(
+                #[inline(always)]
+                || lists.eliminate::<V, M>(runs, factors, &mut room.tail),
+            );
+            probe.advance(factors, runs);
+            most = growth(factors, runs).larger(most);
+        }
+        Health { growth: most, inverse_norm: probe.inverse_norm }
     }
 
-    #[inline(always)]
-    fn run_inlined<V: Value, M: Multiplier<V>>(&self, factors: &mut Factors<V>, room: &mut Room<V>) -> Health<V::Size> {
-        let (values, inverses, indices) =
-            (&mut factors.values[..], &mut factors.inverses[..], &self.layout.indices[..]);
-        let (mut targets, mut pulls, mut health) = (&self.targets[..], &self.pulls[..], Health::default());
-        seed(&mut room.probe, &self.seeds);
-
-        for (run, job) in self.layout.runs.iter().zip(&self.jobs) {
-            if job.pulls > 0 {
-                let own = pulls.split_off(..job.pulls as usize).expect("they were counted");
-                room.tail.pull::<M>(run.first, own, indices, values);
-            }
-
-            let (shape, [steps, own_values, own_indices]) = (run.first.shape, run.spans());
-            let pushed = if job.pushes { run.count as usize * shape.updates() } else { 0 };
-            let run = Span {
-                step: steps.start,
-                inverses: &mut inverses[steps],
-                values: &mut values[own_values.start..],
-                indices: &indices[own_indices],
-                targets: targets.split_off(..pushed).expect("they were counted"),
-            };
-            let monitor = Monitor::new(&mut room.probe, health);
-            health = specialized!(shape => run.eliminate(shape, monitor));
-        }
-        health
+    /// A second estimate of ‖A⁻¹‖ for the factors that [`run`](Self::run) has left.
+    pub fn probe_again<V: Value>(&self, factors: &Factors<V>, room: &mut Room<V>) -> V::Size {
+        factors.probe(&mut room.probe, self.seeds.iter().rev().copied())
     }
 }
 
-/// What the panels of one run read and change. `values` go on to the end of the factors.
-struct Span<'a, V> {
-    step: usize,
-    inverses: &'a mut [V],
-    values: &'a mut [V],
-    indices: &'a [u32],
-    /// Empty unless they push.
+/// The part of a plan's lists that is still to come.
+struct Lists<'a> {
+    jobs: &'a [Job],
     targets: &'a [u32],
+    pulls: &'a [Pull],
 }
 
-impl<V: Value> Span<'_, V> {
+impl Lists<'_> {
     #[inline(always)]
-    fn eliminate(mut self, shape: Shape, mut monitor: Monitor<'_, V>) -> Health<V::Size> {
-        while let Some(inverses) = self.inverses.split_off_mut(..shape.width as usize) {
-            let own = self.values.split_off_mut(..shape.values_len()).expect("each panel has its values");
-            let (lower, upper) = own.split_at_mut(shape.lower_len());
-            factor(shape, lower, upper, inverses);
+    fn eliminate<V: Value, M: Multiplier<V>>(&mut self, runs: &[Run], factors: &mut Factors<V>, tail: &mut Tail<V>) {
+        const COUNTED: &str = "the plan has counted them";
+        let (values, inverses) = (&mut factors.values[..], &mut factors.inverses[..]);
 
-            let indices = self.indices.split_off(..shape.indices_len()).expect("each panel has its indices");
-            let (rows, cols) = indices.split_at(shape.below as usize);
-            monitor.note(View { shape, step: self.step, lower, upper, rows, cols, inverses });
-            self.step += shape.width as usize;
-
-            if let Some(targets) = self.targets.split_off(..shape.updates()) {
-                push(shape, lower, upper, targets, self.values);
+        for (run, job) in runs.iter().zip(self.jobs.split_off(..runs.len()).expect(COUNTED)) {
+            if job.pulls > 0 {
+                let pulls = self.pulls.split_off(..job.pulls as usize).expect(COUNTED);
+                tail.pull::<M>(run.first, pulls, &factors.layout.indices, values);
             }
+
+            let Panel { shape, step, value, .. } = run.first;
+            let inverses = &mut inverses[step as usize..][..(run.count * shape.width) as usize];
+            let values = &mut values[value as usize..];
+            if run.is_inert() {
+                divide(shape, inverses, values);
+                continue;
+            }
+
+            let pushed = if job.pushes { run.count as usize * shape.updates() } else { 0 };
+            let targets = self.targets.split_off(..pushed).expect(COUNTED);
+            specialized!(shape => eliminate(shape, inverses, values, targets));
         }
-        monitor.health
     }
 }
 
-/// Takes the steps of a panel that has had all its updates.
+/// An inert run.
 #[inline(always)]
-fn factor<V: Value>(shape: Shape, lower: &mut [V], upper: &mut [V], inverses: &mut [V]) {
-    let ((width, _, right), height) = (shape.sizes(), shape.height());
-    for (k, inverse) in inverses.iter_mut().enumerate().take(width) {
-        let (done, rest) = lower.split_at_mut(k * height);
-        let (above, column) = rest[..height].split_at_mut(k);
-        if k > 0 {
-            for t in 0..k {
-                for i in t + 1..k {
-                    above[i] = above[i] - done[t * height + i] * above[t];
-                }
-            }
-            subtract_columns(column, Block::new(done, height, k..height), k, above, 1);
+fn divide<V: Value>(shape: Shape, inverses: &mut [V], values: &mut [V]) {
+    for (k, inverse) in inverses.iter_mut().enumerate() {
+        let column = &mut values[k * shape.values_len()..][..shape.height()];
+        let own = column[0].inverse();
+        column[1..].iter_mut().for_each(|value| *value = *value * own);
+        *inverse = own;
+    }
+}
 
-            let (rows_done, row) = upper.split_at_mut(k * right);
-            subtract_columns(row, Block::new(rows_done, right, 0..right), k, &done[k..], height);
-        }
+/// Any other run. `values` go on to the end of the factors, and `targets` is empty unless it pushes.
+#[inline(always)]
+fn eliminate<V: Value>(shape: Shape, mut inverses: &mut [V], mut values: &mut [V], mut targets: &[u32]) {
+    while let Some(own_inverses) = inverses.split_off_mut(..shape.width as usize) {
+        let own = values.split_off_mut(..shape.values_len()).expect("each panel has its values");
+        let (lower, upper) = own.split_at_mut(shape.lower_len());
+        factor_panel(shape, lower, upper, own_inverses);
 
-        *inverse = column[0].inverse();
-        for value in &mut column[1..] {
-            *value = *value * *inverse;
+        if let Some(targets) = targets.split_off(..shape.updates()) {
+            push(shape, lower, upper, targets, values);
         }
     }
 }
@@ -187,110 +155,4 @@ fn push<V: Value>(shape: Shape, lower: &[V], upper: &[V], targets: &[u32], later
             subtract_at(later, &targets[j * below..][..below], columns, row_from(&upper[j..], right, first));
         }
     });
-}
-
-/// target[places] −= Σ columns × factors.
-#[inline(always)]
-fn subtract_at<V: Value, const N: usize>(target: &mut [V], places: &[u32], columns: [&[V]; N], factors: [V; N]) {
-    for (i, &place) in places.iter().enumerate() {
-        let mut value = target[place as usize];
-        for k in 0..N {
-            value = value - columns[k][i] * factors[k];
-        }
-        target[place as usize] = value;
-    }
-}
-
-/// The lower or the upper values of the panel that pulls.
-struct Half<'a, V> {
-    values: &'a mut [V],
-    stride: usize,
-    first_step: u32,
-}
-
-impl<V: Value> Tail<V> {
-    /// Out of line, so that the loops over small panels keep their registers.
-    #[inline(never)]
-    fn pull<M: Multiplier<V>>(&mut self, panel: Panel, pulls: &[Pull], indices: &[u32], values: &mut [V]) {
-        vectorized(
-            #[inline(always)]
-            || self.pull_inlined::<M>(panel, pulls, indices, values),
-        );
-    }
-
-    #[inline(always)]
-    fn pull_inlined<M: Multiplier<V>>(&mut self, panel: Panel, pulls: &[Pull], indices: &[u32], values: &mut [V]) {
-        let Self { row_places, col_places, places, update } = self;
-        let (rows, cols) = panel.indices(indices);
-        let steps = panel.step..panel.step + panel.shape.width;
-        (0..).zip(steps.chain(rows.iter().copied())).for_each(|(place, row)| row_places[row as usize] = place);
-        (0..).zip(cols).for_each(|(place, &col)| col_places[col as usize] = place);
-
-        let (earlier, own) = values.split_at_mut(panel.value as usize);
-        let (lower, upper) = own[..panel.shape.values_len()].split_at_mut(panel.shape.lower_len());
-        let mut halves = [(lower, panel.shape.height()), (upper, cols.len())].map(|(values, stride)| Half {
-            values,
-            stride,
-            first_step: panel.step,
-        });
-
-        for Pull { source, rows, cols } in pulls {
-            let ((depth, below, right), height) = (source.shape.sizes(), source.shape.height());
-            let ((lower, upper), (source_rows, source_cols)) = (source.values(earlier), source.indices(indices));
-            let [rows, cols] = [rows, cols].map(|range| range.start as usize..range.end as usize);
-            let of_lower = |range: std::ops::Range<usize>| {
-                (Block::new(&lower[depth..], height, range.clone()), &source_rows[range])
-            };
-            let of_upper =
-                |range: std::ops::Range<usize>| (Block::new(upper, right, range.clone()), &source_cols[range]);
-
-            // The panel's columns take all the source's rows from its own on, and its rows the columns past its own.
-            let sides = [
-                (of_lower(rows.start..below), of_upper(cols.clone()), &*row_places),
-                (of_upper(cols.end..right), of_lower(rows), &*col_places),
-            ];
-            for (half, ((left, later), (right, steps), place_of)) in halves.iter_mut().zip(sides) {
-                if !later.is_empty() && !steps.is_empty() {
-                    let places = &mut places[..later.len()];
-                    places.iter_mut().zip(later).for_each(|(place, &step)| *place = place_of[step as usize]);
-                    half.subtract::<M>(Product { left, right, depth }, places, steps, update);
-                }
-            }
-        }
-    }
-}
-
-impl<V: Value> Half<'_, V> {
-    /// The product's rows go to `places`, in the lines of `steps`.
-    #[inline(always)]
-    fn subtract<M: Multiplier<V>>(&mut self, product: Product<'_, V>, places: &[u32], steps: &[u32], update: &mut [V]) {
-        let Product { left, right, depth } = product;
-        let start = |step: u32| (step - self.first_step) as usize * self.stride;
-
-        // Where the rows and the lines both lie together, the product goes straight in.
-        let is_unbroken = |list: &[u32]| (list[list.len() - 1] - list[0]) as usize + 1 == list.len();
-        if is_unbroken(places) && is_unbroken(steps) {
-            return M::subtract(product, &mut self.values[start(steps[0]) + places[0] as usize..], self.stride);
-        }
-
-        if depth <= NARROW {
-            return in_groups!(depth, |first, GROUP| {
-                let columns: [&[V]; GROUP] = columns_from(left.values, left.stride, first, places.len());
-                for (j, &step) in steps.iter().enumerate() {
-                    let factors = row_from(&right.values[j..], right.stride, first);
-                    subtract_at(&mut self.values[start(step)..], places, columns, factors);
-                }
-            });
-        }
-
-        let update = &mut update[..places.len() * steps.len()];
-        update.fill(V::default());
-        M::subtract(product, update, places.len());
-        for (&step, update) in steps.iter().zip(update.chunks_exact(places.len())) {
-            let line = &mut self.values[start(step)..];
-            for (&place, &change) in places.iter().zip(update) {
-                line[place as usize] = line[place as usize] + change;
-            }
-        }
-    }
 }

@@ -7,7 +7,7 @@ use super::layout::{Layout, MOST_WIDTH, Panel, Shape};
 
 /// The entries of the panels that are sorted together. More make longer runs of one shape, and send
 /// the updates of each run over more memory.
-const WINDOW: usize = 1 << 14;
+const WINDOW: usize = 1 << 13;
 
 /// Panels with this many updates may be merged although their patterns differ, if at most one entry
 /// in so many of the result is then padding. The zeros cost arithmetic, and save scattering.
@@ -45,6 +45,7 @@ pub(super) fn schedule(old: &Layout) -> Layout {
     }
     new.outside.iter_mut().for_each(|(row, col)| [row, col].into_iter().for_each(rename));
     new.outside.sort_unstable();
+    new.name_steps();
     new
 }
 

@@ -2,7 +2,7 @@
 
 use super::dense::{columns_from, group, in_groups};
 use super::factors::Factors;
-use super::layout::{Run, Shape, Stage, specialized};
+use super::layout::{Run, Shape, Stage, spans, specialized};
 use crate::lu::value::{Value, vectorized};
 
 impl<F: Value> Factors<F> {
@@ -48,10 +48,17 @@ impl<F: Value> Factors<F> {
     fn sweep_inlined<X: Value + From<F>, const TRIANGLE: u8>(&self, stage: &Stage, x: &mut [X]) {
         let runs = &self.layout.runs[stage.runs.clone()];
         let is_forward = matches!(TRIANGLE, LOWER | UPPER_TRANSPOSED);
+        let mut panels = self.cursor(runs);
         for at in 0..runs.len() {
             let run = runs[if is_forward { at } else { runs.len() - 1 - at }];
-            let (shape, mut panels) = (run.first.shape, self.cursor(run));
-            specialized!(shape => while let Some(view) = panels.next(shape, is_forward) {
+            let shape = run.first.shape;
+            if matches!(TRIANGLE, LOWER | LOWER_TRANSPOSED) && shape.height() == 1 {
+                panels.skip(run, is_forward);
+                continue;
+            }
+
+            specialized!(shape => for _ in 0..run.count {
+                let view = panels.next(shape, is_forward);
                 match TRIANGLE {
                     LOWER => view.solve_lower(x, true),
                     UPPER => view.solve_upper(x),
@@ -63,8 +70,8 @@ impl<F: Value> Factors<F> {
     }
 
     #[inline(always)]
-    pub(super) fn cursor(&self, run: Run) -> Cursor<'_, F> {
-        let [steps, values, indices] = run.spans();
+    pub(super) fn cursor(&self, runs: &[Run]) -> Cursor<'_, F> {
+        let [steps, values, indices] = spans(runs);
         Cursor {
             step: steps.start,
             inverses: &self.inverses[steps],
@@ -74,7 +81,7 @@ impl<F: Value> Factors<F> {
     }
 }
 
-/// The panels of a run that are still to come. Shrinking slices need one bounds check each.
+/// The panels of some runs that are still to come. Shrinking slices need one bounds check each.
 pub(super) struct Cursor<'a, F> {
     step: usize,
     inverses: &'a [F],
@@ -83,21 +90,36 @@ pub(super) struct Cursor<'a, F> {
 }
 
 impl<'a, F> Cursor<'a, F> {
-    /// The first panel or the last. `shape` is the run's own, which the compiler may know.
+    /// The first panel or the last. `shape` is its own, which the compiler may know.
     #[inline(always)]
-    pub fn next(&mut self, shape: Shape, is_forward: bool) -> Option<View<'a, F>> {
-        #[inline(always)]
-        fn take<'a, I>(slice: &mut &'a [I], len: usize, is_forward: bool) -> Option<&'a [I]> {
-            if is_forward { slice.split_off(..len) } else { slice.split_off(slice.len().checked_sub(len)?..) }
-        }
-        let inverses = take(&mut self.inverses, shape.width as usize, is_forward)?;
-        let (lower, upper) = take(&mut self.values, shape.values_len(), is_forward)?.split_at(shape.lower_len());
-        let (rows, cols) = take(&mut self.indices, shape.indices_len(), is_forward)?.split_at(shape.below as usize);
-
-        let step = if is_forward { self.step } else { self.step + self.inverses.len() };
-        self.step += if is_forward { inverses.len() } else { 0 };
-        Some(View { shape, step, lower, upper, rows, cols, inverses })
+    pub fn next(&mut self, shape: Shape, is_forward: bool) -> View<'a, F> {
+        let (step, inverses) = self.take_steps(shape.width as usize, is_forward);
+        let (lower, upper) = take(&mut self.values, shape.values_len(), is_forward).split_at(shape.lower_len());
+        let (rows, cols) = take(&mut self.indices, shape.indices_len(), is_forward).split_at(shape.below as usize);
+        View { shape, step, lower, upper, rows, cols, inverses }
     }
+
+    /// Passes over a whole run, and returns its first step and its inverses.
+    #[inline(always)]
+    pub fn skip(&mut self, Run { first, count }: Run, is_forward: bool) -> (usize, &'a [F]) {
+        take(&mut self.values, count as usize * first.shape.values_len(), is_forward);
+        take(&mut self.indices, count as usize * first.shape.indices_len(), is_forward);
+        self.take_steps((count * first.shape.width) as usize, is_forward)
+    }
+
+    #[inline(always)]
+    fn take_steps(&mut self, count: usize, is_forward: bool) -> (usize, &'a [F]) {
+        let inverses = take(&mut self.inverses, count, is_forward);
+        let step = if is_forward { self.step } else { self.step + self.inverses.len() };
+        self.step += if is_forward { count } else { 0 };
+        (step, inverses)
+    }
+}
+
+#[inline(always)]
+fn take<'a, I>(slice: &mut &'a [I], len: usize, is_forward: bool) -> &'a [I] {
+    let taken = if is_forward { slice.split_off(..len) } else { slice.split_off(slice.len().wrapping_sub(len)..) };
+    taken.expect("the cursor spans its runs")
 }
 
 pub const LOWER: u8 = 0;

@@ -7,9 +7,14 @@ use super::rule::Rule;
 use super::steps::Recorder;
 use crate::Error;
 use crate::lu::Scalar;
-use crate::lu::numeric::dense::{Block, Blocked, Multiplier, Product, subtract_columns};
-use crate::lu::numeric::layout::{MOST_WIDTH, Shape};
-use crate::lu::value::largest;
+use crate::lu::numeric::dense::{Block, Blocked, Multiplier, Product, factor_panel, subtract_columns};
+use crate::lu::numeric::layout::{MOST_WIDTH, Shape, specialized};
+use crate::lu::value::{Size, largest};
+
+/// A front with up to this many pivots and lines, as nearly all of a network's are, first tries its
+/// diagonal as a whole. More would save less, and lose more when a pivot fails.
+const SMALL_PIVOTS: usize = 3;
+const SMALL_LINES: usize = 12;
 
 #[derive(Default)]
 pub struct Front<T> {
@@ -32,7 +37,15 @@ impl<T: Scalar> Front<T> {
     /// them. What is left of the front is then their Schur complement.
     #[inline(always)]
     pub fn factor(&mut self, complete: usize, rule: Rule, recorder: &mut Recorder<'_, T>) -> Result<usize, Error> {
-        let (len, room) = (self.rows.len(), self.rows.len() * complete.min(MOST_WIDTH));
+        let len = self.rows.len();
+        if (1..=SMALL_PIVOTS).contains(&complete) && len <= SMALL_LINES {
+            let shape = Shape::new(complete, len - complete, len - complete);
+            if specialized!(shape => self.try_diagonal(shape, rule, recorder))? {
+                return Ok(complete);
+            }
+        }
+
+        let room = len * complete.min(MOST_WIDTH);
         if self.lower.len() < room {
             self.lower.resize(room, T::zero());
             self.upper.resize(room, T::zero());
@@ -58,6 +71,53 @@ impl<T: Scalar> Front<T> {
             return Err(Error::Overflow);
         }
         Ok(taken)
+    }
+
+    /// Takes the first steps of a small front as one panel, if each of their diagonal entries is accepted.
+    #[inline(always)]
+    fn try_diagonal(&mut self, shape: Shape, rule: Rule, recorder: &mut Recorder<'_, T>) -> Result<bool, Error> {
+        let ((width, _, right), len) = (shape.sizes(), shape.height());
+        let (mut room, mut inverses) = ([T::zero(); 2 * SMALL_PIVOTS * SMALL_LINES], [T::zero(); SMALL_PIVOTS]);
+        let (panel, (columns, rest)) =
+            (&mut room[..shape.values_len()], self.values[..len * len].split_at_mut(width * len));
+
+        let (lower, upper) = panel.split_at_mut(shape.lower_len());
+        lower.copy_from_slice(columns);
+        for k in 0..width {
+            (0..right).for_each(|j| upper[k * right + j] = rest[j * len + k]);
+        }
+        factor_panel(shape, lower, upper, &mut inverses[..width]);
+
+        for k in 0..width {
+            let (pivot, multiplier) = (lower[k * len + k].size(), largest(&lower[k * len..][k + 1..len]));
+            let row = || {
+                (k..width).fold(largest(&upper[k * right..][..right]), |most, j| lower[j * len + k].size().larger(most))
+            };
+            if !(pivot >= T::TINY && rule.accepts(pivot, pivot * multiplier.larger(1.0), row)) {
+                return Ok(false);
+            }
+        }
+
+        for j in 0..right {
+            subtract_columns(
+                &mut rest[j * len + width..],
+                Block::new(lower, len, width..len),
+                width,
+                &upper[j..],
+                right,
+            );
+        }
+
+        let Recorder { steps, rows, cols } = recorder;
+        let ((pivot_rows, below), (pivot_cols, beside)) =
+            (self.rows[..len].split_at(width), self.cols[..len].split_at(width));
+        for k in 0..width {
+            steps.name_step(rows[pivot_rows[k] as usize], cols[pivot_cols[k] as usize], inverses[k]);
+        }
+        steps.values.extend_from_slice(panel);
+        steps.layout.indices.extend(below.iter().map(|&row| rows[row as usize]));
+        steps.layout.indices.extend(beside.iter().map(|&col| cols[col as usize]));
+        steps.end_panel(shape).map(|()| true)
     }
 
     /// Makes the next step of `panel` in column `col`, if that has a pivot in a complete row.

@@ -24,9 +24,11 @@ use crate::lu::numeric::factors::Factors;
 use crate::lu::stored::Stored;
 use crate::lu::{LuOptions, Scalar};
 
-/// A block is ordered as symmetric if that adds at most one entry in this many to its pattern. More
-/// blocks would be factored sooner, and carry more zeros in their factors.
-const ENTRIES_PER_ADDED: usize = 16;
+/// A block is ordered as symmetric if that adds at most one entry in this many to its pattern, and if those
+/// are at most one in this many of its factors' entries. More blocks would be factored sooner, and carry
+/// more zeros in their factors.
+const ENTRIES_PER_ADDED: usize = 4;
+const FACTOR_ENTRIES_PER_ADDED: usize = 18;
 
 /// A scaled matrix, by rows and by columns.
 pub struct Scaled<T> {
@@ -159,12 +161,13 @@ impl Search {
         let union = || symmetric::union(&block.rows.lines, &block.cols.lines);
 
         if self.rule == Rule::Rook || (self.is_supernodal && len >= DENSE_FROM) {
-            let union = union();
-            if self.rule == Rule::Rook || (union.nnz() - nnz) * ENTRIES_PER_ADDED <= nnz {
-                let tree = symmetric::analyze(&union);
-                if symmetric::factor(block.both(), &tree, self.rule, self.delays(&tree, &block), &mut recorder)? {
-                    return Ok(());
-                }
+            let (union, is_forced) = (union(), self.rule == Rule::Rook);
+            let added = union.nnz() - nnz;
+            let tree = (is_forced || added * ENTRIES_PER_ADDED <= nnz).then(|| symmetric::analyze(&union));
+            if let Some(tree) = tree.filter(|tree| is_forced || added * FACTOR_ENTRIES_PER_ADDED <= tree.entries())
+                && symmetric::factor(block.both(), &tree, self.rule, self.delays(&tree, &block), &mut recorder)?
+            {
+                return Ok(());
             }
         }
 

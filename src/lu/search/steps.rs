@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::Error;
-use crate::graph::places;
 use crate::lu::numeric::factors::Factors;
 use crate::lu::numeric::layout::{Layout, Panel, Shape};
 use crate::lu::options::Interrupt;
@@ -125,12 +124,13 @@ impl<T: Scalar> Steps<T> {
     /// Numbers the indices by step. Every row and column must be listed in the layout.
     pub fn finish(self) -> Result<Factors<T>, Error> {
         let Self { mut layout, mut values, inverses, outside_values, .. } = self;
-        let [row_steps, col_steps] = [&layout.rows, &layout.cols].map(|order| places(order, order.len()));
+        layout.name_steps();
+        let (row_steps, col_steps) = (&layout.row_steps, &layout.col_steps);
 
         let mut indices = &mut layout.indices[..];
         for run in &layout.runs {
             for _ in 0..run.count {
-                for (count, steps) in [(run.first.shape.below, &row_steps), (run.first.shape.right, &col_steps)] {
+                for (count, steps) in [(run.first.shape.below, row_steps), (run.first.shape.right, col_steps)] {
                     let lines = indices.split_off_mut(..count as usize).expect("each panel has its indices");
                     lines.iter_mut().for_each(|line| *line = steps[*line as usize]);
                 }

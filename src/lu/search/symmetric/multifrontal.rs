@@ -4,9 +4,11 @@
 //! and leaves the rest to its parent. A pivot that is not stable is *delayed*: its row and column go
 //! on to the parent, where there are more to choose from.
 
+use std::hint::select_unpredictable;
+
 use super::tree::{Node, Tree};
 use crate::Error;
-use crate::graph::{Compressed, places};
+use crate::graph::{Compressed, NONE};
 use crate::lu::Scalar;
 use crate::lu::search::front::Front;
 use crate::lu::search::rule::Rule;
@@ -15,6 +17,9 @@ use crate::lu::value::vectorized;
 
 /// Delays may add one entry in this many before the search with values is likely to do better.
 const ENTRIES_PER_EXCESS: usize = 25;
+
+/// The place of an unknown whose entries are all in. If it was delayed, its lines are not looked up.
+const PAST: u32 = u32::MAX;
 
 /// What to do when delays make the factors larger than planned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,10 +39,8 @@ struct Contribution {
 struct Assembly<'a, T> {
     rows: &'a Compressed<T>,
     cols: &'a Compressed<T>,
-    /// Each unknown's place in the tree's order.
-    ranks: Vec<u32>,
     front: Front<T>,
-    /// Each unknown's place in the front, if the front has it there. Delayed lines are not looked up.
+    /// Each unknown's place in the front, if the front has it there; [`PAST`] once its own front is over.
     places: Vec<u32>,
     contributions: Vec<Contribution>,
     lines: Vec<u32>,
@@ -66,7 +69,6 @@ pub fn factor<T: Scalar>(
     let mut assembly = Assembly {
         rows,
         cols,
-        ranks: places(&tree.unknowns, n),
         front: Front::default(),
         places: vec![0; n],
         contributions: Vec::new(),
@@ -112,6 +114,7 @@ impl<T: Scalar> Assembly<'_, T> {
             self.clear_front()?;
             self.add_entries(pivots);
             self.add_children(node, pivots.len());
+            pivots.iter().for_each(|&pivot| self.places[pivot as usize] = PAST);
             let taken = self.front.factor(complete, rule, recorder)?;
 
             all_delayed += complete - taken;
@@ -128,7 +131,7 @@ impl<T: Scalar> Assembly<'_, T> {
     /// Lists the pivots, the delayed lines and the border, and counts the first two.
     #[inline(always)]
     fn list_lines(&mut self, pivots: &[u32], node: Node) -> usize {
-        let Self { front: Front { rows, cols, .. }, places, ranks, .. } = self;
+        let Self { front: Front { rows, cols, .. }, places, .. } = self;
         let children = &self.contributions[self.contributions.len() - node.children as usize..];
         rows.clear();
         cols.clear();
@@ -148,22 +151,20 @@ impl<T: Scalar> Assembly<'_, T> {
         }
         let complete = rows.len();
 
-        let mut add = |line: u32| {
-            if rows.get(places[line as usize] as usize) != Some(&line) {
-                places[line as usize] = rows.len() as u32;
-                rows.push(line);
-                cols.push(line);
-            }
-        };
-        let mut rest = &self.lines[..];
-        children.iter().rev().for_each(|child| child.take_lines(&mut rest)[2].iter().copied().for_each(&mut add));
-
-        let last_rank = ranks[pivots[pivots.len() - 1] as usize];
-        for &pivot in pivots {
-            for lines in [&self.rows.lines, &self.cols.lines] {
-                lines.line(pivot).iter().copied().filter(|&line| ranks[line as usize] > last_rank).for_each(&mut add);
-            }
+        // The first pivot's row is often all of the border, and no more need be read.
+        rows.resize(complete + node.border as usize + 1, NONE);
+        let (mut border, mut rest) = (Border { lines: rows, len: complete, places }, &self.lines[..]);
+        if !border.add(self.rows.lines.line(pivots[0]))
+            && !children.iter().rev().any(|child| border.add(child.take_lines(&mut rest)[2]))
+        {
+            pivots
+                .iter()
+                .any(|&pivot| border.add(self.rows.lines.line(pivot)) || border.add(self.cols.lines.line(pivot)));
         }
+
+        let len = border.len;
+        rows.truncate(len);
+        cols.extend(rows[complete..].iter().copied());
         complete
     }
 
@@ -171,22 +172,24 @@ impl<T: Scalar> Assembly<'_, T> {
     fn clear_front(&mut self) -> Result<(), Error> {
         let (len, values) = (self.front.rows.len(), &mut self.front.values);
         values.clear();
-        values.try_reserve(len * len).map_err(|_| Error::OutOfMemory { nrows: len, ncols: len })?;
-        values.resize(len * len, T::zero());
+        values.try_reserve(len * len + 1).map_err(|_| Error::OutOfMemory { nrows: len, ncols: len })?;
+        values.resize(len * len + 1, T::zero());
         Ok(())
     }
 
-    /// An entry of the matrix belongs to whichever of its row and its column comes first.
+    /// An entry of the matrix belongs to whichever of its row and its column comes first. Those of earlier
+    /// fronts go to a spare place after this one, which is cheaper than a branch.
     #[inline(always)]
     fn add_entries(&mut self, pivots: &[u32]) {
         let (len, values) = (self.front.rows.len(), &mut self.front.values[..]);
         for (place, &pivot) in pivots.iter().enumerate() {
-            let rank = self.ranks[pivot as usize];
-            for (row, value) in self.cols.line(pivot).filter(|entry| self.ranks[entry.0 as usize] >= rank) {
-                values[place * len + self.places[row as usize] as usize] = value;
+            for (row, value) in self.cols.line(pivot) {
+                let at = (place * len).saturating_add(self.places[row as usize] as usize);
+                values[at.min(len * len)] = value;
             }
-            for (col, value) in self.rows.line(pivot).filter(|entry| self.ranks[entry.0 as usize] > rank) {
-                values[self.places[col as usize] as usize * len + place] = value;
+            for (col, value) in self.rows.line(pivot) {
+                let at = (self.places[col as usize] as usize).min(len) * len + place;
+                values[at.min(len * len)] = value;
             }
         }
     }
@@ -223,6 +226,28 @@ impl<T: Scalar> Assembly<'_, T> {
         for col in taken..len {
             self.values.extend_from_slice(&values[col * len..][taken..len]);
         }
+    }
+}
+
+/// A front's lines while its border is listed. They have room for its planned length, and one spare place.
+struct Border<'a> {
+    lines: &'a mut [u32],
+    len: usize,
+    places: &'a mut [u32],
+}
+
+impl Border<'_> {
+    /// Adds those that are new, without a branch that would often be mispredicted. True once it is full.
+    #[inline(always)]
+    fn add(&mut self, candidates: &[u32]) -> bool {
+        for &line in candidates {
+            let place = self.places[line as usize];
+            let is_new = (place != PAST) & (self.lines[self.len.min(place as usize)] != line);
+            self.places[line as usize] = select_unpredictable(is_new, self.len as u32, place);
+            self.lines[self.len] = select_unpredictable(is_new, line, NONE);
+            self.len += usize::from(is_new);
+        }
+        self.len + 1 == self.lines.len()
     }
 }
 
