@@ -78,6 +78,7 @@ class Cover(Proven):
     x, z, y : ndarray
         How often each column is taken, each row's demand that is left to its penalty, and each row's price.
     obstruction : Obstruction or None
+        Why the greedy pass proved no optimum. It stays if the search then does.
     exact : bool
         Whether the sums were exact, in decimals.
     """

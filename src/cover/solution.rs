@@ -154,8 +154,8 @@ impl<T> Cover<T> {
         }
     }
 
-    /// Why the status is not optimal. A bounded cover lacks one only in an order that was not found
-    /// for its demands.
+    /// Why the greedy pass proved no optimum. It stays if a search then does. A bounded cover lacks one
+    /// only in an order that was not found for its demands.
     pub fn obstruction(&self) -> Option<&Obstruction> {
         self.obstruction.as_ref()
     }

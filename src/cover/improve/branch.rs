@@ -31,6 +31,10 @@ pub struct Tree<'a> {
     pending: Vec<Pending>,
 }
 
+fn fraction(simplex: &Simplex<'_>, col: u32) -> f64 {
+    (simplex.values[col as usize] + WHOLE).fract() - WHOLE
+}
+
 impl<'a> Tree<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         Self { instance, simplex: None, has_root: false, trail: Vec::new(), pending: Vec::new() }
@@ -86,14 +90,34 @@ impl<'a> Tree<'a> {
 
     /// Moves to a child of the node that was just solved. False if it holds no cheaper cover.
     fn descend(&mut self, simplex: &mut Simplex<'_>, answer: &mut Answer) -> bool {
-        let (Instance { graph, costs, demands }, y) = (self.instance, simplex.prices());
-        let fraction = |simplex: &Simplex<'_>, col: u32| (simplex.values[col as usize] + WHOLE).fract() - WHOLE;
+        let (instance, y) = (self.instance, simplex.prices());
         if simplex.active.iter().all(|&col| fraction(simplex, col) <= WHOLE) {
-            answer.offer_cover(self.instance, &construct::cover(self.instance, &simplex.values[..costs.len()], &y));
+            answer.offer_cover(instance, &construct::cover(instance, &simplex.values[..instance.costs.len()], &y));
+        }
+        if !self.fix_columns(simplex, &y, answer.cost) {
+            return false;
         }
 
+        let Some(col) = self.most_doubtful(simplex) else {
+            let fixed: Vec<f64> = simplex.bounds.iter().map(|bounds| bounds.0 as f64).collect();
+            answer.offer_cover(instance, &construct::cover(instance, &fixed, &y));
+            return false;
+        };
+
+        // Upwards first: that side soon reaches a cover.
+        let (least, most) = simplex.bounds[col as usize];
+        let below = (simplex.values[col as usize] as i64).clamp(least, most - 1);
+        self.pending.push(Pending { trail: self.trail.len(), col, bounds: (least, below) });
+        self.restrict(simplex, col, (below + 1, most));
+        true
+    }
+
+    /// Narrows each column to what a cover cheaper than `best` could take. False if there can be none.
+    fn fix_columns(&mut self, simplex: &mut Simplex<'_>, y: &[f64], best: i128) -> bool {
+        let Instance { graph, costs, demands } = self.instance;
         let priced = |col: u32| graph.cols.line(col).iter().map(|&row| y[row as usize]).sum::<f64>();
         let reduced: Vec<f64> = simplex.active.iter().map(|&col| costs[col as usize] as f64 - priced(col)).collect();
+
         let earned: f64 = y.iter().zip(demands).map(|(y, &demand)| y * demand as f64).sum();
         let (mut bound, mut size) = (earned, earned);
         for (&col, &reduced) in simplex.active.iter().zip(&reduced) {
@@ -101,7 +125,7 @@ impl<'a> Tree<'a> {
             bound += reduced * if reduced < 0.0 { most } else { least } as f64;
             size += (costs[col as usize] as f64 + reduced.abs()) * most as f64;
         }
-        let room = answer.cost as f64 - 1.0 - bound + ROUNDING * size;
+        let room = best as f64 - 1.0 - bound + ROUNDING * size;
         if room < 0.0 {
             return false;
         }
@@ -118,27 +142,18 @@ impl<'a> Tree<'a> {
             self.trail.clear();
             simplex.drop_unused();
         }
+        true
+    }
 
-        // The fraction that costs most to mend, upwards first: that side soon reaches a cover.
+    /// Of the columns that are not fixed, the one whose fraction costs most to mend.
+    fn most_doubtful(&self, simplex: &Simplex<'_>) -> Option<u32> {
+        let Instance { graph, costs, .. } = self.instance;
         let doubt = |&col: &u32| {
             let fraction = fraction(simplex, col).max(0.0);
             fraction * (1.0 - fraction) * (costs[col as usize] as f64 * graph.cols.degree(col) as f64).sqrt()
         };
-        let open = simplex
-            .active
-            .iter()
-            .copied()
-            .filter(|&col| simplex.bounds[col as usize].0 < simplex.bounds[col as usize].1);
-        let Some(col) = open.max_by(|a, b| doubt(a).total_cmp(&doubt(b))) else {
-            let fixed: Vec<f64> = simplex.bounds.iter().map(|bounds| bounds.0 as f64).collect();
-            answer.offer_cover(self.instance, &construct::cover(self.instance, &fixed, &y));
-            return false;
-        };
-        let (least, most) = simplex.bounds[col as usize];
-        let below = (simplex.values[col as usize] as i64).clamp(least, most - 1);
-        self.pending.push(Pending { trail: self.trail.len(), col, bounds: (least, below) });
-        self.restrict(simplex, col, (below + 1, most));
-        true
+        let is_open = |&col: &u32| simplex.bounds[col as usize].0 < simplex.bounds[col as usize].1;
+        simplex.active.iter().copied().filter(is_open).max_by(|a, b| doubt(a).total_cmp(&doubt(b)))
     }
 
     /// Moves to the last branch that was put off. False if there is none.

@@ -60,32 +60,18 @@ struct Network<'a> {
     reached: Vec<(i128, u32)>,
 }
 
+/// The nearest node that lacks flow and its distance, with the nodes reached and the arcs looked at.
+struct Search {
+    sink: u32,
+    length: i128,
+    touched: Vec<u32>,
+    arcs: usize,
+}
+
 impl Network<'_> {
     /// Sends flow to the nearest node that lacks some, and counts the arcs looked at.
     fn augment(&mut self, source: u32) -> usize {
-        let (mut heap, mut touched, mut arcs) = (BinaryHeap::from([Reverse((0, source))]), vec![source], 0);
-        self.reached[source as usize].0 = 0;
-        let (length, sink) = loop {
-            let Reverse((distance, node)) = heap.pop().expect("every row has a column, so every node is reached");
-            if distance > self.reached[node as usize].0 {
-                continue;
-            } else if self.supplies[node as usize] < 0 {
-                break (distance, node);
-            }
-            arcs += self.leaving.degree(node);
-            for &end in self.leaving.line(node).iter().filter(|&&end| end % 2 == 0 || self.flows[end as usize / 2] > 0)
-            {
-                let (next, cost) =
-                    (self.ends[end as usize ^ 1], self.costs.get(end as usize / 2).map_or(0, |&cost| i128::from(cost)));
-                let through = distance + if end % 2 == 0 { cost } else { -cost } + self.potentials[node as usize]
-                    - self.potentials[next as usize];
-                if through < self.reached[next as usize].0 {
-                    touched.push(next);
-                    self.reached[next as usize] = (through, end);
-                    heap.push(Reverse((through, next)));
-                }
-            }
-        };
+        let Search { sink, length, touched, arcs } = self.nearest_sink(source);
 
         let entry = |node: u32| (node != source).then(|| self.reached[node as usize].1 as usize);
         let path = std::iter::successors(entry(sink), |&end| entry(self.ends[end]));
@@ -101,5 +87,33 @@ impl Network<'_> {
             self.potentials[node as usize] += distance.min(length) - length;
         }
         arcs
+    }
+
+    /// Dijkstra's search on the costs less the potentials, which are never negative.
+    fn nearest_sink(&mut self, source: u32) -> Search {
+        let (mut heap, mut touched, mut arcs) = (BinaryHeap::from([Reverse((0, source))]), vec![source], 0);
+        self.reached[source as usize].0 = 0;
+        loop {
+            let Reverse((distance, node)) = heap.pop().expect("every row has a column, so every node is reached");
+            if distance > self.reached[node as usize].0 {
+                continue;
+            } else if self.supplies[node as usize] < 0 {
+                return Search { sink: node, length: distance, touched, arcs };
+            }
+
+            arcs += self.leaving.degree(node);
+            let is_open = |&&end: &&u32| end % 2 == 0 || self.flows[end as usize / 2] > 0;
+            for &end in self.leaving.line(node).iter().filter(is_open) {
+                let next = self.ends[end as usize ^ 1];
+                let cost = self.costs.get(end as usize / 2).map_or(0, |&cost| i128::from(cost));
+                let through = distance + if end % 2 == 0 { cost } else { -cost } + self.potentials[node as usize]
+                    - self.potentials[next as usize];
+                if through < self.reached[next as usize].0 {
+                    touched.push(next);
+                    self.reached[next as usize] = (through, end);
+                    heap.push(Reverse((through, next)));
+                }
+            }
+        }
     }
 }

@@ -183,8 +183,8 @@ impl<'a> Reduced<'a> {
         }
     }
 
-    /// Their lines keep their order, so unbroken shifts stay unbroken.
-    pub fn parts(&self) -> Vec<Part> {
+    /// The rows and the columns of each connected part, and after them those that are gone.
+    fn components(&self) -> [Lines; 2] {
         let (mut part_of_row, mut part_of_col) = (vec![NONE; self.demands.len()], vec![NONE; self.x.len()]);
         let (mut count, mut stack) = (0, Vec::new());
         for root in self.rows.lines.ids().filter(|&row| self.rows.is_left(row)) {
@@ -206,10 +206,15 @@ impl<'a> Reduced<'a> {
             count += 1;
         }
 
-        // The lines that are gone form a last group.
-        let [rows, cols] = [part_of_row, part_of_col].map(|parts| {
+        [part_of_row, part_of_col].map(|parts| {
             group_by_key(count as usize + 1, &parts.into_iter().map(|part| part.min(count)).collect::<Vec<_>>())
-        });
+        })
+    }
+
+    /// Their lines keep their order, so unbroken shifts stay unbroken.
+    pub fn parts(&self) -> Vec<Part> {
+        let [rows, cols] = self.components();
+        let count = rows.len() as u32 - 1;
         let mut names = vec![NONE; self.x.len()];
         (0..count).for_each(|part| (0..).zip(cols.line(part)).for_each(|(name, &col)| names[col as usize] = name));
 

@@ -5,6 +5,7 @@
 
 use super::instance::Instance;
 use crate::cover::effort::Meter;
+use crate::graph::Lines;
 
 /// The iterations before the first restart, and the share of all so far that each later stretch lasts.
 const FIRST_STRETCH: usize = 16;
@@ -79,34 +80,33 @@ impl<'a> Relaxation<'a> {
         goes_on
     }
 
+    /// The balance moves halfway to the ratio of how far the two sides have come.
     fn restart(&mut self, x: Vec<f64>, y: Vec<f64>) {
-        let Instance { graph, costs, demands } = self.instance;
-
-        // The balance moves halfway to the ratio of how far the two sides have come.
-        let moved = |new: &[f64], old: &[f64], lines: &crate::graph::Lines| {
-            new.iter()
-                .zip(old)
-                .zip(lines.iter())
-                .map(|((new, old), line)| (new - old).powi(2) * line.len() as f64)
-                .sum::<f64>()
-                .sqrt()
-        };
-        let ratio = moved(&y, &self.y, &graph.rows) / moved(&x, &self.x, &graph.cols);
+        let graph = &self.instance.graph;
+        let ratio = distance(&y, &self.y, &graph.rows) / distance(&x, &self.x, &graph.cols);
         if ratio.is_normal() {
             self.balance = (self.balance * ratio).sqrt();
         }
-
-        // Each side's value, less about what it would take to make it feasible.
-        let reduced = self.instance.reduced_costs(&y);
-        let lacks = graph
-            .rows
-            .iter()
-            .zip(demands)
-            .map(|(cols, &demand)| demand as f64 - cols.iter().map(|&col| x[col as usize]).sum::<f64>());
-        let upper = x.iter().zip(costs).map(|(x, &cost)| x * cost as f64).sum::<f64>()
-            + lacks.zip(&y).map(|(lack, y)| lack.max(0.0) * y).sum::<f64>();
-        let excess: f64 = reduced.iter().zip(&x).map(|(reduced, x)| reduced.min(0.0) * x.max(1.0)).sum();
-        let lower = y.iter().zip(demands).map(|(y, &demand)| y * demand as f64).sum::<f64>() + excess;
-        (self.x, self.y, self.gap) = (x, y, ((upper - lower) / upper).abs());
+        (self.gap, self.x, self.y) = (gap(self.instance, &x, &y), x, y);
     }
+}
+
+/// In the norm that the diagonal steps suit: each value counts once for each entry of its line.
+fn distance(new: &[f64], old: &[f64], lines: &Lines) -> f64 {
+    let squares =
+        new.iter().zip(old).zip(lines.iter()).map(|((new, old), line)| (new - old).powi(2) * line.len() as f64);
+    squares.sum::<f64>().sqrt()
+}
+
+/// The relative gap between the two sides' values, each charged about what it would take to make it feasible.
+fn gap(instance: &Instance, x: &[f64], y: &[f64]) -> f64 {
+    let Instance { graph, costs, demands } = instance;
+
+    let lack = |(cols, &demand): (&[u32], &i64)| demand as f64 - cols.iter().map(|&col| x[col as usize]).sum::<f64>();
+    let lacking: f64 = graph.rows.iter().zip(demands).map(lack).zip(y).map(|(lack, y)| lack.max(0.0) * y).sum();
+    let upper = x.iter().zip(costs).map(|(x, &cost)| x * cost as f64).sum::<f64>() + lacking;
+
+    let excess: f64 = instance.reduced_costs(y).iter().zip(x).map(|(reduced, x)| reduced.min(0.0) * x.max(1.0)).sum();
+    let lower = y.iter().zip(demands).map(|(y, &demand)| y * demand as f64).sum::<f64>() + excess;
+    ((upper - lower) / upper).abs()
 }

@@ -40,6 +40,10 @@ fn unit(values: &[Fraction]) -> Option<(Fraction, bool)> {
     powers.into_iter().find(fits).map(|unit| (unit, false))
 }
 
+fn amount<T: Weight>(count: i128, unit: Fraction) -> Option<T> {
+    T::at_most_fraction(unit.checked_mul(&count.into())?)
+}
+
 impl Units {
     /// `None` if the numbers are beyond 128-bit fractions. `dearest` is the cost of some cover.
     pub fn new<T: Weight>(problem: &CoverProblem<'_, T>, dearest: &T) -> Option<(Self, Instance)> {
@@ -98,7 +102,6 @@ impl Units {
         greedy: &Cover<T>,
         answer: &Answer,
     ) -> Option<Cover<T>> {
-        let amount = |count: i128, unit: Fraction| T::at_most_fraction(unit.checked_mul(&count.into())?);
         let (nrows, ncols) = (problem.graph.nrows(), problem.graph.ncols());
 
         let taken = answer.x.iter().map(|&count| amount(count.into(), self.demand));
@@ -111,7 +114,7 @@ impl Units {
         let (fine, mut y) = (self.cost.checked_div(&i128::from(FINE).into())?, vec![T::nothing(); nrows]);
         for (&row, &price) in self.rows.iter().zip(&answer.y) {
             // In floats, a price that meets its penalty may have been rounded past it.
-            let price = amount(price.into(), fine)?;
+            let price: T = amount(price.into(), fine)?;
             y[row] = problem.penalty_of(row).filter(|&penalty| *penalty < price).cloned().unwrap_or(price);
         }
 
@@ -124,26 +127,26 @@ impl Units {
             (cover.y, cover.lower_bound) = (y, lower_bound);
         }
 
-        // With fractional demands the instance's whole covers are not the caller's.
-        let lower_bound = cover.lower_bound.clone();
-        let at_least_bound = |units: i128| {
-            let bound = (self.demand == 1.into()).then(|| amount(units, self.cost)).flatten();
-            // In floats, the objective is a rounded sum.
-            let is_met = self.is_exact && units >= answer.cost;
-            if is_met {
-                cover.objective.clone()
-            } else {
-                bound.filter(|bound| *bound > lower_bound).unwrap_or(lower_bound.clone())
-            }
-        };
-        let bounds = (at_least_bound(rounded_up(answer.bound)), at_least_bound(answer.whole_bound));
-        (cover.rounded_bound, cover.whole_bound) = bounds;
+        cover.rounded_bound = self.whole_bound(rounded_up(answer.bound), answer, &cover);
+        cover.whole_bound = self.whole_bound(answer.whole_bound, answer, &cover);
 
         if cover.status == CoverStatus::Bounded
-            && cover.objective.at_most(&lower_bound, answer.y.len(), &cover.objective)
+            && cover.objective.at_most(&cover.lower_bound, answer.y.len(), &cover.objective)
         {
-            (cover.status, cover.obstruction) = (CoverStatus::Optimal, None);
+            cover.status = CoverStatus::Optimal;
         }
         Some(cover)
+    }
+
+    /// A bound of `units` on the instance's whole covers, as one on the caller's that is no less than the cover's own.
+    fn whole_bound<T: Weight>(&self, units: i128, answer: &Answer, cover: &Cover<T>) -> T {
+        // In floats, the objective is a rounded sum.
+        if self.is_exact && units >= answer.cost {
+            return cover.objective.clone();
+        }
+
+        // With fractional demands the instance's whole covers are not the caller's.
+        let bound = amount::<T>(units, self.cost).filter(|bound| self.demand == 1.into() && *bound > cover.lower_bound);
+        bound.unwrap_or_else(|| cover.lower_bound.clone())
     }
 }

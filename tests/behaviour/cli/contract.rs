@@ -79,6 +79,8 @@ fn a_cover_gives_its_status_and_obstruction() {
     sandbox.write("path.mtx", matrix("3 2 4;1 1 1;2 1 1;2 2 1;3 2 1"));
     sandbox.write("demand.txt", "2\n3\n2\n");
     assert_eq!(sandbox.json("cover path.mtx --demand demand.txt --effort 0", 1)["obstruction"]["kind"], "peak");
+    let cover = sandbox.json("cover path.mtx --demand demand.txt", 0);
+    assert_eq!([&cover["status"], &cover["obstruction"]["kind"]], ["optimal", "peak"]);
 }
 
 #[test]
