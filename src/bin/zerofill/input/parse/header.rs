@@ -36,13 +36,12 @@ const UNITS: [(&str, &[&str]); 14] = [
 
 /// The usual spelling of a known unit.
 pub fn known_unit(word: &str) -> Option<&'static str> {
-    UNITS
-        .iter()
-        .find(|(unit, others)| {
-            word.eq_ignore_ascii_case(unit) || others.iter().any(|other| word.eq_ignore_ascii_case(other))
-        })
-        .map(|unit| unit.0)
+    let is_word = |spelling: &&str| word.eq_ignore_ascii_case(spelling);
+    UNITS.iter().find(|(unit, others)| is_word(unit) || others.iter().any(is_word)).map(|unit| unit.0)
 }
+
+/// The best rank of a heading that is neither the one given by `--column` nor the column's own name.
+pub const FIRST_GUESS: usize = 2;
 
 pub struct Heading {
     /// As it is written.
@@ -67,6 +66,7 @@ impl Heading {
         let words = spaced.split([' ', '_', '-', '.', ',', ':', '/', '#', '*']).filter(|word| !word.is_empty());
         let mut words: Vec<String> = words.map(str::to_lowercase).collect();
 
+        // A unit may also be the last word, as in length_km and cost in EUR.
         let trailing =
             words.last().and_then(|last| known_unit(last)).filter(|_| words.len() > 1 && bracketed.is_none());
         if trailing.is_some() {
@@ -96,6 +96,6 @@ impl Heading {
         let synonyms = SYNONYMS.iter().find(|entry| entry.0 == column).map_or(&[][..], |entry| entry.1);
         let rank = std::iter::once(&column).chain(synonyms).position(|&name| name == words.join(" "))?;
         // A name has no unit, so brackets there say something else.
-        (self.unit.is_none() || column != "name").then_some(2 + rank)
+        (self.unit.is_none() || column != "name").then_some(FIRST_GUESS + rank)
     }
 }

@@ -1,11 +1,13 @@
 //! Parsers of text whose lines end in LF. A file that could be two things is refused, or gets a warning.
 
+mod edge_list;
 pub mod graph;
 mod header;
 pub mod names;
 pub mod numbers;
 mod records;
 pub mod sets;
+mod sheet;
 pub mod table;
 #[cfg(test)]
 mod tests;

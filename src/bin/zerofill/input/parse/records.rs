@@ -8,6 +8,10 @@ use super::numbers::is_number;
 /// In the order in which they are trusted: a comma is also a decimal mark.
 pub const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
 
+pub fn has_unquoted(line: &str, mark: char) -> bool {
+    line.split('"').step_by(2).any(|part| part.contains(mark))
+}
+
 #[derive(Clone)]
 pub struct Record<'a> {
     pub line: usize,
@@ -46,10 +50,8 @@ impl<'a> Records<'a> {
         let spans_lines = self.line > record.line;
         self.line += 1;
         if spans_lines && swallows_rows(&start[..start.len() - self.rest.len()], self.separator) {
-            return Err(Fault::at(
-                record.line,
-                "a quote is opened and not closed on its row, and takes in the rows below; is it a ditto or an inch mark?",
-            ));
+            let cause = "a quote is opened and not closed on its row, and takes in the rows below";
+            return Err(Fault::at(record.line, format!("{cause}; is it a ditto or an inch mark?")));
         }
         Ok(record)
     }
@@ -87,10 +89,9 @@ fn swallows_rows(text: &str, separator: char) -> bool {
     let numeric: Vec<usize> = (0..first.len()).filter(|&column| is_number(first[column])).collect();
     lines.any(|cells| {
         let has_dittos = first.contains(&"\"") && cells.contains(&"\"");
-        cells.len() > 1
-            && (has_dittos
-                || (!numeric.is_empty()
-                    && numeric.iter().all(|&column| cells.get(column).is_some_and(|cell| is_number(cell)))))
+        let has_number = |&column: &usize| cells.get(column).is_some_and(|cell| is_number(cell));
+        let is_like_first = !numeric.is_empty() && numeric.iter().all(has_number);
+        cells.len() > 1 && (has_dittos || is_like_first)
     })
 }
 

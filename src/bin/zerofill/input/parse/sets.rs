@@ -31,15 +31,12 @@ pub fn parse(text: &str, format: Option<SetsFormat>) -> Result<Sets, Fault> {
         return Err(Fault::at(line, format!("found {} where {forms} must be", quoted(first))));
     }
 
-    let read = |format| {
-        or_library(
-            content.clone().flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word))),
-            format,
-        )
-    };
+    let words = content.flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word)));
+    let read = |format| or_library(words.clone(), format);
     if let Some(format) = format {
         return read(format);
     }
+
     match (read(SetsFormat::Rows), read(SetsFormat::Columns)) {
         (Ok(sets), Err(_)) | (Err(_), Ok(sets)) => Ok(sets),
         (Ok(rows), Ok(cols)) if (&rows.graph, &rows.cost) == (&cols.graph, &cols.cost) => Ok(rows),
@@ -115,6 +112,11 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Words<I> {
         word.parse().map_err(|_| Fault::at(line, format!("{} is not a count", quoted(word))))
     }
 
+    /// A count, and then as many numbers from 1 to `len`.
+    fn list(&mut self, what: &str, len: usize, mut add: impl FnMut(usize)) -> Result<(), Fault> {
+        (0..self.count()?).try_for_each(|_| index(self.next()?, what, len).map(&mut add))
+    }
+
     fn cost(&mut self) -> Result<Decimal, Fault> {
         let (line, word) = self.next()?;
         parse_finite(word).map_err(|cause| Fault::at(line, format!("the cost {} {cause}", quoted(word))))
@@ -125,15 +127,18 @@ fn or_library<'a>(words: impl Iterator<Item = (usize, &'a str)>, format: SetsFor
     let mut words = Words(words);
     let (nrows, ncols, mut costs, mut pairs) = (words.count()?, words.count()?, Vec::new(), Vec::new());
 
-    for col in 0..ncols {
-        costs.push(words.cost()?);
-        for _ in 0..if let SetsFormat::Columns = format { words.count()? } else { 0 } {
-            pairs.push((index(words.next()?, "row", nrows)?, col));
+    match format {
+        SetsFormat::Rows => {
+            costs = (0..ncols).map(|_| words.cost()).collect::<Result<_, _>>()?;
+            for row in 0..nrows {
+                words.list("column", ncols, |col| pairs.push((row, col)))?;
+            }
         }
-    }
-    for row in 0..if let SetsFormat::Rows = format { nrows } else { 0 } {
-        for _ in 0..words.count()? {
-            pairs.push((row, index(words.next()?, "column", ncols)?));
+        SetsFormat::Columns => {
+            for col in 0..ncols {
+                costs.push(words.cost()?);
+                words.list("row", nrows, |row| pairs.push((row, col)))?;
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::header::Heading;
+use super::header::{FIRST_GUESS, Heading};
 use super::numbers::is_number;
 use super::records::{Records, SEPARATORS};
 use super::{Context, Fault};
@@ -30,14 +30,20 @@ struct Candidate<'a> {
     line: usize,
     separator: char,
     headings: Vec<Heading>,
-    /// For each column, the headings that fit it best, and how well.
-    fits: Vec<(Vec<usize>, usize)>,
+    /// One for each column.
+    fits: Vec<Fit>,
     body: Records<'a>,
+}
+
+/// The headings that fit a column best, and their [`Heading::rank`].
+struct Fit {
+    fields: Vec<usize>,
+    rank: usize,
 }
 
 impl Candidate<'_> {
     fn found(&self, columns: usize) -> usize {
-        self.fits[..columns].iter().filter(|fit| !fit.0.is_empty()).count()
+        self.fits[..columns].iter().filter(|fit| !fit.fields.is_empty()).count()
     }
 }
 
@@ -52,12 +58,8 @@ fn candidates<'a>(text: &'a str, columns: &[&str], context: &Context<'_>) -> Vec
         let headings: Vec<Heading> = record.cells.iter().map(|cell| Heading::new(cell)).collect();
         let fit = |column: &&str| {
             let best = headings.iter().filter_map(|heading| heading.rank(column, context)).min();
-            (
-                (0..headings.len())
-                    .filter(|&field| best.is_some() && headings[field].rank(column, context) == best)
-                    .collect(),
-                best.unwrap_or(0),
-            )
+            let is_best = |&field: &usize| best.is_some() && headings[field].rank(column, context) == best;
+            Fit { fields: (0..headings.len()).filter(is_best).collect(), rank: best.unwrap_or(0) }
         };
         Some(Candidate { line: record.line, separator, fits: columns.iter().map(fit).collect(), headings, body })
     };
@@ -73,7 +75,7 @@ impl Table {
         context: &Context<'_>,
     ) -> Result<Self, Fault> {
         // The first row with all that is required: by their own names if there is one, and with the most others.
-        let is_guessed = |header: &Candidate<'_>| header.fits[..required].iter().any(|fit| fit.1 > 1);
+        let is_guessed = |header: &Candidate<'_>| header.fits[..required].iter().any(|fit| fit.rank >= FIRST_GUESS);
         let merit = |header: &Candidate<'_>| {
             (
                 Reverse(header.found(required)),
@@ -83,11 +85,13 @@ impl Table {
                 header.separator != ',',
             )
         };
+
         // Nodes may be called a and b, as columns may.
         let is_header = |header: &Candidate<'_>| match header.found(required) {
             0 => false,
             found => found == required || !header.headings.iter().any(|heading| is_number(&heading.text)),
         };
+
         let best = candidates(text, columns, context).into_iter().min_by_key(merit).filter(is_header);
         let Some(Candidate { line, separator, headings, fits, body }) = best else {
             let (first, needed) =
@@ -99,7 +103,7 @@ impl Table {
             )));
         };
 
-        for (place, (column, (fields, _))) in columns.iter().zip(&fits).enumerate() {
+        for (place, (column, Fit { fields, .. })) in columns.iter().zip(&fits).enumerate() {
             let listed = |fields: &mut dyn Iterator<Item = usize>| {
                 fields.map(|field| quoted(&headings[field].text)).collect::<Vec<_>>().join(", ")
             };
@@ -113,7 +117,7 @@ impl Table {
             return Err(Fault::at(line, format!("{cause}; --column {column}=HEADER names the one to use")));
         }
 
-        let fields = fits.iter().map(|fit| fit.0.first().copied()).collect();
+        let fields = fits.iter().map(|fit| fit.fields.first().copied()).collect();
         let mut table =
             Self { separator, columns, headings, fields, cells: String::new(), ends: vec![0], lines: Vec::new() };
         table.fill(body)?;
