@@ -47,6 +47,18 @@ pub fn check_compressed(shape: (usize, usize), by_rows: bool, indices: Indices<'
     .map_err(exception)
 }
 
+/// Whether two patterns are stored alike, in indices of one type. Far quicker than NumPy on small ones.
+#[pyfunction]
+pub fn are_equal(one: Indices<'_>, other: Indices<'_>) -> PyResult<bool> {
+    Ok(match (&one, &other) {
+        (Indices::Narrow(a, b), Indices::Narrow(c, d)) => {
+            (a.as_slice()?, b.as_slice()?) == (c.as_slice()?, d.as_slice()?)
+        }
+        (Indices::Wide(a, b), Indices::Wide(c, d)) => (a.as_slice()?, b.as_slice()?) == (c.as_slice()?, d.as_slice()?),
+        _ => false,
+    })
+}
+
 /// The place in the square `pattern` of each entry of `other`, or −1; and whether two have one place.
 #[pyfunction]
 pub fn find_entries<'py>(

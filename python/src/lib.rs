@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::arrays::{check_compressed, find_entries};
+    use crate::arrays::{are_equal, check_compressed, find_entries};
     #[pymodule_export]
     use crate::covering::{cover, dominate, locate, reach, verify_cover};
     #[pymodule_export]

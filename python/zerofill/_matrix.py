@@ -1,6 +1,7 @@
 """Any of SciPy's matrices as compressed arrays, copied only where their layout demands it."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,7 +34,7 @@ class Compressed:
         return self.indptr, self.indices
 
     def has_structure_of(self, other: "Compressed") -> bool:
-        return self.by_rows == other.by_rows and all(map(np.array_equal, self.structure, other.structure))
+        return self.by_rows == other.by_rows and _core.are_equal(self.structure, other.structure)
 
     def to_scipy(self) -> Matrix:
         """A checked copy, which SciPy is free to sort."""
@@ -45,7 +46,9 @@ class Compressed:
         return self if by_rows == self.by_rows else compress(self.to_scipy().asformat("csr" if by_rows else "csc"))
 
     def astype(self, dtype: np.dtype[Any]) -> "Compressed":
-        data = plain(self.data, dtype)
+        return self.with_data(plain(self.data, dtype))
+
+    def with_data(self, data: Array) -> "Compressed":
         return self if data is self.data else replace(self, data=data)
 
     def copy(self) -> "Compressed":
@@ -58,6 +61,7 @@ def plain(array: Array, dtype: Any) -> Array:
     return array if is_plain else np.array(array, dtype, order="C")
 
 
+@cache
 def floating(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """The least of the four types that are factored which holds this one, as in SciPy."""
     for candidate in "fdFD":
@@ -94,7 +98,7 @@ def compress(matrix: Matrix) -> Compressed:
 
 def _index_arrays(indptr: Array, indices: Array) -> tuple[Array, Array]:
     indptr, indices = np.asarray(indptr), np.asarray(indices)
-    if any(array.dtype.kind not in "iu" or array.ndim != 1 for array in (indptr, indices)):
+    if not (indptr.ndim == indices.ndim == 1 and indptr.dtype.kind in "iu" and indices.dtype.kind in "iu"):
         raise TypeError("indptr and indices must be 1-D arrays of integers")
     dtype = np.int32 if indptr.dtype == indices.dtype == np.int32 else np.int64
 

@@ -104,7 +104,7 @@ class Solver:
             widened, is_symmetric = _widened(matrix, pattern)
             return self._search(widened, threshold if is_symmetric else FLICKER_THRESHOLD)
 
-        padded = replace(pattern, data=values)
+        padded = matrix if values is matrix.data else pattern.with_data(values)
         factored, searched = factored.renewed(padded, threshold)
         self._known, self.searches = (pattern, factored, threshold), self.searches + searched
         if searched and len(matrix.indices) < len(pattern.indices) and threshold < FLICKER_THRESHOLD:
