@@ -25,4 +25,8 @@ mod _core {
     use crate::files::read;
     #[pymodule_export]
     use crate::patterns::Graph;
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals, reason = "Python's name for it")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
 }

@@ -12,8 +12,7 @@ Examples
 array([1., 2.])
 """
 
-from importlib.metadata import version
-
+from ._core import __version__ as __version__
 from ._covering import Cover, Domination, Obstruction, cover, dominate
 from ._files import mmread
 from ._location import Location, locate
@@ -21,8 +20,6 @@ from ._lu import LU, Solution, factorized, splu
 from ._patterns import Check, Hole, Kernel, Order, bisimplicial_edges, check, order
 from ._reduction import Reduction, reduce
 from ._spsolve import Solver, spsolve
-
-__version__: str = version(__name__)
 
 __all__ = [
     "LU",

@@ -17,6 +17,8 @@ _Place: TypeAlias = tuple[int, int | None, float, float, float]
 # (nodes, edges, sites, clients).
 _Siting: TypeAlias = tuple[int, list[tuple[int, int, float]], list[_Place], list[_Place]]
 
+__version__: str
+
 __all__ = [
     "Factors",
     "Graph",
@@ -24,6 +26,7 @@ __all__ = [
     "Reducer",
     "Singular",
     "Unsolved",
+    "__version__",
     "are_equal",
     "check_compressed",
     "cover",

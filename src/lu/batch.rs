@@ -174,14 +174,9 @@ impl<T: Scalar> Batch<'_, T> {
     fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T::Wide>) -> [Verdict; LANES] {
         let (Self { lu, plan, reference, .. }, count) = (self, x.len() / self.lu.dim());
         let arranged: [Cow<'_, [T]>; LANES] = from_fn(|lane| lu.matrix.arranged(self.values(first + lane % count)));
-        let sources: [&[T]; LANES] = from_fn(|lane| &arranged[lane][..plan.slots.len()]);
+        let sources: [&[T]; LANES] = from_fn(|lane| &*arranged[lane]);
 
-        let anchors = plan.load(
-            &mut group.factors,
-            #[inline(always)]
-            move |at| T::Wide::gather(|lane| sources[lane][at]),
-            &reference.loading,
-        );
+        let anchors = plan.load(&mut group.factors, sources, T::Wide::of_lanes, &reference.loading);
         let health = plan.run::<_, ByColumns>(&mut group.factors, &mut group.room);
 
         let (rows, cols) = Passage::both(&plan.layout, &lu.pivoting.scaling);

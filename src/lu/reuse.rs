@@ -11,8 +11,9 @@ use super::accuracy::singular::{NullVectors, is_singular, is_suspect};
 use super::numeric::dense::Blocked;
 use super::numeric::factors::Factors;
 use super::numeric::health::Health;
+use super::numeric::load::Loading;
 use super::numeric::plan::Plan;
-use super::numeric::refactor::{Loading, Room};
+use super::numeric::refactor::Room;
 use super::pivoting::{Pivoting, fit_growth};
 use super::stored::{Stored, are_finite};
 use super::value::power_of_two;
@@ -123,8 +124,7 @@ impl<T: Scalar> Reuse<T> {
 
     /// The health of the new factors, if they are stable under a scaling that holds.
     fn run(&mut self, plan: &Plan, factors: &mut Factors<T>, matrix: &Stored<T>) -> Option<Health<f64>> {
-        let values = &matrix.values[..plan.slots.len()];
-        let anchor = plan.load(factors, move |at| values[at], &self.reference.loading);
+        let anchor = plan.load(factors, [&matrix.values], |[value]| value, &self.reference.loading);
         let health = Reference::holds(anchor).then(|| plan.run::<T, Blocked>(factors, &mut self.room))?;
         // A pivot of zero that no row depends on shows in no growth.
         (self.reference.is_stable(health) && (health.inverse_norm.is_finite() || are_finite(&factors.inverses)))

@@ -95,8 +95,13 @@ impl Size for Lanes<f64> {
 
 /// [`LANES`] numbers of type `T`.
 pub trait Wide<T>: Value<Size = Lanes<f64>> + From<T> {
-    fn gather(lane: impl Fn(usize) -> T) -> Self;
+    fn of_lanes(lanes: [T; LANES]) -> Self;
     fn lane(&self, lane: usize) -> T;
+
+    #[inline(always)]
+    fn gather(lane: impl Fn(usize) -> T) -> Self {
+        Self::of_lanes([lane(0), lane(1), lane(2), lane(3)])
+    }
 }
 
 /// The compiler turns each operation on it into one vector instruction.
@@ -256,8 +261,8 @@ macro_rules! values {
 
         impl Wide<$real> for Lanes<$real> {
             #[inline(always)]
-            fn gather(lane: impl Fn(usize) -> $real) -> Self {
-                Self::new([lane(0), lane(1), lane(2), lane(3)])
+            fn of_lanes(lanes: [$real; LANES]) -> Self {
+                Self::new(lanes)
             }
             #[inline(always)]
             fn lane(&self, lane: usize) -> $real {
@@ -302,8 +307,7 @@ macro_rules! values {
 
         impl Wide<Complex<$real>> for ComplexLanes<$real> {
             #[inline(always)]
-            fn gather(lane: impl Fn(usize) -> Complex<$real>) -> Self {
-                let [a, b, c, d] = [lane(0), lane(1), lane(2), lane(3)];
+            fn of_lanes([a, b, c, d]: [Complex<$real>; LANES]) -> Self {
                 Self { re: Lanes::new([a.re, b.re, c.re, d.re]), im: Lanes::new([a.im, b.im, c.im, d.im]) }
             }
             #[inline(always)]

@@ -4,6 +4,7 @@ pub mod dense;
 pub mod factors;
 pub mod health;
 pub mod layout;
+pub mod load;
 pub mod plan;
 pub mod refactor;
 mod schedule;

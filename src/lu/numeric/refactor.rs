@@ -8,17 +8,6 @@ use super::plan::{Job, Plan, Pull};
 use super::tail::Tail;
 use crate::lu::value::{Size, Value, vectorized};
 
-/// A scaling, entry by entry.
-#[derive(Clone, Debug, Default)]
-pub struct Loading {
-    /// Single precision holds these powers of two exactly, and takes half the cache.
-    pub scales: Vec<f32>,
-    /// The entries whose scale is beyond that range, each with its exponent.
-    pub extremes: Vec<(usize, i32)>,
-    /// The slots of the large entries that the scaling rests on. While they stay large, it holds.
-    pub anchors: Vec<u32>,
-}
-
 /// The scratch space of one refactorization.
 #[derive(Clone, Debug)]
 pub struct Room<V> {
@@ -33,37 +22,6 @@ impl<V: Value> Room<V> {
 }
 
 impl Plan {
-    /// Scales the entries of the matrix and puts them in their places. Returns the size of the least anchor.
-    pub fn load<V: Value>(&self, factors: &mut Factors<V>, entry: impl Fn(usize) -> V, loading: &Loading) -> V::Size {
-        let values = &mut factors.values[..];
-        vectorized(
-            #[inline(always)]
-            move || {
-                if values.len() > self.slots.len() {
-                    values.fill(V::default());
-                }
-                for (at, (&slot, &scale)) in self.slots.iter().zip(&loading.scales).enumerate() {
-                    values[slot as usize] = entry(at).times(scale.into());
-                }
-                for &(at, exponent) in &loading.extremes {
-                    values[self.slots[at] as usize] = entry(at).shifted(exponent);
-                }
-
-                // Two chains of comparisons, as each waits for the last.
-                let (pairs, odd) = loading.anchors.as_chunks::<2>();
-                let mut least =
-                    [odd.first().map_or(V::Size::of_real(f64::INFINITY), |&slot| values[slot as usize].size()); 2];
-                for pair in pairs {
-                    least = [
-                        values[pair[0] as usize].size().smaller(least[0]),
-                        values[pair[1] as usize].size().smaller(least[1]),
-                    ];
-                }
-                least[0].smaller(least[1])
-            },
-        )
-    }
-
     /// Turns the loaded values into the factors.
     pub fn run<V: Value, M: Multiplier<V>>(&self, factors: &mut Factors<V>, room: &mut Room<V>) -> Health<V::Size> {
         let (mut probe, mut most) = (Probe::new(&mut room.probe, self.seeds.iter().copied()), V::Size::default());
