@@ -86,3 +86,35 @@ fn faults_name_their_line() {
         assert!(error.line() == Some(line) && error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_mutated_file_is_refused_or_reads_back_from_its_clean_form() {
+    let seeds = [
+        file(false, "RUA 2 2 3 0/(3I2) (3I1) (1P,2D9.2)/ 1 3 4/122/     15.0 -2.0-100/ 3.00E 01"),
+        file(false, "CHA 2 2 2/(3I2) (3I2) (4F4.0)/ 1 3 3/ 1 2/  3.  0.  4.  5."),
+        file(false, "RSE 3 2 4 6/(3I2) (4I2) (8F3.0)/ 1 3 5/ 1 2 3 2/ 1. 2. 3. 4. 5. 6."),
+        file(true, "IUA 2 2 2 0/(3I2) (2I2) (2I3) (2F4.0)/M 1 1/ 1 2 3/ 1 2/  1 -1/ 1 2/ 2/  8."),
+    ];
+    let (mut rng, alphabet) = (fastrand::Rng::with_seed(6), b"0123456789   \n\n.+-(),EDPIFMRSZ");
+
+    let mut is_read = |round: usize| {
+        let mut bytes = seeds[round % seeds.len()].clone().into_bytes();
+        for _ in 0..rng.usize(1..4) {
+            let (at, byte) = (rng.usize(..bytes.len()), alphabet[rng.usize(..alphabet.len())]);
+            match rng.u8(..3) {
+                0 => bytes[at] = byte,
+                1 => bytes.insert(at, byte),
+                _ => drop(bytes.remove(at)),
+            }
+        }
+
+        let (Ok(read), mut clean) = (Reader::new().read(&bytes[..]), Vec::new()) else { return false };
+        // A value beyond `f64` is read, and cannot be written.
+        if io::Writer::new().write_file(&mut clean, &read).is_ok() {
+            assert_eq!(Reader::new().read(&clean[..]).unwrap().to_graph(), read.to_graph());
+        }
+        true
+    };
+    let read = (0..4000).filter(|&round| is_read(round)).count();
+    assert!((200..3800).contains(&read), "{read} were read");
+}

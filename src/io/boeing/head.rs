@@ -14,9 +14,29 @@ pub struct Head {
     /// The columns, or the elements; and the indices that they list.
     pub lists: usize,
     pub indices: usize,
-    /// Of the pointers, the indices, the values and the right-hand sides, as far as the file has them.
+    /// Of each [`Section`], as far as the file has them.
     layouts: Vec<Option<Layout>>,
     pub rhs: Option<Sides>,
+}
+
+/// The parts of the body, in the order of their formats.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Section {
+    Pointers,
+    Indices,
+    Values,
+    Sides,
+}
+
+impl Section {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pointers => "pointers",
+            Self::Indices => "indices",
+            Self::Values => "values",
+            Self::Sides => "right-hand sides",
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -90,10 +110,11 @@ impl Head {
         Ok(Self { field, symmetry, is_elemental, nrows, lists, indices, layouts, rhs })
     }
 
-    /// The format at this place of the fourth line. That of the right-hand sides may follow a blank one.
-    pub fn layout(&self, place: usize, what: &str) -> Result<Layout, ReadError> {
-        let own = self.layouts.get(place).copied().flatten();
-        let layout = own.or_else(|| self.layouts.get(2).copied().flatten().filter(|_| place == 3));
+    /// The format of the right-hand sides may follow a blank one.
+    pub fn layout(&self, section: Section) -> Result<Layout, ReadError> {
+        let listed = |section: Section| self.layouts.get(section as usize).copied().flatten();
+        let (layout, what) =
+            (listed(section).or(listed(Section::Values).filter(|_| section == Section::Sides)), section.name());
         layout.ok_or_else(|| {
             ReadError::malformed(format!("the format of the {what} is missing, or is not like (16I5) or (4E20.12)"))
                 .after_lines(4)

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use self::cards::Cards;
 pub(super) use self::head::is_next;
-use self::head::{Head, Sides};
+use self::head::{Head, Section, Sides};
 use super::assemble::assemble;
 use super::blocks::Blocks;
 use super::entries::{Part, Stored, Values, with_values};
@@ -27,8 +27,11 @@ pub(super) fn read(blocks: &mut Blocks<'_>, keep_zeros: bool) -> Result<MatrixFi
     let mut body = Body { cards, head, keep_zeros, warnings: Warnings::default() };
 
     let lists = body.lists(body.head.lists, body.head.indices)?;
-    let mut matrix =
-        if body.head.is_elemental { body.elements(&lists)? } else { body.columns(&lists, body.head.symmetry, 2)? };
+    let mut matrix = if body.head.is_elemental {
+        body.elements(&lists)?
+    } else {
+        body.columns(&lists, body.head.symmetry, Section::Values)?
+    };
     if let Some(sides) = body.head.rhs.filter(|sides| sides.count > 0) {
         matrix.rhs = Some(Box::new(body.right_hand_sides(sides, &lists)?));
     }
@@ -48,7 +51,7 @@ impl Body<'_, '_> {
     fn lists(&mut self, count: usize, indices: usize) -> Result<Lines, ReadError> {
         let whole = |word: &[u8]| parse_whole(word).ok_or_else(|| format!("{} is not a whole number", quoted(word)));
         let (mut last, end) = (None, indices as i128 + 1);
-        let starts = self.cards.numbers("pointers", (self.head.layout(0, "pointers")?, count + 1), |word| {
+        let starts = self.cards.numbers("pointers", (self.head.layout(Section::Pointers)?, count + 1), |word| {
             let pointer = whole(word)?;
             match last.replace(pointer) {
                 None if pointer != 1 => Err(format!("the first pointer is {pointer}, and must be 1")),
@@ -58,28 +61,29 @@ impl Body<'_, '_> {
             }
         })?;
         if last != Some(end) {
-            return Err(self
-                .cards
-                .fault(format!("the pointers span {} entries, and the header declares {indices}", starts[count])));
+            let cause = format!("the pointers span {} entries, and the header declares {indices}", starts[count]);
+            return Err(self.cards.fault(cause));
         }
 
         let nrows = self.head.nrows;
         let members =
-            self.cards.numbers("indices", (self.head.layout(1, "indices")?, indices), |word| match whole(word)? {
-                row if (1..=nrows as i128).contains(&row) => Ok(row as u32 - 1),
-                row => Err(format!("row {row} is outside the {nrows} rows of the header, counted from 1")),
+            self.cards.numbers("indices", (self.head.layout(Section::Indices)?, indices), |word| {
+                match whole(word)? {
+                    row if (1..=nrows as i128).contains(&row) => Ok(row as u32 - 1),
+                    row => Err(format!("row {row} is outside the {nrows} rows of the header, counted from 1")),
+                }
             })?;
         Ok(Lines { starts, members })
     }
 
-    /// `count` values in the format at `place`: the matrix's, or the right-hand sides'.
-    fn values(&mut self, count: usize, place: usize) -> Result<Values, ReadError> {
-        let (field, what) = (self.head.field, if place == 2 { "values" } else { "right-hand sides" });
-        if field == Field::Pattern && place == 2 {
+    /// Right-hand sides are real even where the matrix is a pattern or whole.
+    fn values(&mut self, count: usize, section: Section) -> Result<Values, ReadError> {
+        let (field, what) = (self.head.field, section.name());
+        if field == Field::Pattern && section == Section::Values {
             return Ok(Values::Pattern(vec![1; count]));
         }
-        let layout = self.head.layout(place, what)?;
-        if field == Field::Integer && place == 2 {
+        let layout = self.head.layout(section)?;
+        if field == Field::Integer && section == Section::Values {
             let integer = |word: &[u8]| {
                 parse_whole(word).ok_or_else(|| format!("{} is not an integer, as the type says", quoted(word)))
             };
@@ -115,8 +119,8 @@ impl Body<'_, '_> {
         assemble(&header, vec![part], std::mem::take(&mut self.warnings), self.keep_zeros)
     }
 
-    fn columns(&mut self, lists: &Lines, symmetry: Symmetry, place: usize) -> Result<MatrixFile, ReadError> {
-        let values = self.values(lists.nnz(), place)?;
+    fn columns(&mut self, lists: &Lines, symmetry: Symmetry, section: Section) -> Result<MatrixFile, ReadError> {
+        let values = self.values(lists.nnz(), section)?;
         let cols = lists.ids().flat_map(|col| std::iter::repeat_n(col, lists.degree(col))).collect();
         self.assemble(lists.len(), symmetry, (lists.members.clone(), cols), values)
     }
@@ -137,7 +141,7 @@ impl Body<'_, '_> {
                 .flat_map(move |j| (symmetry.first_stored_row(j)..element.len()).map(move |i| (i, j)));
             places.map(move |(i, j)| (element[i], element[j], i != j && symmetry != Symmetry::General))
         });
-        let values = self.values(stored.clone().count(), 2)?;
+        let values = self.values(stored.clone().count(), Section::Values)?;
         let (positions, values) = with_values!(values, values => mirrored(stored, values, symmetry)?);
 
         let mut matrix = summed(self.assemble(n, Symmetry::General, positions, values)?);
@@ -153,11 +157,11 @@ impl Body<'_, '_> {
         check_shape(self.head.nrows, count).map_err(ReadError::too_large)?;
         if let Some(indices) = indices.filter(|_| !self.head.is_elemental) {
             let lists = self.lists(count, indices)?;
-            return self.columns(&lists, Symmetry::General, 3);
+            return self.columns(&lists, Symmetry::General, Section::Sides);
         }
 
         Error::check_size("entries", each.saturating_mul(count)).map_err(ReadError::too_large)?;
-        let values = self.values(each * count, 3)?;
+        let values = self.values(each * count, Section::Sides)?;
         let by_element = (0..count as u32).flat_map(|col| lists.members.iter().map(move |&row| (row, col)));
         let positions = if indices.is_some() { by_element.unzip() } else { Default::default() };
         self.assemble(count, Symmetry::General, positions, values).map(summed)
@@ -177,11 +181,8 @@ fn mirrored<V: Stored>(
         values.push(value);
         if has_image {
             positions.extend([(col, row)]);
-            values.push(
-                value
-                    .mirror(symmetry)
-                    .ok_or_else(|| ReadError::too_large("an integer's negative does not fit 128 bits"))?,
-            );
+            let image = value.mirror(symmetry);
+            values.push(image.ok_or_else(|| ReadError::too_large("an integer's negative does not fit 128 bits"))?);
         }
     }
     Ok((positions, V::wrap(values)))
