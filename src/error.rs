@@ -163,7 +163,9 @@ impl fmt::Display for Message<'_> {
             Error::NotSymmetric { row, col } => {
                 let (row, col) = (at(row), at(col));
                 format!(
-                    "the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row}); if each edge serves both ways, add the transpose, and if it is an arc along which its row is dominated, solve `cover` on the matrix plus the identity"
+                    "the adjacency matrix is not symmetric: it has entry ({row}, {col}) and lacks ({col}, {row}); \
+                     if each edge serves both ways, add the transpose, and if it is an arc along which its row is \
+                     dominated, solve `cover` on the matrix plus the identity"
                 )
             }
             Error::Cycle { nodes } => {

@@ -117,6 +117,7 @@ pub(super) fn remove_redundant<T: Weight>(
             surplus.push(T::nothing());
         }
     }
+
     let mut used: Vec<usize> = (0..x.len()).filter(|&col| x[col].is_something()).collect();
     used.sort_by(|&a, &b| problem.cost_of(b).partial_cmp(problem.cost_of(a)).unwrap_or(std::cmp::Ordering::Equal));
     for col in used {

@@ -32,6 +32,7 @@ pub(super) fn verify_cover_excusing<T: Weight>(
         "x, z or y has the wrong length"
     );
     require!(x.iter().chain(z).chain(y).all(|value| *value >= zero), "a variable is negative or NaN");
+
     for row in (0..graph.nrows()).filter(|row| excused.binary_search(row).is_err()) {
         let (covered, demand) = (sum(graph.row(row).map(|col| &x[col]).chain([&z[row]]))?, problem.demand_of(row));
         require!(demand.at_most(&covered, graph.row(row).len(), demand), "row {row} is not covered");
@@ -44,10 +45,12 @@ pub(super) fn verify_cover_excusing<T: Weight>(
             }
         }
     }
+
     for col in 0..graph.ncols() {
         let (packed, cost) = (sum(graph.col(col).map(|row| &y[row]))?, problem.cost_of(col));
         require!(packed.at_most(cost, graph.col(col).len(), cost), "y overpacks column {col}");
     }
+
     let costs = x.iter().enumerate().map(|(col, x)| (problem.cost_of(col), x));
     let penalties = z.iter().enumerate().filter_map(|(row, z)| Some((problem.penalty_of(row)?, z)));
     Ok((dot(costs.chain(penalties))?, dot(y.iter().enumerate().map(|(row, y)| (problem.demand_of(row), y)))?))

@@ -15,6 +15,8 @@ use crate::graph::{Buckets, CACHED_ENTRIES, Lines, NONE, READ_AHEAD, touch};
 const GONE: u32 = u32::MAX;
 /// How often a line may fail as the partner of shorter lines.
 const PATIENCE: u32 = 4;
+/// A list this many times longer than the one sought in it is searched, and not read through.
+const LOPSIDED: usize = 8;
 
 /// A row or a column. Rows come first in the common numbering.
 #[derive(Clone, Copy)]
@@ -248,7 +250,7 @@ impl Search {
         // The numbers of their neighbours.
         let across = if big < self.nrows { self.nrows as usize..self.lines.len() } else { 0..self.nrows as usize };
         let (big, small) = (self.neighbours(big), self.neighbours(small));
-        if big.len() > 8 * small.len() {
+        if big.len() > LOPSIDED * small.len() {
             return big.len() == across.len() || small.iter().all(|member| big.binary_search(member).is_ok());
         }
         let mut rest = big.iter();

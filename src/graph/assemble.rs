@@ -75,6 +75,9 @@ impl<V: Copy + Send> Compressed<V> {
     }
 }
 
+/// A line up to this long is sorted in place by insertion. A longer one repays making keys.
+const MOST_INSERTED: usize = 8;
+
 /// A stable sort of each line. True if some line repeats a member.
 fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut [V]) -> bool {
     let base = starts[0];
@@ -88,6 +91,7 @@ fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut 
         );
         return repeats.0 || repeats.1;
     }
+
     let (mut keys, mut saved, mut repeats) = (Vec::new(), Vec::new(), false);
     for ends in starts.windows(2) {
         let span = (ends[0] - base) as usize..(ends[1] - base) as usize;
@@ -95,7 +99,7 @@ fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut 
         if members.is_sorted_by(|a, b| a < b) {
             continue;
         }
-        if members.len() <= 8 {
+        if members.len() <= MOST_INSERTED {
             insertion_sort(members, values);
         } else {
             // The member above its old place: integers sort faster than pairs, and ties keep their order.

@@ -31,6 +31,7 @@ impl Lines {
             total += *end;
             *end = total;
         }
+
         // Relaxed atomics are plain stores; they are what lets safe code share the array.
         let members: Vec<AtomicU32> = vec![0; total as usize].into_iter().map(AtomicU32::new).collect();
         let fill = |sources: &mut dyn Iterator<Item = u32>, cursors: &mut [u32], backwards: bool| {
@@ -44,12 +45,14 @@ impl Lines {
                     lines.iter().map(|&line| self.span(renaming.map_or(line, |(order, _)| order[line as usize]))),
                 );
                 touch(&self.members, spans.iter().map(|span| span.start as u32));
+
                 targets.clear();
                 spans.iter().for_each(|span| targets.extend_from_slice(&self.members[span.clone()]));
                 if let Some((_, names)) = renaming {
                     targets.iter_mut().for_each(|target| *target = names[*target as usize]);
                 }
                 touch(cursors, targets.iter().copied());
+
                 let mut targets = targets.iter();
                 for (&line, span) in lines.iter().zip(&spans) {
                     for &target in targets.by_ref().take(span.len()) {
@@ -63,6 +66,7 @@ impl Lines {
                 }
             }
         };
+
         if self.nnz() > PARALLEL_ENTRIES {
             let (half, len) = (self.len() as u32 / 2, self.len() as u32);
             crate::threads::join(

@@ -30,6 +30,7 @@ fn assemble_as<V: Stored>(
 ) -> Result<MatrixFile, ReadError> {
     let is_array = header.indices == 0;
     let mut rows = if is_array { array_rows::<V>(header, parts, keep_zeros) } else { coordinate_rows(header, parts) };
+
     let mut overflow = false;
     let repeats = rows.sort_and_merge(|a, b| {
         a.plus(b).unwrap_or_else(|| {
@@ -41,10 +42,12 @@ fn assemble_as<V: Stored>(
         return Err(too_many_bits());
     }
     warnings.add(WarningKind::Duplicate, repeats as u64, None);
+
     if header.symmetry != Symmetry::General {
         check_diagonal(&rows, header.symmetry, &mut warnings)?;
         rows = with_mirror_image(&rows, header.symmetry, &mut warnings)?;
     }
+
     let dropped_zeros = if keep_zeros { 0 } else { rows.retain(|value| value != V::default()) };
     Ok(MatrixFile {
         rows: rows.lines,

@@ -45,6 +45,7 @@ pub(super) fn read_body(blocks: &mut Blocks<'_>, header: &Header, first_index: u
         body.check_room(!next_batch.is_empty())?;
         std::mem::swap(&mut batch, &mut next_batch);
     }
+
     if header.stray_values {
         body.warnings.add(WarningKind::ValueInPattern, body.entries, Some(header.lines + 1));
     }

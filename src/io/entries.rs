@@ -125,6 +125,7 @@ impl<'a> Scanner<'a> {
         let indexed = if self.header.indices > 0 { most } else { 0 };
         let (mut rows, mut cols) = (Vec::with_capacity(indexed), Vec::with_capacity(indexed));
         let mut values = Vec::with_capacity(most);
+
         while !self.rest.is_empty() {
             (self.line, self.lines) = (self.rest, self.lines + 1);
             if self.end_line() {
@@ -133,6 +134,7 @@ impl<'a> Scanner<'a> {
                 }
                 continue;
             }
+
             if self.header.indices == 0 {
                 values.push(V::scan(&mut self)?);
             } else {
@@ -152,6 +154,7 @@ impl<'a> Scanner<'a> {
                 return Err(self.wrong_word_count());
             }
         }
+
         if values.len() < most / 2 {
             // Mostly comments or blank lines, and memory must follow the matrix.
             rows.shrink_to_fit();

@@ -117,6 +117,7 @@ pub(super) fn read_header(blocks: &mut Blocks<'_>, plain_allowed: bool) -> Resul
                 }
                 continue;
             }
+
             let first_entry = match (&banner, header) {
                 (_, Some(header)) => header,
                 (Some(banner), None) => {
@@ -130,6 +131,7 @@ pub(super) fn read_header(blocks: &mut Blocks<'_>, plain_allowed: bool) -> Resul
             blocks.put_back(from_here);
             return Ok(first_entry.starting_with(line, lines - 1));
         }
+
         if block.is_empty() {
             return header.ok_or_else(|| match (banner, near_banner) {
                 (Some(_), _) => ReadError::malformed("the file ends before its size line; is it cut short?"),
@@ -214,6 +216,7 @@ impl Banner {
                 quoted(line)
             )));
         };
+
         let within_limit = |size: u128, name: &str| match usize::try_from(size) {
             Ok(size @ ..=MAX_SIZE) => Ok(size),
             _ => Err(ReadError::too_large(format!("{size} {name} are more than the limit of {MAX_SIZE}"))),
@@ -227,6 +230,7 @@ impl Banner {
             );
             return Err(ReadError::malformed(fault));
         }
+
         let declared = match (self.format, self.symmetry) {
             (Format::Coordinate, _) => sizes[self.dimensions],
             (Format::Array, Symmetry::General) => sizes[0] * ncols as u128,

@@ -40,24 +40,22 @@ pub(super) fn solve<T: Weight>(
         }
 
         let earlier = || closed.row(vertex).filter(|other| !is_later(other));
-        prices[vertex] = earlier()
-            .map(|other| &left[other])
-            .fold(&left[vertex], |least, left| if left < least { left } else { least })
-            .clone();
+        let least = earlier().fold(vertex, |least, other| if left[other] < left[least] { other } else { least });
+        prices[vertex] = left[least].clone();
         for other in earlier() {
             left[other] = left[other].minus(&prices[vertex])?;
         }
         for other in closed.row(vertex).filter(is_later) {
-            (credits[other], debits[other]) =
-                (credits[other].plus(&rebates[vertex])?, debits[other].plus(&prices[vertex])?);
+            credits[other] = credits[other].plus(&rebates[vertex])?;
+            debits[other] = debits[other].plus(&prices[vertex])?;
         }
     }
 
     // Last to first, a tight vertex is taken unless it, or a neighbour with a price, is dominated already.
     let (mut is_taken, mut is_dominated) = (vec![false; n], vec![false; n]);
     for &vertex in order.iter().rev().filter(|&&vertex| !left[vertex].is_something()) {
-        if !is_dominated[vertex] && !closed.row(vertex).any(|other| is_dominated[other] && prices[other].is_something())
-        {
+        let is_paid_twice = |other: usize| is_dominated[other] && prices[other].is_something();
+        if !is_dominated[vertex] && !closed.row(vertex).any(is_paid_twice) {
             is_taken[vertex] = true;
             closed.row(vertex).for_each(|other| is_dominated[other] = true);
         }

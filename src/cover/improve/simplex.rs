@@ -170,12 +170,8 @@ impl<'a> Simplex<'a> {
         let (shift, range) = (excess / column[place], self.range(leaving));
 
         let mut steps = m * (2 + self.instance.graph.nnz() / self.bounds.len());
-        for (other, target) in self
-            .inverse
-            .chunks_exact_mut(m)
-            .enumerate()
-            .filter(|&(other, _)| column[other].abs() > TOLERANCE * TOLERANCE)
-        {
+        let rows = self.inverse.chunks_exact_mut(m).enumerate();
+        for (other, target) in rows.filter(|&(other, _)| column[other].abs() > TOLERANCE * TOLERANCE) {
             self.values[self.basis[other] as usize] -= shift * column[other];
             add_multiple(target, (f64::from(other == place) - column[other]) / column[place], row);
             self.lengths[other] = inner(target, target);

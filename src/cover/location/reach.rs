@@ -52,9 +52,11 @@ pub(super) fn pairs_in_reach(tree: &Tree) -> Result<Vec<Pair>, Error> {
         walk(tree, root, &is_done, &mut visits);
         centroids.extend(visits.iter().rfind(|visit| 2 * visit.size > visits[0].size).map(|visit| visit.node));
     }
+
     while let Some(centroid) = centroids.pop() {
         walk(tree, centroid, &is_done, &mut visits);
         is_done[centroid as usize] = true;
+
         // In each branch, the farthest node that has more than half of it beyond.
         let first = centroids.len();
         for (k, visit) in (0..).zip(&visits).skip(1) {
@@ -64,6 +66,7 @@ pub(super) fn pairs_in_reach(tree: &Tree) -> Result<Vec<Pair>, Error> {
                 centroids[first + visit.branch as usize - 1] = visit.node;
             }
         }
+
         let most_slack = [0, 1].map(|kind| seen(tree, kind, &visits).map(|seen| seen.slack).max());
         if let [Some(of_sites), Some(of_clients)] = most_slack {
             sites.extend(seen(tree, 0, &visits).filter(|site| site.slack + of_clients >= 0));

@@ -49,16 +49,19 @@ impl Tree {
             if radius.min(point.offset) < Decimal::default() {
                 return Err(Error::BadValue { what: what[1], index });
             }
+
             let what = what[0];
             let (node, is_upwards) = network.lower_end(&point).ok_or(Error::NotInNetwork { what, index })?;
             if point.offset > network.lengths[node] {
                 return Err(Error::BeyondEdge { what, index });
             }
+
             let height = if is_upwards { whole(point.offset)? } else { lengths[node] - whole(point.offset)? };
             cuts.extend((height > 0).then_some((node, height, k)));
             nodes.push(node as u32);
             radii.push(whole(radius)?);
         }
+
         // From the top down, so that what is left of each edge still starts at its lower end.
         cuts.sort_unstable_by(|a, b| b.cmp(a));
         for (node, height, k) in cuts {

@@ -153,6 +153,7 @@ impl<T: Scalar> Active<'_, T> {
         if is_spread {
             cols.iter().zip(upper).for_each(|(&col, &above)| self.pivot_row[col as usize] = above);
         }
+
         for &(other, value) in &self.column {
             let (multiplier, mut span) = (value * inverse, lines.span(other));
             if span.len() > LOPSIDED * cols.len() {
@@ -171,6 +172,7 @@ impl<T: Scalar> Active<'_, T> {
                 }
             }
         }
+
         if is_spread {
             cols.iter().for_each(|&col| self.pivot_row[col as usize] = T::zero());
         }

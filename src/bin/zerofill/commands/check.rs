@@ -31,13 +31,16 @@ struct Json<'a> {
 impl Check {
     pub fn run(&self, run: &mut Run) -> Outcome {
         let input = self.files.read(run, None)?;
+
         run.begin(Phase::Compute);
         let order = input.graph.lexical_order();
         let (row_order, col_order, hole) = (order.row_order(), order.col_order(), order.hole());
         let greedy_as_given = hole.is_none() && input.graph.nest_ordering_as_given().is_some();
+
         run.begin(Phase::Write);
         let title = if hole.is_none() { "standard greedy form" } else { "doubly lexical order" };
         self.files.write(run, &input, &Plot { title, row_order, col_order, pivots: None, hole })?;
+
         let json = Json {
             shape: input.shape,
             chordal_bipartite: hole.is_none(),
@@ -46,12 +49,14 @@ impl Check {
             col_order: OneBased(col_order),
             greedy_as_given,
         };
+
         run.report(&json, |report| {
             report.matrix(&self.files.matrix, &input.shape);
             if let Some(hole) = hole {
                 report.line("Answer", "Not chordal bipartite. Some pivots, or even all, may still make no fill: `zerofill order` finds them.");
                 return report.hole("Proof", hole);
             }
+
             report.line("Answer", "Chordal bipartite: it can be eliminated without fill, and so can every submatrix.");
             if input.shape.entries > 0 {
                 let (rows, cols) = (indices(row_order), indices(col_order));

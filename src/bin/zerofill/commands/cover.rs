@@ -151,6 +151,7 @@ impl Cover {
             y,
             obstruction: cover.obstruction().map(ObstructionJson::from),
         };
+
         run.report(&json, |report| {
             report.matrix(&self.matrix, &shape);
             json.verdict.explain(report);
@@ -161,6 +162,7 @@ impl Cover {
                     report.line(label, format!("{}: {list}.", count(used.len(), noun)));
                 }
             }
+
             let is_open = cover.objective() > cover.whole_bound();
             if let Some(obstruction) = cover.obstruction().filter(|_| !json.verdict.is_optimal()) {
                 explain_obstruction(report, obstruction);

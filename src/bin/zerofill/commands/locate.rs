@@ -11,7 +11,7 @@ use crate::failure::{Failure, Outcome};
 use crate::input::network::{self, Place, Sheet};
 use crate::input::parse::names::Names;
 use crate::input::parse::numbers::{parse_finite, parse_weight};
-use crate::output::report::{count, first_few, path};
+use crate::output::report::{Report, count, first_few, path};
 use crate::run::{Phase, Run};
 use crate::text::{cell, quoted};
 
@@ -81,6 +81,24 @@ struct Json<'a, T> {
     served_by: Vec<(&'a str, &'a str)>,
 }
 
+impl<T: Number> Json<'_, T> {
+    fn explain(&self, report: &mut Report) {
+        let list = |names: &[&str], noun: &str| match names {
+            [] => format!("No {noun}."),
+            _ => format!("{}: {}.", count(names.len(), noun), first_few(names.iter().map(|name| quoted(name)))),
+        };
+
+        self.verdict.explain(report);
+        if !self.unreachable.is_empty() {
+            let clients = list(&self.unreachable, "client");
+            report.line("Why", format!("No site reaches {clients} --penalty lets clients go unserved."));
+            report.line("", "What follows is the plan for the others.");
+        }
+        report.line("Open", list(&self.open, "site"));
+        report.line("Left out", list(&self.unserved, "client"));
+    }
+}
+
 fn as_object<S: Serializer>(pairs: &[(&str, &str)], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().copied())
 }
@@ -91,10 +109,8 @@ impl Locate {
         let edges = Sheet::edges(run, &self.edges)?;
         let site_table = self.sites.as_ref().map(|path| Sheet::sites(run, path)).transpose()?;
         let client_table = self.clients.as_ref().map(|path| Sheet::clients(run, path)).transpose()?;
-        network::check_headers(
-            run,
-            &[Some(&edges), site_table.as_ref(), client_table.as_ref()].into_iter().flatten().collect::<Vec<_>>(),
-        )?;
+        let tables: Vec<&Sheet> = std::iter::once(&edges).chain(&site_table).chain(&client_table).collect();
+        network::check_headers(run, &tables)?;
         self.warn_of_defaults(run, site_table.as_ref(), client_table.as_ref());
 
         let (network, nodes) = edges.network()?;
@@ -121,21 +137,14 @@ impl Locate {
             }
             error => network::refusal(error, site_table.as_ref(), client_table.as_ref()),
         };
-        let weights = problem
-            .sites
-            .iter()
-            .flat_map(|site| &site.cost)
-            .chain(problem.clients.iter().flat_map(|client| client.penalty.iter().flatten()));
-        match exact_or_retry(self.search.run(run, |effort| problem.solve::<Decimal>(effort)), weights)
-            .map_err(refusal)?
-        {
-            Some(location) => self.finish(run, &problem, &location),
-            None => self.finish(
-                run,
-                &problem,
-                &self.search.run(run, |effort| problem.solve::<f64>(effort)).map_err(refusal)?,
-            ),
+        let costs = problem.sites.iter().flat_map(|site| &site.cost);
+        let penalties = problem.clients.iter().flat_map(|client| client.penalty.iter().flatten());
+        let exact = self.search.run(run, |effort| problem.solve::<Decimal>(effort));
+        if let Some(location) = exact_or_retry(exact, costs.chain(penalties)).map_err(refusal)? {
+            return self.finish(run, &problem, &location);
         }
+        let rounded = self.search.run(run, |effort| problem.solve::<f64>(effort)).map_err(refusal)?;
+        self.finish(run, &problem, &rounded)
     }
 
     fn warn_of_defaults(&self, run: &Run, sites: Option<&Sheet>, clients: Option<&Sheet>) {
@@ -166,6 +175,8 @@ impl Locate {
 
     fn finish<T: Number>(&self, run: &mut Run, problem: &Problem<'_>, location: &Location<T>) -> Outcome {
         run.begin(Phase::Write);
+        run.write(self.output.as_deref(), |out| problem.write_plan(out, location))?;
+
         let (sites, clients, cover) = (problem.site_names, problem.client_names, location.cover());
         let unreachable = if let Some(Obstruction::Uncovered(rows)) = cover.obstruction() { &rows[..] } else { &[] };
         let json = Json {
@@ -178,30 +189,12 @@ impl Locate {
                 .filter_map(|(client, &site)| Some((clients.get(client), sites.get(site?))))
                 .collect(),
         };
-        run.write(self.output.as_deref(), |out| problem.write_plan(out, location))?;
+
         run.report(&json, |report| {
             let sizes = [(problem.network.nodes(), "node"), (sites.len(), "site"), (clients.len(), "client")]
                 .map(|(len, noun)| count(len, noun));
             report.line("Network", format!("{}: {}", path(&self.edges), sizes.join(", ")));
-            json.verdict.explain(report);
-            let list = |names: &[&str], noun| {
-                format!("{}: {}.", count(names.len(), noun), first_few(names.iter().map(|name| quoted(name))))
-            };
-            if !unreachable.is_empty() {
-                report.line(
-                    "Why",
-                    format!(
-                        "No site reaches {} --penalty lets clients go unserved.",
-                        list(&json.unreachable, "client")
-                    ),
-                );
-                report.line("", "What follows is the plan for the others.");
-            }
-            report.line("Open", if json.open.is_empty() { "No site.".into() } else { list(&json.open, "site") });
-            report.line(
-                "Left out",
-                if json.unserved.is_empty() { "No client.".into() } else { list(&json.unserved, "client") },
-            );
+            json.explain(report);
         })?;
         Ok(json.verdict.is_optimal().into())
     }
@@ -216,11 +209,10 @@ impl Problem<'_> {
             let client = Client::new(place.point).radius(place.radius.unwrap_or_default());
             place.penalty.flatten().into_iter().fold(client, |client, penalty| client.penalty(T::from_decimal(penalty)))
         };
-        self.network.search(
-            &self.sites.iter().map(site).collect::<Vec<_>>(),
-            &self.clients.iter().map(client).collect::<Vec<_>>(),
-            effort,
-        )
+
+        let sites: Vec<Site<T>> = self.sites.iter().map(site).collect();
+        let clients: Vec<Client<T>> = self.clients.iter().map(client).collect();
+        self.network.search(&sites, &clients, effort)
     }
 
     /// A row for each client, with no site if it is left out; then any open site that serves no one.
@@ -229,17 +221,13 @@ impl Problem<'_> {
         let mut serves = vec![false; self.sites.len()];
         text.write_record(["client", "site"])?;
         for (client, site) in location.served_by().iter().enumerate() {
-            text.write_record([
-                &*cell(self.client_names.get(client)),
-                &cell(site.map_or("", |site| self.site_names.get(site))),
-            ])?;
+            let names = [self.client_names.get(client), site.map_or("", |site| self.site_names.get(site))];
+            text.write_record([&*cell(names[0]), &cell(names[1])])?;
             site.iter().for_each(|&site| serves[site] = true);
         }
-        location
-            .open()
-            .iter()
-            .filter(|&&site| !serves[site])
-            .try_for_each(|&site| text.write_record(["", &cell(self.site_names.get(site))]))?;
+        for &site in location.open().iter().filter(|&&site| !serves[site]) {
+            text.write_record(["", &cell(self.site_names.get(site))])?;
+        }
         out.write_all(&text.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 }

@@ -72,6 +72,7 @@ fn explain(report: &mut Report, elimination: &Elimination, shape: &Shape) {
         Some(percent) => format!("{share} ({percent}%) make no fill, taken in this order: {}.", positions(pivots)),
     };
     report.line("Pivots", gain);
+
     let kernel = elimination.kernel().graph();
     if elimination.is_perfect() {
         report.line(
@@ -85,6 +86,7 @@ fn explain(report: &mut Report, elimination: &Elimination, shape: &Shape) {
             format!("A kernel of {rows} x {cols} with {entries}. Any pivot there turns a zero into a nonzero, and no other order leaves less."),
         );
     }
+
     match elimination.hole() {
         None => report.line(
             "Why",
@@ -99,6 +101,7 @@ fn explain(report: &mut Report, elimination: &Elimination, shape: &Shape) {
             report.hole("", hole);
         }
     }
+
     if rank < shape.rows.min(shape.cols) {
         report.line(
             "Rank",

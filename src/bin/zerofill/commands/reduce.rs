@@ -64,9 +64,11 @@ impl Reduce {
     fn reduce<T: Scalar + Element>(&self, run: &mut Run, files: SystemFiles<'_>) -> Outcome {
         let (shape, failure) = (files.shape, Failure::about(&self.matrix));
         let (matrix, rhs) = files.into_matrices::<T>()?;
+
         run.begin(Phase::Compute);
         let reduction = Reduction::with_options(&matrix, &self.threshold.options()).map_err(&failure)?;
         let rhs = rhs.map(|rhs| reduction.reduce(&rhs)).transpose().map_err(&failure)?;
+
         run.begin(Phase::Write);
         let [matrix_path, rhs_path] = self.targets();
         std::fs::create_dir_all(&self.output).map_err(Failure::writing(&self.output))?;
@@ -78,6 +80,7 @@ impl Reduce {
             }
             None => {}
         }
+
         let json = Json::new(shape, &reduction);
         run.report(&json, |report| {
             report.matrix(&self.matrix, &shape);

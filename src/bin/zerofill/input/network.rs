@@ -71,11 +71,12 @@ impl Sheet {
 
     /// Warns of columns that are ignored while a default stands in for one of `defaulted` that is missing.
     pub fn warn_of_unused(&self, run: &Run, defaulted: impl Iterator<Item = &'static str>) {
-        let (unused, missing): (Vec<_>, Vec<_>) =
-            (self.table.unused().map(quoted).collect(), defaulted.filter(|column| !self.has(column)).collect());
+        let unused: Vec<String> = self.table.unused().map(quoted).collect();
+        let missing: Vec<&str> = defaulted.filter(|column| !self.has(column)).collect();
         if let (false, Some(first)) = (unused.is_empty(), missing.first()) {
             let (name, unused, missing) = (&self.name, unused.join(", "), missing.join(" and "));
-            run.warn(&format!("{name}: the column {unused} is ignored, and the default stands in for the {missing}; --column {first}=HEADER would use it"));
+            let cause = format!("the column {unused} is ignored, and the default stands in for the {missing}");
+            run.warn(&format!("{name}: {cause}; --column {first}=HEADER would use it"));
         }
     }
 
@@ -157,13 +158,8 @@ pub fn check_headers(run: &Run, sheets: &[&Sheet]) -> Outcome<()> {
         let columns = sheets.iter().flat_map(|&sheet| kind.iter().map(move |&column| (sheet, column)));
         let mut units = columns.flat_map(|(sheet, column)| {
             let in_cells = sheet.table.column(column).filter_map(|cell| -> Option<&str> { without_currency(cell).1 });
-            sheet
-                .table
-                .header(column)
-                .and_then(|header| header.1)
-                .into_iter()
-                .chain(in_cells)
-                .map(move |unit| (unit, column, &sheet.name))
+            let in_header = sheet.table.header(column).and_then(|(_, unit)| unit);
+            in_header.into_iter().chain(in_cells).map(move |unit| (unit, column, &sheet.name))
         });
         if let Some((unit, column, name)) = units.next()
             && let Some((other, other_column, other_name)) = units.find(|other| other.0 != unit)
@@ -182,8 +178,9 @@ pub fn refusal(error: Error, sites: Option<&Sheet>, clients: Option<&Sheet>) -> 
         return error.into();
     };
     let Some(sheet) = (if what == "site" { sites } else { clients }) else { return error.into() };
-    let ([node, toward], offset) =
-        (["node", "toward"].map(|column| quoted(sheet.table.cell(index, column))), sheet.table.cell(index, "offset"));
+
+    let [node, toward] = ["node", "toward"].map(|column| quoted(sheet.table.cell(index, column)));
+    let offset = sheet.table.cell(index, "offset");
     match error {
         Error::BeyondEdge { .. } => {
             sheet.refusal(index, &format!("the offset {offset} is beyond the end of the edge from {node} to {toward}"))

@@ -160,6 +160,7 @@ impl<T: Scalar> Bitmap<T> {
         // In a banded matrix most words of a column are empty.
         let first = column.iter().position(|&word| word != 0).unwrap_or_default();
         let column = &column[first..=column.iter().rposition(|&word| word != 0).unwrap_or_default()];
+
         let mut best = (candidates[0], u64::MAX);
         for &row in candidates {
             let mut fill = 0;

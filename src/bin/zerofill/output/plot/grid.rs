@@ -66,6 +66,7 @@ impl Grid {
             .flat_map(|counts| &counts[..=Mark::Kernel as usize])
             .max()
             .map_or(1, |&count| count.max(1));
+
         let colour = |counts: &[u32; Mark::ALL.len()]| {
             let present = || Mark::ALL.into_iter().filter(|&mark| counts[mark as usize] > 0);
             if let Some(rare) = present().rfind(|&mark| mark != Mark::Entry && is_rare[mark as usize]) {
@@ -75,6 +76,7 @@ impl Grid {
             let fullness = (f64::from(counts[mark as usize]).ln_1p() / f64::from(fullest).ln_1p()).min(1.0);
             Some(mark.colour().faded(0.4 + 0.6 * (fullness * SHADES).ceil() / SHADES))
         };
+
         let (width, height) = (self.across.cell_pixels, self.down.cell_pixels);
         for (row, cells) in self.counts.chunks(self.across.cells).enumerate() {
             let mut left = left;
@@ -85,6 +87,7 @@ impl Grid {
                 left += run.len() * width;
             }
         }
+
         // A short hole would be lost among small cells.
         let in_hole = (0..self.counts.len()).filter(|&cell| self.counts[cell][Mark::Hole as usize] > 0);
         for cell in in_hole.filter(|_| is_rare[Mark::Hole as usize] && width.min(height) < HOLE_DOT) {
