@@ -13,9 +13,9 @@ pub enum Error {
     /// There are `count` of `what`, and at most `limit` are supported.
     #[non_exhaustive]
     TooLarge { what: &'static str, count: u64, limit: u64 },
-    /// The memory for a matrix of `nrows` by `ncols` is not available.
+    /// The work on a matrix of `nrows` by `ncols` needs about `bytes` more, which are not available.
     #[non_exhaustive]
-    OutOfMemory { nrows: usize, ncols: usize },
+    OutOfMemory { nrows: usize, ncols: usize, bytes: usize },
     /// The entry at `row`, `col` lies outside a matrix of `nrows` by `ncols`.
     #[non_exhaustive]
     OutOfBounds { row: usize, col: usize, nrows: usize, ncols: usize },
@@ -117,7 +117,10 @@ impl fmt::Display for Message<'_> {
         let at = |index: &usize| index.saturating_add(self.base);
         let text = match self.error {
             Error::TooLarge { what, count, limit } => format!("{count} {what} are more than the limit of {limit}"),
-            Error::OutOfMemory { nrows, ncols } => format!("there is not enough memory for a {nrows} x {ncols} matrix"),
+            Error::OutOfMemory { nrows, ncols, bytes } => {
+                let megabytes = bytes.div_ceil(1_000_000);
+                format!("there is not enough memory for a {nrows} x {ncols} matrix: it needs about {megabytes} MB")
+            }
             Error::OutOfBounds { row, col, nrows, ncols } => {
                 format!("entry ({}, {}) lies outside a {nrows} x {ncols} matrix", at(row), at(col))
             }
@@ -192,9 +195,16 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Why a certificate or a solution fails its check. Indices in the message count from 0.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct VerifyError(pub(crate) String);
+
+impl fmt::Display for VerifyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for VerifyError {}
 
 impl From<Error> for VerifyError {
     fn from(error: Error) -> Self {

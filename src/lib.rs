@@ -35,7 +35,7 @@
 //! # Features
 //!
 //! - `cli` (default): the `zerofill` binary. A library user can turn it off.
-//! - `faer` (default): faer's dense kernels for large blocks, and its matrix types as input.
+//! - `faer` (default): faer's matrix types as input.
 //! - `matrix-market-rs`: converts that crate's `MtxData` to an [`io::MatrixFile`].
 
 #![forbid(unsafe_code)]

@@ -3,9 +3,11 @@
 
 use std::error::Error;
 use std::num::NonZero;
-use std::sync::OnceLock;
+use std::ops::Range;
+use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
+use std::time::Duration;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 enum Pool {
     /// rayon's own, which the caller may have configured.
@@ -31,7 +33,7 @@ fn pool() -> &'static Pool {
     static FIRST: OnceLock<Choice> = OnceLock::new();
 
     // A pool that the caller has installed comes first.
-    if rayon::current_thread_index().is_some() {
+    if rayon_core::current_thread_index().is_some() {
         return &Pool::Global;
     }
 
@@ -57,7 +59,7 @@ fn own_pool() -> Pool {
 
 pub(crate) fn count() -> usize {
     match pool() {
-        Pool::Global => rayon::current_num_threads(),
+        Pool::Global => rayon_core::current_num_threads(),
         Pool::Own(pool) => pool.current_num_threads(),
         Pool::None => 1,
     }
@@ -68,7 +70,7 @@ pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnc
     match pool() {
         _ if count() == 1 => (a(), b()),
         Pool::Own(pool) => pool.join(a, b),
-        _ => rayon::join(a, b),
+        _ => rayon_core::join(a, b),
     }
 }
 
@@ -79,18 +81,47 @@ pub(crate) fn beside<A: Send, H>(away: impl FnOnce() -> A + Send, here: impl FnO
     let here = match pool {
         Pool::None => return (away(), here()),
         Pool::Own(pool) => pool.in_place_scope(|scope| (scope.spawn(move |_| *slot = Some(away())), here()).1),
-        Pool::Global => rayon::in_place_scope(|scope| (scope.spawn(move |_| *slot = Some(away())), here()).1),
+        Pool::Global => rayon_core::in_place_scope(|scope| (scope.spawn(move |_| *slot = Some(away())), here()).1),
     };
     (result.expect("a scope waits for its jobs"), here)
 }
 
-/// The result of `job` for each item, in their order.
-pub(crate) fn map<I: Send, R: Send>(mut items: Vec<I>, job: &(impl Fn(I) -> R + Sync)) -> Vec<R> {
-    if items.len() <= 1 {
-        return items.into_iter().map(job).collect();
+/// Runs a job on the pool, where it hands out work faster than from outside. While this thread waits, it
+/// calls `poll` now and then.
+pub(crate) fn enter(job: &mut (dyn FnMut() + Send), poll: Option<&mut dyn FnMut()>) {
+    const PERIOD: Duration = Duration::from_millis(20);
+    if count() == 1 || rayon_core::current_thread_index().is_some() {
+        return job();
     }
-    let later = items.split_off(items.len() / 2);
-    let (mut results, more) = join(|| map(items, job), || map(later, job));
-    results.extend(more);
-    results
+
+    // The channel closes when the job ends, by a panic too.
+    let (alive, ended) = mpsc::channel::<()>();
+    let away = move || (job(), drop(alive)).0;
+    beside(away, || {
+        if let Some(poll) = poll {
+            while ended.recv_timeout(PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
+                poll();
+            }
+        }
+    });
+}
+
+/// Runs `job` for each number of a range, side by side. It is compiled once.
+pub(crate) fn for_each(range: Range<usize>, job: &(dyn Fn(usize) + Sync)) {
+    let middle = range.start + range.len() / 2;
+    match range.len() {
+        0 | 1 => range.for_each(job),
+        _ => join(|| for_each(range.start..middle, job), || for_each(middle..range.end, job)).0,
+    }
+}
+
+/// The result of `job` for each item, in their order.
+pub(crate) fn map<I: Send, R: Send>(items: Vec<I>, job: &(impl Fn(I) -> R + Sync)) -> Vec<R> {
+    // Each lock is taken by one thread alone. It is what lets safe code hand the item over.
+    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    for_each(0..slots.len(), &|index| {
+        let (item, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = item.take().map(job);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
 }

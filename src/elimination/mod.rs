@@ -5,7 +5,6 @@ mod order;
 mod search;
 mod verify;
 
-pub(crate) use order::without;
 pub use order::{Elimination, Kernel};
 pub(crate) use search::Search;
 pub use verify::verify_pivots;

@@ -129,7 +129,7 @@ impl BipartiteGraph {
             Sorted::GammaFree(rows) => (first_unused_columns(&rows, self.ncols()), None, None),
             Sorted::Holed(permuted, hole) => {
                 let pivots = search_pivots(&permuted);
-                let mates = maximum_matching(&permuted, &pivots).into_iter().zip(0..);
+                let mates = maximum_matching(&permuted.rows, &permuted.cols, &pivots).into_iter().zip(0..);
                 let matching = mates.filter(|&(row, _)| row != NONE).map(old_names).collect();
                 (pivots, Some(matching), Some(hole))
             }
@@ -172,7 +172,7 @@ fn search_pivots(graph: &BipartiteGraph) -> Vec<(u32, u32)> {
 }
 
 /// The indices below `len` that are not `taken`, ascending.
-pub(crate) fn without(len: usize, taken: impl Iterator<Item = usize>) -> Vec<u32> {
+fn without(len: usize, taken: impl Iterator<Item = usize>) -> Vec<u32> {
     let mut left = vec![true; len];
     taken.for_each(|index| left[index] = false);
     (0..len as u32).filter(|&index| left[index as usize]).collect()

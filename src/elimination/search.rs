@@ -77,6 +77,19 @@ impl Search {
         Self { reads_ahead: rows.nnz() > CACHED_ENTRIES, ..Self::new(rows, cols) }
     }
 
+    /// Takes out a row and a column before the search begins.
+    pub fn leave_out(&mut self, row: u32, col: u32) {
+        for line in [row, col + self.nrows] {
+            let Line { start, end, .. } = self.lines[line as usize];
+            self.lines[line as usize].degree = GONE;
+            self.untested.remove(line);
+            for &member in &self.members[start as usize..end as usize] {
+                let degree = &mut self.lines[member as usize].degree;
+                *degree -= u32::from(*degree != GONE);
+            }
+        }
+    }
+
     #[inline]
     pub fn reads_ahead(&self) -> bool {
         self.reads_ahead
@@ -108,12 +121,6 @@ impl Search {
     #[inline]
     pub fn rows(&self) -> impl ExactSizeIterator<Item = u32> + Clone {
         self.neighbours(self.found[1]).iter().copied()
-    }
-
-    /// Where those rows start among the entries.
-    #[inline]
-    pub fn row_starts(&self) -> impl Iterator<Item = u32> {
-        self.rows().map(|row| self.lines[row as usize].start)
     }
 
     /// The columns of the last edge's row, ascending.

@@ -10,11 +10,8 @@ const WORKING_BYTES_PER_LINE: usize = 96;
 pub(crate) fn check_shape(nrows: usize, ncols: usize) -> Result<(), Error> {
     Error::check_size("rows", nrows)?;
     Error::check_size("columns", ncols)?;
-    if can_allocate((nrows + ncols).saturating_mul(WORKING_BYTES_PER_LINE)) {
-        Ok(())
-    } else {
-        Err(Error::OutOfMemory { nrows, ncols })
-    }
+    let bytes = (nrows + ncols).saturating_mul(WORKING_BYTES_PER_LINE);
+    if can_allocate(bytes) { Ok(()) } else { Err(Error::OutOfMemory { nrows, ncols, bytes }) }
 }
 
 /// Asks the allocator, and gives the memory back untouched.
@@ -50,9 +47,14 @@ pub(crate) fn rows_of<M: Matrix, V: Copy + Default + Send>(
 }
 
 impl<V: Copy + Send> Compressed<V> {
+    /// A stable sort of each line. True if some line repeats a member.
+    pub fn sort(&mut self) -> bool {
+        sort_lines(&self.lines.starts, &mut self.lines.members, &mut self.values)
+    }
+
     /// Sorts each line, joins repeated members with `add`, and counts the repeats.
     pub fn sort_and_merge(&mut self, mut add: impl FnMut(V, V) -> V) -> usize {
-        if !sort_lines(&self.lines.starts, &mut self.lines.members, &mut self.values) {
+        if !self.sort() {
             return 0;
         }
         let (members, values) = (&mut self.lines.members, &mut self.values);
@@ -78,7 +80,6 @@ impl<V: Copy + Send> Compressed<V> {
 /// A line up to this long is sorted in place by insertion. A longer one repays making keys.
 const MOST_INSERTED: usize = 8;
 
-/// A stable sort of each line. True if some line repeats a member.
 fn sort_lines<V: Copy + Send>(starts: &[u32], members: &mut [u32], values: &mut [V]) -> bool {
     let base = starts[0];
     if members.len() > PARALLEL_ENTRIES && starts.len() > 2 {

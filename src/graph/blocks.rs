@@ -12,11 +12,13 @@ struct Visit {
 }
 
 /// The columns of each diagonal block. Row `i` goes with column `col_of_row[i]`, and with the
-/// blocks in this order every other entry lies above them.
+/// blocks in this order every other entry lies above them. A row with [`NONE`], and a column with no
+/// row, are left out.
 pub(crate) fn diagonal_blocks(cols: &Lines, col_of_row: &[u32]) -> Lines {
     const PLACED: u32 = NONE - 1;
     // The lowest place on `open` that a column reaches: `NONE` before its visit, `PLACED` after.
-    let mut low = vec![NONE; cols.len()];
+    let mut low = vec![PLACED; cols.len()];
+    col_of_row.iter().filter(|&&col| col != NONE).for_each(|&col| low[col as usize] = NONE);
     let (mut open, mut path) = (Vec::new(), Vec::<Visit>::new());
     let mut blocks = Lines::with_capacity(0, cols.len());
     let enter = |col: u32, open: &mut Vec<u32>, low: &mut [u32]| {
@@ -33,11 +35,12 @@ pub(crate) fn diagonal_blocks(cols: &Lines, col_of_row: &[u32]) -> Lines {
             let col = visit.col as usize;
             if visit.entry < cols.starts[col + 1] {
                 let next = col_of_row[cols.members[visit.entry as usize] as usize];
-                if low[next as usize] == NONE {
+                let next_low = low.get(next as usize).copied().unwrap_or(PLACED);
+                if next_low == NONE {
                     // The entry is read again on return, to take over the child's `low`.
                     path.push(enter(next, &mut open, &mut low));
                 } else {
-                    low[col] = low[col].min(low[next as usize]);
+                    low[col] = low[col].min(next_low);
                     visit.entry += 1;
                 }
                 continue;

@@ -83,6 +83,17 @@ impl Lines {
         falls == self.starts.windows(2).filter(is_fall).count()
     }
 
+    /// The lines with more than `degree` members. Mostly there is none, which one vector pass shows.
+    pub fn longer_than(&self, degree: usize) -> Vec<u32> {
+        let longest =
+            self.starts.iter().zip(&self.starts[1..]).fold(0, |longest, (start, end)| longest.max(end - start));
+        if longest as usize <= degree {
+            Vec::new()
+        } else {
+            self.ids().filter(|&line| self.degree(line) > degree).collect()
+        }
+    }
+
     /// The line that holds `members[at]`.
     pub fn line_at(&self, at: usize) -> usize {
         self.starts.partition_point(|&start| start as usize <= at) - 1
@@ -105,6 +116,26 @@ impl Lines {
         touch(&self.members, lines.iter().map(|&line| self.starts[line as usize]));
         members.clear();
         lines.iter().for_each(|&line| members.extend(self.line(line).iter().take(8)));
+    }
+
+    /// The `width` lines that cross these, each sorted, with a value for each old place in `members`.
+    pub fn transpose_with<V: Copy + Default>(&self, width: usize, value: impl Fn(usize) -> V) -> Compressed<V> {
+        let mut scatter = Scatter::new(count(width, &self.members), V::default());
+        for line in self.ids() {
+            self.span(line).zip(self.line(line)).for_each(|(at, &member)| scatter.push(member, line, value(at)));
+        }
+        scatter.finish()
+    }
+
+    /// Whether a square pattern with sorted lines is symmetric.
+    pub fn is_symmetric(&self) -> bool {
+        let mut next = self.starts.clone();
+        let mut has_image = |line: u32, member: u32| {
+            next[member as usize] += 1;
+            self.members.get(next[member as usize] as usize - 1) == Some(&line)
+        };
+        (0..).zip(self.iter()).all(|(line, members)| members.iter().all(|&member| has_image(line, member)))
+            && next[..self.len()] == self.starts[1..]
     }
 
     /// The lines `chosen`, with member `m` renamed `names[m]`, or dropped where that is [`NONE`].
@@ -164,29 +195,7 @@ impl<V: Copy> Compressed<V> {
     where
         V: Default,
     {
-        // Each entry's place in its new line is settled first. A cursor that is read between the scattered
-        // stores would wait for each of them.
-        let mut starts = vec![0; width + 1];
-        let next_rank = |&member: &u32| {
-            let length = &mut starts[member as usize + 1];
-            std::mem::replace(length, *length + 1)
-        };
-        let mut places: Vec<u32> = self.lines.members.iter().map(next_rank).collect();
-
-        starts.iter_mut().fold(0, |total, start| {
-            *start += total;
-            *start
-        });
-        places.iter_mut().zip(&self.lines.members).for_each(|(place, &member)| *place += starts[member as usize]);
-
-        let (mut members, mut values) = (vec![0; places.len()], vec![V::default(); places.len()]);
-        for line in self.lines.ids() {
-            let span = self.lines.span(line);
-            for (&place, &value) in places[span.clone()].iter().zip(&self.values[span]) {
-                (members[place as usize], values[place as usize]) = (line, value);
-            }
-        }
-        Self { lines: Lines { starts, members }, values }
+        self.lines.transpose_with(width, |at| self.values[at])
     }
 
     /// Drops the entries whose value fails `keep`, and counts them.
@@ -273,11 +282,17 @@ impl<V: Copy> Scatter<V> {
     }
 }
 
-/// The indices of `keys`, grouped by key. Every key is below `len`.
+/// The indices of `keys`, grouped by key. Every key is below `len`, or is [`NONE`] and left out.
 pub(crate) fn group_by_key(len: usize, keys: &[u32]) -> Lines {
-    let mut scatter = Scatter::new(count(len, keys), ());
-    for (index, &key) in (0..).zip(keys) {
-        scatter.push(key, index, ());
-    }
+    let (keyed, mut lengths) = (|| (0..).zip(keys).filter(|pair| *pair.1 != NONE), vec![0; len]);
+    keyed().for_each(|(_, &key)| lengths[key as usize] += 1);
+    let mut scatter = Scatter::new(lengths, ());
+    keyed().for_each(|(index, &key)| scatter.push(key, index, ()));
     scatter.finish().lines
+}
+
+/// A line of a square pattern with more members than this is *dense*. It would be read at nearly every
+/// step of an elimination, and be in nearly every front whatever the order.
+pub(crate) fn most_sparse_degree(len: usize) -> usize {
+    16 + 10 * len.isqrt()
 }

@@ -8,6 +8,7 @@ mod lines;
 mod matching;
 mod matrix;
 mod permutation;
+mod singletons;
 mod slices;
 mod transpose;
 
@@ -15,12 +16,13 @@ pub(crate) use assemble::{can_allocate, check_shape, rows_of};
 pub use bipartite::BipartiteGraph;
 pub(crate) use blocks::diagonal_blocks;
 pub(crate) use buckets::{Buckets, graded_key};
-pub(crate) use lines::{Compressed, Lines, NONE, Scatter, count, group_by_key, touch};
+pub(crate) use lines::{Compressed, Lines, NONE, Scatter, count, group_by_key, most_sparse_degree, touch};
 pub(crate) use matching::maximum_matching;
 pub use matrix::Matrix;
 pub(crate) use matrix::{Entries, Storage};
 pub use permutation::Permutation;
 pub(crate) use permutation::{checked_places, places};
+pub(crate) use singletons::{Singleton, Singletons};
 pub use slices::{SparseIndex, SparseView};
 
 /// Work on fewer entries than this is not worth handing to another thread.

@@ -66,10 +66,10 @@ impl AsRef<[usize]> for Permutation {
     }
 }
 
-/// The place in `chosen` of each of `0..len`, or [`NONE`].
+/// The place in `chosen` of each of `0..len`, or [`NONE`]. That may stand in `chosen` too, as in a matching.
 pub(crate) fn places(chosen: &[u32], len: usize) -> Vec<u32> {
     let mut places = vec![NONE; len];
-    for (place, &old) in (0..).zip(chosen) {
+    for (place, &old) in (0..).zip(chosen).filter(|pair| *pair.1 != NONE) {
         places[old as usize] = place;
     }
     places

@@ -137,8 +137,9 @@ impl MatrixFile {
     pub(crate) fn into_dense<T: Element>(self) -> Result<Vec<T>, ReadError> {
         let (nrows, ncols) = (self.nrows(), self.ncols);
         let len = nrows.saturating_mul(ncols);
-        if !can_allocate(len.saturating_mul(size_of::<T>())) {
-            return Err(ReadError::too_large(Error::OutOfMemory { nrows, ncols }));
+        let bytes = len.saturating_mul(size_of::<T>());
+        if !can_allocate(bytes) {
+            return Err(ReadError::too_large(Error::OutOfMemory { nrows, ncols, bytes }));
         }
         let mut dense = vec![T::default(); len];
         self.into_rows()?.entries().for_each(|(row, col, value)| dense[col as usize * nrows + row as usize] = value);

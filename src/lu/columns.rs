@@ -1,7 +1,7 @@
 //! Right-hand sides, in whatever container the caller has them.
 
 use super::Scalar;
-use super::stored::are_finite;
+use super::base::number::check_finite;
 use crate::Error;
 
 /// One or more right-hand sides: a slice, an array or a `Vec`, or a dense vector, matrix or view of
@@ -56,13 +56,3 @@ pub(super) fn checked_values<T: Scalar, B: Rhs<T> + ?Sized>(
     check_finite(what, &values, nrows)?;
     Ok(values)
 }
-
-pub(super) fn check_finite<T: Scalar>(what: &'static str, values: &[T], nrows: usize) -> Result<(), Error> {
-    if are_finite(values) {
-        return Ok(());
-    }
-    let at = values.iter().take_while(|value| value.is_finite()).count();
-    Err(Error::NotFinite { what, row: at % nrows, col: at / nrows })
-}
-
-pub(super) const RHS: &str = "the right-hand side";

@@ -1,13 +1,10 @@
 //! Sparse LU: zero fill first, then the least fill.
 //!
-//! `search` chooses pivots, `numeric` sends values through them, and `accuracy` judges the results.
-//! `pivoting` ties the three together, and the rest is the public face.
+//! On the ground floor is `base`. Above it, `numeric` sends values through given pivots, `accuracy` judges
+//! the results, and `search` chooses the pivots. `pivots` ties those together, and the files here are
+//! the public face.
 
-mod columns;
-mod options;
-mod scalar;
-mod stored;
-mod value;
+mod base;
 
 mod numeric;
 
@@ -15,23 +12,24 @@ mod accuracy;
 
 mod search;
 
-mod pivoting;
-mod reuse;
+mod pivots;
 
-mod batch;
-mod parts;
+mod columns;
 mod reduction;
+mod scalar;
 mod solution;
 mod solver;
 mod solves;
 
-pub use batch::BatchReport;
+pub use base::options::LuOptions;
 pub(crate) use columns::Columns;
 pub use columns::Rhs;
-pub use options::LuOptions;
-pub use parts::LuParts;
+pub use pivots::batch::BatchReport;
+pub use pivots::factorization::Refactored;
+pub use pivots::parts::LuParts;
+pub use pivots::solves::System;
 pub use reduction::Reduction;
 pub use scalar::Scalar;
-pub use solution::{Solution, System, verify_solution};
-pub use solver::{Lu, Refactored};
+pub use solution::{Solution, verify_solution};
+pub use solver::Lu;
 pub use solves::Workspace;

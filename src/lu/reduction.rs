@@ -2,22 +2,13 @@
 
 use sprs::CsMat;
 
-use super::accuracy::passage::Passage;
-use super::accuracy::scaling::{Equilibrium, Scaling};
-use super::columns::{RHS, checked_values};
-use super::numeric::factors::Factors;
-use super::numeric::substitute::{LOWER, UPPER};
-use super::scalar::all_finite;
-use super::search::Scaled;
-use super::search::steps::Steps;
-use super::search::zero_fill::{Acceptance, Remainder, take_pivots};
-use super::stored::Stored;
+use super::base::stored::Given;
+use super::columns::checked_values;
+use super::pivots::reduced::Reduced;
+use super::pivots::solves::RHS;
 use super::{LuOptions, Rhs, Scalar};
 use crate::Error;
-use crate::graph::{Compressed, Matrix, widen};
-
-/// Unknowns whose units differ by more binary orders than this are always equilibrated.
-const MOST_UNIT_BITS: i32 = 40;
+use crate::graph::Matrix;
 
 /// A system made smaller at no cost in fill.
 ///
@@ -41,14 +32,7 @@ const MOST_UNIT_BITS: i32 = 40;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Reduction<T> {
-    scaling: Scaling,
-    /// The pivots taken are its one stage. The lines that are left follow them in its orders.
-    factors: Factors<T>,
-    rows: Vec<usize>,
-    cols: Vec<usize>,
-    matrix: CsMat<T>,
-}
+pub struct Reduction<T>(Reduced<T>);
 
 impl<T: Scalar> Reduction<T> {
     /// Takes the zero-fill pivots that pass the default threshold and let no entry grow by more than
@@ -67,65 +51,28 @@ impl<T: Scalar> Reduction<T> {
     /// As [`new`](Self::new), or if the threshold is out of range.
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         options.check()?;
-        let matrix = Stored::new(matrix)?;
-        let equilibrium = Equilibrium::new(&matrix);
-
-        // No refinement follows, so growth may cost only a quarter of the digits.
-        let most_growth = T::EPSILON.powf(-0.25);
-        let take = |scaling: Scaling| -> Result<Self, Error> {
-            let (mut steps, acceptance) =
-                (Steps::new(matrix.dim(), options), Acceptance::Bounded { threshold: options.threshold, most_growth });
-            let rest = take_pivots(&Scaled::new(&matrix, &scaling), acceptance, &equilibrium.row_of_col, &mut steps)?;
-            Self::assemble(scaling, steps, rest)
-        };
-
-        // `expand` must repeat a reduction that any release stored, so rows alone are scaled unless that hides growth.
-        let has_like_units = equilibrium.scaling.cols.iter().all(|exponent| exponent.abs() <= MOST_UNIT_BITS);
-        let by_rows = has_like_units.then(|| take(Scaling::of_rows(&matrix))).transpose()?;
-        let is_sound = |reduction: &Self| {
-            let Scaling { rows, cols } = equilibrium.scaling.relative_to(&reduction.scaling);
-            reduction.factors.growth_under(&rows, &cols) <= most_growth
-        };
-        by_rows.filter(is_sound).map_or_else(|| take(equilibrium.scaling.clone()), Ok)
-    }
-
-    fn assemble(scaling: Scaling, mut steps: Steps<T>, mut rest: Remainder<T>) -> Result<Self, Error> {
-        if let Some(col) = rest.cancelled_col {
-            return Err(Error::NumericallySingular { col });
-        }
-
-        for (row, &name) in (0..).zip(&rest.rows) {
-            for (value, &col) in rest.values[rest.graph.rows.span(row)].iter_mut().zip(rest.graph.rows.line(row)) {
-                *value = value.shifted(-scaling.rows[name as usize] - scaling.cols[rest.cols[col as usize] as usize]);
-            }
-        }
-        let matrix = Compressed { lines: rest.graph.rows, values: finite(rest.values)? }.into_csr(rest.cols.len());
-
-        steps.layout.end_stage();
-        steps.layout.rows.extend(&rest.rows);
-        steps.layout.cols.extend(&rest.cols);
-        Ok(Self { scaling, factors: steps.finish()?, rows: widen(rest.rows), cols: widen(rest.cols), matrix })
+        (T::table().reduction)(Given::new(matrix)?, options).map(Self)
     }
 
     /// The Schur complement, as CSR. Its pattern is that of the matrix in the rows and columns left.
     pub fn matrix(&self) -> &CsMat<T> {
-        &self.matrix
+        &self.0.matrix
     }
 
     /// The (row, column) of each pivot taken.
     pub fn pivots(&self) -> impl ExactSizeIterator<Item = (usize, usize)> + '_ {
-        let layout = &self.factors.layout;
-        layout.rows[..self.taken()].iter().zip(&layout.cols).map(|(&row, &col)| (row as usize, col as usize))
+        let [rows, cols] = &self.0.factors.layout.orders;
+        rows[..self.0.taken()].iter().zip(cols).map(|(&row, &col)| (row as usize, col as usize))
     }
 
     /// The equations that are left, ascending.
     pub fn rows(&self) -> &[usize] {
-        &self.rows
+        &self.0.rows
     }
 
     /// The unknowns that are left, ascending.
     pub fn cols(&self) -> &[usize] {
-        &self.cols
+        &self.0.cols
     }
 
     /// The right-hand sides of the smaller system.
@@ -133,11 +80,8 @@ impl<T: Scalar> Reduction<T> {
     /// # Errors
     /// If `rhs` has the wrong number of rows or is not finite, or the result overflows.
     pub fn reduce<B: Rhs<T> + ?Sized>(&self, rhs: &B) -> Result<B::Owned, Error> {
-        let eliminated = self.eliminated(rhs)?;
-        let columns = eliminated.chunks(self.factors.len().max(1)).map(|b| &b[self.taken()..]);
-        let reduced =
-            columns.flat_map(|b| b.iter().zip(&self.rows).map(|(b, &row)| b.shifted(-self.scaling.rows[row])));
-        Ok(rhs.like(self.rows.len(), finite(reduced.collect())?))
+        let reduced = (T::table().reduce)(&self.0, &checked_values(RHS, rhs, self.0.factors.len())?)?;
+        Ok(rhs.like(self.0.rows.len(), reduced))
     }
 
     /// The solution for the original `rhs`, from the solution `y` of the smaller system.
@@ -145,39 +89,11 @@ impl<T: Scalar> Reduction<T> {
     /// # Errors
     /// If either has the wrong shape or is not finite, or the result overflows.
     pub fn expand<B: Rhs<T> + ?Sized>(&self, rhs: &B, y: &(impl Rhs<T> + ?Sized)) -> Result<B::Owned, Error> {
-        let (n, mut eliminated) = (self.factors.len(), self.eliminated(rhs)?);
-        if !self.cols.is_empty() {
+        let mut x = checked_values(RHS, rhs, self.0.factors.len())?;
+        if !self.0.cols.is_empty() {
             Error::check_length("a row of the smaller solution", rhs.dimensions().1, y.dimensions().1)?;
         }
-        let mut y = checked_values("the smaller solution", y, self.cols.len())?.into_iter();
-
-        let (mut solution, layout) = (vec![T::zero(); eliminated.len()], &self.factors.layout);
-        for (x, by_step) in solution.chunks_mut(n.max(1)).zip(eliminated.chunks_mut(n.max(1))) {
-            for ((value, &col), given) in by_step[self.taken()..].iter_mut().zip(&self.cols).zip(&mut y) {
-                *value = given.shifted(-self.scaling.cols[col]);
-            }
-            self.factors.sweep::<T, UPPER>(&layout.stages[0], by_step);
-            Passage::both(layout, &self.scaling).1.leave(by_step, x);
-        }
-        Ok(rhs.like(n, finite(solution)?))
+        (T::table().expand)(&self.0, &mut x, &checked_values("the smaller solution", y, self.0.cols.len())?)?;
+        Ok(rhs.like(self.0.factors.len(), x))
     }
-
-    fn taken(&self) -> usize {
-        self.factors.inverses.len()
-    }
-
-    /// L⁻¹ P R B.
-    fn eliminated(&self, rhs: &(impl Rhs<T> + ?Sized)) -> Result<Vec<T>, Error> {
-        let (layout, mut eliminated) = (&self.factors.layout, Vec::new());
-        for b in checked_values(RHS, rhs, layout.len())?.chunks(layout.len().max(1)) {
-            let start = eliminated.len();
-            eliminated.extend(layout.rows.iter().map(|&row| b[row as usize].shifted(self.scaling.rows[row as usize])));
-            self.factors.sweep::<T, LOWER>(&layout.stages[0], &mut eliminated[start..]);
-        }
-        Ok(eliminated)
-    }
-}
-
-fn finite<T: Scalar>(values: Vec<T>) -> Result<Vec<T>, Error> {
-    if all_finite(&values) { Ok(values) } else { Err(Error::Overflow) }
 }

@@ -1,105 +1,76 @@
-//! The numbers that can be factored.
-
-use std::fmt::Debug;
-use std::panic::{RefUnwindSafe, UnwindSafe};
+//! The numbers that can be factored, and the code that is compiled for each.
+//!
+//! The public functions are thin, and reach all else through a table. So that is compiled once, here, and
+//! not again in every crate that calls it.
 
 use nalgebra::ComplexField;
 use num_complex::Complex;
 
-use super::value::{ComplexLanes, Lanes, Value, Wide};
+use super::base::number::Number;
+use super::base::options::LuOptions;
+use super::base::stored::{Given, Stored};
+use super::pivots::batch::BatchReport;
+use super::pivots::factorization::{Factorization, Refactored};
+use super::pivots::parts::LuParts;
+use super::pivots::reduced::Reduced;
+use super::pivots::solves::{Accuracy, Scratch, System};
+use crate::Error;
 
 /// `f32`, `f64`, or a `Complex` of either. The trait is sealed.
-pub trait Scalar: ComplexField + Arithmetic {}
+pub trait Scalar: ComplexField + HasTable {}
 
-/// Cannot be named outside the crate, which seals [`Scalar`].
-pub trait Arithmetic: Value<Size = f64> + RefUnwindSafe + Accelerated {
-    /// The gap between 1 and the next number.
-    const EPSILON: f64;
-    /// The least normal number, a power of two.
-    const TINY: f64;
-
-    /// This type in vector lanes.
-    type Wide: Wide<Self> + Debug + RefUnwindSafe + UnwindSafe + Unpin;
-
-    fn widened(self) -> Complex<f64>;
-    /// The modulus, widened.
-    fn length(self) -> f64;
+/// Cannot be named outside the crate.
+pub trait HasTable: Number {
+    fn table() -> &'static Table<Self>;
 }
 
-/// What faer's dense kernels need of a number.
-#[cfg(feature = "faer")]
-pub trait Accelerated: faer::traits::ComplexField {}
-#[cfg(feature = "faer")]
-impl<T: faer::traits::ComplexField> Accelerated for T {}
-
-#[cfg(not(feature = "faer"))]
-pub trait Accelerated {}
-#[cfg(not(feature = "faer"))]
-impl<T> Accelerated for T {}
-
 macro_rules! scalars {
-    ($($real:ty)*) => {$(
-        impl Scalar for $real {}
-        impl Arithmetic for $real {
-            const EPSILON: f64 = <$real>::EPSILON as f64;
-            const TINY: f64 = <$real>::MIN_POSITIVE as f64;
-
-            type Wide = Lanes<$real>;
-
-            #[inline]
-            fn widened(self) -> Complex<f64> {
-                Complex::new(self.into(), 0.0)
-            }
-            #[inline]
-            fn length(self) -> f64 {
-                self.size()
-            }
-        }
-
-        impl Scalar for Complex<$real> {}
-        impl Arithmetic for Complex<$real> {
-            const EPSILON: f64 = <$real as Arithmetic>::EPSILON;
-            const TINY: f64 = <$real>::TINY;
-
-            type Wide = ComplexLanes<$real>;
-
-            #[inline]
-            fn widened(self) -> Complex<f64> {
-                Complex::new(self.re.into(), self.im.into())
-            }
-            #[inline]
-            fn length(self) -> f64 {
-                // `hypot` is slow, and needed only where the squares leave the range.
-                let squared = self.widened().norm_sqr();
-                if squared.is_normal() { squared.sqrt() } else { self.widened().norm() }
+    ($(#[$inlining:meta] $type:ty,)*) => {$(
+        impl Scalar for $type {}
+        impl HasTable for $type {
+            #[$inlining]
+            fn table() -> &'static Table<Self> {
+                &Table::ALL
             }
         }
     )*};
 }
-scalars!(f32 f64);
-
-#[inline(always)]
-pub(super) fn all_finite<T: Scalar>(values: &[T]) -> bool {
-    values.iter().fold(true, |finite, &value| finite & is_finite(value))
+// Few use single precision, so it is compiled only where it is used.
+scalars! {
+    #[inline(never)] f64,
+    #[inline(never)] Complex<f64>,
+    #[inline] f32,
+    #[inline] Complex<f32>,
 }
 
-/// Without a branch, so that a loop of these becomes vector code.
-#[inline(always)]
-pub(super) fn is_finite<T: Scalar>(value: T) -> bool {
-    let Complex { re, im } = value.widened();
-    (re.abs() < f64::INFINITY) & (im.abs() < f64::INFINITY)
-}
+macro_rules! table {
+    ($($name:ident = $function:path: fn($($argument:ty),*) -> $result:ty;)*) => {
+        pub struct Table<T: Number> {
+            $(pub(super) $name: fn($($argument),*) -> Result<$result, Error>,)*
+        }
 
-/// The number of modulus 1 that turns `value` real and positive.
-pub(super) fn aligner<T: Scalar>(value: T) -> T {
-    if value.size() < T::TINY { T::one() } else { value.conjugate().times(value.length().recip()) }
+        impl<T: Number> Table<T> {
+            const ALL: Self = Self { $($name: $function),* };
+        }
+    };
 }
-
-/// A fixed number of size ½ to 1½ for each `k`. Its sign and size share no structure with any matrix.
-#[inline]
-pub(super) fn arbitrary(k: usize) -> f64 {
-    let mixed = (k as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let uniform = f64::from((mixed >> 32) as i32) / 2f64.powi(31);
-    uniform + 0.5f64.copysign(uniform)
+table! {
+    store = Stored::new: fn(Given<T>) -> Stored<T>;
+    factor = Factorization::new: fn(Given<T>, &LuOptions) -> Factorization<T>;
+    renew = Factorization::renew: fn(&mut Factorization<T>) -> Refactored;
+    refactor_values = Factorization::refactor_values: fn(&mut Factorization<T>, &[T]) -> Refactored;
+    solve = Factorization::solve: fn(&Factorization<T>, &mut [T], System) -> ();
+    solve_with_errors = Factorization::solve_with_errors: fn(&Factorization<T>, &mut [T], System) -> Accuracy;
+    solve_in_place = Factorization::solve_in_place: fn(&mut Factorization<T>, &mut [T], System) -> ();
+    solve_with_workspace = Factorization::solve_with_workspace: fn(&Factorization<T>, &mut [T], System, &mut Scratch<T>, &mut Vec<T::Wide>) -> ();
+    solve_batch = Factorization::solve_batch: fn(&Factorization<T>, &[T], &mut [T]) -> BatchReport;
+    condition_estimate = Factorization::condition_estimate: fn(&Factorization<T>) -> f64;
+    distance_to_singular = Factorization::distance_to_singular: fn(&Factorization<T>) -> f64;
+    pivot_growth = Factorization::pivot_growth: fn(&Factorization<T>) -> f64;
+    parts = Factorization::parts: fn(&Factorization<T>) -> LuParts<T>;
+    plain_parts = Factorization::plain_parts: fn(&Factorization<T>) -> LuParts<T>;
+    log_determinant = Factorization::log_determinant: fn(&Factorization<T>) -> (T, f64);
+    reduction = Reduced::new: fn(Given<T>, &LuOptions) -> Reduced<T>;
+    reduce = Reduced::reduce: fn(&Reduced<T>, &[T]) -> Vec<T>;
+    expand = Reduced::expand: fn(&Reduced<T>, &mut [T], &[T]) -> ();
 }

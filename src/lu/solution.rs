@@ -1,47 +1,19 @@
 //! A solution with its accuracy, and the check of one against the matrix alone.
 
-use super::columns::{RHS, checked_values};
-use super::stored::Stored;
-use super::{Rhs, Scalar};
+use super::base::stored::Given;
+use super::columns::checked_values;
+use super::pivots::solves::{Accuracy, RHS};
+use super::{Rhs, Scalar, System};
 use crate::error::require;
 use crate::graph::Matrix;
 use crate::{Error, VerifyError};
-
-/// Which system to solve with the factors of A.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum System {
-    /// A X = B.
-    #[default]
-    Plain,
-    /// Aᵀ X = B, with no conjugation.
-    Transposed,
-    /// Aᴴ X = B.
-    Adjoint,
-}
-
-impl System {
-    pub(super) fn transposes(self) -> bool {
-        self != Self::Plain
-    }
-
-    /// The adjoint system is the transposed one with B and X conjugated.
-    pub(super) fn conjugate<T: Scalar>(self, values: &mut [T]) {
-        if self == Self::Adjoint {
-            values.iter_mut().for_each(|value| *value = value.conjugate());
-        }
-    }
-}
 
 /// A solution, and how far it can be trusted. With several columns, each figure is the worst one's.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution<X> {
     pub(super) x: X,
     pub(super) system: System,
-    pub(super) backward_error: f64,
-    pub(super) componentwise_error: f64,
-    pub(super) forward_error: f64,
-    pub(super) refinement_steps: usize,
+    pub(super) accuracy: Accuracy,
 }
 
 impl<X> Solution<X> {
@@ -57,29 +29,29 @@ impl<X> Solution<X> {
 
     /// ‖b − Ax‖ / (‖A‖ ‖x‖ + ‖b‖) in the ∞-norm: x solves a system this near to the one given.
     pub fn backward_error(&self) -> f64 {
-        self.backward_error
+        self.accuracy.backward
     }
 
     /// The largest |b − Ax| / (|A||x| + |b|) of any row: x solves a system whose every entry is this
     /// near to the one given, whatever the units. A row whose terms are all rounding errors of
     /// unknowns that should be zero is measured against the whole of x instead.
     pub fn componentwise_backward_error(&self) -> f64 {
-        self.componentwise_error
+        self.accuracy.componentwise
     }
 
     /// An estimated bound on ‖x − exact‖ / ‖x‖ in the ∞-norm. It is seldom too low, and often high.
     pub fn forward_error(&self) -> f64 {
-        self.forward_error
+        self.accuracy.forward
     }
 
     /// Whether the [`forward_error`](Self::forward_error) leaves three correct digits or more.
     pub fn is_reliable(&self) -> bool {
-        self.forward_error <= 1e-3
+        self.accuracy.forward <= 1e-3
     }
 
     /// How many steps of iterative refinement were taken.
     pub fn refinement_steps(&self) -> usize {
-        self.refinement_steps
+        self.accuracy.refinement_steps
     }
 
     /// Checks from `matrix` and `rhs` alone that the backward error is at most `tolerance`.
@@ -111,7 +83,7 @@ pub fn verify_solution<T: Scalar>(
     rhs: &(impl Rhs<T> + ?Sized),
     tolerance: f64,
 ) -> Result<(), VerifyError> {
-    let mut matrix = Stored::new(matrix)?;
+    let mut matrix = (T::table().store)(Given::new(matrix)?)?;
     let n = matrix.dim();
     system.conjugate(&mut matrix.values);
     Error::check_length("a row of the solution", rhs.dimensions().1, x.dimensions().1)?;

@@ -1,28 +1,17 @@
-//! Solving with the factors: refined, or in place for an inner loop.
+//! The public solves: refined, in place for an inner loop, or in a batch.
 
 use std::fmt;
 
-use super::accuracy::condition::Errors;
-use super::accuracy::equations::Equations;
-use super::accuracy::refine::{Column, refine};
-use super::columns::{RHS, check_finite, checked_values};
-use super::pivoting::Pivoting;
-use super::stored::are_finite;
-use super::value::LANES;
-use super::{Lu, Rhs, Scalar, Solution, System};
+use super::columns::checked_values;
+use super::pivots::solves::{RHS, Scratch};
+use super::{BatchReport, Lu, Rhs, Scalar, Solution, System};
 use crate::Error;
 
 /// Scratch space for [`Lu::solve_with_workspace`]. It grows at its first use, and serves any `Lu`.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Workspace<T: Scalar> {
-    single: Vec<T>,
+    scratch: Scratch<T>,
     lanes: Vec<T::Wide>,
-}
-
-impl<T: Scalar> Default for Workspace<T> {
-    fn default() -> Self {
-        Self { single: Vec::new(), lanes: Vec::new() }
-    }
 }
 
 impl<T: Scalar> fmt::Debug for Workspace<T> {
@@ -40,7 +29,7 @@ impl<T: Scalar> Lu<T> {
     /// If B has the wrong number of rows or is not finite, X overflows or stays
     /// [inaccurate](Error::Inaccurate), or there are no factors.
     pub fn solve<B: Rhs<T> + ?Sized>(&self, rhs: &B) -> Result<B::Owned, Error> {
-        self.refined(rhs, System::Plain, |_, _| ())
+        self.refined(rhs, System::Plain)
     }
 
     /// Solves Aᵀ X = B, with no conjugation and with iterative refinement.
@@ -48,7 +37,7 @@ impl<T: Scalar> Lu<T> {
     /// # Errors
     /// As [`solve`](Self::solve).
     pub fn solve_transpose<B: Rhs<T> + ?Sized>(&self, rhs: &B) -> Result<B::Owned, Error> {
-        self.refined(rhs, System::Transposed, |_, _| ())
+        self.refined(rhs, System::Transposed)
     }
 
     /// Solves Aᴴ X = B, with iterative refinement.
@@ -56,7 +45,7 @@ impl<T: Scalar> Lu<T> {
     /// # Errors
     /// As [`solve`](Self::solve).
     pub fn solve_adjoint<B: Rhs<T> + ?Sized>(&self, rhs: &B) -> Result<B::Owned, Error> {
-        self.refined(rhs, System::Adjoint, |_, _| ())
+        self.refined(rhs, System::Adjoint)
     }
 
     /// Solves any of the systems and reports the backward and forward errors, for about six more solves.
@@ -64,17 +53,9 @@ impl<T: Scalar> Lu<T> {
     /// # Errors
     /// As [`solve`](Self::solve).
     pub fn solve_with_errors<B: Rhs<T> + ?Sized>(&self, rhs: &B, system: System) -> Result<Solution<B::Owned>, Error> {
-        let mut errors = Errors::new(self.equations(system.transposes())?);
-        let (mut componentwise_error, mut refinement_steps) = (0f64, 0);
-        let x = self.refined(rhs, system, |column, equations| {
-            errors.note(column, equations);
-            componentwise_error = componentwise_error.max(column.residual.componentwise());
-            refinement_steps = refinement_steps.max(column.steps);
-        })?;
-
-        let least = if self.pivoting.singular_col.is_some() { 1.0 } else { 0.0 };
-        let (backward_error, forward_error) = (errors.backward, errors.forward().max(least));
-        Ok(Solution { x, system, backward_error, componentwise_error, forward_error, refinement_steps })
+        let mut x = self.checked(rhs)?;
+        let accuracy = (T::table().solve_with_errors)(&self.0, &mut x, system)?;
+        Ok(Solution { x: rhs.like(self.dim(), x), system, accuracy })
     }
 
     /// Overwrites one right-hand side with the solution, with no refinement and no allocation: the
@@ -83,12 +64,7 @@ impl<T: Scalar> Lu<T> {
     /// # Errors
     /// As [`solve`](Self::solve). After [`Error::Overflow`], `x` holds no solution.
     pub fn solve_in_place(&mut self, x: &mut [T], system: System) -> Result<(), Error> {
-        self.equations(false)?;
-        Error::check_length(RHS, self.dim(), x.len())?;
-        let mut workspace = Workspace { single: std::mem::take(&mut self.work), lanes: Vec::new() };
-        let solved = self.solve_with_workspace(x, system, &mut workspace);
-        self.work = workspace.single;
-        solved
+        (T::table().solve_in_place)(&mut self.0, x, system)
     }
 
     /// As [`solve_in_place`](Self::solve_in_place), for any number of right-hand sides end to end, and
@@ -97,87 +73,40 @@ impl<T: Scalar> Lu<T> {
     /// # Errors
     /// As [`solve_in_place`](Self::solve_in_place).
     pub fn solve_with_workspace(&self, x: &mut [T], system: System, workspace: &mut Workspace<T>) -> Result<(), Error> {
-        let (equations, n) = (self.equations(system.transposes())?, self.dim());
-        Error::check_length(RHS, x.len().checked_next_multiple_of(n).unwrap_or(0), x.len())?;
-        check_finite(RHS, x, n)?;
-        if let Some(col) = self.pivoting.singular_col {
-            // Without a residual there is no telling whether `x` is in the range.
-            return Err(Error::NumericallySingular { col });
-        }
-
-        let (rows, cols) = equations.passages();
-        system.conjugate(x);
-        for group in x.chunks_mut(LANES * n.max(1)) {
-            if group.len() == n {
-                workspace.single.resize(n, T::zero());
-                rows.enter(group, &mut workspace.single);
-                equations.factors.substitute(&mut workspace.single, equations.transpose);
-                cols.leave(&workspace.single, group);
-            } else {
-                workspace.lanes.resize(n, T::Wide::default());
-                rows.enter_lanes(group, &mut workspace.lanes);
-                equations.factors.substitute(&mut workspace.lanes, equations.transpose);
-                cols.leave_lanes(&workspace.lanes, [true; LANES], group);
-            }
-        }
-        system.conjugate(x);
-        if are_finite(x) { Ok(()) } else { Err(Error::Overflow) }
+        (T::table().solve_with_workspace)(&self.0, x, system, &mut workspace.scratch, &mut workspace.lanes)
     }
 
-    /// `note` sees each solved column, with the equations in whose units it is.
-    fn refined<B: Rhs<T> + ?Sized>(
-        &self,
-        rhs: &B,
-        system: System,
-        mut note: impl FnMut(&Column<T>, Equations<'_, T>),
-    ) -> Result<B::Owned, Error> {
-        let (own, n) = (self.equations(system.transposes())?, self.dim().max(1));
-        let (mut x, mut stricter) = (checked_values(RHS, rhs, self.dim())?, None);
+    /// Solves many systems with this pattern, several times as fast as one by one.
+    ///
+    /// `values` holds the scenarios' values end to end, each as [`refactor_values`](Self::refactor_values)
+    /// takes them. `x` holds their right-hand sides end to end, and is overwritten with the solutions.
+    /// Each is as accurate as from [`solve_in_place`](Self::solve_in_place), at any number of threads.
+    ///
+    /// A scenario whose pivots fail gets its own. One that is singular or not finite gets NaN, is named
+    /// in the report, and spoils no other. These factors stay as they are.
+    ///
+    /// ```
+    /// let lu = zerofill::Lu::new(&nalgebra::dmatrix![2.0, 1.0; 1.0, 2.0])?;
+    /// let mut x = [5.0f64, 5.0, /* and */ 1.0, 2.0];
+    /// let report = lu.solve_batch(&[4.0, 1.0, 1.0, 4.0, /* and */ 1.0, 1.0, 1.0, 1.0], &mut x)?;
+    /// assert_eq!(x[..2], [1.0, 1.0]);
+    /// assert!(x[2].is_nan() && report.failures()[0].1.is_singular());
+    /// # Ok::<(), zerofill::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the lengths do not agree, or there are no factors.
+    pub fn solve_batch(&self, values: &[T], x: &mut [T]) -> Result<BatchReport, Error> {
+        (T::table().solve_batch)(&self.0, values, x)
+    }
 
-        system.conjugate(&mut x);
-        for group in x.chunks_mut(LANES * n) {
-            for (column, x) in refine(own, group).into_iter().zip(group.chunks_mut(n)) {
-                if let Some(col) = self.pivoting.singular_col.filter(|_| !column.is_consistent()) {
-                    return Err(Error::NumericallySingular { col });
-                }
-                let (column, equations) = self.mended(column, own, x, &mut stricter)?;
-                column.write(equations, x)?;
-                note(&column, equations);
-            }
-        }
-        system.conjugate(&mut x);
+    fn refined<B: Rhs<T> + ?Sized>(&self, rhs: &B, system: System) -> Result<B::Owned, Error> {
+        let mut x = self.checked(rhs)?;
+        (T::table().solve)(&self.0, &mut x, system)?;
         Ok(rhs.like(self.dim(), x))
     }
 
-    /// The column if it is accurate, and otherwise the best that stricter pivots give for `rhs`. Those
-    /// are kept in `stricter`, as they will often serve the next column too.
-    fn mended<'a>(
-        &'a self,
-        column: Column<T>,
-        own: Equations<'a, T>,
-        rhs: &[T],
-        stricter: &'a mut Option<Pivoting<T>>,
-    ) -> Result<(Column<T>, Equations<'a, T>), Error> {
-        if column.residual.is_small() {
-            return Ok((column, own));
-        }
-        if !are_finite(&column.x) {
-            return Err(Error::Overflow);
-        }
-
-        let solve = |pivoting: &Pivoting<T>| refine(pivoting.equations(&self.matrix, own.transpose), rhs).pop();
-        let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
-        if again.is_none() && self.pivoting.singular_col.is_none() {
-            *stricter = self.pivoting.for_solution(&self.matrix, column.units(own), &self.options);
-            again = stricter.as_ref().and_then(solve);
-        }
-
-        let best = match again.zip(stricter.as_ref()) {
-            Some((again, pivoting)) if again.residual.componentwise() < column.residual.componentwise() => {
-                (again, pivoting.equations(&self.matrix, own.transpose))
-            }
-            _ => (column, own),
-        };
-        if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) }
+    fn checked(&self, rhs: &(impl Rhs<T> + ?Sized)) -> Result<Vec<T>, Error> {
+        if self.0.is_valid { checked_values(RHS, rhs, self.dim()) } else { Err(Error::NoFactors) }
     }
 }

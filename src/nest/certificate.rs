@@ -8,12 +8,19 @@ use crate::{Error, VerifyError};
 /// not chordal bipartite.
 ///
 /// `rows()[k]` meets `cols()[k]` and `cols()[k + 1]`, cyclically, and no other column of the hole.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the matrix is not chordal bipartite: it has a hole through {} rows", rows.len())]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hole {
     rows: Vec<usize>,
     cols: Vec<usize>,
 }
+
+impl std::fmt::Display for Hole {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "the matrix is not chordal bipartite: it has a hole through {} rows", self.rows.len())
+    }
+}
+
+impl std::error::Error for Hole {}
 
 impl Hole {
     pub(crate) fn new(Chain { rows, cols }: Chain) -> Self {

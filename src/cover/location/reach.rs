@@ -145,7 +145,7 @@ fn join(sites: &[Seen], clients: &mut [Seen], pairs: &mut Vec<Pair>) -> Result<(
 pub(super) fn make_room(pairs: &mut Vec<Pair>, more: usize, (nrows, ncols): (usize, usize)) -> Result<(), Error> {
     let most = pairs.len() + more;
     let has_room = most <= pairs.capacity() || (can_allocate(most * BYTES_PER_PAIR) && pairs.try_reserve(more).is_ok());
-    if has_room { Ok(()) } else { Err(Error::OutOfMemory { nrows, ncols }) }
+    if has_room { Ok(()) } else { Err(Error::OutOfMemory { nrows, ncols, bytes: most * BYTES_PER_PAIR }) }
 }
 
 pub(super) fn check_count(count: u64) -> Result<(), Error> {

@@ -131,8 +131,9 @@ impl Body<'_, '_> {
         let entries =
             lists.iter().fold(0usize, |sum, element| sum.saturating_add(element.len().saturating_mul(element.len())));
         Error::check_size("entries", entries).map_err(ReadError::too_large)?;
-        if !can_allocate(entries.saturating_mul(BYTES_PER_ENTRY)) {
-            return Err(ReadError::too_large(Error::OutOfMemory { nrows: n, ncols: n }));
+        let bytes = entries.saturating_mul(BYTES_PER_ENTRY);
+        if !can_allocate(bytes) {
+            return Err(ReadError::too_large(Error::OutOfMemory { nrows: n, ncols: n, bytes }));
         }
 
         // Each stored position, and whether it stands for its mirror image too.

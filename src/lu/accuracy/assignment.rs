@@ -7,108 +7,86 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::scaling::{Scaling, exponent_of};
-use crate::graph::{Compressed, Lines, NONE};
-use crate::lu::Scalar;
-use crate::lu::stored::Stored;
+use crate::graph::{Lines, NONE, places};
+use crate::lu::base::crossed::Crossed;
+use crate::lu::base::scaling::{Exponents, NO_EXPONENT, Scaling};
+use crate::lu::base::side::Upper;
+use crate::lu::base::value::Value;
 
 /// The binary orders of magnitude in a level. Fewer give a closer scaling and longer searches.
-pub(super) const LEVEL_BITS: i32 = 4;
+const LEVEL_BITS: i32 = 4;
 /// The level of a stored zero, which is never matched.
 const NEVER: u16 = u16::MAX;
-/// A diagonal is good if at most one entry in this many is small.
-const DIAGONAL_PER_SMALL: usize = 10;
-/// How often the searches may read each entry. Past that the scaling so far stands: it is valid,
-/// and the lines that are left find their pivots by the threshold alone.
-const MOST_PASSES: usize = 20;
 /// Small matrices may search for longer.
 const FREE_WORK: usize = 1 << 18;
 
-/// The matrix's own diagonal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Diagonal {
-    /// Full, and nearly all of it large.
-    Good,
-    Full,
-    Broken,
+/// How far a scaled entry, which has this exponent, is below 1. Level 0 is *large*.
+#[inline]
+pub(super) fn level(exponent: i32) -> u16 {
+    if exponent < NO_EXPONENT / 2 { NEVER } else { (-exponent / LEVEL_BITS).max(0) as u16 }
 }
 
-pub(super) struct Assignment {
-    pub row_of_col: Vec<u32>,
-    /// What to add to the exponents of the scaling; empty if nothing.
-    pub row_shifts: Vec<i32>,
-    pub col_shifts: Vec<i32>,
-    pub diagonal: Diagonal,
+/// What is known of a matrix's values, whatever their type.
+#[derive(Clone, Copy)]
+pub struct Sizes<'a> {
+    pub exponents: &'a Exponents,
+    /// The size of the value at a position.
+    pub exact: &'a dyn Fn(usize) -> f64,
+    /// The least normal number of their type.
+    pub tiny: f64,
 }
 
-pub(super) fn assign<T: Scalar>(matrix: &Stored<T>, scaling: &Scaling) -> Assignment {
-    let level = |row: u32, col: u32, value: T| {
-        let bits = -(exponent_of(value) + scaling.rows[row as usize] + scaling.cols[col as usize]);
-        (bits / LEVEL_BITS).clamp(0, NEVER.into()) as u16
-    };
-    let (diagonal, mut row_of_col) = large_diagonal(matrix, level);
-    if !row_of_col.contains(&NONE) {
-        return Assignment { row_of_col, row_shifts: Vec::new(), col_shifts: Vec::new(), diagonal };
-    }
-
-    // By rows whatever the storage, so that every format of a matrix gets the same pivots.
-    let given = Compressed { lines: matrix.pattern.lines.clone(), values: matrix.values.clone() };
-    let rows = if matrix.pattern.by_rows { given } else { given.transpose(matrix.dim()) };
-
-    // Each other row takes its largest entry that is free.
-    let (mut col_of_row, mut free) = (row_of_col.clone(), Vec::new());
+/// Grows a matching of large entries, and returns what to add to the exponents, if anything.
+///
+/// The searches may read each entry `most_passes` times. Past that the scaling so far stands: it is
+/// valid, and the lines that are left find their pivots by the threshold alone. They go by rows whatever
+/// the storage, so that every format of a matrix gets the same pivots.
+pub(super) fn assign(
+    crossed: &Crossed<'_>,
+    sizes: Sizes<'_>,
+    scaling: &Scaling,
+    row_of_col: &mut [u32],
+    most_passes: usize,
+) -> Option<Scaling> {
+    // Each free row takes its largest entry that is free.
+    let (mut col_of_row, mut free) = (places(row_of_col, crossed.len()), Vec::new());
     for (row, matched) in (0..).zip(&mut col_of_row).filter(|pair| *pair.1 == NONE) {
-        let mut best_size = 2f64.powi(1 - LEVEL_BITS).next_down();
-        for (col, value) in rows.line(row) {
-            let size = scaling.apply(row as usize, col as usize, value).size();
-            if size > best_size && row_of_col[col as usize] == NONE {
-                (*matched, best_size) = (col, size);
+        let mut best_size = 0.0;
+        crossed.for_each_in(Upper, row, |col, at| {
+            let shift = scaling.rows[row as usize] + scaling.cols[col as usize];
+            if row_of_col[col as usize] == NONE && sizes.exponents.at(at) + shift > -LEVEL_BITS {
+                let size = (sizes.exact)(at).shifted(shift);
+                if size > best_size {
+                    (*matched, best_size) = (col, size);
+                }
             }
-        }
+        });
         match *matched {
             NONE => free.push(row),
             col => row_of_col[col as usize] = row,
         }
     }
-    if free.is_empty() {
-        return Assignment { row_of_col, row_shifts: Vec::new(), col_shifts: Vec::new(), diagonal };
-    }
 
-    let mut levels = Vec::with_capacity(rows.values.len());
-    rows.lines.ids().for_each(|row| levels.extend(rows.line(row).map(|(col, value)| level(row, col, value))));
-    let mut paths = Paths::new(&rows.lines, levels, col_of_row, row_of_col);
-    for row in free {
-        if paths.work > MOST_PASSES * rows.values.len() + FREE_WORK || !paths.augment(row) {
-            break;
-        }
-    }
-
-    let [row_shifts, col_shifts] = [paths.line_duals, paths.member_duals]
-        .map(|duals| duals.into_iter().map(|dual| dual.saturating_mul(LEVEL_BITS)).collect());
-    Assignment { row_of_col: paths.line_of_member, row_shifts, col_shifts, diagonal }
-}
-
-/// The matching by the large entries of a full diagonal, which most systems have.
-fn large_diagonal<T: Scalar>(matrix: &Stored<T>, level: impl Fn(u32, u32, T) -> u16) -> (Diagonal, Vec<u32>) {
-    let (lines, mut small) = (&matrix.pattern.lines, 0);
-    let matched = lines.ids().map(|k| {
-        let is_large = level(k, k, matrix.values[lines.find(k, k)?]) == 0;
-        small += usize::from(!is_large);
-        Some(if is_large { k } else { NONE })
-    });
-    match matched.collect::<Option<Vec<u32>>>() {
-        Some(matching) if small * DIAGONAL_PER_SMALL <= lines.len() => (Diagonal::Good, matching),
-        Some(matching) => (Diagonal::Full, matching),
-        None => (Diagonal::Broken, vec![NONE; lines.len()]),
-    }
+    let levels = |row: u32, levels: &mut [u16]| {
+        let mut levels = levels.iter_mut();
+        crossed.for_each_in(Upper, row, |col, at| {
+            let exponent = sizes.exponents.at(at) + scaling.rows[row as usize] + scaling.cols[col as usize];
+            levels.next().into_iter().for_each(|own| *own = level(exponent));
+        });
+    };
+    (!free.is_empty())
+        .then(|| Paths::new(crossed.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, most_passes))
 }
 
 /// Dijkstra's search on the levels less the duals, which are never negative, and zero where matched.
 struct Paths<'a> {
     lines: &'a Lines,
+    /// A line's are written when it is first read: most matrices have just a few searches.
     levels: Vec<u16>,
+    has_levels: Vec<bool>,
+    write_levels: &'a dyn Fn(u32, &mut [u16]),
     member_of_line: Vec<u32>,
-    line_of_member: Vec<u32>,
+    line_of_member: &'a mut [u32],
     line_duals: Vec<i32>,
     member_duals: Vec<i32>,
     /// For each member, `i32::MAX` between searches, and the line that it was reached from.
@@ -122,11 +100,18 @@ struct Paths<'a> {
 }
 
 impl<'a> Paths<'a> {
-    fn new(lines: &'a Lines, levels: Vec<u16>, member_of_line: Vec<u32>, line_of_member: Vec<u32>) -> Self {
+    fn new(
+        lines: &'a Lines,
+        write_levels: &'a dyn Fn(u32, &mut [u16]),
+        member_of_line: Vec<u32>,
+        line_of_member: &'a mut [u32],
+    ) -> Self {
         let n = lines.len();
         Self {
             lines,
-            levels,
+            levels: vec![0; lines.nnz()],
+            has_levels: vec![false; n],
+            write_levels,
             member_of_line,
             line_of_member,
             line_duals: vec![0; n],
@@ -138,6 +123,17 @@ impl<'a> Paths<'a> {
             far: BinaryHeap::new(),
             work: 0,
         }
+    }
+
+    fn match_all(mut self, free: &[u32], most_passes: usize) -> Scaling {
+        for &line in free {
+            if self.work > most_passes * self.levels.len() + FREE_WORK || !self.augment(line) {
+                break;
+            }
+        }
+
+        let shifts = |duals: Vec<i32>| duals.into_iter().map(|dual| dual.saturating_mul(LEVEL_BITS)).collect();
+        Scaling { rows: shifts(self.line_duals), cols: shifts(self.member_duals) }
     }
 
     /// Matches a free line. False if the nonzero entries have no perfect matching.
@@ -168,6 +164,9 @@ impl<'a> Paths<'a> {
         let (mut line, mut distance, mut next) = (root, 0, 0);
         let (mut end, mut length) = (NONE, i32::MAX);
         loop {
+            if !std::mem::replace(&mut self.has_levels[line as usize], true) {
+                (self.write_levels)(line, &mut self.levels[self.lines.span(line)]);
+            }
             self.work += self.lines.degree(line);
             let base = distance - self.line_duals[line as usize];
             for (&member, &level) in self.lines.line(line).iter().zip(&self.levels[self.lines.span(line)]) {

@@ -5,10 +5,10 @@
 
 use super::equations::Equations;
 use super::refine::{Column, ratio};
-use super::scaling::exponent_of;
-use crate::lu::Scalar;
-use crate::lu::scalar::{aligner, all_finite};
-use crate::lu::value::{Size, Value};
+use crate::lu::base::number::Number;
+use crate::lu::base::number::{aligner, all_finite};
+use crate::lu::base::scaling::exponent_of;
+use crate::lu::base::value::{Size, Value};
 
 /// The estimator nearly always settles in two or three rounds, of two solves each.
 const MOST_ESTIMATES: usize = 5;
@@ -38,7 +38,7 @@ impl Graded {
 }
 
 /// The ∞-norm of the system's matrix, unscaled, as (size, exponent).
-fn matrix_norm<T: Scalar>(equations: Equations<'_, T>) -> (f64, i32) {
+fn matrix_norm<T: Number>(equations: Equations<'_, T>) -> (f64, i32) {
     let exponent = equations.matrix.values.iter().map(|&value| exponent_of(value)).max().unwrap_or(0);
     let mut sums = vec![0.0; equations.len()];
     equations.matrix.for_each(|row, col, value| {
@@ -48,7 +48,7 @@ fn matrix_norm<T: Scalar>(equations: Equations<'_, T>) -> (f64, i32) {
 }
 
 /// Estimates ‖A‖ ‖A⁻¹‖ in the ∞-norm from below.
-pub fn condition<T: Scalar>(equations: Equations<'_, T>) -> f64 {
+pub fn condition<T: Number>(equations: Equations<'_, T>) -> f64 {
     let (rows, cols) = equations.exponents();
     let ((norm, exponent), [rows, cols]) = (matrix_norm(equations), [rows, cols].map(Graded::powers));
     (norm * inverse_norm(equations, &cols.sizes, &rows.sizes)).shifted(exponent + rows.exponent + cols.exponent)
@@ -65,7 +65,7 @@ pub struct Errors<'a, T> {
     pub backward: f64,
 }
 
-impl<'a, T: Scalar> Errors<'a, T> {
+impl<'a, T: Number> Errors<'a, T> {
     pub fn new(equations: Equations<'a, T>) -> Self {
         let (units, uncertainties) = (Graded::powers(equations.exponents().1), vec![0.0; equations.len()]);
         Self { equations, matrix_norm: matrix_norm(equations), units, uncertainties, backward: 0.0 }
@@ -97,7 +97,7 @@ impl<'a, T: Scalar> Errors<'a, T> {
 
 /// Estimates ‖D A⁻¹ W‖∞ from below, for diagonal D and W, in about five solves (Hager, 1984, with the
 /// extra vector of Higham, 1988). That is the 1-norm of B = W A⁻ᵀ D.
-fn inverse_norm<T: Scalar>(equations: Equations<'_, T>, left: &[f64], right: &[f64]) -> f64 {
+fn inverse_norm<T: Number>(equations: Equations<'_, T>, left: &[f64], right: &[f64]) -> f64 {
     let n @ 1.. = equations.len() else { return 0.0 };
     let mut work = vec![T::zero(); n];
     let mut multiply = |v: &mut [T], equations: Equations<'_, T>, before: &[f64], after: &[f64]| {

@@ -1,11 +1,12 @@
 //! The scaled system R A C, or its transpose, as refinement and the estimates see it.
 
 use super::passage::Passage;
-use super::scaling::Scaling;
-use crate::lu::Scalar;
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::stored::Stored;
+use crate::lu::base::value::Value;
 use crate::lu::numeric::factors::Factors;
-use crate::lu::stored::Stored;
-use crate::lu::value::Value;
 
 /// Vectors are in the caller's numbering and in scaled units. "Row" means a row of this system.
 #[derive(Clone, Copy)]
@@ -16,7 +17,7 @@ pub struct Equations<'a, T> {
     pub transpose: bool,
 }
 
-impl<'a, T: Scalar> Equations<'a, T> {
+impl<'a, T: Number> Equations<'a, T> {
     pub fn len(&self) -> usize {
         self.factors.len()
     }
@@ -32,7 +33,7 @@ impl<'a, T: Scalar> Equations<'a, T> {
 
     /// The step of each of the caller's (equations, unknowns).
     fn steps(&self) -> (&'a [u32], &'a [u32]) {
-        self.oriented(&self.factors.layout.row_steps[..], &self.factors.layout.col_steps[..])
+        self.oriented(&self.factors.layout.steps[Lower][..], &self.factors.layout.steps[Upper][..])
     }
 
     /// How (right-hand sides, solutions) get from the caller to the factors and back.
@@ -41,18 +42,20 @@ impl<'a, T: Scalar> Equations<'a, T> {
         self.oriented(rows, cols)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn oriented<I>(&self, rows: I, cols: I) -> (I, I) {
         if self.transpose { (cols, rows) } else { (rows, cols) }
     }
 
     /// Visits each (row, column, scaled value).
-    #[inline(always)]
+    #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, T)) {
-        if self.transpose {
-            self.matrix.for_each(|row, col, value| visit(col, row, self.scaling.apply(row, col, value)));
-        } else {
-            self.matrix.for_each(|row, col, value| visit(row, col, self.scaling.apply(row, col, value)));
+        let (pattern, (equations, unknowns)) = (&self.matrix.pattern, self.exponents());
+        let by_rows = pattern.by_rows != self.transpose;
+        let (own, crossing) = if by_rows { (equations, unknowns) } else { (unknowns, equations) };
+        for ((line, member), value) in pattern.entries().zip(&self.matrix.values) {
+            let (row, col) = if by_rows { (line, member) } else { (member, line) };
+            visit(row, col, value.shifted(own[line] + crossing[member]));
         }
     }
 
@@ -60,7 +63,12 @@ impl<'a, T: Scalar> Equations<'a, T> {
     pub fn solve<X: Value + From<T>>(&self, x: &mut [X], work: &mut [X]) {
         let (rows, cols) = self.steps();
         x.iter().zip(rows).for_each(|(&value, &step)| work[step as usize] = value);
-        self.factors.substitute(work, self.transpose);
+        self.solve_by_step(work);
         x.iter_mut().zip(cols).for_each(|(value, &step)| *value = work[step as usize]);
+    }
+
+    /// The same for vectors that are in the factors' numbering.
+    pub fn solve_by_step<X: Value + From<T>>(&self, x: &mut [X]) {
+        if self.transpose { self.factors.solve_transposed(x) } else { self.factors.solve(x) }
     }
 }

@@ -4,10 +4,13 @@
 
 use std::array::from_fn;
 
-use super::scaling::Scaling;
-use crate::lu::Scalar;
+use crate::lu::base::lanes::{LANES, Wide};
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::simd::only_vectorized;
+use crate::lu::base::value::Value;
 use crate::lu::numeric::layout::Layout;
-use crate::lu::value::{LANES, Value, Wide, vectorized};
 
 /// The step and the exponent of each of the caller's rows, or of each column.
 #[derive(Clone, Copy)]
@@ -19,27 +22,27 @@ pub struct Passage<'a> {
 impl<'a> Passage<'a> {
     /// For (rows, columns).
     pub fn both(layout: &'a Layout, scaling: &'a Scaling) -> (Self, Self) {
-        let rows = Self { steps: &layout.row_steps, exponents: &scaling.rows };
-        (rows, Self { steps: &layout.col_steps, exponents: &scaling.cols })
+        let rows = Self { steps: &layout.steps[Lower], exponents: &scaling.rows };
+        (rows, Self { steps: &layout.steps[Upper], exponents: &scaling.cols })
     }
 
-    #[inline(always)]
+    #[inline]
     fn lines(self) -> impl Iterator<Item = (usize, i32)> {
         self.steps.iter().zip(self.exponents).map(|(&step, &exponent)| (step as usize, exponent))
     }
 
-    pub fn enter<T: Scalar>(self, given: &[T], by_step: &mut [T]) {
+    pub fn enter<T: Number>(self, given: &[T], by_step: &mut [T]) {
         self.lines().zip(given).for_each(|((step, exponent), value)| by_step[step] = value.shifted(exponent));
     }
 
-    pub fn leave<T: Scalar>(self, by_step: &[T], result: &mut [T]) {
+    pub fn leave<T: Number>(self, by_step: &[T], result: &mut [T]) {
         self.lines().zip(result).for_each(|((step, exponent), value)| *value = by_step[step].shifted(exponent));
     }
 
     /// Up to [`LANES`] columns, given end to end. Spare lanes repeat a column.
-    pub fn enter_lanes<T: Scalar>(self, given: &[T], by_step: &mut [T::Wide]) {
+    pub fn enter_lanes<T: Number>(self, given: &[T], by_step: &mut [T::Wide]) {
         let n = self.steps.len();
-        vectorized(
+        only_vectorized(
             #[inline(always)]
             move || {
                 let column = |lane: usize| &given[lane * n % given.len()..][..n];
@@ -51,12 +54,11 @@ impl<'a> Passage<'a> {
         );
     }
 
-    /// Writes those of the columns that are `wanted`.
-    pub fn leave_lanes<T: Scalar>(self, by_step: &[T::Wide], wanted: [bool; LANES], results: &mut [T]) {
+    /// As many columns as there is room for.
+    pub fn leave_lanes<T: Number>(self, by_step: &[T::Wide], results: &mut [T]) {
         let mut results = results.chunks_mut(self.steps.len());
-        let mut columns: [&mut [T]; LANES] =
-            from_fn(|lane| results.next().filter(|_| wanted[lane]).unwrap_or_default());
-        vectorized(
+        let mut columns: [&mut [T]; LANES] = from_fn(|_| results.next().unwrap_or_default());
+        only_vectorized(
             #[inline(always)]
             move || {
                 for (line, (step, exponent)) in self.lines().enumerate() {

@@ -2,11 +2,13 @@
 //! linear systems with sparse backward error", 1989).
 
 use super::equations::Equations;
-use super::scaling::{Scaling, exponent_of};
 use crate::Error;
-use crate::lu::Scalar;
-use crate::lu::scalar::all_finite;
-use crate::lu::value::{LANES, Size, Wide, exponent, largest};
+use crate::lu::base::lanes::{LANES, Wide};
+use crate::lu::base::number::Number;
+use crate::lu::base::number::all_finite;
+use crate::lu::base::scaling::{Scaling, exponent_of};
+use crate::lu::base::simd::largest;
+use crate::lu::base::value::{Size, exponent};
 
 /// Refinement that has not converged by then is not going to.
 const MOST_STEPS: usize = 10;
@@ -46,7 +48,7 @@ pub fn ratio(error: f64, size: f64) -> f64 {
     if error == 0.0 { 0.0 } else { error / size }
 }
 
-impl<T: Scalar> Residual<T> {
+impl<T: Number> Residual<T> {
     fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
         let mut rows: Vec<(T, f64)> = b.iter().map(|&b| (b, b.length())).collect();
         equations.for_each(|row, col, value| {
@@ -84,7 +86,7 @@ impl<T: Scalar> Residual<T> {
     }
 }
 
-impl<T: Scalar> Column<T> {
+impl<T: Number> Column<T> {
     fn new(equations: Equations<'_, T>, rhs: &[T]) -> Self {
         let entries = || rhs.iter().zip(equations.exponents().0);
         let nonzeros = entries().filter(|entry| !entry.0.is_zero());
@@ -137,7 +139,7 @@ impl<T: Scalar> Column<T> {
 }
 
 /// Solves up to [`LANES`] right-hand sides, given end to end. Each sweep of the factors serves all.
-pub fn refine<T: Scalar>(equations: Equations<'_, T>, rhs: &[T]) -> Vec<Column<T>> {
+pub fn refine<T: Number>(equations: Equations<'_, T>, rhs: &[T]) -> Vec<Column<T>> {
     let n = equations.len();
     let mut columns: Vec<Column<T>> = rhs.chunks(n).map(|rhs| Column::new(equations, rhs)).collect();
     loop {
@@ -152,7 +154,7 @@ pub fn refine<T: Scalar>(equations: Equations<'_, T>, rhs: &[T]) -> Vec<Column<T
     }
 }
 
-fn solve_in_lanes<T: Scalar>(equations: Equations<'_, T>, columns: &mut [Vec<T>]) {
+fn solve_in_lanes<T: Number>(equations: Equations<'_, T>, columns: &mut [Vec<T>]) {
     let sources: [&[T]; LANES] = std::array::from_fn(|lane| &columns[lane % columns.len()][..]);
     let mut lanes: Vec<T::Wide> = (0..equations.len()).map(|row| Wide::gather(|lane| sources[lane][row])).collect();
     equations.solve(&mut lanes, &mut vec![T::Wide::default(); equations.len()]);

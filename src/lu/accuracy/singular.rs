@@ -8,16 +8,19 @@
 use num_complex::Complex;
 
 use super::equations::Equations;
-use crate::lu::Scalar;
+use crate::lu::base::number::Number;
+use crate::lu::base::number::{aligner, all_finite, arbitrary};
+use crate::lu::base::simd::largest;
+use crate::lu::base::value::Size;
 use crate::lu::numeric::health::Health;
-use crate::lu::scalar::{aligner, all_finite, arbitrary};
-use crate::lu::value::{Size, largest};
 
 /// How far short of 1/ε the probe's estimate may fall for a singular matrix. A wider margin misses
 /// none that is met by chance, and tests more regular ones.
 const PROBE_MARGIN: f64 = 1e4;
 /// The same if two probes agree. That both fall this short is less likely than that one falls short of the above.
 const PAIR_MARGIN: f64 = 300.0;
+/// Rounding errors add up even where nothing grows.
+const LEAST_GROWTH: f64 = 8.0;
 /// Rounds of inverse iteration. The second weighs each line by the first, which undoes any scaling
 /// and lets a singular block stand out from a large triangular inverse beside it.
 const ROUNDS: usize = 2;
@@ -28,15 +31,16 @@ const FEW: usize = 8;
 
 /// Whether the factors' health leaves room for a singular matrix, so that the test must be made.
 /// A close call goes to a second probe, which costs a fifth as much as the test.
-pub fn is_suspect<T: Scalar>(health: Health<f64>, probe_again: impl FnOnce() -> f64) -> bool {
-    let clears = |inverse_norm: f64, margin: f64| inverse_norm * health.growth * T::EPSILON * margin < 1.0;
+pub fn is_suspect<T: Number>(health: Health<f64>, probe_again: impl FnOnce() -> f64) -> bool {
+    let clears =
+        |inverse_norm: f64, margin: f64| inverse_norm * health.growth.max(LEAST_GROWTH) * T::EPSILON * margin < 1.0;
     let is_clear = clears(health.inverse_norm, PROBE_MARGIN)
         || (clears(health.inverse_norm, PAIR_MARGIN) && clears(probe_again(), PAIR_MARGIN));
     !is_clear
 }
 
 /// One rounding error of each entry could make the matrix singular.
-pub fn is_singular<T: Scalar>(distance: f64) -> bool {
+pub fn is_singular<T: Number>(distance: f64) -> bool {
     distance <= T::EPSILON / 2.0
 }
 
@@ -51,7 +55,7 @@ pub struct NullVectors<T> {
     col_weights: Vec<f64>,
 }
 
-impl<T: Scalar> NullVectors<T> {
+impl<T: Number> NullVectors<T> {
     pub fn new(len: usize) -> Self {
         let ([x, y, work], [row_weights, col_weights]) =
             ([(); 3].map(|()| vec![T::zero(); len]), [(); 2].map(|()| vec![0.0; len]));
@@ -118,7 +122,7 @@ impl<T: Scalar> NullVectors<T> {
 }
 
 /// Solves for the weights with the signs of `last`, and scales the solution to size 1. False if it overflows.
-fn iterate<T: Scalar>(
+fn iterate<T: Number>(
     equations: Equations<'_, T>,
     last: &[T],
     weights: &[f64],

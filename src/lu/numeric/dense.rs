@@ -1,129 +1,65 @@
-//! Kernels on dense columns. They are inlined into callers that dispatch on the instruction set.
+//! Small kernels on dense columns. Each is compiled once, behind a call that picks the instruction set.
 
-use super::layout::Shape;
-use crate::lu::Scalar;
-use crate::lu::value::Value;
+use std::ops::Range;
 
-/// Some rows of a matrix that is stored column by column.
+use super::panel::trapezoid;
+use crate::lu::base::simd::vectorized;
+use crate::lu::base::value::Value;
+
+/// Some rows of columns that stand end to end: all of one length, or each shorter by one than the last.
 #[derive(Clone, Copy)]
 pub struct Block<'a, V> {
-    pub values: &'a [V],
-    pub stride: usize,
+    values: &'a [V],
+    stride: usize,
+    is_tapered: bool,
     pub rows: usize,
 }
 
 impl<'a, V> Block<'a, V> {
-    #[inline(always)]
-    pub fn new(values: &'a [V], stride: usize, rows: std::ops::Range<usize>) -> Self {
-        Self { values: &values[rows.start..], stride, rows: rows.len() }
+    #[inline]
+    pub fn new(values: &'a [V], stride: usize, rows: Range<usize>) -> Self {
+        Self { values: &values[rows.start..], stride, is_tapered: false, rows: rows.len() }
     }
-}
 
-/// Runs `$body` on `$count` columns in groups of four and then on those left, each time with the
-/// group's first column and its size as a constant. A group reads and writes each row once.
-macro_rules! in_groups {
-    ($count:expr, |$first:ident, $size:ident| $body:block) => {{
-        let (count, mut $first): (usize, usize) = ($count, 0);
-        while count - $first >= 4 {
-            const $size: usize = 4;
-            $body
-            $first += 4;
-        }
-        in_groups!(count - $first, $size, $body, 1 2 3)
-    }};
-    ($rest:expr, $size:ident, $body:block, $($sizes:literal)*) => {
-        match $rest {
-            $($sizes => {
-                const $size: usize = $sizes;
-                $body
-            })*
-            _ => {}
-        }
-    };
-}
-pub(super) use in_groups;
-
-#[inline(always)]
-pub(super) fn group<V: Copy, const N: usize>(values: &[V]) -> [V; N] {
-    *values.first_chunk().expect("a group lies within its panel")
-}
-
-/// `N` columns of `rows` values each, from column `first` on.
-#[inline(always)]
-pub(super) fn columns_from<V, const N: usize>(values: &[V], stride: usize, first: usize, rows: usize) -> [&[V]; N] {
-    let mut columns = [&values[..0]; N];
-    for (k, column) in columns.iter_mut().enumerate() {
-        *column = &values[(first + k) * stride..][..rows];
+    /// The `places` of a panel's lines, all of which must reach them. `height` counts the first line's pivot.
+    #[inline]
+    pub fn of_lines(lines: &'a [V], height: usize, places: Range<usize>) -> Self {
+        Self { values: &lines[places.start - 1..], stride: height - 1, is_tapered: true, rows: places.len() }
     }
-    columns
-}
 
-/// `N` values of one row, from column `first` on.
-#[inline(always)]
-pub(super) fn row_from<V: Value, const N: usize>(row: &[V], stride: usize, first: usize) -> [V; N] {
-    let mut values = [V::default(); N];
-    for (k, value) in values.iter_mut().enumerate() {
-        *value = row[(first + k) * stride];
+    #[inline]
+    fn start(&self, k: usize) -> usize {
+        if self.is_tapered { trapezoid(k, self.stride) } else { k * self.stride }
     }
-    values
-}
 
-/// target −= Σ column(k) × factors[k × stride], over `depth` columns.
-#[inline(always)]
-pub fn subtract_columns<V: Value>(target: &mut [V], block: Block<'_, V>, depth: usize, factors: &[V], stride: usize) {
-    let target = &mut target[..block.rows];
-    in_groups!(depth, |first, GROUP| {
-        let columns: [&[V]; GROUP] = columns_from(block.values, block.stride, first, target.len());
-        let factors: [V; GROUP] = row_from(factors, stride, first);
-        for i in 0..target.len() {
-            let mut value = target[i];
-            for k in 0..GROUP {
-                value = value - columns[k][i] * factors[k];
-            }
-            target[i] = value;
-        }
-    });
-}
-
-/// target[places] −= Σ columns × factors.
-#[inline(always)]
-pub(super) fn subtract_at<V: Value, const N: usize>(
-    target: &mut [V],
-    places: &[u32],
-    columns: [&[V]; N],
-    factors: [V; N],
-) {
-    for (i, &place) in places.iter().enumerate() {
-        let mut value = target[place as usize];
-        for k in 0..N {
-            value = value - columns[k][i] * factors[k];
-        }
-        target[place as usize] = value;
+    #[inline]
+    pub fn column(&self, k: usize) -> &'a [V] {
+        &self.values[self.start(k)..][..self.rows]
     }
-}
 
-/// Takes the steps of a panel that has had all its updates.
-#[inline(always)]
-pub fn factor_panel<V: Value>(shape: Shape, lower: &mut [V], upper: &mut [V], inverses: &mut [V]) {
-    let ((width, _, right), height) = (shape.sizes(), shape.height());
-    for (k, inverse) in inverses.iter_mut().enumerate().take(width) {
-        let (done, rest) = lower.split_at_mut(k * height);
-        let (above, column) = rest[..height].split_at_mut(k);
-        if k > 0 {
-            for t in 0..k {
-                for i in t + 1..k {
-                    above[i] = above[i] - done[t * height + i] * above[t];
-                }
-            }
-            subtract_columns(column, Block::new(done, height, k..height), k, above, 1);
+    #[inline]
+    pub fn with_rows(self, rows: Range<usize>) -> Self {
+        Self { values: &self.values[rows.start..], rows: rows.len(), ..self }
+    }
 
-            let (rows_done, row) = upper.split_at_mut(k * right);
-            subtract_columns(row, Block::new(rows_done, right, 0..right), k, &done[k..], height);
+    #[inline]
+    pub fn without_columns(self, count: usize) -> Self {
+        let (start, tapered) = (self.start(count), if self.is_tapered { count } else { 0 });
+        Self { values: &self.values[start..], stride: self.stride - tapered, ..self }
+    }
+
+    /// Copies a row, as far as there is room.
+    #[inline]
+    pub fn read_row(&self, row: usize, values: &mut [V])
+    where
+        V: Copy,
+    {
+        let (mut at, mut stride) = (row, self.stride);
+        for value in values {
+            *value = self.values[at];
+            stride = stride.wrapping_sub(usize::from(self.is_tapered));
+            at = at.wrapping_add(stride);
         }
-
-        let own = column[0].inverse();
-        column[1..].iter_mut().for_each(|value| *value = *value * own);
-        *inverse = own;
     }
 }
 
@@ -135,51 +71,131 @@ pub struct Product<'a, V> {
     pub depth: usize,
 }
 
-/// Subtracts a product from a matrix whose columns lie a stride apart.
-pub trait Multiplier<V> {
-    fn subtract(product: Product<'_, V>, target: &mut [V], stride: usize);
+/// Where the entries of a product go.
+#[derive(Clone, Copy)]
+pub enum Scattered<'a> {
+    /// One place for each, column by column.
+    Listed(&'a [u32]),
+    /// Each column goes to these places in one of these lines, which lie a stride apart.
+    InLines { places: &'a [u32], lines: &'a [u32], stride: usize },
 }
 
-/// Column by column: right for lanes, where each operation already fills a register.
-pub struct ByColumns;
-
-impl<V: Value> Multiplier<V> for ByColumns {
-    #[inline(always)]
-    fn subtract(Product { left, right, depth }: Product<'_, V>, target: &mut [V], stride: usize) {
-        for j in 0..right.rows {
-            subtract_columns(&mut target[j * stride..], left, depth, &right.values[j..], right.stride);
-        }
-    }
-}
-
-/// By faer's blocked kernels, where the feature is on and the product repays the call.
-pub struct Blocked;
-
-impl<T: Scalar> Multiplier<T> for Blocked {
-    #[inline(always)]
-    fn subtract(product: Product<'_, T>, target: &mut [T], stride: usize) {
-        #[cfg(feature = "faer")]
-        if product.right.rows.min(product.depth) >= 2
-            && product.left.rows * product.right.rows * product.depth >= WORTH_A_CALL
-        {
-            return subtract_with_faer(product, target, stride);
-        }
-        ByColumns::subtract(product, target, stride);
-    }
-}
-
-/// Multiplications from which faer's set-up costs less than its register blocking saves.
-#[cfg(feature = "faer")]
-const WORTH_A_CALL: usize = 500;
-
-#[cfg(feature = "faer")]
+/// Subtracts a product entry by entry, four of its terms at a time.
 #[inline(never)]
-fn subtract_with_faer<T: Scalar>(Product { left, right, depth }: Product<'_, T>, target: &mut [T], stride: usize) {
-    use faer::{Accum, MatMut, MatRef, Par};
+pub fn subtract_scattered<V: Value>(target: &mut [V], product: Product<'_, V>, scattered: Scattered<'_>) {
+    vectorized::<V, _>(
+        #[inline(always)]
+        move || {
+            let mut first = 0;
+            while first < product.depth {
+                first += match product.depth - first {
+                    1 => subtract_terms::<V, 1>(target, product, first, scattered),
+                    2 | 3 => subtract_terms::<V, 2>(target, product, first, scattered),
+                    _ => subtract_terms::<V, 4>(target, product, first, scattered),
+                };
+            }
+        },
+    );
+}
 
-    let target = MatMut::from_column_major_slice_with_stride_mut(target, left.rows, right.rows, stride);
-    let [left, right] = [left, right]
-        .map(|block| MatRef::from_column_major_slice_with_stride(block.values, block.rows, depth, block.stride));
-    // One thread, so that the result does not depend on their number.
-    faer::linalg::matmul::matmul(target, Accum::Add, left, right.transpose(), -T::one(), Par::Seq);
+/// Subtracts `N` terms from term `first` on, and returns their number.
+#[inline(always)]
+fn subtract_terms<V: Value, const N: usize>(
+    target: &mut [V],
+    Product { left, right, .. }: Product<'_, V>,
+    first: usize,
+    scattered: Scattered<'_>,
+) -> usize {
+    let (mut columns, mut factors): ([&[V]; N], [&[V]; N]) = ([&[]; N], [&[]; N]);
+    for k in 0..N {
+        (columns[k], factors[k]) = (left.column(first + k), right.column(first + k));
+    }
+
+    for j in 0..right.rows {
+        let (target, places) = match scattered {
+            Scattered::Listed(places) => (&mut *target, &places[j * left.rows..][..left.rows]),
+            Scattered::InLines { places, lines, stride } => {
+                (&mut target[lines[j] as usize * stride..], &places[..left.rows])
+            }
+        };
+        let mut row = [V::default(); N];
+        for k in 0..N {
+            row[k] = factors[k][j];
+        }
+        for i in 0..left.rows {
+            let value = &mut target[places[i] as usize];
+            for k in 0..N {
+                *value = *value - columns[k][i] * row[k];
+            }
+        }
+    }
+    N
+}
+
+/// target −= Σ column(k) × factors[k].
+#[inline(never)]
+pub fn subtract_columns<V: Value>(target: &mut [V], block: Block<'_, V>, factors: &[V]) {
+    vectorized::<V, _>(
+        #[inline(always)]
+        move || {
+            // Four columns at a time read and write the target once.
+            let (target, (fours, rest)) = (&mut target[..block.rows], factors.as_chunks::<4>());
+            for (k, &[p, q, r, s]) in (0..).step_by(4).zip(fours) {
+                let (a, b, c, d) = (block.column(k), block.column(k + 1), block.column(k + 2), block.column(k + 3));
+                for i in 0..target.len() {
+                    target[i] = target[i] - a[i] * p - b[i] * q - c[i] * r - d[i] * s;
+                }
+            }
+            for (k, &factor) in (4 * fours.len()..).zip(rest) {
+                let column = block.column(k);
+                for i in 0..target.len() {
+                    target[i] = target[i] - column[i] * factor;
+                }
+            }
+        },
+    );
+}
+
+/// values ×= factor.
+#[inline(never)]
+pub fn scale<V: Value>(values: &mut [V], factor: V) {
+    vectorized::<V, _>(
+        #[inline(always)]
+        move || {
+            for value in values {
+                *value = *value * factor;
+            }
+        },
+    );
+}
+
+/// target[place − first] += value, for ascending places.
+#[inline(never)]
+pub fn add_at<V: Value>(target: &mut [V], first: u32, places: &[u32], values: &[V]) {
+    /// Places that lie together in this number are added as a vector.
+    const CHUNK: usize = 8;
+    vectorized::<V, _>(
+        #[inline(always)]
+        move || {
+            let (chunks, rest) = places.as_chunks::<CHUNK>();
+            let (value_chunks, rest_values) = values[..places.len()].as_chunks::<CHUNK>();
+            for (places, &values) in chunks.iter().zip(value_chunks) {
+                if places[CHUNK - 1] - places[0] == CHUNK as u32 - 1 {
+                    let target = &mut target[(places[0] - first) as usize..][..CHUNK];
+                    for k in 0..CHUNK {
+                        target[k] = target[k] + values[k];
+                    }
+                } else {
+                    for k in 0..CHUNK {
+                        let value = &mut target[(places[k] - first) as usize];
+                        *value = *value + values[k];
+                    }
+                }
+            }
+            for (&place, &added) in rest.iter().zip(rest_values) {
+                let value = &mut target[(place - first) as usize];
+                *value = *value + added;
+            }
+        },
+    );
 }

@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
-use super::layout::Layout;
-use crate::lu::value::{Size, Value, Wide};
+use super::layout::{Layout, Section, Span, Stage};
+use super::sweeps::Triangle;
+use crate::lu::base::lanes::Wide;
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::value::Value;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Factors<V> {
     pub layout: Arc<Layout>,
-    pub values: Vec<V>,
+    /// Threads that search side by side each fill buffers of their own. A plan has just one.
+    pub buffers: Vec<Vec<V>>,
     /// One over each step's pivot.
     pub inverses: Vec<V>,
 }
@@ -22,84 +26,140 @@ pub enum Part {
 }
 
 impl<V: Value> Factors<V> {
-    pub fn zeros(layout: Arc<Layout>) -> Self {
-        Self { values: vec![V::default(); layout.entries()], inverses: vec![V::default(); layout.len()], layout }
-    }
-
-    /// Takes another layout of the same pivots. The values must then be computed again.
-    pub fn lay_out(&mut self, layout: Arc<Layout>) {
-        self.values.reserve_exact(layout.entries().saturating_sub(self.values.len()));
-        self.values.resize(layout.entries(), V::default());
-        self.layout = layout;
-    }
-
     /// One scenario's factors, out of those of a group.
     pub fn lane<T>(&self, lane: usize) -> Factors<T>
     where
         V: Wide<T>,
     {
-        let [values, inverses] =
-            [&self.values, &self.inverses].map(|all| all.iter().map(|lanes| lanes.lane(lane)).collect());
-        Factors { layout: Arc::clone(&self.layout), values, inverses }
+        let pick = |all: &Vec<V>| all.iter().map(|lanes| lanes.lane(lane)).collect();
+        let buffers = self.buffers.iter().map(pick).collect();
+        Factors { layout: Arc::clone(&self.layout), buffers, inverses: pick(&self.inverses) }
     }
 
     pub fn len(&self) -> usize {
         self.layout.len()
     }
 
+    #[inline]
+    pub fn values(&self, span: &Span) -> &[V] {
+        &self.buffers[span.buffer][span.range.clone()]
+    }
+
     pub fn pivots(&self) -> impl Iterator<Item = V> {
-        self.layout.all_panels().flat_map(|panel| {
-            let diagonal = panel.values(&self.values).0.iter().step_by(panel.shape.height() + 1);
-            diagonal.copied()
-        })
+        self.layout.sections.iter().flat_map(|section| self.values(&section.pivots)).copied()
     }
 
-    /// The (row, column) and the value of each entry of F.
-    pub fn outside(&self, range: std::ops::Range<usize>) -> impl Iterator<Item = ((u32, u32), V)> {
-        let values = &self.values[self.values.len() - self.layout.outside.len()..];
-        self.layout.outside[range.clone()].iter().copied().zip(values[range].iter().copied())
+    /// The (row, column) and the value of each entry of F in a stage's rows.
+    fn outside(&self, stage: &Stage) -> impl Iterator<Item = (&(u32, u32), &V)> {
+        let values = &self.values(&self.layout.outside_values)[stage.outside.clone()];
+        self.layout.outside[stage.outside.clone()].iter().zip(values)
     }
 
-    /// Visits each entry with its row and column, which are steps, in the order of `values`.
-    pub fn for_each(&self, mut visit: impl FnMut(Part, u32, u32, V)) {
-        for panel in self.layout.all_panels() {
-            let ((lower, upper), (rows, cols)) = (panel.values(&self.values), panel.indices(&self.layout.indices));
-            let steps = panel.step..panel.step + panel.shape.width;
-            for (k, step) in steps.clone().enumerate() {
-                let column = &lower[k * panel.shape.height()..];
-                for (row, &value) in steps.clone().chain(rows.iter().copied()).zip(column) {
-                    visit(if row > step { Part::Lower } else { Part::Upper }, row, step, value);
+    /// Visits each entry with its row and its column, which are steps.
+    pub fn for_each(&self, visit: &mut dyn FnMut(Part, u32, u32, V)) {
+        for section in &self.layout.sections {
+            for panel in self.layout.panels(section) {
+                for (k, step) in panel.steps().enumerate() {
+                    let pivot = self.buffers[section.pivots.buffer][panel.pivots as usize + k];
+                    visit(Part::Upper, step as u32, step as u32, pivot);
+
+                    for side in SIDES {
+                        let stored = if section.is_mirrored { Lower } else { side };
+                        let line = &self.buffers[section.values[stored].buffer][panel.line(stored, k)];
+                        let within = step as u32 + 1..panel.step + panel.shape.width;
+                        for (other, &value) in within.chain(self.layout.later(panel, side).iter().copied()).zip(line) {
+                            match side {
+                                Lower => visit(Part::Lower, other, step as u32, value),
+                                Upper if section.is_mirrored => visit(Part::Upper, step as u32, other, pivot * value),
+                                Upper => visit(Part::Upper, step as u32, other, value),
+                            }
+                        }
+                    }
                 }
-            }
-            for (k, step) in steps.enumerate() {
-                cols.iter()
-                    .zip(&upper[k * cols.len()..])
-                    .for_each(|(&col, &value)| visit(Part::Upper, step, col, value));
             }
         }
-        self.outside(0..self.layout.outside.len())
-            .for_each(|((row, col), value)| visit(Part::Outside, row, col, value));
+        for stage in &self.layout.stages {
+            self.outside(stage).for_each(|(&(row, col), &value)| visit(Part::Outside, row, col, value));
+        }
     }
-}
 
-impl<V: Value<Size = f64>> Factors<V> {
-    /// The most that a step would add to an entry if the caller's rows and columns were scaled further,
-    /// by these exponents.
-    pub fn growth_under(&self, row_exponents: &[i32], col_exponents: &[i32]) -> f64 {
-        let (mut multipliers, mut entries) = (vec![0.0; self.len()], vec![0.0; self.len()]);
-        let Layout { rows, cols, .. } = &*self.layout;
-        self.for_each(|part, row, col, value| {
-            let (row, col) = (row as usize, col as usize);
-            match part {
-                Part::Lower => {
-                    multipliers[col] = value.size().shifted(row_exponents[rows[row] as usize]).larger(multipliers[col])
-                }
-                Part::Upper if row < col => {
-                    entries[row] = value.size().shifted(col_exponents[cols[col] as usize]).larger(entries[row])
-                }
-                _ => {}
+    /// Overwrites `x` with (L U + F)⁻¹x.
+    pub fn solve<X: Value + From<V>>(&self, x: &mut [X]) {
+        let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
+        self.solve_lower(leading, x);
+        for stage in blocks.iter().rev() {
+            for (&(row, col), &value) in self.outside(stage) {
+                x[row as usize] = x[row as usize] - X::from(value) * x[col as usize];
             }
-        });
-        multipliers.into_iter().zip(entries).fold(0.0, |most, (multiplier, entry)| (multiplier * entry).larger(most))
+            self.solve_lower(stage, x);
+            self.solve_upper(stage, x);
+        }
+        self.solve_upper(leading, x);
+    }
+
+    /// Overwrites `x` with (L U + F)⁻ᵀx.
+    pub fn solve_transposed<X: Value + From<V>>(&self, x: &mut [X]) {
+        let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
+        let upper =
+            |stage, x: &mut [X]| self.sections(stage).for_each(|section| self.upper_transposed(section, false, x));
+        let lower = |stage, x: &mut [X]| {
+            self.sections(stage).rev().for_each(|section| self.triangle(section, Lower).backward(x));
+        };
+
+        upper(leading, x);
+        for stage in blocks {
+            upper(stage, x);
+            lower(stage, x);
+            for (&(row, col), &value) in self.outside(stage) {
+                x[col as usize] = x[col as usize] - X::from(value) * x[row as usize];
+            }
+        }
+        lower(leading, x);
+    }
+
+    pub fn solve_lower<X: Value + From<V>>(&self, stage: &Stage, x: &mut [X]) {
+        self.sections(stage).for_each(|section| self.triangle(section, Lower).forward(false, x));
+    }
+
+    pub fn solve_upper<X: Value + From<V>>(&self, stage: &Stage, x: &mut [X]) {
+        for section in self.sections(stage).rev() {
+            if section.is_mirrored {
+                self.divide(section, x);
+            }
+            self.triangle(section, Upper).backward(x);
+        }
+    }
+
+    /// With `skips_inert`, such steps change no later one.
+    pub(super) fn upper_transposed<X: Value + From<V>>(&self, section: &Section, skips_inert: bool, x: &mut [X]) {
+        self.triangle(section, Upper).forward(skips_inert, x);
+        if section.is_mirrored {
+            self.divide(section, x);
+        }
+    }
+
+    #[inline(never)]
+    fn divide<X: Value + From<V>>(&self, section: &Section, x: &mut [X]) {
+        for (value, &inverse) in x[section.steps.clone()].iter_mut().zip(&self.inverses[section.steps.clone()]) {
+            *value = *value * inverse.into();
+        }
+    }
+
+    fn sections(&self, stage: &Stage) -> std::slice::Iter<'_, Section> {
+        self.layout.sections[stage.sections.clone()].iter()
+    }
+
+    /// The upper one of a mirrored section has the values of the lower, and leaves the pivots to its caller.
+    #[inline(never)]
+    pub(super) fn triangle(&self, section: &Section, side: Side) -> Triangle<'_, V> {
+        Triangle {
+            runs: &self.layout.runs[section.runs.clone()],
+            side,
+            step: section.steps.start,
+            values: self.values(&section.values[if section.is_mirrored { Lower } else { side }]),
+            indices: &self.layout.indices[side][section.indices[side].clone()],
+            inverses: &self.inverses[section.steps.clone()],
+            is_unit: side == Lower || section.is_mirrored,
+        }
     }
 }

@@ -1,23 +1,23 @@
-//! What is measured of the factors, a stretch at a time, while its values are still in the cache.
+//! What is measured of the factors: their growth, and an estimate of ‖A⁻¹‖.
 //!
 //! The *probe* solves L z = b and Uᵀw = c for two fixed arbitrary vectors. Then cᵀA⁻¹b is the sum of
 //! z(k) w(k) over the steps, and the sizes of those terms estimate ‖A⁻¹‖. Small pivots alone would
 //! not do: a singular matrix can amplify its rounding errors until every pivot looks sound.
 
-use super::factors::Factors;
-use super::layout::{Run, Shape, spans, specialized, stretches};
-use super::substitute::View;
-use crate::lu::scalar::arbitrary;
-use crate::lu::value::{Lanes, Size, Value, Wide, largest, vectorized};
+use super::factors::{Factors, Part};
+use crate::lu::base::lanes::{Lanes, Wide};
+use crate::lu::base::number::{Number, arbitrary};
+use crate::lu::base::side::Lower;
+use crate::lu::base::simd::largest;
+use crate::lu::base::value::{Size, Value};
 
-/// Growth up to this is only bounded, by one vector pass. More would measure fewer stretches step by
-/// step, and overstate the risk that the matrix is singular.
-const SLIGHT_GROWTH: f64 = 128.0;
+/// A shorter line is read here, and not by a call with wider vectors.
+const SHORT_LINE: usize = 16;
 
 /// Two figures of scaled factors, or of each lane of them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Health<S> {
-    /// The largest term of |L||U|, or a bound on it of up to [`SLIGHT_GROWTH`].
+    /// The largest term of |L||U|.
     pub growth: S,
     /// The probe's estimate of ‖A⁻¹‖. It is NaN if any value that a later pivot depends on is.
     pub inverse_norm: S,
@@ -29,135 +29,74 @@ impl Health<Lanes<f64>> {
     }
 }
 
-/// The probe's two right-hand sides, end to end. Reversed, they serve a second probe.
-pub(super) fn seeds(len: usize) -> impl DoubleEndedIterator<Item = f32> {
-    (0..2 * len).map(|k| arbitrary(k) as f32)
+/// The right-hand sides b and c at a step, for the first probe or for a second.
+#[inline]
+pub(super) fn seeds(step: usize, is_second: bool) -> [f32; 2] {
+    let first = 4 * step + 2 * usize::from(is_second);
+    [arbitrary(first) as f32, arbitrary(first + 1) as f32]
 }
 
-pub(super) struct Probe<'a, V: Value> {
-    z: &'a mut [V],
-    w: &'a mut [V],
-    pub inverse_norm: V::Size,
+/// A step's share of the estimate. The added terms keep a small pivot from hiding behind a probe that
+/// happens to cancel.
+#[inline(always)]
+pub(super) fn probe_term<V: Value>(z: V, w: V, inverse: V) -> V::Size {
+    (z.size() + V::Size::of_real(1.0)) * (w.size() + inverse.size())
 }
 
-impl<'a, V: Value> Probe<'a, V> {
-    /// `room` is for two vectors.
-    pub fn new(room: &'a mut [V], seeds: impl Iterator<Item = f32>) -> Self {
-        vectorized(
-            #[inline(always)]
-            || room.iter_mut().zip(seeds).for_each(|(value, seed)| *value = V::of_real(seed.into())),
-        );
-        let (z, w) = room.split_at_mut(room.len() / 2);
-        Self { z, w, inverse_norm: V::Size::default() }
-    }
-
-    /// Goes on through the next runs, which are factored.
-    pub fn advance(&mut self, factors: &Factors<V>, runs: &[Run]) {
-        let [steps, ..] = spans(runs);
-        vectorized(
-            #[inline(always)]
-            || {
-                solve(factors, runs, self.z, self.w);
-                let terms = sum_terms(&self.z[steps.clone()], &self.w[steps.clone()], &factors.inverses[steps]);
-                self.inverse_norm = self.inverse_norm + terms;
-            },
-        );
-    }
+/// The largest term of a step, from the largest entries of its two lines.
+#[inline(always)]
+pub fn step_growth<V: Value>(pivot: V, multiplier: V::Size, entry: V::Size) -> V::Size {
+    multiplier.larger(V::Size::of_real(1.0)) * entry.larger(pivot.size())
 }
 
 #[inline(always)]
-fn solve<V: Value>(factors: &Factors<V>, runs: &[Run], z: &mut [V], w: &mut [V]) {
-    let (w, mut panels) = (&mut w[..z.len()], factors.cursor(runs));
-    for &run in runs {
-        if run.is_inert() {
-            let (step, inverses) = panels.skip(run, true);
-            w[step..].iter_mut().zip(inverses).for_each(|(w, &inverse)| *w = *w * inverse);
-            continue;
-        }
-
-        // A panel without rows or without columns changes no later pivot.
-        let shape = run.first.shape;
-        specialized!(shape => for _ in 0..run.count {
-            let view = panels.next(shape, true);
-            view.solve_lower(z, shape.updates() > 0);
-            view.solve_upper_transposed(w, shape.updates() > 0);
-        });
+pub fn largest_in<V: Value>(line: &[V]) -> V::Size {
+    if line.len() >= SHORT_LINE {
+        return largest(line);
     }
-}
-
-/// The added terms keep a small pivot from hiding behind a probe that happens to cancel.
-#[inline(always)]
-fn sum_terms<V: Value>(z: &[V], w: &[V], inverses: &[V]) -> V::Size {
-    /// Independent sums: each addition waits for the one before it.
-    const CHAINS: usize = 4;
-    let term = |z: V, w: V, inverse: V| (z.size() + V::Size::of_real(1.0)) * (w.size() + inverse.size());
-    let [(z, z_rest), (w, w_rest), (inverses, inverses_rest)] = [z, w, inverses].map(<[V]>::as_chunks::<CHAINS>);
-
-    let mut sums = [V::Size::default(); CHAINS];
-    for ((z, w), inverses) in z.iter().zip(w).zip(inverses) {
-        for k in 0..CHAINS {
-            sums[k] = sums[k] + term(z[k], w[k], inverses[k]);
-        }
-    }
-    let rest = z_rest.iter().zip(w_rest).zip(inverses_rest).map(|((&z, &w), &inverse)| term(z, w, inverse));
-    sums.into_iter().chain(rest).fold(V::Size::default(), |sum, term| sum + term)
-}
-
-/// The largest product of a step's largest multiplier and the largest entry of its row, or a slight bound.
-pub(super) fn growth<V: Value>(factors: &Factors<V>, runs: &[Run]) -> V::Size {
-    let [_, values, _] = spans(runs);
-    vectorized(
-        #[inline(always)]
-        || {
-            let largest = largest(&factors.values[values]).larger(V::Size::of_real(1.0));
-            let bound = largest * largest;
-            if !bound.exceeds(SLIGHT_GROWTH) {
-                return bound;
-            }
-
-            // No lane's figure may depend on whether another lane asked for this closer look.
-            let (mut most, mut panels) = (bound.smaller(V::Size::of_real(SLIGHT_GROWTH)), factors.cursor(runs));
-            for run in runs {
-                let shape = run.first.shape;
-                specialized!(shape; (1, 1, 1) (2, 2, 2); 1 => for _ in 0..run.count {
-                    most = panel_growth(panels.next(shape, true)).larger(most);
-                });
-            }
-            most
-        },
-    )
-}
-
-#[inline(always)]
-fn panel_growth<V: Value>(View { shape, lower, upper, .. }: View<'_, V>) -> V::Size {
-    let ((width, _, right), height, mut most) = (shape.sizes(), shape.height(), V::Size::default());
-    for k in 0..width {
-        let multiplier = largest(&lower[k * height..][k + 1..height]).larger(V::Size::of_real(1.0));
-        let mut entry = largest(&upper[k * right..][..right]);
-        for j in k..width {
-            entry = lower[j * height + k].size().larger(entry);
-        }
-        most = (multiplier * entry).larger(most);
+    let mut most = V::Size::default();
+    for value in line {
+        most = value.size().larger(most);
     }
     most
 }
 
 impl<V: Value> Factors<V> {
-    /// For factors that a search has left.
-    pub fn health(&self) -> Health<V::Size> {
-        let growths = stretches(&self.layout.runs).map(|runs| growth(self, runs));
-        let inverse_norm = self.probe(&mut vec![V::default(); 2 * self.len()], seeds(self.len()));
-        Health { growth: growths.fold(V::Size::default(), |most, growth| growth.larger(most)), inverse_norm }
-    }
+    /// The first estimate of ‖A⁻¹‖ or a second. `room` is for two vectors.
+    pub fn probe(&self, room: &mut Vec<V>, is_second: bool) -> V::Size {
+        room.resize(2 * self.len(), V::default());
+        let (z, w) = room.split_at_mut(self.len());
+        for (step, (z, w)) in z.iter_mut().zip(&mut *w).enumerate() {
+            [*z, *w] = seeds(step, is_second).map(|seed| V::of_real(seed.into()));
+        }
 
-    /// A second estimate of ‖A⁻¹‖ for the same.
-    pub fn probe_again(&self) -> V::Size {
-        self.probe(&mut vec![V::default(); 2 * self.len()], seeds(self.len()).rev())
+        for section in &self.layout.sections {
+            self.triangle(section, Lower).forward(true, z);
+            self.upper_transposed(section, true, w);
+        }
+        let terms = z.iter().zip(&*w).zip(&self.inverses);
+        terms.fold(V::Size::default(), |sum, ((&z, &w), &inverse)| sum + probe_term(z, w, inverse))
     }
+}
 
-    pub(super) fn probe(&self, room: &mut [V], seeds: impl Iterator<Item = f32>) -> V::Size {
-        let mut probe = Probe::new(room, seeds);
-        probe.advance(self, &self.layout.runs);
-        probe.inverse_norm
+impl<T: Number> Factors<T> {
+    /// The most that a step would add to an entry if the caller's rows and columns were scaled further,
+    /// by these exponents.
+    pub fn growth_under(&self, row_exponents: &[i32], col_exponents: &[i32]) -> f64 {
+        let (mut multipliers, mut entries) = (vec![0.0; self.len()], vec![0.0; self.len()]);
+        let [rows, cols] = &self.layout.orders;
+        self.for_each(&mut |part, row, col, value| {
+            let (row, col) = (row as usize, col as usize);
+            match part {
+                Part::Lower => {
+                    multipliers[col] = value.size().shifted(row_exponents[rows[row] as usize]).larger(multipliers[col])
+                }
+                Part::Upper if row < col => {
+                    entries[row] = value.size().shifted(col_exponents[cols[col] as usize]).larger(entries[row])
+                }
+                _ => {}
+            }
+        });
+        multipliers.into_iter().zip(entries).fold(0.0, |most, (multiplier, entry)| (multiplier * entry).larger(most))
     }
 }

@@ -3,12 +3,18 @@
 //! A step adds up to (column's largest / pivot) × (row's largest) to entries of the scaled matrix,
 //! which start below 2.
 
-use crate::lu::LuOptions;
-use crate::lu::value::Size;
+use crate::lu::base::number::Number;
+use crate::lu::base::options::LuOptions;
+use crate::lu::base::value::Size;
+use crate::lu::numeric::open::Candidate;
 
-/// A pivot with this share of its column's largest entry is always accepted. Less would save a little
-/// fill, and let a chain of steps multiply the entries faster.
+/// A pivot with this share of its column's largest entry is accepted, unless its row has grown. Less
+/// would save a little fill, and let a chain of steps multiply the entries faster.
 const SAFE_SHARE: f64 = 0.25;
+/// The share then rises, to keep a step from adding more than this, as far as the last one. Past that,
+/// a symmetric front might have no pivot.
+const GROWN: f64 = 512.0;
+pub const STRICTEST_SHARE: f64 = 0.5;
 /// The most that any smaller pivot may add to an entry. More leaves more choice, and costs the
 /// unrefined solve digits.
 const STEP_GROWTH: f64 = 64.0;
@@ -43,20 +49,37 @@ impl Rule {
     }
 
     /// The least pivot for a column and a row with these largest entries.
-    #[inline(always)]
+    #[inline]
     pub fn least_pivot(self, col: f64, row: f64) -> f64 {
         let Self::Threshold(threshold) = self else { return ROOK_SHARE * col.max(row) };
         // A caller who asks for more than the default means the multipliers.
         let floor =
             if threshold > LuOptions::DEFAULT_THRESHOLD { threshold } else { threshold.smaller(row / HARMLESS_GROWTH) };
-        let by_growth = SAFE_SHARE.smaller(row / STEP_GROWTH);
+        let by_growth = SAFE_SHARE.smaller(row / STEP_GROWTH).larger(STRICTEST_SHARE.smaller(row / GROWN));
         col * by_growth.larger(floor)
     }
 
-    /// `row` is called only if the column alone does not decide.
-    #[inline(always)]
-    pub fn accepts(self, pivot: f64, col: f64, row: impl FnOnce() -> f64) -> bool {
-        let is_safe = matches!(self, Self::Threshold(threshold) if pivot >= threshold.max(SAFE_SHARE) * col);
-        is_safe || pivot >= self.least_pivot(col, row())
+    /// From the size of a pivot, and the largest of the other entries in its column and in its row.
+    #[inline]
+    pub fn accepts<T: Number>(self, pivot: f64, [col, row]: [f64; 2]) -> bool {
+        let is_largest = pivot >= col && self != Self::Rook;
+        pivot >= T::TINY && (is_largest || pivot >= self.least_pivot(col.larger(pivot), row.larger(pivot)))
+    }
+
+    #[inline]
+    pub fn accepts_step<T: Number>(self, candidate: Candidate<T>) -> bool {
+        self.accepts::<T>(candidate.pivot.size(), candidate.largest)
+    }
+
+    /// Whether both steps are accepted that pivot on `across` and its mirror image, in a symmetric matrix.
+    /// The candidates are the two diagonal entries, with their lines beyond the pair.
+    pub fn accepts_pair<T: Number>(self, across: T, [first, second]: [Candidate<T>; 2]) -> bool {
+        let ([first_most, _], [second_most, _]) = (first.largest, second.largest);
+        let largest = [first_most.larger(first.pivot.size()), second_most.larger(second.pivot.size())];
+
+        let [first_share, second_share] = [first.pivot, second.pivot].map(|diagonal| diagonal * across.inverse());
+        let next = [second_most + first_most * second_share.size(), first_most + second_most * first_share.size()];
+        self.accepts::<T>(across.size(), largest)
+            && self.accepts::<T>((across - first_share * second.pivot).size(), next)
     }
 }

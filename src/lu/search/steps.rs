@@ -3,16 +3,27 @@
 use std::sync::Arc;
 
 use crate::Error;
+use crate::lu::base::memory::{Lack, reserve};
+use crate::lu::base::number::Number;
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::value::Size;
+use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
-use crate::lu::numeric::layout::{Layout, Panel, Shape};
-use crate::lu::options::Interrupt;
-use crate::lu::{LuOptions, Scalar};
+use crate::lu::numeric::health::{largest_in, step_growth};
+use crate::lu::numeric::layout::{Layout, Section, Span};
+use crate::lu::numeric::open::OpenPanel;
+use crate::lu::numeric::panel::{Run, Shape};
 
 /// A dense block of this many rows is counted as one, and is factored faster as such than by steps.
 pub const DENSE_FROM: usize = 32;
 
-/// The entries that are recorded between two looks at the caller's interrupt: a few milliseconds' work.
-const ENTRIES_PER_LOOK: usize = 1 << 17;
+/// The multiplications between two looks at the caller's interrupt: a few milliseconds' work at most.
+const WORK_PER_LOOK: usize = 1 << 17;
+
+/// The factors' buffers: these two, and then L and U of each record that went into them.
+const PIVOTS: usize = 0;
+const OUTSIDE: usize = 1;
+const LINES: [usize; 2] = [2, 3];
 
 /// How many pivots were taken in each way.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,167 +33,189 @@ pub struct Counts {
     pub supernodal: usize,
 }
 
-#[derive(Clone, Debug)]
-pub struct Steps<T> {
+pub struct Steps<'a, T> {
     pub layout: Layout,
-    pub values: Vec<T>,
-    pub inverses: Vec<T>,
+    /// The lines of L and of U.
+    pub values: [Vec<T>; 2],
     pub outside_values: Vec<T>,
     pub counts: Counts,
-    interrupt: Interrupt,
-    /// The number of values at which it is next asked.
-    next_look: usize,
+    /// The largest term of |L||U|.
+    pub growth: f64,
+    pub watch: &'a Watch,
+    /// The rows of the whole matrix.
+    dim: usize,
+    pivots: Vec<T>,
+    inverses: Vec<T>,
+    /// The lines of records that were appended.
+    appended: Vec<Vec<T>>,
+    /// The section that is being recorded, with its ranges still empty.
+    open: Section,
+    work: usize,
 }
 
-/// A point to go back to.
-#[derive(Clone, Copy)]
-pub struct Checkpoint {
-    runs: usize,
-    last_count: u32,
-    counts: Counts,
-}
-
-impl<T: Scalar> Steps<T> {
-    pub fn new(len: usize, options: &LuOptions) -> Self {
-        let layout = Layout { rows: Vec::with_capacity(len), cols: Vec::with_capacity(len), ..Layout::default() };
+impl<'a, T: Number> Steps<'a, T> {
+    pub fn new(dim: usize, watch: &'a Watch) -> Self {
+        let values = LINES.map(|buffer| Span { buffer, range: 0..0 });
         Self {
-            layout,
-            values: Vec::new(),
-            inverses: Vec::with_capacity(len),
+            layout: Layout::default(),
+            values: Default::default(),
             outside_values: Vec::new(),
             counts: Counts::default(),
-            interrupt: options.interrupt,
-            next_look: ENTRIES_PER_LOOK,
+            growth: 0.0,
+            watch,
+            dim,
+            pivots: Vec::new(),
+            inverses: Vec::new(),
+            appended: Vec::new(),
+            open: Section { values, pivots: Span { buffer: PIVOTS, range: 0..0 }, ..Section::default() },
+            work: 0,
         }
+    }
+
+    /// An empty record, for steps that will be [appended](Self::append).
+    pub fn branch(&self) -> Self {
+        Self::new(self.dim, self.watch)
     }
 
     pub fn len(&self) -> usize {
         self.inverses.len()
     }
 
-    /// Makes room for this many more entries and indices, if there is the memory.
-    pub fn reserve(&mut self, entries: usize, indices: usize) -> Result<(), Error> {
-        Error::check_size("entries in the factors", self.values.len().saturating_add(entries))?;
-        let len = self.layout.rows.capacity();
-        let reserved = self.values.try_reserve(entries).and_then(|()| self.layout.indices.try_reserve(indices));
-        reserved.map_err(|_| Error::OutOfMemory { nrows: len, ncols: len })
+    pub fn lack(&self, lack: Lack) -> Error {
+        lack.error(self.dim)
     }
 
-    /// A single step is its pivot, then the entries of its column of L, then those of its row of U.
+    /// Makes room for this many more steps, and on each side for values and indices.
+    pub fn reserve(&mut self, steps: usize, values: [usize; 2], indices: [usize; 2]) -> Result<(), Error> {
+        let [lower, upper] = &mut self.values;
+        let all =
+            [(&mut self.pivots, steps), (&mut self.inverses, steps), (lower, values[Lower]), (upper, values[Upper])];
+        let reserved = all.into_iter().try_for_each(|(numbers, more)| reserve(numbers, more));
+        reserved.and_then(|()| self.layout.reserve(steps, indices)).map_err(|lack| self.lack(lack))
+    }
+
+    /// Comes before the values of a panel.
+    #[inline]
+    pub fn set_mirrored(&mut self, is_mirrored: bool) {
+        if is_mirrored != self.open.is_mirrored {
+            self.end_section();
+            self.open.is_mirrored = is_mirrored;
+        }
+    }
+
+    #[inline]
+    pub fn name_step(&mut self, row: u32, col: u32, pivot: T, inverse: T) {
+        self.layout.orders[Lower].push(row);
+        self.layout.orders[Upper].push(col);
+        self.pivots.push(pivot);
+        self.inverses.push(inverse);
+    }
+
+    /// Starts a panel of one step, and returns the pivot's inverse.
     #[inline]
     pub fn begin_step(&mut self, row: u32, col: u32, pivot: T) -> T {
-        self.values.push(pivot);
-        self.name_step(row, col, pivot.inverse());
+        self.set_mirrored(false);
+        self.name_step(row, col, pivot, pivot.inverse());
         pivot.inverse()
     }
 
     #[inline]
-    pub fn name_step(&mut self, row: u32, col: u32, inverse: T) {
-        self.layout.rows.push(row);
-        self.layout.cols.push(col);
-        self.inverses.push(inverse);
+    pub fn push(&mut self, side: Side, member: u32, value: T) {
+        self.layout.indices[side].push(member);
+        self.values[side].push(value);
     }
 
+    /// The members and the values that were pushed last on a side.
     #[inline]
-    pub fn push(&mut self, line: u32, value: T) {
-        self.layout.indices.push(line);
-        self.values.push(value);
+    pub fn last(&self, side: Side, len: usize) -> (&[u32], &[T]) {
+        let (indices, values) = (&self.layout.indices[side], &self.values[side]);
+        (&indices[indices.len() - len..], &values[values.len() - len..])
+    }
+
+    /// Ends a panel of one step, with lines of these lengths.
+    #[inline]
+    pub fn end_step(&mut self, below: usize, right: usize) -> Result<(), Error> {
+        if below * right > 0 {
+            let (multiplier, entry) = (largest_in(self.last(Lower, below).1), largest_in(self.last(Upper, right).1));
+            self.growth = step_growth(self.pivots[self.len() - 1], multiplier, entry).larger(self.growth);
+        }
+        self.end_panel(Shape::new(1, below, right))
     }
 
     /// Ends the panel whose steps, values and indices have been pushed.
     #[inline]
     pub fn end_panel(&mut self, shape: Shape) -> Result<(), Error> {
-        Error::check_size("entries in the factors", self.values.len())?;
-        if self.values.len() >= self.next_look {
-            self.next_look = self.values.len() + ENTRIES_PER_LOOK;
-            if self.interrupt.0.is_some_and(|should_stop| should_stop()) {
-                return Err(Error::Interrupted);
+        let runs = &mut self.layout.runs;
+        if !runs[self.open.runs.start..].last_mut().is_some_and(|run| run.extend(shape)) {
+            runs.push(Run::new(shape));
+        }
+
+        self.layout.entries += shape.entries();
+        self.work += shape.entries() + shape.updates();
+        if self.work >= WORK_PER_LOOK { self.look() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn look(&mut self) -> Result<(), Error> {
+        self.work = 0;
+        Error::check_size("entries in the factors", self.layout.entries)?;
+        self.watch.check()
+    }
+
+    /// Records the steps that were taken in a panel. `lines` are the rows and the columns at its places.
+    pub fn record(&mut self, open: &OpenPanel<T>, lines: [&[u32]; 2]) -> Result<(), Error> {
+        let (width, is_mirrored) = (open.taken(), open.is_mirrored && !open.has_pair);
+        let shape = Shape::new(width, open.height(Lower) - width, open.height(Upper) - width);
+        let values = [shape.values(Lower), if is_mirrored { 0 } else { shape.values(Upper) }];
+        self.reserve(width, values, SIDES.map(|side| shape.len(side)))?;
+        self.set_mirrored(is_mirrored);
+
+        for (k, &inverse) in open.inverses.iter().enumerate() {
+            self.name_step(lines[Lower][k], lines[Upper][k], open.line(Lower, k)[k], inverse);
+            for side in SIDES.into_iter().filter(|&side| values[side] > 0) {
+                self.values[side].extend_from_slice(&open.line(side, k)[k + 1..]);
             }
         }
-        self.layout.push(shape, self.layout.is_in_stage());
+        for side in SIDES {
+            self.layout.indices[side].extend_from_slice(&lines[side][width..]);
+        }
+        self.end_panel(shape)
+    }
+
+    fn end_section(&mut self) {
+        self.layout.end_section(&mut self.open, [self.values[Lower].len(), self.values[Upper].len()]);
+    }
+
+    pub fn end_stage(&mut self) {
+        self.end_section();
+        self.layout.end_stage();
+    }
+
+    /// Adds the steps of a branch. Its lines are not copied.
+    pub fn append(&mut self, mut branch: Self) -> Result<(), Error> {
+        self.end_section();
+        branch.end_section();
+        self.reserve(branch.len(), [0; 2], SIDES.map(|side| branch.layout.indices[side].len()))?;
+
+        self.layout.append(&branch.layout, LINES.len() + self.appended.len());
+        self.layout.start_section(&mut self.open, [self.values[Lower].len(), self.values[Upper].len()]);
+        self.pivots.extend_from_slice(&branch.pivots);
+        self.inverses.extend_from_slice(&branch.inverses);
+        self.appended.extend(branch.values);
+        (self.growth, self.counts.dense) = (branch.growth.larger(self.growth), self.counts.dense + branch.counts.dense);
         Ok(())
     }
 
-    pub fn checkpoint(&self) -> Checkpoint {
-        let runs = &self.layout.runs;
-        Checkpoint { runs: runs.len(), last_count: runs.last().map_or(0, |run| run.count), counts: self.counts }
-    }
-
-    /// Forgets the steps since a checkpoint of the same stage.
-    pub fn return_to(&mut self, Checkpoint { runs, last_count, counts }: Checkpoint) {
-        self.layout.runs.truncate(runs);
-        self.layout.runs.last_mut().into_iter().for_each(|run| run.count = last_count);
-        let Panel { step, value, index, .. } = self.layout.end();
-        self.layout.rows.truncate(step as usize);
-        self.layout.cols.truncate(step as usize);
-        self.layout.indices.truncate(index as usize);
-        self.inverses.truncate(step as usize);
-        self.values.truncate(value as usize);
-        self.counts = counts;
-    }
-
-    /// Numbers the indices by step. Every row and column must be listed in the layout.
+    /// Numbers the indices by step. The last stage has ended, and the layout lists every row and column.
     pub fn finish(self) -> Result<Factors<T>, Error> {
-        let Self { mut layout, mut values, inverses, outside_values, .. } = self;
-        layout.name_steps();
-        let (row_steps, col_steps) = (&layout.row_steps, &layout.col_steps);
+        let Self { mut layout, values: [lower, upper], pivots, inverses, outside_values, appended, .. } = self;
+        layout.entries += outside_values.len();
+        layout.outside_values = Span { buffer: OUTSIDE, range: 0..outside_values.len() };
+        Error::check_size("entries in the factors", layout.entries)?;
+        layout.rename_by_steps();
 
-        let mut indices = &mut layout.indices[..];
-        for run in &layout.runs {
-            for _ in 0..run.count {
-                for (count, steps) in [(run.first.shape.below, row_steps), (run.first.shape.right, col_steps)] {
-                    let lines = indices.split_off_mut(..count as usize).expect("each panel has its indices");
-                    lines.iter_mut().for_each(|line| *line = steps[*line as usize]);
-                }
-            }
-        }
-        layout
-            .outside
-            .iter_mut()
-            .for_each(|(row, col)| (*row, *col) = (row_steps[*row as usize], col_steps[*col as usize]));
-
-        values.extend(outside_values);
-        Error::check_size("entries in the factors", values.len())?;
-        values.shrink_to_fit();
-        layout.indices.shrink_to_fit();
-        Ok(Factors { layout: Arc::new(layout), values, inverses })
-    }
-}
-
-/// Where the steps of one diagonal block go. It takes the block's own row and column numbers.
-pub struct Recorder<'a, T> {
-    pub steps: &'a mut Steps<T>,
-    /// The caller's number for each row and column of the block.
-    pub rows: Vec<u32>,
-    pub cols: Vec<u32>,
-}
-
-impl<T: Scalar> Recorder<'_, T> {
-    /// Returns the pivot's inverse.
-    #[inline]
-    pub fn begin_step(&mut self, row: u32, col: u32, pivot: T) -> T {
-        self.steps.begin_step(self.rows[row as usize], self.cols[col as usize], pivot)
-    }
-
-    #[inline]
-    pub fn lower(&mut self, row: u32, multiplier: T) {
-        self.steps.push(self.rows[row as usize], multiplier);
-    }
-
-    #[inline]
-    pub fn upper(&mut self, col: u32, value: T) {
-        self.steps.push(self.cols[col as usize], value);
-    }
-
-    /// From now on the block is just these rows and columns, which ascend.
-    pub fn renumber(&mut self, rows: &[u32], cols: &[u32]) {
-        for (names, kept) in [(&mut self.rows, rows), (&mut self.cols, cols)] {
-            kept.iter().enumerate().for_each(|(new, &old)| names[new] = names[old as usize]);
-            names.truncate(kept.len());
-        }
-    }
-
-    pub fn singular(&self, col: u32) -> Error {
-        Error::NumericallySingular { col: self.cols[col as usize] as usize }
+        let mut buffers: Vec<Vec<T>> = [pivots, outside_values, lower, upper].into_iter().chain(appended).collect();
+        buffers.iter_mut().for_each(Vec::shrink_to_fit);
+        Ok(Factors { layout: Arc::new(layout), buffers, inverses })
     }
 }

@@ -1,23 +1,26 @@
-//! The first phase: stable pivots that make no fill.
+//! Stable pivots that make no fill.
 //!
 //! The pattern only shrinks, so the values are updated where they stand and the structural
 //! [`Search`] finds the pivots. Trees, bands, arrows and Hessenberg matrices end here.
 
-use super::Scaled;
 use super::rule::Rule;
 use super::steps::{DENSE_FROM, Steps};
+use super::survey::Pairing;
 use crate::Error;
-use crate::elimination::{Search, without};
-use crate::graph::{BipartiteGraph, Compressed, NONE, maximum_matching, places, touch};
-use crate::lu::Scalar;
-use crate::lu::numeric::layout::Shape;
-use crate::lu::value::Size;
+use crate::elimination::Search;
+use crate::graph::touch;
+use crate::lu::base::crossed::Crossed;
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::stored::Stored;
+use crate::lu::base::value::Size;
 
 /// A sum no larger than this many rounding errors of its terms has cancelled.
 const CANCELLED: f64 = 2.0;
 /// No scaled entry is this large, even with both parts of a complex one.
 const ABOVE_ENTRIES: f64 = 4.0;
-/// A row this many times longer than the pivot's is searched for its entries, and not read through.
+/// A line this many times longer than the pivot's is searched for its entries, and not read through.
 const LOPSIDED: usize = 8;
 
 /// Which zero-fill pivots to take.
@@ -34,182 +37,147 @@ pub enum Acceptance {
     },
 }
 
-/// The Schur complement, which has a perfect matching.
-pub struct Remainder<T> {
-    /// The caller's number for each of its rows and columns, ascending.
-    pub rows: Vec<u32>,
-    pub cols: Vec<u32>,
-    pub graph: BipartiteGraph,
-    /// One for each member of `graph.rows`.
+/// The scaled matrix while pivots are taken out of it.
+pub struct Active<'a, T> {
+    matrix: &'a Stored<T>,
+    scaling: &'a Scaling,
+    crossed: &'a Crossed<'a>,
+    /// The current value of each entry.
     pub values: Vec<T>,
-    pub row_of_col: Vec<u32>,
-    /// The caller's number for a column that has cancelled to rounding error.
-    pub cancelled_col: Option<usize>,
+    /// The column and the row under test, without the pivot: each member with its value.
+    lines: [Vec<(u32, T)>; 2],
+    /// One of those, spread out by member; zero between steps.
+    spread: Vec<T>,
 }
 
-impl<T: Scalar> Remainder<T> {
-    pub fn row(&self, row: u32) -> impl Iterator<Item = (u32, T)> {
-        self.graph.rows.line(row).iter().copied().zip(self.values[self.graph.rows.span(row)].iter().copied())
+impl<'a, T: Number> Active<'a, T> {
+    /// `values` are those of the scaled matrix, or near them.
+    pub fn new(matrix: &'a Stored<T>, scaling: &'a Scaling, crossed: &'a Crossed<'a>, values: Vec<T>) -> Self {
+        Self { matrix, scaling, crossed, values, lines: Default::default(), spread: vec![T::zero(); matrix.dim()] }
     }
-}
 
-/// Records the pivots in `steps`. What is left keeps as much as it can of `diagonal`, a row or [`NONE`]
-/// for each column, in its matching.
-pub fn take_pivots<T: Scalar>(
-    matrix: &Scaled<T>,
-    acceptance: Acceptance,
-    diagonal: &[u32],
-    steps: &mut Steps<T>,
-) -> Result<Remainder<T>, Error> {
-    let (given, n) = (&matrix.rows, matrix.rows.lines.len());
-    steps.reserve(given.values.len(), given.values.len())?;
-    let mut active = Active { given, values: given.values.clone(), column: Vec::new(), pivot_row: vec![T::zero(); n] };
+    /// Records the pivots that follow those in `steps`, and takes them out of the pairing.
+    pub fn take_pivots(
+        &mut self,
+        acceptance: Acceptance,
+        pairing: &mut Pairing,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<(), Error> {
+        let mut search = Search::shuffled(self.crossed.lines(Upper), self.crossed.lines(Lower));
+        let [rows, cols] = &steps.layout.orders;
+        rows.iter().zip(cols).for_each(|(&row, &col)| search.leave_out(row, col));
 
-    let mut search = Search::shuffled(&given.lines, &matrix.cols.lines);
-    while let Some((row, _)) = search.next_edge() {
-        let size = search.rows().len();
-        let is_dense = size >= DENSE_FROM && search.twin_rows().count() == size && search.twin_cols().count() == size;
-        if is_dense && matches!(acceptance, Acceptance::Rule(_)) {
-            continue;
+        while let Some((row, _)) = search.next_edge() {
+            let size = search.rows().len();
+            let is_dense =
+                size >= DENSE_FROM && search.twin_rows().count() == size && search.twin_cols().count() == size;
+            if is_dense && matches!(acceptance, Acceptance::Rule(_)) {
+                continue;
+            }
+            if let Some((row, col, pivot)) = self.choose(&search, row, acceptance) {
+                self.eliminate(row, col, pivot, steps)?;
+                search.eliminate(row, col);
+                pairing.take(row, col);
+                steps.counts.zero_fill += 1;
+            }
         }
-        if let Some((row, col, pivot)) = active.choose(&search, row, acceptance) {
-            active.eliminate(&search, row, col, pivot, steps)?;
-            search.eliminate(row, col);
-        }
+        Ok(())
     }
-    active.remainder(steps, diagonal)
-}
 
-struct Active<'a, T> {
-    given: &'a Compressed<T>,
-    /// The current value of each entry of `given`.
-    values: Vec<T>,
-    /// The column under test: each row with its value.
-    column: Vec<(u32, T)>,
-    /// The pivot row spread out by column; zero between steps.
-    pivot_row: Vec<T>,
-}
-
-impl<T: Scalar> Active<'_, T> {
     #[inline]
-    fn place(&self, row: u32, col: u32) -> usize {
-        self.given.lines.find_within(row, col, self.pivot_row.len()).expect("a biclique has all its entries")
+    fn value(&self, row: u32, col: u32) -> T {
+        self.values[self.crossed.find(row, col).expect("a biclique has all its entries")]
     }
 
-    fn has_cancelled(&self, at: usize) -> bool {
-        let is_lost_in = |original: f64| self.values[at].size() <= CANCELLED * T::EPSILON * original;
+    /// Whether an entry, which now has this value, is no more than the rounding error of what it was.
+    pub fn has_cancelled(&self, row: u32, col: u32, value: T) -> bool {
+        let is_lost_in = |original: f64| value.size() <= CANCELLED * T::EPSILON * original;
+        let original = |at: usize| self.scaling.apply(row as usize, col as usize, self.matrix.values[at]).size();
         // The first test nearly always saves a cache miss.
-        is_lost_in(ABOVE_ENTRIES) && is_lost_in(self.given.values[at].size())
+        is_lost_in(ABOVE_ENTRIES) && self.crossed.find(row, col).map(original).is_some_and(is_lost_in)
     }
 
     /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
     fn choose(&mut self, search: &Search, row: u32, acceptance: Acceptance) -> Option<(u32, u32, T)> {
         if search.reads_ahead() {
-            touch(&self.given.lines.starts, search.rows());
-            touch(&self.given.lines.members, search.row_starts());
-            touch(&self.values, search.row_starts());
+            self.read_ahead(search);
         }
+        let col = argmax(search.twin_cols(), |col| self.value(row, col).size())?;
+        let row = argmax(search.twin_rows(), |row| self.value(row, col).size())?;
 
-        let size = |row: u32, col: u32| self.values[self.place(row, col)].size();
-        let col = argmax(search.twin_cols(), |col| size(row, col))?;
-        let row = argmax(search.twin_rows(), |row| size(row, col))?;
+        let [mut below, mut right] = std::mem::take(&mut self.lines);
+        below.clear();
+        below.extend(search.rows().filter(|&other| other != row).map(|other| (other, self.value(other, col))));
+        right.clear();
+        right.extend(search.cols().filter(|&other| other != col).map(|other| (other, self.value(row, other))));
+        self.lines = [below, right];
 
-        self.column.clear();
-        let mut most = 0.0;
-        for other in search.rows().filter(|&other| other != row) {
-            let value = self.values[self.place(other, col)];
-            most = value.size().larger(most);
-            self.column.push((other, value));
-        }
-
-        let at = self.place(row, col);
-        let (pivot, size) = (self.values[at], self.values[at].size());
-        let row_size = || search.cols().fold(0.0, |most, col| self.values[self.place(row, col)].size().larger(most));
+        let pivot = self.value(row, col);
+        let largest =
+            self.lines.each_ref().map(|line| line.iter().fold(0.0, |most, entry| entry.1.size().larger(most)));
+        let (size, [most, row_most]) = (pivot.size(), largest);
         let is_stable = match acceptance {
             // A pivot alone in its row changes no other entry, so nothing can grow.
             _ if search.cols().len() == 1 => size >= T::TINY * most,
-            Acceptance::Rule(rule) => rule.accepts(size, most, row_size),
+            Acceptance::Rule(rule) => rule.accepts::<T>(size, largest),
             Acceptance::Bounded { threshold, most_growth } => {
-                size >= threshold * most && most * row_size() <= most_growth * size
+                size >= threshold * most && most * row_most.larger(size) <= most_growth * size
             }
         };
-        (is_stable && size >= T::TINY && !self.has_cancelled(at)).then_some((row, col, pivot))
+        (is_stable && size >= T::TINY && !self.has_cancelled(row, col, pivot)).then_some((row, col, pivot))
     }
 
-    fn eliminate(&mut self, search: &Search, row: u32, col: u32, pivot: T, steps: &mut Steps<T>) -> Result<(), Error> {
-        let (lines, inverse) = (&self.given.lines, steps.begin_step(row, col, pivot));
-        self.column.iter().for_each(|&(other, value)| steps.push(other, value * inverse));
-        let (mut entries, right) = (lines.span(row), search.cols().len() - 1);
-        for other in search.cols().filter(|&other| other != col) {
-            let at = entries.find(|&at| lines.members[at] == other).expect("a biclique has all its entries");
-            steps.push(other, self.values[at]);
-        }
-        steps.end_panel(Shape::new(1, self.column.len(), right))?;
+    /// Starts to bring the stored lines of the biclique into the cache.
+    fn read_ahead(&self, search: &Search) {
+        let lines = self.crossed.lines(self.crossed.stored_side);
+        let touch_all = |stored: &mut dyn Iterator<Item = u32>| {
+            for start in stored.map(|line| lines.starts[line as usize]) {
+                touch(&lines.members, [start].into_iter());
+                touch(&self.values, [start].into_iter());
+            }
+        };
+        if self.crossed.stored_side == Upper { touch_all(&mut search.rows()) } else { touch_all(&mut search.cols()) }
+    }
 
-        let indices = &steps.layout.indices;
-        let (cols, upper) = (&indices[indices.len() - right..], &steps.values[steps.values.len() - right..]);
-        // Spreading the pivot row out pays only if it is long and serves several rows.
-        let is_spread = cols.len() > 2 && self.column.len() > 1;
+    fn eliminate(&mut self, row: u32, col: u32, pivot: T, steps: &mut Steps<'_, T>) -> Result<(), Error> {
+        let inverse = steps.begin_step(row, col, pivot);
+        self.lines[Lower].iter_mut().for_each(|entry| entry.1 *= inverse);
+        for side in [Lower, Upper] {
+            self.lines[side].iter().for_each(|&(member, value)| steps.push(side, member, value));
+        }
+        steps.end_step(self.lines[Lower].len(), self.lines[Upper].len())?;
+
+        // Each stored line that crosses the pivot's loses a multiple of that.
+        let (side, values) = (self.crossed.stored_side, &mut self.values[..]);
+        let (stored, along, across) = (self.crossed.lines(side), &self.lines[side], &self.lines[side.other()]);
+        let is_spread = along.len() > 2 && across.len() > 1;
         if is_spread {
-            cols.iter().zip(upper).for_each(|(&col, &above)| self.pivot_row[col as usize] = above);
+            along.iter().for_each(|&(member, value)| self.spread[member as usize] = value);
         }
 
-        for &(other, value) in &self.column {
-            let (multiplier, mut span) = (value * inverse, lines.span(other));
-            if span.len() > LOPSIDED * cols.len() {
-                for (&col, &above) in cols.iter().zip(upper) {
-                    let at = self.place(other, col);
-                    self.values[at] -= multiplier * above;
+        for &(line, factor) in across {
+            let mut span = stored.span(line);
+            if span.len() > LOPSIDED * along.len() {
+                for &(member, value) in along {
+                    let at = stored.find_within(line, member, stored.len());
+                    values[at.expect("a biclique has all its entries")] -= factor * value;
                 }
             } else if is_spread {
-                for (&col, value) in lines.members[span.clone()].iter().zip(&mut self.values[span]) {
-                    *value -= multiplier * self.pivot_row[col as usize];
+                for (&member, value) in stored.members[span.clone()].iter().zip(&mut values[span]) {
+                    *value -= factor * self.spread[member as usize];
                 }
             } else {
-                for (&col, &above) in cols.iter().zip(upper) {
-                    let at = span.find(|&at| lines.members[at] == col).expect("a biclique has all its entries");
-                    self.values[at] -= multiplier * above;
+                for &(member, value) in along {
+                    let at = span.find(|&at| stored.members[at] == member);
+                    values[at.expect("a biclique has all its entries")] -= factor * value;
                 }
             }
         }
 
         if is_spread {
-            cols.iter().for_each(|&col| self.pivot_row[col as usize] = T::zero());
+            along.iter().for_each(|&(member, _)| self.spread[member as usize] = T::zero());
         }
         Ok(())
-    }
-
-    /// Zero-fill pivots keep the structural rank, so what is singular here was so from the start.
-    fn remainder(self, steps: &Steps<T>, diagonal: &[u32]) -> Result<Remainder<T>, Error> {
-        let lines = &self.given.lines;
-        let [rows, cols] = [&steps.layout.rows, &steps.layout.cols]
-            .map(|taken| without(lines.len(), taken.iter().map(|&line| line as usize)));
-        let names = places(&cols, lines.len());
-
-        let nnz = rows.iter().map(|&row| lines.degree(row)).sum();
-        let mut rest = Compressed::with_capacity(rows.len(), nnz);
-        let mut has_value = vec![false; cols.len()];
-        for &row in &rows {
-            for at in lines.span(row) {
-                let col = names[lines.members[at] as usize];
-                if col != NONE {
-                    rest.push(col, self.values[at]);
-                    has_value[col as usize] |= !self.has_cancelled(at);
-                }
-            }
-            rest.lines.end_line();
-        }
-
-        let (graph, row_names) = (BipartiteGraph::from_rows(rest.lines, cols.len()), places(&rows, lines.len()));
-        let pair = |(col, &name): (u32, &u32)| Some((*row_names.get(diagonal[name as usize] as usize)?, col));
-        let kept: Vec<(u32, u32)> = (0..).zip(&cols).filter_map(pair).filter(|pair| pair.0 != NONE).collect();
-        let row_of_col = maximum_matching(&graph, &kept);
-        if let Some(col) = row_of_col.iter().position(|&row| row == NONE) {
-            return Err(Error::StructurallySingular { col: cols[col] as usize });
-        }
-
-        let cancelled_col = has_value.iter().position(|&has_value| !has_value).map(|col| cols[col] as usize);
-        Ok(Remainder { rows, cols, graph, values: rest.values, row_of_col, cancelled_col })
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the search needs of the part of a block that is still to be factored.
 
-use crate::lu::search::steps::Recorder;
+use super::recorder::Recorder;
 
 pub(super) trait Active<T> {
     fn row_degree(&self, row: u32) -> u32;
@@ -11,7 +11,7 @@ pub(super) trait Active<T> {
     /// Other columns with the same pattern are added to `twins`.
     fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64);
     /// Takes the step, records its pivot, its multipliers and its row, and lists their lines in `front`.
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>);
+    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, '_, T>);
 }
 
 /// The rows and columns that a step changed. They now form a full block.

@@ -4,10 +4,10 @@
 //! the factors are as sparse as from lists.
 
 use super::active::{Active, Front};
+use super::recorder::Recorder;
 use crate::graph::places;
-use crate::lu::Scalar;
-use crate::lu::search::steps::Recorder;
-use crate::lu::value::vectorized;
+use crate::lu::base::number::Number;
+use crate::lu::base::simd::vectorized;
 
 /// Where one row in this many is in the pivot column, a vector loop over all beats picking them out.
 const CLOSE: usize = 4;
@@ -90,7 +90,7 @@ pub(super) struct Bitmap<T> {
     multipliers: Vec<T>,
 }
 
-impl<T: Scalar> Bitmap<T> {
+impl<T: Number> Bitmap<T> {
     /// The given rows and columns of `source`, which has `len` of each in all.
     pub fn new(source: &impl Active<T>, len: usize, rows: &[u32], cols: &[u32]) -> Self {
         let (n, names) = (rows.len(), places(rows, len));
@@ -107,16 +107,8 @@ impl<T: Scalar> Bitmap<T> {
         bitmap
     }
 
-    /// The values of the given rows and columns, which ascend, column by column.
-    pub fn into_dense(mut self, rows: &[u32], cols: &[u32]) -> Vec<T> {
-        let kept = cols.iter().flat_map(|&col| rows.iter().map(move |&row| col as usize * self.n + row as usize));
-        kept.enumerate().for_each(|(new, old)| self.values[new] = self.values[old]);
-        self.values.truncate(rows.len() * cols.len());
-        self.values
-    }
-
     #[inline(always)]
-    fn step(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) {
+    fn step(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, '_, T>) {
         let n = self.n;
         let column = &self.values[col as usize * n..][..n];
         let inverse = recorder.begin_step(row, col, column[row as usize]);
@@ -186,7 +178,7 @@ impl<T: Scalar> Bitmap<T> {
     }
 }
 
-impl<T: Scalar> Active<T> for Bitmap<T> {
+impl<T: Number> Active<T> for Bitmap<T> {
     #[inline]
     fn row_degree(&self, row: u32) -> u32 {
         self.rows.degrees[row as usize]
@@ -208,14 +200,14 @@ impl<T: Scalar> Active<T> for Bitmap<T> {
     }
 
     fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
-        vectorized(
+        vectorized::<T, _>(
             #[inline(always)]
             || self.count_fill(col, candidates, twins),
         )
     }
 
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) {
-        vectorized(
+    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, '_, T>) {
+        vectorized::<T, _>(
             #[inline(always)]
             || self.step(row, col, front, recorder),
         );

@@ -5,9 +5,9 @@ use foldhash::HashMap;
 use super::active::{Active, Front};
 use super::hubs::Hubs;
 use super::pool::Pool;
+use super::recorder::Recorder;
 use crate::graph::{Compressed, Lines};
-use crate::lu::Scalar;
-use crate::lu::search::steps::Recorder;
+use crate::lu::base::number::Number;
 
 /// A column longer than this, plus twice the root of the block's size, may get an index. A shorter one
 /// is read through faster than its index is kept up.
@@ -54,7 +54,7 @@ pub(super) struct Lists<T> {
     pub work: usize,
 }
 
-impl<T: Scalar> Lists<T> {
+impl<T: Number> Lists<T> {
     pub fn new(rows: &Lines, cols: &Compressed<T>) -> Self {
         let (n, nnz) = (rows.len(), rows.nnz());
         Self {
@@ -155,7 +155,7 @@ impl<T: Scalar> Lists<T> {
     }
 }
 
-impl<T: Scalar> Active<T> for Lists<T> {
+impl<T: Number> Active<T> for Lists<T> {
     #[inline]
     fn row_degree(&self, row: u32) -> u32 {
         self.row_degrees[row as usize]
@@ -200,7 +200,7 @@ impl<T: Scalar> Active<T> for Lists<T> {
         best
     }
 
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, T>) {
+    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, '_, T>) {
         let pivot = self.cols.entries(col).find(|entry| entry.0 == row).expect(HAS_PIVOT_ROW).1;
         let inverse = recorder.begin_step(row, col, pivot);
         self.is_gone[col as usize] = true;

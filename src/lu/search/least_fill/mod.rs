@@ -1,26 +1,29 @@
-//! The second phase, for one diagonal block: the least fill at each step.
+//! The exact search, for one diagonal block: the least fill at each step, for as long as its budget lasts.
 //!
-//! The active matrix changes form as it fills: lists, then a bitmap, then a plain dense array.
+//! The active matrix changes form as it fills: lists, then a bitmap. What is left when it is dense, or
+//! when the budget ends, is handed back as a smaller matrix.
 
 mod active;
 mod bitmap;
 mod hubs;
 mod lists;
 mod pool;
+mod recorder;
 mod search;
 
 use self::active::Active;
 use self::bitmap::Bitmap;
 use self::lists::Lists;
+use self::recorder::Recorder;
 use self::search::Search;
-use super::Scaled;
-use super::front::Front;
+use super::block::Block;
 use super::rule::Rule;
-use super::steps::{DENSE_FROM, Recorder};
+use super::steps::Steps;
 use crate::Error;
-use crate::graph::can_allocate;
-use crate::lu::Scalar;
-use crate::lu::value::vectorized;
+use crate::graph::{Compressed, places};
+use crate::lu::base::memory::ask;
+use crate::lu::base::number::Number;
+use crate::lu::base::side::Lower;
 
 /// Blocks up to this size start as bitmaps, however sparse.
 const SMALL: usize = 64;
@@ -28,71 +31,86 @@ const SMALL: usize = 64;
 const SPARSE: usize = 16;
 /// A block this large is finished as dense from this share of entries: the search would save little.
 const NEARLY_DENSE: (usize, f64) = (256, 0.9);
-/// The entries that the lists may read before it is worth asking whether the block fills heavily.
-const TRIAL_WORK: usize = 10_000_000;
-/// A bitmap with more rows asks whether there is the memory for it.
-const LARGE: usize = 1000;
 
-/// Factors a block. `is_heavy` is asked at most once, when the work has grown large; if it says yes,
-/// the search stops there, with only some steps recorded.
-pub(super) fn factor<T: Scalar>(
-    block: &Scaled<T>,
-    rule: Rule,
-    recorder: &mut Recorder<'_, T>,
-    is_heavy: impl FnOnce() -> bool,
-) -> Result<(), Error> {
-    let mut len = block.rows.lines.len();
-    let mut lists = Lists::new(&block.rows.lines, &block.cols);
-    let mut search = Search::new(block, rule);
-    let mut is_heavy = Some(is_heavy);
-    while search.len > SMALL && search.len.saturating_mul(search.len) > SPARSE * search.nnz {
-        search.take_pivot(&mut lists, recorder)?;
-        if lists.work > TRIAL_WORK && is_heavy.take().is_some_and(|is_heavy| is_heavy()) {
-            return Ok(());
-        }
-    }
-
-    let mut bitmap = shrink(&lists, &mut len, &mut search, recorder)?;
-    drop(lists);
-    while !is_dense(search.len, search.nnz) {
-        search.take_pivot(&mut bitmap, recorder)?;
-        if len > 2 * SMALL && 2 * search.len <= len {
-            bitmap = shrink(&bitmap, &mut len, &mut search, recorder)?;
-        }
-    }
-
-    let ((rows, cols), len) = (search.remaining(), search.len);
-    recorder.renumber(&rows, &cols);
-    let mut front = Front::full(bitmap.into_dense(&rows, &cols), len);
-    vectorized(
-        #[inline(always)]
-        || front.factor(len, rule, recorder),
-    )?;
-    recorder.steps.counts.zero_fill += if search.nnz == len * len { len } else { 0 };
-    recorder.steps.counts.dense += if len >= DENSE_FROM { len } else { 0 };
-    Ok(())
+/// What the search may spend.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// The entries that the lists may read.
+    pub reads: usize,
+    /// The rows that a bitmap may have.
+    pub bitmap_rows: usize,
 }
 
-fn is_dense(len: usize, nnz: usize) -> bool {
+/// The Schur complement that a search has left.
+pub struct Remainder<T> {
+    /// In no order.
+    pub cols: Compressed<T>,
+    /// The caller's number for each of its rows and columns.
+    pub names: [Vec<u32>; 2],
+    pub is_dense: bool,
+}
+
+pub fn factor<T: Number>(
+    block: &Block<'_>,
+    values: &[T],
+    (rule, budget): (Rule, Budget),
+    steps: &mut Steps<'_, T>,
+) -> Result<Remainder<T>, Error> {
+    let (mut len, cols) = (block.len(), block.compressed(Lower, values));
+    let mut lists = Lists::new(&cols.lines.transpose_with(len, |_| ()).lines, &cols);
+    let (mut search, mut recorder) = (Search::new(&cols, rule), Recorder { steps, names: block.all_names() });
+    drop(cols);
+
+    let is_sparse = |search: &Search| search.len > SMALL && search.len.saturating_mul(search.len) > SPARSE * search.nnz;
+    while is_sparse(&search) && lists.work < budget.reads {
+        search.take_pivot(&mut lists, &mut recorder)?;
+    }
+    if is_sparse(&search) || search.len > budget.bitmap_rows {
+        return Ok(remainder(&lists, len, &search, recorder));
+    }
+
+    let mut bitmap = shrink(&lists, &mut len, &mut search, &mut recorder)?;
+    drop(lists);
+    while !is_dense(&search) {
+        search.take_pivot(&mut bitmap, &mut recorder)?;
+        if len > 2 * SMALL && 2 * search.len <= len {
+            bitmap = shrink(&bitmap, &mut len, &mut search, &mut recorder)?;
+        }
+    }
+    Ok(remainder(&bitmap, len, &search, recorder))
+}
+
+fn is_dense(&Search { len, nnz, .. }: &Search) -> bool {
     nnz == len * len || (len >= NEARLY_DENSE.0 && nnz as f64 >= NEARLY_DENSE.1 * (len * len) as f64)
 }
 
 /// A bitmap of just the lines that are left, with everything renumbered to match.
-fn shrink<T: Scalar>(
+fn shrink<T: Number>(
     active: &impl Active<T>,
     len: &mut usize,
     search: &mut Search,
-    recorder: &mut Recorder<'_, T>,
+    recorder: &mut Recorder<'_, '_, T>,
 ) -> Result<Bitmap<T>, Error> {
     let (rows, cols) = search.remaining();
     // The array, and the factors that it may turn into.
-    let bytes = (rows.len() * cols.len()).saturating_mul(3 * size_of::<T>());
-    if rows.len() > LARGE && !can_allocate(bytes) {
-        return Err(Error::OutOfMemory { nrows: rows.len(), ncols: cols.len() });
-    }
+    ask((rows.len() * cols.len()).saturating_mul(3 * size_of::<T>())).map_err(|lack| recorder.steps.lack(lack))?;
+
     let bitmap = Bitmap::new(active, *len, &rows, &cols);
-    recorder.renumber(&rows, &cols);
+    recorder.renumber([&rows, &cols]);
     *search = search.renumbered(&rows, &cols);
     *len = rows.len();
     Ok(bitmap)
+}
+
+fn remainder<T: Number>(
+    active: &impl Active<T>,
+    len: usize,
+    search: &Search,
+    mut recorder: Recorder<'_, '_, T>,
+) -> Remainder<T> {
+    let ((rows, cols), mut left) = (search.remaining(), Compressed::with_capacity(search.len, search.nnz));
+    let new_rows = places(&rows, len);
+    cols.iter().for_each(|&col| left.push_line(active.column(col).map(|(row, value)| (new_rows[row as usize], value))));
+    recorder.renumber([&rows, &cols]);
+    Remainder { cols: left, names: recorder.names, is_dense: is_dense(search) }
 }

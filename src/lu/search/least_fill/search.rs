@@ -5,14 +5,15 @@
 //! scored again only if the guess comes first. A wrong guess costs time or fill, never correctness.
 
 use super::active::{Active, Front};
+use super::recorder::Recorder;
 use crate::Error;
-use crate::graph::{Buckets, NONE, graded_key};
-use crate::lu::Scalar;
-use crate::lu::numeric::layout::Shape;
-use crate::lu::search::Scaled;
+use crate::graph::{Buckets, Compressed, NONE, graded_key};
+use crate::lu::base::number::Number;
+use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::value::Size;
+use crate::lu::numeric::health::largest_in;
 use crate::lu::search::rule::Rule;
-use crate::lu::search::steps::Recorder;
-use crate::lu::value::{Size, largest};
+use crate::lu::search::steps::Steps;
 
 /// The second shortest row is scored too if it is at most this many times as long as the first. More
 /// finds a little less fill, at twice the cost of a score.
@@ -54,8 +55,11 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub fn new<T: Scalar>(Scaled { rows, cols }: &Scaled<T>, rule: Rule) -> Self {
-        let row_sizes = rows.lines.ids().map(|row| largest(rows.slices(row).1)).collect();
+    pub fn new<T: Number>(cols: &Compressed<T>, rule: Rule) -> Self {
+        let mut row_sizes = vec![0.0; cols.lines.len()];
+        for (&row, value) in cols.lines.members.iter().zip(&cols.values) {
+            row_sizes[row as usize] = value.size().larger(row_sizes[row as usize]);
+        }
         Self::with_guesses(cols.lines.iter().map(|col| col.len() as u64 - 1), row_sizes, cols.values.len(), rule)
     }
 
@@ -94,10 +98,10 @@ impl Search {
         Self::with_guesses(cols.iter().map(|&col| self.scores[col as usize].fill), row_sizes, self.nnz, self.rule)
     }
 
-    pub fn take_pivot<T: Scalar>(
+    pub fn take_pivot<T: Number>(
         &mut self,
         active: &mut impl Active<T>,
-        recorder: &mut Recorder<'_, T>,
+        recorder: &mut Recorder<'_, '_, T>,
     ) -> Result<(), Error> {
         while let Some((col, _)) = self.queue.peek() {
             let Score { row, counted, .. } = self.scores[col as usize];
@@ -125,7 +129,7 @@ impl Search {
     }
 
     /// The best row and its fill, unless the column is all zeros. It notes the twins that share them.
-    fn score<T: Scalar>(&mut self, active: &mut impl Active<T>, col: u32) -> Option<(u32, u64)> {
+    fn score<T: Number>(&mut self, active: &mut impl Active<T>, col: u32) -> Option<(u32, u64)> {
         let most = active.column(col).fold(0.0, |most, (_, value)| value.size().larger(most));
         let (mut first, mut second, mut shortest) = (u64::MAX, u64::MAX, u64::MAX);
         for (row, value) in active.column(col) {
@@ -153,21 +157,21 @@ impl Search {
         Some(best)
     }
 
-    fn eliminate<T: Scalar>(
+    fn eliminate<T: Number>(
         &mut self,
         active: &mut impl Active<T>,
         row: u32,
         col: u32,
-        recorder: &mut Recorder<'_, T>,
+        recorder: &mut Recorder<'_, '_, T>,
     ) -> Result<(), Error> {
         let mut front = std::mem::take(&mut self.front);
         front.rows.clear();
         front.cols.clear();
         active.eliminate(row, col, &mut front, recorder);
         let fill: u64 = front.cols.iter().map(|&(_, gained)| u64::from(gained)).sum();
-        recorder.steps.end_panel(Shape::new(1, front.rows.len(), front.cols.len()))?;
+        recorder.steps.end_step(front.rows.len(), front.cols.len())?;
         recorder.steps.counts.zero_fill += usize::from(fill == 0);
-        self.note_growth(&front, &recorder.steps.values);
+        self.note_growth(&front, recorder.steps);
 
         let border = front.rows.len() + front.cols.len();
         self.nnz = self.nnz + fill as usize - (border + 1);
@@ -184,11 +188,9 @@ impl Search {
         Ok(())
     }
 
-    /// `values` ends with the step's multipliers and its row.
-    fn note_growth<T: Scalar>(&mut self, front: &Front, values: &[T]) {
-        let (rest, upper) = values.split_at(values.len() - front.cols.len());
-        let most = largest(upper);
-        for (&row, multiplier) in front.rows.iter().zip(&rest[rest.len() - front.rows.len()..]) {
+    fn note_growth<T: Number>(&mut self, front: &Front, steps: &Steps<'_, T>) {
+        let most = largest_in(steps.last(Upper, front.cols.len()).1);
+        for (&row, multiplier) in front.rows.iter().zip(steps.last(Lower, front.rows.len()).1) {
             self.row_sizes[row as usize] = (multiplier.size() * most).larger(self.row_sizes[row as usize]);
         }
     }

@@ -1,0 +1,170 @@
+//! The scaling under which pivots are judged.
+//!
+//! In R A C every entry is below 2, and each row is matched with a column whose entry is not small.
+//! Sizes can then be compared across the matrix, whatever the units of its equations and unknowns.
+
+use super::assignment::{Sizes, assign, level};
+use crate::graph::{NONE, Singleton, Singletons, most_sparse_degree};
+use crate::lu::base::crossed::Crossed;
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::{Exponents, NO_EXPONENT, Scaling};
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::stored::Stored;
+use crate::lu::base::value::{MOST_EXPONENT, Value, exponent};
+
+/// How often the search for a matching may read each entry. More would close in on the best scaling of
+/// a mesh with a weak diagonal, whose fronts do without.
+const MOST_PASSES: usize = 20;
+/// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift
+/// along every long chain.
+const SINGLETON_SLACK: i32 = 8;
+/// The sum of sizes to which a dense line is scaled down. It is about that of a sparse one.
+const DENSE_SUM: f64 = 4.0;
+
+/// A scaling, and the large entries that it rests on.
+#[derive(Clone, Debug)]
+pub struct Equilibrium {
+    pub scaling: Scaling,
+    /// The row matched with each column, or `NONE`.
+    pub row_of_col: Vec<u32>,
+    /// The columns of the core whose diagonal entry is not large.
+    pub weak_diagonal: usize,
+}
+
+impl Equilibrium {
+    /// For a factorization. The core is scaled by its own entries alone, and the singletons then make way.
+    pub fn new<T: Number>(
+        matrix: &Stored<T>,
+        crossed: &Crossed<'_>,
+        singletons: &Singletons,
+        is_symmetric: bool,
+    ) -> Self {
+        with_sizes(&matrix.values, |sizes| Self::of_parts(crossed, sizes, singletons, is_symmetric))
+    }
+
+    fn of_parts(crossed: &Crossed<'_>, sizes: Sizes<'_>, singletons: &Singletons, is_symmetric: bool) -> Self {
+        let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, true);
+        let scaling = &mut equilibrium.scaling;
+        SIDES.into_iter().for_each(|side| shrink_dense_lines(crossed, sizes, side, scaling));
+        if is_symmetric {
+            // The mean of the two keeps the entries below 2, and the diagonal and matched pairs large.
+            scaling
+                .rows
+                .iter_mut()
+                .zip(&mut scaling.cols)
+                .for_each(|(row, col)| [*row, *col] = [(*row + *col) >> 1; 2]);
+        }
+
+        if !fit_singletons(crossed, sizes, &singletons.pivots, scaling) {
+            scaling.cols.fill(0);
+            scaling.fit_rows(crossed.pattern, sizes.exponents);
+            scaling.fit_cols(crossed.pattern, sizes.exponents);
+        }
+        equilibrium
+    }
+
+    /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
+    pub fn of_whole<T: Number>(matrix: &Stored<T>, crossed: &Crossed<'_>) -> Self {
+        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], false))
+    }
+
+    /// The singletons' lines are left at [`NO_EXPONENT`]. The matching starts from the large entries of the
+    /// diagonal, if that is full or `keeps_broken_diagonal`.
+    fn of_core(crossed: &Crossed<'_>, sizes: Sizes<'_>, singletons: &[Singleton], keeps_broken_diagonal: bool) -> Self {
+        let (n, mut scaling) = (crossed.len(), Scaling::none(crossed.len()));
+        if singletons.len() < n {
+            singletons.iter().for_each(|pivot| scaling.cols[pivot.col as usize] = NO_EXPONENT);
+            scaling.fit_rows(crossed.pattern, sizes.exponents);
+            singletons.iter().for_each(|pivot| scaling.rows[pivot.row as usize] = NO_EXPONENT);
+            scaling.fit_cols(crossed.pattern, sizes.exponents);
+        }
+        let mut row_of_col = vec![NONE; n];
+        for &Singleton { row, col, .. } in singletons {
+            (scaling.rows[row as usize], scaling.cols[col as usize]) = (NO_EXPONENT, NO_EXPONENT);
+            row_of_col[col as usize] = row;
+        }
+
+        let (mut weak_diagonal, mut is_full) = (0, true);
+        let diagonal = if singletons.len() < n { crossed.pattern.diagonal() } else { Vec::new() };
+        for (k, (matched, &at)) in row_of_col.iter_mut().zip(&diagonal).enumerate().filter(|pair| *pair.1.0 == NONE) {
+            let is_large =
+                at != NONE && level(sizes.exponents.at(at as usize) + scaling.rows[k] + scaling.cols[k]) == 0;
+            (weak_diagonal, is_full) = (weak_diagonal + usize::from(!is_large), is_full && at != NONE);
+            *matched = if is_large { k as u32 } else { NONE };
+        }
+        if !is_full && !keeps_broken_diagonal {
+            row_of_col.fill(NONE);
+        }
+
+        // Largest entries alone mislead where several rows have theirs in one column.
+        let shifts = (weak_diagonal > 0).then(|| assign(crossed, sizes, &scaling, &mut row_of_col, MOST_PASSES));
+        if let Some(shifts) = shifts.flatten().filter(|shifts| can_shift(&scaling, shifts, most_shift(sizes))) {
+            scaling.rows.iter_mut().zip(shifts.rows).for_each(|(row, shift)| *row += shift);
+            scaling.cols.iter_mut().zip(shifts.cols).for_each(|(col, shift)| *col += shift);
+        }
+        Self { scaling, row_of_col, weak_diagonal }
+    }
+}
+
+fn with_sizes<T: Number>(values: &[T], job: impl FnOnce(Sizes<'_>) -> Equilibrium) -> Equilibrium {
+    job(Sizes { exponents: &Exponents::of(values), exact: &|at| values[at].size(), tiny: T::TINY })
+}
+
+/// A long graded chain asks for more, which would push its solution out of range.
+fn most_shift(sizes: Sizes<'_>) -> i32 {
+    -exponent(sizes.tiny) * 3 / 4
+}
+
+fn can_shift(scaling: &Scaling, shifts: &Scaling, most: i32) -> bool {
+    let fits = |(&row, &shift): (&i32, &i32)| shift == 0 || (row + shift).abs() <= MOST_EXPONENT;
+    shifts.rows.iter().chain(&shifts.cols).all(|shift| shift.abs() <= most)
+        && scaling.rows.iter().zip(&shifts.rows).all(fits)
+}
+
+/// The exponents of a side's (lines, members).
+fn exponents(scaling: &mut Scaling, side: Side) -> (&mut [i32], &mut [i32]) {
+    if side == Upper { (&mut scaling.rows, &mut scaling.cols) } else { (&mut scaling.cols, &mut scaling.rows) }
+}
+
+/// The elimination sums a dense line's entries. Scaled by that sum, it is not taken for growth, and
+/// supplies no pivot before its turn.
+fn shrink_dense_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scaling: &mut Scaling) {
+    let (lines, most_degree) = (crossed.lines(side), most_sparse_degree(crossed.len()));
+    let (own, crossing) = exponents(scaling, side);
+    for line in lines.longer_than(most_degree) {
+        let mut sum = 0.0;
+        crossed.for_each_in(side, line, |member, at| {
+            let shift = own[line as usize] + crossing[member as usize];
+            if shift > NO_EXPONENT / 2 && crossed.lines(side.other()).degree(member) <= most_degree {
+                sum += (sizes.exact)(at).shifted(shift);
+            }
+        });
+        if sum > DENSE_SUM {
+            own[line as usize] = (own[line as usize] - exponent(sum / DENSE_SUM)).max(-MOST_EXPONENT);
+        }
+    }
+}
+
+/// From the last singleton back, scales its long line by the later ones, and its pivot by the short line.
+/// False if that goes too far.
+fn fit_singletons(crossed: &Crossed<'_>, sizes: Sizes<'_>, pivots: &[Singleton], scaling: &mut Scaling) -> bool {
+    pivots.iter().rev().all(|&Singleton { row, col, is_alone_in_row }| {
+        let (side, line, partner) = if is_alone_in_row { (Lower, col, row) } else { (Upper, row, col) };
+        let (crossing, mut most, mut pivot) = (exponents(scaling, side).1, NO_EXPONENT, 0);
+        crossed.for_each_in(side, line, |member, at| {
+            most = most.max(sizes.exponents.at(at) + crossing[member as usize]);
+            pivot = if member == partner { sizes.exponents.at(at) } else { pivot };
+        });
+
+        // As in the core, the column keeps its units unless the row cannot do it all.
+        let (mut row_scale, mut col_scale) = match side {
+            Lower => (-pivot, -most.max(0)),
+            Upper => (-most.max(pivot), 0),
+        };
+        let lack = (-(pivot + row_scale + col_scale) - SINGLETON_SLACK).max(0);
+        *(if side == Lower { &mut row_scale } else { &mut col_scale }) += lack;
+
+        (scaling.rows[row as usize], scaling.cols[col as usize]) = (row_scale, col_scale);
+        row_scale.abs() <= MOST_EXPONENT && lack <= most_shift(sizes)
+    })
+}

@@ -1,0 +1,89 @@
+//! Keeps the promise of the unrefined solve: a backward error near 1e-12 in the caller's own units.
+//!
+//! The bound on growth nearly always proves that. Where it does not, the factors are *rough*, and each
+//! solve looks at its residual. That costs less than other pivots would, and far less on a bad day.
+
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::simd::largest;
+use crate::lu::base::stored::Pattern;
+use crate::lu::base::value::{Size, Value};
+use crate::lu::numeric::layout::Layout;
+
+/// The growth that leaves an unrefined solve fit for Newton's method: 1e-12 in `f64`, 6e-5 in `f32`.
+pub fn fit_growth<T: Number>() -> f64 {
+    if T::EPSILON < f32::EPSILON.into() { 4096.0 } else { 512.0 }
+}
+
+/// How a term of the scaled factors looks in the caller's units.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Exposure {
+    /// It is at most two to this power times as large there.
+    exponent: i32,
+    /// The position of an entry that was the largest, and so mostly saves looking for that.
+    witness: usize,
+}
+
+impl Exposure {
+    /// Reads the factors' indices only if the scaling alone leaves doubt about this `growth`.
+    pub fn new<T: Number>(layout: &Layout, scaling: &Scaling, values: &[T], growth: f64) -> Self {
+        let most = largest(values);
+        let witness = values.iter().position(|value| value.size() == most).unwrap_or_default();
+        let least = |exponents: &[i32]| exponents.iter().copied().min().unwrap_or_default();
+        let coarse = Self { exponent: -least(&scaling.rows) - least(&scaling.cols), witness };
+        if coarse.is_rough(4.0 * growth, values) {
+            Self { exponent: by_panels(layout, scaling), witness }
+        } else {
+            coarse
+        }
+    }
+
+    pub fn is_rough<T: Number>(self, growth: f64, values: &[T]) -> bool {
+        let least_norm = (growth / fit_growth::<T>()).shifted(self.exponent);
+        values.get(self.witness).is_some_and(|witness| witness.size() < least_norm && largest(values) < least_norm)
+    }
+}
+
+/// The exponent for the rows and columns that meet in some panel.
+fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
+    let exponents = [&scaling.rows, &scaling.cols];
+    let by_step =
+        SIDES.map(|side| layout.orders[side].iter().map(|&line| -exponents[side][line as usize]).collect::<Vec<_>>());
+
+    let panels =
+        layout.sections.iter().flat_map(|section| layout.panels(section)).filter(|panel| !panel.shape.is_inert());
+    let exposed = panels.map(|panel| {
+        let most = |side| {
+            let steps = panel.steps().chain(layout.later(panel, side).iter().map(|&step| step as usize));
+            steps.fold(i32::MIN, |most, step| most.max(by_step[side][step]))
+        };
+        most(Lower) + most(Upper)
+    });
+    exposed.max().unwrap_or(-4096)
+}
+
+/// b − A x and |A||x| + |b| for each row, in the caller's units.
+#[derive(Clone, Debug, Default)]
+pub struct Residuals<T> {
+    rows: Vec<(T, f64)>,
+}
+
+impl<T: Number> Residuals<T> {
+    /// Whether `x` keeps the promise for the matrix, or for its transpose.
+    pub fn are_small(&mut self, (pattern, values): (&Pattern, &[T]), transpose: bool, x: &[T], b: &[T]) -> bool {
+        self.rows.clear();
+        self.rows.extend(b.iter().map(|&b| (b, b.size())));
+        let (rows, by_rows) = (&mut self.rows[..], pattern.by_rows != transpose);
+        for ((line, member), &value) in pattern.entries().zip(values) {
+            let (row, col) = if by_rows { (line, member) } else { (member, line) };
+            let (term, (residual, magnitude)) = (value * x[col], &mut rows[row]);
+            (*residual, *magnitude) = (*residual - term, *magnitude + term.size());
+        }
+
+        // Both are at most ‖A‖ ‖x‖ + ‖b‖.
+        let norm = self.rows.iter().fold(largest(values) * largest(x), |norm, row| row.1.larger(norm));
+        let allowed = fit_growth::<T>() / 2.0 * T::EPSILON * norm;
+        allowed.is_finite() && self.rows.iter().all(|row| row.0.size() <= allowed)
+    }
+}

@@ -1,0 +1,37 @@
+//! The two sides of a diagonal, by which all that comes in pairs is indexed.
+
+use std::ops::{Index, IndexMut};
+
+/// The columns, as of L, whose members are rows; or the rows, as of U, whose members are columns.
+/// So a pair of lists of members has the rows first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Lower,
+    Upper,
+}
+pub use Side::{Lower, Upper};
+
+pub const SIDES: [Side; 2] = [Lower, Upper];
+
+impl Side {
+    #[inline]
+    pub fn other(self) -> Self {
+        if self == Lower { Upper } else { Lower }
+    }
+}
+
+impl<T> Index<Side> for [T; 2] {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, side: Side) -> &T {
+        &self[side as usize]
+    }
+}
+
+impl<T> IndexMut<Side> for [T; 2] {
+    #[inline]
+    fn index_mut(&mut self, side: Side) -> &mut T {
+        &mut self[side as usize]
+    }
+}

@@ -1,0 +1,96 @@
+//! The choice of instruction set, and the loops over plain arrays that gain from it.
+
+use bytemuck::Pod;
+use pulp::Simd;
+
+use super::value::{Size, Value};
+
+/// Whether there are wide vectors: on x86-64 with AVX2, and on any other processor. Lanes are used only then.
+#[inline]
+pub fn has_vectors() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return pulp::x86::V3::is_available();
+    #[cfg(not(target_arch = "x86_64"))]
+    true
+}
+
+/// Runs a job that is compiled for wide vectors alone, on a processor that [has them](has_vectors).
+///
+/// The closure, and every loop that it calls, must be `#[inline(always)]`. The bound matters: pulp
+/// would reach an `Fn` closure through a shim, which is not inlined.
+#[inline(always)]
+pub fn only_vectorized<R>(job: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    return pulp::x86::V3::try_new().expect("the caller has asked").vectorize(job);
+    #[cfg(not(target_arch = "x86_64"))]
+    job()
+}
+
+/// The same for a job on values of type `V`. Unless they have lanes, it is compiled for other processors too.
+#[inline(always)]
+pub fn vectorized<V: Value, R>(job: impl FnOnce() -> R) -> R {
+    if V::HAS_LANES || has_vectors() { only_vectorized(job) } else { job() }
+}
+
+/// `f32` or `f64`, in the vectors of any instruction set.
+pub trait Real: Pod + Value<Size = f64> {
+    type Vector<S: Simd>: Pod;
+
+    fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
+    /// a × b + c, fused if the processor can.
+    fn multiply_add<S: Simd>(simd: S, operands: [Self::Vector<S>; 3]) -> Self::Vector<S>;
+    fn subtract<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
+}
+
+macro_rules! reals {
+    ($($real:ty: $vector:ident $splat:ident $multiply_add:ident $subtract:ident;)*) => {$(
+        impl Real for $real {
+            type Vector<S: Simd> = S::$vector;
+
+            #[inline(always)]
+            fn splat<S: Simd>(simd: S, value: Self) -> S::$vector {
+                simd.$splat(value)
+            }
+            #[inline(always)]
+            fn multiply_add<S: Simd>(simd: S, [a, b, c]: [S::$vector; 3]) -> S::$vector {
+                simd.$multiply_add(a, b, c)
+            }
+            #[inline(always)]
+            fn subtract<S: Simd>(simd: S, a: S::$vector, b: S::$vector) -> S::$vector {
+                simd.$subtract(a, b)
+            }
+        }
+    )*};
+}
+reals! {
+    f32: f32s splat_f32s mul_add_e_f32s sub_f32s;
+    f64: f64s splat_f64s mul_add_e_f64s sub_f64s;
+}
+
+/// The largest size, or zero. NaNs are passed over.
+#[inline(never)]
+pub fn largest<V: Value>(values: &[V]) -> V::Size {
+    /// Independent maxima: each comparison waits for the one before it.
+    const CHAINS: usize = 8;
+    vectorized::<V, _>(
+        #[inline(always)]
+        || {
+            let (chunks, rest) = values.as_chunks::<CHAINS>();
+            let mut chains = [V::Size::default(); CHAINS];
+            for chunk in chunks {
+                for k in 0..CHAINS {
+                    chains[k] = chunk[k].size().larger(chains[k]);
+                }
+            }
+
+            let mut most = V::Size::default();
+            for k in 0..CHAINS / 2 {
+                most = chains[k].larger(chains[k + CHAINS / 2]).larger(most);
+            }
+            for value in rest {
+                most = value.size().larger(most);
+            }
+            most
+        },
+    )
+}

@@ -1,0 +1,36 @@
+//! Lets the caller stop long work, on whichever threads it runs.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
+
+use super::options::LuOptions;
+use crate::{Error, threads};
+
+/// The caller's test is made on the caller's own thread alone. The others learn of it from a flag.
+#[derive(Debug)]
+pub struct Watch {
+    test: Option<(fn() -> bool, ThreadId)>,
+    is_stopped: AtomicBool,
+}
+
+impl Watch {
+    pub fn new(options: &LuOptions) -> Self {
+        Self { test: options.interrupt.0.map(|test| (test, thread::current().id())), is_stopped: false.into() }
+    }
+
+    pub fn check(&self) -> Result<(), Error> {
+        let Some((should_stop, caller)) = self.test else { return Ok(()) };
+        if !self.is_stopped.load(Relaxed) && thread::current().id() == caller && should_stop() {
+            self.is_stopped.store(true, Relaxed);
+        }
+        if self.is_stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    /// Runs a job that will share itself out among threads, and meanwhile keeps making the test.
+    pub fn over<R: Send>(&self, job: impl FnOnce() -> R + Send) -> R {
+        let (mut job, mut result) = (Some(job), None);
+        let mut poll = || drop(self.check());
+        threads::enter(&mut || result = job.take().map(|job| job()), self.test.map(|_| &mut poll as &mut dyn FnMut()));
+        result.expect("the job has run")
+    }
+}

@@ -1,0 +1,198 @@
+//! A panel while its steps are being taken, in a search or in a refactorization.
+//!
+//! Each line is a column of a rectangle here, and is indexed by *place*: the panel's own steps, then
+//! its later indices. Line `k` has its pivot at place `k`, on both sides. What stands before is unused.
+
+use std::ops::Range;
+
+use super::dense::{Block, Product, scale, subtract_columns};
+use super::health::{largest_in, step_growth};
+use super::product::{Multiplier, sliver_rows};
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::value::{Size, Value};
+
+/// Up to this many steps are taken one by one. More are halved, and the second half is updated by a product.
+const ONE_BY_ONE: usize = 12;
+
+/// The largest entries of a step's lines, before the division by its pivot.
+#[derive(Clone, Copy)]
+pub struct Candidate<V: Value> {
+    pub pivot: V,
+    pub largest: [V::Size; 2],
+}
+
+impl<V: Value> Candidate<V> {
+    #[inline]
+    pub fn growth(self) -> V::Size {
+        step_growth(self.pivot, self.largest[Lower] * self.pivot.size().inverse(), self.largest[Upper])
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct OpenPanel<V> {
+    values: [Vec<V>; 2],
+    heights: [usize; 2],
+    /// Whether each upper line is the lower one before its division, and so need not be computed.
+    pub is_mirrored: bool,
+    /// Whether a mirrored panel's U must be stored all the same.
+    pub has_pair: bool,
+    /// One for each step that was taken.
+    pub inverses: Vec<V>,
+    factors: Vec<V>,
+}
+
+impl<V: Value> OpenPanel<V> {
+    /// Makes room for `width` lines, and leaves them as they happen to be.
+    pub fn reset(&mut self, width: usize, heights: [usize; 2], is_mirrored: bool) {
+        (self.heights, self.is_mirrored, self.has_pair) = (heights, is_mirrored, false);
+        self.inverses.clear();
+        for (values, height) in self.values.iter_mut().zip(heights) {
+            let len = width * height + sliver_rows::<V>();
+            if values.len() < len {
+                *values = vec![V::default(); len.next_power_of_two()];
+            }
+        }
+    }
+
+    pub fn taken(&self) -> usize {
+        self.inverses.len()
+    }
+
+    pub fn height(&self, side: Side) -> usize {
+        self.heights[side]
+    }
+
+    /// The sides that are computed.
+    pub fn sides(&self) -> &'static [Side] {
+        if self.is_mirrored { &[Lower] } else { &SIDES }
+    }
+
+    #[inline]
+    pub fn line(&self, side: Side, k: usize) -> &[V] {
+        &self.values[side][k * self.heights[side]..][..self.heights[side]]
+    }
+
+    #[inline]
+    pub fn line_mut(&mut self, side: Side, k: usize) -> &mut [V] {
+        &mut self.values[side][k * self.heights[side]..][..self.heights[side]]
+    }
+
+    /// All lines of a side, end to end.
+    pub fn lines_mut(&mut self, side: Side) -> &mut [V] {
+        &mut self.values[side]
+    }
+
+    /// What the steps that were taken subtract from the later indices.
+    pub fn update(&self) -> Product<'_, V> {
+        let depth = self.taken();
+        let [left, right] =
+            SIDES.map(|side| Block::new(&self.values[side], self.heights[side], depth..self.heights[side]));
+        Product { left, right, depth }
+    }
+
+    /// Takes these steps, whose lines have had the updates of all earlier ones, for as long as `accepts`
+    /// their diagonal. True if that is to the end.
+    pub fn take_diagonal(
+        &mut self,
+        steps: Range<usize>,
+        multiplier: &mut impl Multiplier<V>,
+        accepts: &mut impl FnMut(Candidate<V>) -> bool,
+    ) -> bool {
+        if steps.len() <= ONE_BY_ONE {
+            return steps.clone().all(|step| {
+                self.sides().iter().for_each(|&side| self.update_line(side, step, step, steps.start));
+                accepts(self.candidate()).then(|| self.take()).is_some()
+            });
+        }
+
+        let middle = steps.start + (steps.len() / 2).next_multiple_of(4);
+        self.take_diagonal(steps.start..middle, multiplier, accepts) && {
+            self.update_lines(middle..steps.end, steps.start, multiplier);
+            self.take_diagonal(middle..steps.end, multiplier, accepts)
+        }
+    }
+
+    /// Subtracts the steps from `first` on from the lines of the next ones.
+    pub fn update_lines(&mut self, next: Range<usize>, first: usize, multiplier: &mut impl Multiplier<V>) {
+        for &side in self.sides().iter().filter(|_| first < next.start) {
+            let (height, other_height) = (self.heights[side], self.heights[side.other()]);
+            let (earlier, later, other) = self.split(side, next.start);
+            let left = Block::new(&earlier[first * height..], height, next.start..height);
+            let right = Block::new(&other[first * other_height..], other_height, next.clone());
+            multiplier.subtract_all(
+                Product { left, right, depth: next.start - first },
+                &mut later[next.start..],
+                height,
+            );
+        }
+    }
+
+    /// A side's lines before line `k` and from it on, and the other side's.
+    fn split(&mut self, side: Side, k: usize) -> (&[V], &mut [V], &[V]) {
+        let [lower, upper] = &mut self.values;
+        let (own, other) = if side == Lower { (lower, upper) } else { (upper, lower) };
+        let (earlier, later) = own.split_at_mut(k * self.heights[side]);
+        (earlier, later, other)
+    }
+
+    /// Subtracts the steps from `first` on from line `k`, which holds the row or the column at `place`.
+    pub fn update_line(&mut self, side: Side, k: usize, place: usize, first: usize) {
+        let (end, height, other_height) = (self.taken(), self.heights[side], self.heights[side.other()]);
+        if first == end {
+            return;
+        }
+
+        let mut factors = std::mem::take(&mut self.factors);
+        let (earlier, line, other) = self.split(side, k);
+        factors.clear();
+        factors.extend((first..end).map(|step| other[step * other_height + place]));
+        subtract_columns(&mut line[k..], Block::new(&earlier[first * height..], height, k..height), &factors);
+        self.factors = factors;
+    }
+
+    /// The next step, if its pivot were on the diagonal.
+    #[inline]
+    pub fn candidate(&self) -> Candidate<V> {
+        let step = self.taken();
+        let below = largest_in(&self.line(Lower, step)[step + 1..]);
+        let right = if self.is_mirrored { below } else { largest_in(&self.line(Upper, step)[step + 1..]) };
+        Candidate { pivot: self.line(Lower, step)[step], largest: [below, right] }
+    }
+
+    /// Takes the next step, on the diagonal.
+    pub fn take(&mut self) {
+        let (step, height) = (self.taken(), self.heights[Lower]);
+        let inverse = self.line(Lower, step)[step].inverse();
+        let ([lower, upper], line) = (&mut self.values, step * height + step + 1..(step + 1) * height);
+        if self.is_mirrored {
+            upper[line.clone()].copy_from_slice(&lower[line.clone()]);
+        }
+        scale(&mut lower[line], inverse);
+        self.inverses.push(inverse);
+    }
+
+    /// In a mirrored panel, takes the next two steps with their rows exchanged. What they leave is symmetric
+    /// again. Both lower lines have had the updates of all earlier steps. Returns their growth.
+    pub fn take_pair(&mut self) -> V::Size {
+        let (k, height) = (self.taken(), self.heights[Lower]);
+        self.line_mut(Lower, k + 1)[k] = self.line(Lower, k)[k + 1];
+        let [lower, upper] = self.values.each_mut().map(|values| &mut values[k * height..(k + 2) * height]);
+        upper[..height].copy_from_slice(&lower[height..]);
+        upper[height..].copy_from_slice(&lower[..height]);
+        self.swap(Lower, k, k + 1, k + 2);
+
+        self.is_mirrored = false;
+        let first = self.candidate();
+        self.take();
+        SIDES.into_iter().for_each(|side| self.update_line(side, k + 1, k + 1, k));
+        let second = self.candidate();
+        self.take();
+        (self.is_mirrored, self.has_pair) = (true, true);
+        first.growth().larger(second.growth())
+    }
+
+    /// Exchanges two places in the first `count` lines of a side.
+    pub fn swap(&mut self, side: Side, a: usize, b: usize, count: usize) {
+        self.values[side].chunks_exact_mut(self.heights[side]).take(count).for_each(|line| line.swap(a, b));
+    }
+}

@@ -1,0 +1,274 @@
+//! The matrix product, in which large factorizations spend their time (Goto and van de Geijn, "Anatomy
+//! of high-performance matrix multiplication", 2008).
+//!
+//! Both operands are *packed* once, and then serve any number of calls on parts of the target, on any
+//! thread. Each entry is summed in one order, so how the target is divided changes no bit.
+//!
+//! A complex product is a real one of twice the height and the depth (Van Zee, "Implementing
+//! high-performance complex matrix multiplication via the 1m method", 2020).
+
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut, must_cast_slice, must_cast_slice_mut};
+use pulp::{Arch, Simd, WithSimd};
+
+use super::dense::{Product, subtract_columns};
+use crate::lu::base::number::Number;
+use crate::lu::base::simd::Real;
+use crate::lu::base::value::Value;
+
+/// The left operand is packed in *slivers* of rows that fill this many bytes: one cache line for each
+/// of its columns. Slivers of the right one have [`COLS`] rows, which are columns of the target.
+const SLIVER_BYTES: usize = 64;
+const COLS: usize = 8;
+/// The left slivers that pass each right one in turn. More would not stay in the second cache.
+const SLIVERS_PER_PASS: usize = 30;
+
+/// Multiplications from which packing the operands costs less than it saves.
+const WORTH_PACKING: usize = 400;
+
+/// The rows of a target that are changed together. It must have room for as many past its last.
+pub const fn sliver_rows<T>() -> usize {
+    SLIVER_BYTES.div_ceil(size_of::<T>())
+}
+
+/// A way to compute products.
+pub trait Multiplier<V: Copy>: Clone + Default + Send {
+    /// Comes before the calls for the rows of one product.
+    fn prepare(&mut self, product: Product<'_, V>);
+    /// Subtracts some rows from a matrix of just those, whose columns lie `stride` apart.
+    fn subtract_rows(&self, product: Product<'_, V>, rows: Range<usize>, target: &mut [V], stride: usize);
+
+    fn subtract_all(&mut self, product: Product<'_, V>, target: &mut [V], stride: usize) {
+        self.prepare(product);
+        self.subtract_rows(product, 0..product.left.rows, target, stride);
+    }
+}
+
+/// Column by column: right for lanes, where each operation already fills a register.
+#[derive(Clone, Debug, Default)]
+pub struct ByColumns;
+
+impl<V: Value> Multiplier<V> for ByColumns {
+    fn prepare(&mut self, _: Product<'_, V>) {}
+
+    #[inline(never)]
+    fn subtract_rows(&self, product: Product<'_, V>, rows: Range<usize>, target: &mut [V], stride: usize) {
+        const TERMS: usize = 8;
+        let (left, mut factors) = (product.left.with_rows(rows), [V::default(); TERMS]);
+        for first in (0..product.depth).step_by(TERMS) {
+            let (left, right) = (left.without_columns(first), product.right.without_columns(first));
+            let factors = &mut factors[..TERMS.min(product.depth - first)];
+            for j in 0..right.rows {
+                right.read_row(j, factors);
+                subtract_columns(&mut target[j * stride..], left, factors);
+            }
+        }
+    }
+}
+
+impl<V> Product<'_, V> {
+    fn is_worth_packing(&self) -> bool {
+        self.right.rows >= 3 && self.left.rows * self.right.rows * self.depth >= WORTH_PACKING
+    }
+}
+
+impl<T: Number> Multiplier<T> for Packed<T> {
+    fn prepare(&mut self, product: Product<'_, T>) {
+        if product.is_worth_packing() {
+            self.pack(product, 0);
+        }
+    }
+
+    fn subtract_rows(&self, product: Product<'_, T>, rows: Range<usize>, values: &mut [T], stride: usize) {
+        if product.is_worth_packing() {
+            self.subtract(Target { values, stride, rows, cols: 0..product.right.rows, is_lower: false });
+        } else {
+            ByColumns.subtract_rows(product, rows, values, stride);
+        }
+    }
+}
+
+/// The operands of a product.
+#[derive(Clone, Debug, Default)]
+pub struct Packed<T> {
+    left: Vec<T>,
+    right: Vec<T>,
+    /// A complex column counts twice.
+    depth: usize,
+}
+
+/// Part of a matrix whose columns lie `stride` apart, from row `rows.start` of column `cols.start` on.
+pub struct Target<'a, T> {
+    pub values: &'a mut [T],
+    pub stride: usize,
+    /// They start at a sliver. Up to the end of the last one, zeros are subtracted.
+    pub rows: Range<usize>,
+    pub cols: Range<usize>,
+    /// Whether entries above the diagonal may be left out.
+    pub is_lower: bool,
+}
+
+impl<T: Number> Packed<T> {
+    const PARTS: usize = size_of::<T>() / size_of::<T::Part>();
+    const SLIVER: usize = SLIVER_BYTES / size_of::<T::Part>();
+
+    /// Where the left operand starts: on a cache line, so that no vector straddles two.
+    fn left_start(&self) -> usize {
+        self.left.as_ptr().cast::<T::Part>().align_offset(SLIVER_BYTES) % Self::SLIVER
+    }
+
+    /// Both blocks start at row `first`, and the rest of each sliver is zeros.
+    #[inline(never)]
+    pub fn pack(&mut self, Product { left, right, depth }: Product<'_, T>, first: usize) {
+        self.depth = depth * Self::PARTS;
+        let left_len = ((first + left.rows).div_ceil(sliver_rows::<T>()) * self.depth + 1) * Self::SLIVER;
+        let right_len = (first + right.rows).next_multiple_of(COLS) * self.depth;
+        for (packed, len) in [(&mut self.left, left_len), (&mut self.right, right_len)] {
+            if packed.len() * Self::PARTS < len {
+                *packed = vec![T::zero(); len.next_power_of_two() / Self::PARTS];
+            }
+        }
+
+        let start = self.left_start();
+        let [all_left, all_right]: [&mut [T::Part]; 2] =
+            [&mut self.left, &mut self.right].map(|all| must_cast_slice_mut(all));
+        for k in 0..depth {
+            let (packed, sliver_len) =
+                (&mut all_left[start + k * Self::PARTS * Self::SLIVER..], self.depth * Self::SLIVER);
+            for_each_sliver(left.column(k), first, sliver_rows::<T>(), |sliver, values| {
+                let lines: &mut [T] = cast_slice_mut(&mut packed[sliver * sliver_len..][..Self::PARTS * Self::SLIVER]);
+                let (plain, turned) = lines.split_at_mut(sliver_rows::<T>());
+                plain.copy_from_slice(values);
+                turned.iter_mut().zip(values).for_each(|(turned, value)| *turned = value.turned_left());
+            });
+
+            let (packed, sliver_len) = (&mut all_right[k * Self::PARTS * COLS..], self.depth * COLS);
+            for_each_sliver(right.column(k), first, COLS, |sliver, values| {
+                let lines = &mut packed[sliver * sliver_len..][..Self::PARTS * COLS];
+                let parts: &[T::Part] = must_cast_slice(values);
+                (0..Self::PARTS * COLS).for_each(|at| lines[at] = parts[at % COLS * Self::PARTS + at / COLS]);
+            });
+        }
+    }
+
+    /// Subtracts the product from the target.
+    pub fn subtract(&self, Target { values, stride, rows, cols, is_lower }: Target<'_, T>) {
+        let tiles = Tiles::<T::Part> {
+            left: &must_cast_slice(&self.left)[self.left_start()..],
+            right: must_cast_slice(&self.right),
+            depth: self.depth,
+            target: must_cast_slice_mut(values),
+            stride: stride * Self::PARTS,
+            slivers: rows.start / sliver_rows::<T>()..rows.end.div_ceil(sliver_rows::<T>()),
+            cols,
+            lower_sliver_rows: is_lower.then_some(sliver_rows::<T>()),
+        };
+        tiles.subtract();
+    }
+}
+
+/// Visits the slivers of `size` rows that a column, which starts at row `first`, reaches.
+#[inline(always)]
+fn for_each_sliver<T: Number>(mut column: &[T], first: usize, size: usize, mut visit: impl FnMut(usize, &[T])) {
+    let (mut sliver, mut skipped) = (first / size, first % size);
+    while !column.is_empty() {
+        let mut padded = [T::zero(); sliver_rows::<f32>()];
+        let (values, rest) = column.split_at(column.len().min(size - skipped));
+        if values.len() < size {
+            padded[skipped..][..values.len()].copy_from_slice(values);
+        }
+        visit(sliver, &(if values.len() < size { &padded } else { values })[..size]);
+        (column, sliver, skipped) = (rest, sliver + 1, 0);
+    }
+}
+
+/// One call, in real numbers.
+struct Tiles<'a, R> {
+    left: &'a [R],
+    right: &'a [R],
+    depth: usize,
+    target: &'a mut [R],
+    stride: usize,
+    slivers: Range<usize>,
+    cols: Range<usize>,
+    /// Set if slivers that end above the diagonal are left out.
+    lower_sliver_rows: Option<usize>,
+}
+
+impl<R: Real> WithSimd for Tiles<'_, R> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        for pass in self.slivers.clone().step_by(SLIVERS_PER_PASS) {
+            let end = self.slivers.end.min(pass + SLIVERS_PER_PASS);
+
+            // A tile takes most of the registers: 24 of AVX-512's 32, and 8 of AVX2's 16.
+            let width = if const { size_of::<R::Vector<S>>() == SLIVER_BYTES } { COLS } else { COLS / 2 };
+            for col in (self.cols.start / width * width..self.cols.end).step_by(width) {
+                let mut sliver = self.lower_sliver_rows.map_or(pass, |rows| pass.max(col / rows));
+                while sliver < end {
+                    sliver += match const { SLIVER_BYTES / size_of::<R::Vector<S>>() } {
+                        1 if end - sliver == 1 => self.tile::<S, 1, 1, COLS>(simd, sliver, col),
+                        1 if matches!(end - sliver, 2 | 4) => self.tile::<S, 2, 1, COLS>(simd, sliver, col),
+                        1 => self.tile::<S, 3, 1, COLS>(simd, sliver, col),
+                        2 => self.tile::<S, 1, 2, 4>(simd, sliver, col),
+                        4 => self.tile::<S, 1, 4, 4>(simd, sliver, col),
+                        8 => self.tile::<S, 1, 8, 4>(simd, sliver, col),
+                        _ => self.tile::<S, 1, 16, 4>(simd, sliver, col),
+                    };
+                }
+            }
+        }
+    }
+}
+
+impl<R: Real> Tiles<'_, R> {
+    #[inline(never)]
+    fn subtract(self) {
+        Arch::new().dispatch(self);
+    }
+
+    /// Takes `SLIVERS` slivers of `VECTORS` vectors each, in `WIDTH` columns, and returns the first number.
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "these loops are unrolled into registers")]
+    fn tile<S: Simd, const SLIVERS: usize, const VECTORS: usize, const WIDTH: usize>(
+        &mut self,
+        simd: S,
+        sliver: usize,
+        col: usize,
+    ) -> usize {
+        let (size, depth) = (SLIVER_BYTES / size_of::<R>(), self.depth);
+        let mut left: [&[[R::Vector<S>; VECTORS]]; SLIVERS] = [&[]; SLIVERS];
+        for s in 0..SLIVERS {
+            let vectors = cast_slice(&self.left[(sliver + s) * depth * size..][..depth * size]);
+            left[s] = &vectors.as_chunks().0[..depth];
+        }
+        let right = &self.right[col / COLS * depth * COLS..].as_chunks::<COLS>().0[..depth];
+        let offset = col % COLS / WIDTH * WIDTH;
+
+        let mut sums = [[[R::splat(simd, R::default()); VECTORS]; SLIVERS]; WIDTH];
+        for k in 0..depth {
+            for j in 0..WIDTH {
+                let factor = R::splat(simd, right[k][offset + j]);
+                for s in 0..SLIVERS {
+                    for v in 0..VECTORS {
+                        sums[j][s][v] = R::multiply_add(simd, [left[s][k][v], factor, sums[j][s][v]]);
+                    }
+                }
+            }
+        }
+
+        for j in 0..WIDTH {
+            if self.cols.contains(&(col + j)) {
+                let start = (col + j - self.cols.start) * self.stride + (sliver - self.slivers.start) * size;
+                let column: &mut [R::Vector<S>] = cast_slice_mut(&mut self.target[start..][..SLIVERS * size]);
+                for at in 0..SLIVERS * VECTORS {
+                    column[at] = R::subtract(simd, column[at], sums[j][at / VECTORS][at % VECTORS]);
+                }
+            }
+        }
+        SLIVERS
+    }
+}

@@ -1,0 +1,99 @@
+//! Puts a matrix's values, scaled, in their places among the factors'.
+
+use super::plan::Plan;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::simd::vectorized;
+use crate::lu::base::stored::Pattern;
+use crate::lu::base::value::{Size, Value};
+use crate::lu::numeric::factors::Factors;
+
+/// The entries that are scaled before any is stored, so that their loads and products are vector instructions.
+const CHUNK: usize = 4;
+/// The powers of two that are normal in single precision.
+const MOST_SCALE: i32 = 126;
+
+/// A scaling, entry by entry.
+#[derive(Clone, Debug, Default)]
+pub struct Loading {
+    /// Single precision holds these powers of two exactly, and takes half the cache.
+    scales: Vec<f32>,
+    /// The entries whose scale is beyond that range or that fill no chunk, each with its exponent.
+    rest: Vec<(usize, i32)>,
+    /// The slots of the large entries that the scaling rests on. While they stay large, it holds.
+    pub anchors: Vec<u32>,
+}
+
+impl Loading {
+    pub fn set_scales(&mut self, pattern: &Pattern, scaling: &Scaling) {
+        let (nnz, (own, crossing)) = (pattern.lines.nnz(), pattern.orient(&scaling.rows[..], &scaling.cols[..]));
+        self.scales.resize(nnz, 0.0);
+        self.rest.clear();
+        for (at, ((line, member), scale)) in pattern.entries().zip(&mut self.scales).enumerate() {
+            let exponent = own[line] + crossing[member];
+            *scale = f32::from_bits(((exponent + 127) as u32) << 23);
+            if !(-MOST_SCALE..=MOST_SCALE).contains(&exponent) || at >= nnz / CHUNK * CHUNK {
+                *scale = 0.0;
+                self.rest.push((at, exponent));
+            }
+        }
+    }
+}
+
+impl Plan {
+    /// `combine` makes a value of one entry from each of the `sources`. Returns the sizes of the least anchor
+    /// and of the largest entry.
+    pub fn load<T: Copy + Default, V: Value, const N: usize>(
+        &self,
+        factors: &mut Factors<V>,
+        sources: [&[T]; N],
+        combine: impl Fn([T; N]) -> V,
+        loading: &Loading,
+    ) -> [V::Size; 2] {
+        let values = &mut factors.buffers[0][..];
+        vectorized::<V, _>(
+            #[inline(always)]
+            move || {
+                if values.len() > self.slots.len() {
+                    values.fill(V::default());
+                }
+
+                let mut most = [V::Size::default(); CHUNK];
+                let chunks = self.slots.as_chunks::<CHUNK>().0.iter().zip(loading.scales.as_chunks::<CHUNK>().0);
+                for (chunk, (slots, scales)) in chunks.enumerate() {
+                    let (entries, mut scaled) = (across::<T, N, CHUNK>(sources, CHUNK * chunk), [V::default(); CHUNK]);
+                    (0..CHUNK).for_each(|k| scaled[k] = combine(entries[k]).times(scales[k].into()));
+                    (0..CHUNK).for_each(|k| most[k] = scaled[k].size().larger(most[k]));
+                    (0..CHUNK).for_each(|k| values[slots[k] as usize] = scaled[k]);
+                }
+
+                let mut most = most.into_iter().fold(V::Size::default(), Size::larger);
+                for &(at, exponent) in &loading.rest {
+                    let value = combine(across::<T, N, 1>(sources, at)[0]).shifted(exponent);
+                    (values[self.slots[at] as usize], most) = (value, value.size().larger(most));
+                }
+                [least(values, &loading.anchors), most]
+            },
+        )
+    }
+}
+
+/// `LEN` entries from `first` on, each as all the sources have it.
+#[inline(always)]
+fn across<T: Copy + Default, const N: usize, const LEN: usize>(sources: [&[T]; N], first: usize) -> [[T; N]; LEN] {
+    let mut entries = [[T::default(); N]; LEN];
+    for (lane, source) in sources.into_iter().enumerate() {
+        entries.iter_mut().zip(&source[first..first + LEN]).for_each(|(entry, &value)| entry[lane] = value);
+    }
+    entries
+}
+
+/// The least size in these slots, by two chains of comparisons, as each waits for the last.
+#[inline(always)]
+fn least<V: Value>(values: &[V], slots: &[u32]) -> V::Size {
+    let (pairs, odd) = slots.as_chunks::<2>();
+    let mut least = [odd.first().map_or(V::Size::of_real(f64::INFINITY), |&slot| values[slot as usize].size()); 2];
+    for &[a, b] in pairs {
+        least = [values[a as usize].size().smaller(least[0]), values[b as usize].size().smaller(least[1])];
+    }
+    least[0].smaller(least[1])
+}

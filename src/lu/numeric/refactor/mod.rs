@@ -1,0 +1,13 @@
+//! New values through old pivots: a [`Plan`] is compiled once, and then run with no search and no allocation.
+
+mod load;
+mod map;
+mod narrow;
+mod plan;
+mod run;
+mod schedule;
+mod wide;
+
+pub use self::load::Loading;
+pub use self::plan::Plan;
+pub use self::run::Room;

@@ -1,0 +1,241 @@
+//! Refactors runs of panels with up to three steps, as nearly all of a network's are.
+//!
+//! Each panel is factored, measured, probed and pushed in one go, while its values are in registers.
+
+use std::cell::Cell;
+
+use super::run::Pass;
+use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::simd::{has_vectors, only_vectorized};
+use crate::lu::base::value::{Size, Value};
+use crate::lu::numeric::health::{probe_term, step_growth};
+use crate::lu::numeric::panel::{Shape, trapezoid};
+
+/// Stands for the length of a side that is known only at run time.
+const ANY: usize = usize::MAX;
+
+impl<V: Value> Pass<'_, V> {
+    /// Takes the next `count` panels, unless they are too wide. `targets` has all their updates, or none.
+    #[inline]
+    pub fn take_narrow(&mut self, count: usize, targets: &[u32]) -> bool {
+        let Shape { width, lens: [below, right] } = self.next.shape;
+        if width > 3 || !has_vectors() {
+            return false;
+        }
+
+        // In the commonest shapes, counting would cost more than the arithmetic of one scenario.
+        if !V::HAS_LANES && below == right {
+            let mut is_done = true;
+            match (width, below) {
+                (1, 1) => self.narrow::<1, 1>(count, targets),
+                (1, 2) => self.narrow::<1, 2>(count, targets),
+                (1, 3) => self.narrow::<1, 3>(count, targets),
+                (1, 4) => self.narrow::<1, 4>(count, targets),
+                (2, 2) => self.narrow::<2, 2>(count, targets),
+                (2, 4) => self.narrow::<2, 4>(count, targets),
+                (3, 3) => self.narrow::<3, 3>(count, targets),
+                _ => is_done = false,
+            }
+            if is_done {
+                return true;
+            }
+        }
+        match width {
+            1 if below == 0 || right == 0 => self.inert(count),
+            1 => self.narrow::<1, ANY>(count, targets),
+            2 => self.narrow::<2, ANY>(count, targets),
+            _ => self.narrow::<3, ANY>(count, targets),
+        }
+        true
+    }
+
+    /// Such steps change no later one, so they cannot make anything grow, and the probe passes them by.
+    fn inert(&mut self, count: usize) {
+        only_vectorized(
+            #[inline(always)]
+            || {
+                let (first, below) = (self.next, self.next.shape.len(Lower));
+                let steps = first.step as usize..first.step as usize + count;
+                let (pivots, lower) = self.values.split_at_mut(first.values[Lower] as usize);
+                let (pivots, inverses) = (&pivots[first.pivots as usize..][..count], &mut self.inverses[steps.clone()]);
+                let (z, w, seeds) = (&mut self.z[steps.clone()], &mut self.w[steps.clone()], &self.seeds[steps]);
+
+                let mut sum = self.health.inverse_norm;
+                for k in 0..count {
+                    let inverse = pivots[k].inverse();
+                    inverses[k] = inverse;
+                    let (z, w) = (restart(&mut z[k], seeds[k][0]), restart(&mut w[k], seeds[k][1]));
+                    sum = sum + probe_term(z, w * inverse, inverse);
+                    for value in &mut lower[k * below..][..below] {
+                        *value = *value * inverse;
+                    }
+                }
+                self.health.inverse_norm = sum;
+            },
+        );
+    }
+
+    fn narrow<const W: usize, const LEN: usize>(&mut self, count: usize, targets: &[u32]) {
+        only_vectorized(
+            #[inline(always)]
+            || {
+                let (first, steps) = (self.next, self.next.step as usize..self.next.step as usize + count * W);
+                let [below, right] = first.shape.lens.map(|len| if LEN == ANY { len as usize } else { LEN });
+                let values = Cell::from_mut(&mut *self.values).as_slice_of_cells();
+                let mut run = NarrowRun {
+                    values,
+                    pivots: &values[first.pivots as usize..],
+                    lines: first.values.map(|start| &values[start as usize..]),
+                    later: [Lower, Upper].map(|side| &self.layout.indices[side][first.indices[side] as usize..]),
+                    targets,
+                    z: self.z,
+                    w: self.w,
+                };
+
+                let (mut growth, mut sum) = (self.health.growth, self.health.inverse_norm);
+                let inverses = self.inverses[steps.clone()].as_chunks_mut::<W>().0;
+                let seeds = self.seeds[steps.clone()].as_chunks::<W>().0;
+                for (panel, (inverses, seeds)) in inverses.iter_mut().zip(seeds).enumerate() {
+                    let (own_growth, terms) = run.take(steps.start + panel * W, below, right, inverses, seeds);
+                    (growth, sum) = (own_growth.larger(growth), sum + terms);
+                }
+                (self.health.growth, self.health.inverse_norm) = (growth, sum);
+            },
+        );
+    }
+}
+
+/// Takes a value of the probe, and leaves the next run its seed.
+#[inline(always)]
+pub fn restart<V: Value>(value: &mut V, seed: f32) -> V {
+    std::mem::replace(value, V::of_real(seed.into()))
+}
+
+/// What is left of a run. A panel's targets lie among the same values as its own, hence the cells.
+struct NarrowRun<'a, V> {
+    values: &'a [Cell<V>],
+    pivots: &'a [Cell<V>],
+    lines: [&'a [Cell<V>]; 2],
+    later: [&'a [u32]; 2],
+    targets: &'a [u32],
+    z: &'a mut [V],
+    w: &'a mut [V],
+}
+
+#[inline(always)]
+fn take<'a, I>(slice: &mut &'a [I], len: usize) -> &'a [I] {
+    let taken;
+    (taken, *slice) = slice.split_at(len);
+    taken
+}
+
+impl<'a, V: Value> NarrowRun<'a, V> {
+    /// The parts of the next `W` lines on one side that lie within the panel, and beyond it.
+    #[inline(always)]
+    fn take_lines<const W: usize>(lines: &mut &'a [Cell<V>], len: usize) -> [[&'a [Cell<V>]; W]; 2] {
+        let mut rest = take(lines, trapezoid(W, W + len));
+        let (mut near, mut far) = ([rest; W], [rest; W]);
+        for k in 0..W {
+            (near[k], far[k]) = (take(&mut rest, W - 1 - k), take(&mut rest, len));
+        }
+        [near, far]
+    }
+
+    /// Takes one panel, and returns its growth and its terms of the probe.
+    #[inline(always)]
+    fn take<const W: usize>(
+        &mut self,
+        step: usize,
+        below: usize,
+        right: usize,
+        stored_inverses: &mut [V; W],
+        seeds: &[[f32; 2]; W],
+    ) -> (V::Size, V::Size) {
+        let [near_lower, lower] = Self::take_lines::<W>(&mut self.lines[Lower], below);
+        let [near_upper, upper] = Self::take_lines::<W>(&mut self.lines[Upper], right);
+        let (pivots, rows) = (take(&mut self.pivots, W), take(&mut self.later[Lower], below));
+        let cols = take(&mut self.later[Upper], right);
+
+        // The diagonal block, with the probe's part in it.
+        let (mut block, mut inverses) = ([[V::default(); W]; W], [V::default(); W]);
+        let (mut z, mut w) = (inverses, inverses);
+        let (own_z, own_w) = (&mut self.z[step..step + W], &mut self.w[step..step + W]);
+        for k in 0..W {
+            block[k][k] = pivots[k].get();
+            (z[k], w[k]) = (restart(&mut own_z[k], seeds[k][0]), restart(&mut own_w[k], seeds[k][1]));
+            for i in k + 1..W {
+                (block[i][k], block[k][i]) = (near_lower[k][i - k - 1].get(), near_upper[k][i - k - 1].get());
+            }
+        }
+        let (mut multipliers, mut entries) = ([V::Size::default(); W], [V::Size::default(); W]);
+        for k in 0..W {
+            inverses[k] = block[k][k].inverse();
+            w[k] = w[k] * inverses[k];
+            for i in k + 1..W {
+                block[i][k] = block[i][k] * inverses[k];
+                for j in k + 1..W {
+                    block[i][j] = block[i][j] - block[i][k] * block[k][j];
+                }
+                (z[i], w[i]) = (z[i] - block[i][k] * z[k], w[i] - block[k][i] * w[k]);
+                near_lower[k][i - k - 1].set(block[i][k]);
+                near_upper[k][i - k - 1].set(block[k][i]);
+                multipliers[k] = block[i][k].size().larger(multipliers[k]);
+                entries[k] = block[k][i].size().larger(entries[k]);
+            }
+            if k > 0 {
+                pivots[k].set(block[k][k]);
+            }
+        }
+        *stored_inverses = inverses;
+
+        // The later rows of L.
+        for i in 0..below {
+            let (mut row, mut probe) = ([V::default(); W], self.z[rows[i] as usize]);
+            for k in 0..W {
+                row[k] = lower[k][i].get();
+                for t in 0..k {
+                    row[k] = row[k] - row[t] * block[t][k];
+                }
+                row[k] = row[k] * inverses[k];
+                lower[k][i].set(row[k]);
+                (multipliers[k], probe) = (row[k].size().larger(multipliers[k]), probe - row[k] * z[k]);
+            }
+            self.z[rows[i] as usize] = probe;
+        }
+
+        // The later columns of U, each with its updates.
+        for j in 0..right {
+            let (mut column, mut probe) = ([V::default(); W], self.w[cols[j] as usize]);
+            for k in 0..W {
+                column[k] = upper[k][j].get();
+                for t in 0..k {
+                    column[k] = column[k] - block[k][t] * column[t];
+                }
+                if k > 0 {
+                    upper[k][j].set(column[k]);
+                }
+                (entries[k], probe) = (column[k].size().larger(entries[k]), probe - column[k] * w[k]);
+            }
+            self.w[cols[j] as usize] = probe;
+
+            if let Some((targets, rest)) = self.targets.split_at_checked(below) {
+                self.targets = rest;
+                for i in 0..below {
+                    let target = &self.values[targets[i] as usize];
+                    let mut value = target.get();
+                    for k in 0..W {
+                        value = value - lower[k][i].get() * column[k];
+                    }
+                    target.set(value);
+                }
+            }
+        }
+
+        let mut figures = (step_growth(block[0][0], multipliers[0], entries[0]), probe_term(z[0], w[0], inverses[0]));
+        for k in 1..W {
+            let growth = step_growth(block[k][k], multipliers[k], entries[k]);
+            figures = (growth.larger(figures.0), figures.1 + probe_term(z[k], w[k], inverses[k]));
+        }
+        figures
+    }
+}

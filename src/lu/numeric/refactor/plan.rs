@@ -1,0 +1,199 @@
+//! Compiles a refactorization: everything that depends on the pattern and the pivots alone.
+//!
+//! A small panel *pushes* its updates through a flat list of the places that they change. Such a list
+//! would outgrow the factors for a large panel, so later panels *pull* from it by dense products instead.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::map::Map;
+use super::schedule::Schedule;
+use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::stored::Pattern;
+use crate::lu::base::value::Value;
+use crate::lu::numeric::factors::{Factors, Part};
+use crate::lu::numeric::health::seeds;
+use crate::lu::numeric::layout::{Layout, Section, Span, Stage};
+use crate::lu::numeric::panel::{Panel, Run};
+
+/// The updates that may be listed for each entry of the factors. Each costs 4 bytes, so the lists take
+/// under twice the memory of the factors.
+const UPDATES_PER_ENTRY: usize = 4;
+/// A panel with more updates than this for each of its own entries is faster to pull from.
+const MOST_PUSHED: usize = 10;
+/// So is one whose update takes more multiplications than this.
+const MOST_PUSHED_WORK: usize = 2000;
+
+#[derive(Debug)]
+pub struct Plan {
+    pub layout: Arc<Layout>,
+    /// The layout that the search left, if this one is padded with zeros.
+    unpadded: Option<Arc<Layout>>,
+    /// The slot of each entry of the matrix.
+    pub slots: Vec<u32>,
+    /// One for each run.
+    pub(super) jobs: Vec<Job>,
+    /// The slots that each panel that pushes changes, column by column.
+    pub(super) targets: Vec<u32>,
+    pub(super) pulls: Vec<Pull>,
+    pub(super) seeds: Vec<[f32; 2]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Job {
+    pub pushes: bool,
+    /// A run that pulls has one panel.
+    pub pulls: u32,
+}
+
+/// What a later panel takes from a large one.
+#[derive(Clone, Debug)]
+pub(super) struct Pull {
+    pub source: Panel,
+    /// Those of the source's rows and columns that are the later panel's steps.
+    pub owned: [Range<u32>; 2],
+}
+
+impl Plan {
+    pub fn new(searched: &Arc<Layout>, pattern: &Pattern) -> Self {
+        let Schedule { mut layout, panels, stage_ends } = Schedule::new(searched);
+        let map = Map::new(&layout, &panels);
+        let [row_steps, col_steps] = &layout.steps;
+        let slots = pattern.positions().map(|(row, col)| map.slot(row_steps[row], col_steps[col])).collect();
+
+        let most_updates = most_updates(&panels, searched.entries);
+        let pushes = |&panel: &Panel| {
+            let is_small = panel.shape.updates() * panel.shape.width() <= MOST_PUSHED_WORK;
+            (is_small && panel.shape.updates() <= most_updates * panel.shape.entries())
+                || changes_outside(&map, &stage_ends, panel)
+        };
+        let mut jobs: Vec<Job> = panels.iter().map(|panel| Job { pushes: pushes(panel), pulls: 0 }).collect();
+        let (targets, pulls) = (list_targets(&map, &jobs), list_pulls(&map, &mut jobs));
+
+        let jobs = join_runs(&mut layout, &panels, &stage_ends, &jobs);
+        layout.stages.iter_mut().zip(&searched.stages).for_each(|(new, old)| new.outside = old.outside.clone());
+        let unpadded = (layout.entries > searched.entries).then(|| Arc::clone(searched));
+        let seeds = (0..layout.len()).map(|step| seeds(step, false)).collect();
+        Self { layout: Arc::new(layout), unpadded, slots, jobs, targets, pulls, seeds }
+    }
+
+    /// Factors in this plan's layout, which have no values yet.
+    pub fn zeros<V: Value>(&self) -> Factors<V> {
+        let [values, inverses] = [self.layout.entries, self.layout.len()].map(|len| vec![V::default(); len]);
+        Factors { layout: Arc::clone(&self.layout), buffers: vec![values], inverses }
+    }
+
+    /// The layout that the search left, if the factors are in this plan's and it has added zeros.
+    pub fn unpadded<V>(&self, factors: &Factors<V>) -> Option<&Layout> {
+        self.unpadded.as_deref().filter(|_| Arc::ptr_eq(&factors.layout, &self.layout))
+    }
+
+    /// As [`Factors::for_each`], for the entries of that layout and by its steps.
+    pub fn for_each_of<V: Value>(
+        &self,
+        searched: &Layout,
+        factors: &Factors<V>,
+        visit: &mut dyn FnMut(Part, u32, u32, V),
+    ) {
+        self.for_each_slot(searched, &mut |part, row, col, slot| {
+            visit(part, row, col, factors.buffers[0][slot as usize])
+        });
+    }
+
+    fn for_each_slot(&self, searched: &Layout, visit: &mut dyn FnMut(Part, u32, u32, u32)) {
+        let panels: Vec<Panel> = self.layout.sections.iter().flat_map(|section| self.layout.panels(section)).collect();
+        let map = Map::new(&self.layout, &panels);
+        let new = |old: u32| self.layout.steps[Upper][searched.orders[Upper][old as usize] as usize];
+        let mut visit = |part, row, col| visit(part, row, col, map.slot(new(row), new(col)));
+
+        for panel in searched.sections.iter().flat_map(|section| searched.panels(section)) {
+            let end = panel.step + panel.shape.width;
+            for step in panel.step..end {
+                let later = |side| (step + 1..end).chain(searched.later(panel, side).iter().copied());
+                visit(Part::Upper, step, step);
+                later(Lower).for_each(|row| visit(Part::Lower, row, step));
+                later(Upper).for_each(|col| visit(Part::Upper, step, col));
+            }
+        }
+        searched.outside.iter().for_each(|&(row, col)| visit(Part::Outside, row, col));
+    }
+}
+
+/// The updates for each of its entries up to which a panel pushes: as many as the memory allows.
+fn most_updates(panels: &[Panel], entries: usize) -> usize {
+    let mut updates_at = [0; MOST_PUSHED + 1];
+    for shape in panels.iter().map(|panel| panel.shape) {
+        let ratio = if shape.updates() <= shape.entries() { 0 } else { shape.updates().div_ceil(shape.entries()) };
+        updates_at.get_mut(ratio).into_iter().for_each(|updates| *updates += shape.updates());
+    }
+    let fits = |&most: &usize| updates_at[..=most].iter().sum::<usize>() <= UPDATES_PER_ENTRY * entries;
+    (UPDATES_PER_ENTRY..=MOST_PUSHED).rfind(fits).unwrap_or(UPDATES_PER_ENTRY)
+}
+
+/// No panel pulls for F. The search keeps the updates of F few.
+fn changes_outside(map: &Map<'_>, stage_ends: &[usize], panel: Panel) -> bool {
+    let stage = |&step: &u32| stage_ends.partition_point(|&end| end <= map.owners[step as usize] as usize);
+    let first_block = map.layout.later(panel, Lower).iter().map(stage).find(|&stage| stage > 0);
+    first_block.zip(map.layout.later(panel, Upper).last().map(stage)).is_some_and(|(row, col)| row < col)
+}
+
+fn list_targets(map: &Map<'_>, jobs: &[Job]) -> Vec<u32> {
+    let pushers = || map.panels.iter().zip(jobs).filter(|pair| pair.1.pushes).map(|pair| *pair.0);
+    let mut targets = vec![0; pushers().map(|panel| panel.shape.updates()).sum()];
+    let mut rest = &mut targets[..];
+    for panel in pushers() {
+        map.list_targets(panel, rest.split_off_mut(..panel.shape.updates()).expect("they were counted"));
+    }
+    targets
+}
+
+/// By the panel that pulls, and then by the source. Each panel's job counts its own.
+fn list_pulls(map: &Map<'_>, jobs: &mut [Job]) -> Vec<Pull> {
+    let mut pulls = Vec::new();
+    for (&source, _) in map.panels.iter().zip(&*jobs).filter(|pair| !pair.1.pushes) {
+        map.for_each_owner(source, |owner, owned| {
+            let owned = owned.map(|range| range.start as u32..range.end as u32);
+            pulls.push((map.owners[owner.step as usize], Pull { source, owned }));
+        });
+    }
+
+    pulls.sort_by_key(|&(puller, _)| puller);
+    pulls.iter().for_each(|&(puller, _)| jobs[puller as usize].pulls += 1);
+    pulls.into_iter().map(|(_, pull)| pull).collect()
+}
+
+/// Gives the layout a section for each stage, in which neighbours with one shape and one job are a run.
+fn join_runs(layout: &mut Layout, panels: &[Panel], stage_ends: &[usize], panel_jobs: &[Job]) -> Vec<Job> {
+    let (mut jobs, mut start) = (Vec::<Job>::new(), 0);
+    for &end in stage_ends {
+        let (first_run, first_section) = (layout.runs.len(), layout.sections.len());
+        for (panel, &job) in panels[start..end].iter().zip(&panel_jobs[start..end]) {
+            let is_like = |last: &Job| last.pushes == job.pushes && last.pulls + job.pulls == 0;
+            let last = layout.runs.last_mut().filter(|_| jobs[first_run..].last().is_some_and(is_like));
+            if !last.is_some_and(|run| run.extend(panel.shape)) {
+                layout.runs.push(Run::new(panel.shape));
+                jobs.push(job);
+            }
+        }
+
+        if start < end {
+            layout.sections.push(section(first_run..layout.runs.len(), panels[start], panels[end - 1].after(1)));
+        }
+        layout.stages.push(Stage { sections: first_section..layout.sections.len(), outside: 0..0 });
+        start = end;
+    }
+    jobs
+}
+
+fn section(runs: Range<usize>, start: Panel, end: Panel) -> Section {
+    let range = |start: u32, end: u32| start as usize..end as usize;
+    let span = |start, end| Span { buffer: 0, range: range(start, end) };
+    Section {
+        runs,
+        steps: range(start.step, end.step),
+        indices: SIDES.map(|side| range(start.indices[side], end.indices[side])),
+        values: SIDES.map(|side| span(start.values[side], end.values[side])),
+        pivots: span(start.pivots, end.pivots),
+        is_mirrored: false,
+    }
+}

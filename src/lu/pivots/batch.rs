@@ -1,0 +1,220 @@
+//! Many scenarios on one pattern: each in a vector lane, and groups of lanes on threads.
+
+use std::array::from_fn;
+use std::borrow::Cow;
+
+use super::factorization::{Factorization, Refactored};
+use super::pivoting::refinable_growth;
+use super::reuse::{Reference, may_be_singular};
+use super::solves::System;
+use crate::lu::accuracy::equations::Equations;
+use crate::lu::accuracy::passage::Passage;
+use crate::lu::accuracy::refine::refine;
+use crate::lu::accuracy::rough::Residuals;
+use crate::lu::accuracy::singular::{NullVectors, is_suspect};
+use crate::lu::base::lanes::{LANES, Wide};
+use crate::lu::base::number::{Number, all_finite};
+use crate::lu::base::simd::has_vectors;
+use crate::lu::base::stored::VALUES;
+use crate::lu::numeric::factors::Factors;
+use crate::lu::numeric::product::ByColumns;
+use crate::lu::numeric::refactor::{Plan, Room};
+use crate::{Error, threads};
+
+/// Larger factors take their scenarios one at a time. Their time is in dense products, which fill the
+/// vectors already, and lanes would take four times the memory.
+const MOST_LANE_ENTRIES: usize = 1 << 22;
+/// The entries, over all its scenarios, that repay waking a thread.
+const ENTRIES_PER_THREAD: usize = 1 << 16;
+
+/// What became of the scenarios of [`Lu::solve_batch`](crate::Lu::solve_batch). They count from 0, and each list ascends.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use = "a failed scenario is named only here, and its solution is NaN"]
+pub struct BatchReport {
+    failures: Vec<(usize, Error)>,
+    new_pivots: Vec<usize>,
+}
+
+impl BatchReport {
+    /// The scenarios that have no solution, each with the reason.
+    pub fn failures(&self) -> &[(usize, Error)] {
+        &self.failures
+    }
+
+    /// The scenarios that were solved with pivots of their own.
+    pub fn new_pivots(&self) -> &[usize] {
+        &self.new_pivots
+    }
+
+    fn fail<T: Number>(&mut self, scenario: usize, error: Error, x: &mut [T]) {
+        x.fill(T::of_real(f64::NAN));
+        self.failures.push((scenario, error));
+    }
+}
+
+impl<T: Number> Factorization<T> {
+    pub fn solve_batch(&self, values: &[T], x: &mut [T]) -> Result<BatchReport, Error> {
+        let (n, nnz) = (self.equations(false)?.len(), self.matrix.pattern.given_len());
+        let count = if n == 0 { 0 } else { x.len().div_ceil(n) };
+        Error::check_length("the array of right-hand sides", count * n, x.len())?;
+        Error::check_length(VALUES, count.saturating_mul(nnz), values.len())?;
+        if count == 0 {
+            return Ok(BatchReport::default());
+        }
+
+        let plan = self.pivoting.found.plan(&self.pivoting.factors, &self.matrix);
+        let reference = match &self.reuse {
+            Some(reuse) => Cow::Borrowed(&reuse.reference),
+            None => Cow::Owned(Reference::new(&self.pivoting, plan, &self.matrix)),
+        };
+        let batch = Batch { lu: self, plan, reference: &reference, values, nnz };
+
+        // Whole groups of lanes to each thread, so that it makes its room once.
+        let worthwhile = count.saturating_mul(plan.layout.entries) / ENTRIES_PER_THREAD;
+        let threads = if worthwhile > 1 { threads::count().min(worthwhile) } else { 1 };
+        let share = count.div_ceil(threads).next_multiple_of(LANES);
+        let shares = x.chunks_mut(share * n).enumerate().collect();
+
+        let mut report = BatchReport::default();
+        for part in threads::map(shares, &|(index, x)| batch.solve(index * share, x)) {
+            report.failures.extend(part.failures);
+            report.new_pivots.extend(part.new_pivots);
+        }
+        Ok(report)
+    }
+}
+
+struct Batch<'a, T: Number> {
+    lu: &'a Factorization<T>,
+    plan: &'a Plan,
+    reference: &'a Reference,
+    values: &'a [T],
+    nnz: usize,
+}
+
+/// One thread's memory for a group of scenarios.
+struct Group<T: Number> {
+    factors: Factors<T::Wide>,
+    room: Room<T::Wide, ByColumns>,
+    x: Vec<T::Wide>,
+    rhs: Vec<T>,
+    residuals: Residuals<T>,
+}
+
+/// What the factors in a lane are good for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Solved,
+    /// They may serve with refinement, and if they are suspect after a test of singularity.
+    Doubtful {
+        is_suspect: bool,
+    },
+    Failed,
+}
+
+impl<T: Number> Batch<'_, T> {
+    fn values(&self, scenario: usize) -> &[T] {
+        &self.values[scenario * self.nnz..][..self.nnz]
+    }
+
+    /// Solves the scenarios from `first` on.
+    fn solve(&self, first: usize, x: &mut [T]) -> BatchReport {
+        let n = self.lu.matrix.dim();
+        let has_lanes =
+            has_vectors() && self.plan.layout.entries <= MOST_LANE_ENTRIES && self.lu.pivoting.singular_col.is_none();
+        let mut group = has_lanes.then(|| Group {
+            factors: self.plan.zeros(),
+            room: Room::new(self.plan),
+            x: vec![T::Wide::default(); n],
+            rhs: Vec::new(),
+            residuals: Residuals::default(),
+        });
+
+        let mut report = BatchReport::default();
+        for (first, x) in (first..).step_by(LANES).zip(x.chunks_mut(LANES * n)) {
+            let verdicts = group.as_mut().map_or([Verdict::Failed; LANES], |group| self.solve_lanes(first, x, group));
+
+            for (lane, x) in x.chunks_mut(n).enumerate() {
+                let is_solved = match (verdicts[lane], &group) {
+                    (Verdict::Solved, _) => true,
+                    (Verdict::Doubtful { is_suspect }, Some(group)) => {
+                        self.solve_with_care(first + lane, &group.factors.lane(lane), is_suspect, x)
+                    }
+                    _ => false,
+                };
+                if !is_solved {
+                    self.solve_alone(first + lane, x, &mut report);
+                }
+            }
+        }
+        report
+    }
+
+    /// Overwrites the right-hand sides of the lanes that are solved, and leaves the others.
+    fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T>) -> [Verdict; LANES] {
+        let (Self { lu, plan, reference, .. }, n) = (self, self.lu.matrix.dim());
+        let arranged: [Cow<'_, [T]>; LANES] =
+            from_fn(|lane| lu.matrix.arranged(self.values(first + lane % (x.len() / n))));
+        let sources: [&[T]; LANES] = from_fn(|lane| &*arranged[lane]);
+
+        let extremes = plan.load(&mut group.factors, sources, T::Wide::of_lanes, &reference.loading);
+        let health = plan.run(&mut group.factors, &mut group.room);
+
+        let (rows, cols) = Passage::both(&plan.layout, &lu.pivoting.scaling);
+        x.clone_into(&mut group.rhs);
+        rows.enter_lanes(x, &mut group.x);
+        group.factors.solve(&mut group.x);
+        cols.leave_lanes(&group.x, x);
+
+        let (mut again, mut verdicts) = (None, [Verdict::Failed; LANES]);
+        for (lane, (x, b)) in x.chunks_mut(n).zip(group.rhs.chunks(n)).enumerate() {
+            let (health, values) = (health.lane(lane), sources[lane]);
+            let is_stable = reference.is_stable(health);
+            let is_usable = is_stable || health.growth <= refinable_growth::<T>();
+            if is_usable && Reference::holds(extremes.map(|sizes| sizes.lane(lane))) && all_finite(x) {
+                let probe_again =
+                    || again.get_or_insert_with(|| group.room.probe_again(plan, &group.factors)).lane(lane);
+                let is_suspect = lu.options.singular_check && is_suspect::<T>(health, probe_again);
+                let is_rough = !is_stable || reference.exposure.is_rough(health.growth, values);
+                let is_solved =
+                    !is_suspect && (!is_rough || group.residuals.are_small((&lu.matrix.pattern, values), false, x, b));
+                verdicts[lane] = if is_solved { Verdict::Solved } else { Verdict::Doubtful { is_suspect } };
+            }
+            if verdicts[lane] != Verdict::Solved {
+                x.copy_from_slice(b);
+            }
+        }
+        verdicts
+    }
+
+    /// Tests and refines with one lane's factors. False, with `x` as it was, if they do not serve.
+    fn solve_with_care(&self, scenario: usize, factors: &Factors<T>, is_suspect: bool, x: &mut [T]) -> bool {
+        let mut matrix = self.lu.matrix.clone();
+        if matrix.load_values(self.values(scenario)).is_err() {
+            return false;
+        }
+
+        let equations = Equations { matrix: &matrix, scaling: &self.lu.pivoting.scaling, factors, transpose: false };
+        if is_suspect && may_be_singular(&mut NullVectors::new(x.len()), equations) {
+            return false;
+        }
+
+        let (column, mut solution) = (refine(equations, x).swap_remove(0), x.to_vec());
+        let is_solved = column.residual.is_small() && column.write(equations, &mut solution).is_ok();
+        if is_solved {
+            x.copy_from_slice(&solution);
+        }
+        is_solved
+    }
+
+    /// Each starts from the same pivots, so that no scenario depends on another.
+    fn solve_alone(&self, scenario: usize, x: &mut [T], report: &mut BatchReport) {
+        let mut own = self.lu.clone();
+        let refactored = own.refactor_values(self.values(scenario));
+        match refactored.and_then(|pivots| own.solve_in_place(x, System::Plain).map(|()| pivots)) {
+            Ok(Refactored::SamePivots) => {}
+            Ok(Refactored::NewPivots) => report.new_pivots.push(scenario),
+            Err(error) => report.fail(scenario, error, x),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! A matrix with its factors: making them, renewing them, and what is estimated from them.
+
+use super::pivoting::Pivoting;
+use super::reuse::Reuse;
+use super::solves::Scratch;
+use crate::Error;
+use crate::lu::accuracy::condition::condition;
+use crate::lu::accuracy::equations::Equations;
+use crate::lu::accuracy::singular::NullVectors;
+use crate::lu::base::number::Number;
+use crate::lu::base::options::LuOptions;
+use crate::lu::base::stored::{Given, Stored};
+use crate::lu::base::value::Size;
+use crate::lu::numeric::factors::Part;
+use crate::lu::search::survey::check_lines;
+
+/// Factors of up to this many entries are compiled at once. That takes some microseconds, and makes the
+/// first factorization round exactly as later ones do.
+const EAGER_ENTRIES: usize = 512;
+
+/// What [`Lu::refactor`](crate::Lu::refactor) had to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Refactored {
+    /// The old pivots served.
+    SamePivots,
+    /// The old pivots were no longer stable, so the matrix was factored afresh.
+    NewPivots,
+}
+
+#[derive(Clone, Debug)]
+pub struct Factorization<T> {
+    pub(super) options: LuOptions,
+    pub matrix: Stored<T>,
+    pub pivoting: Pivoting<T>,
+    /// Made by the first refactorization with these pivots.
+    pub(super) reuse: Option<Reuse<T>>,
+    /// False after a failed refactorization, which leaves the pivots but not their values.
+    pub is_valid: bool,
+    pub(super) scratch: Scratch<T>,
+}
+
+impl<T: Number> Factorization<T> {
+    pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
+        let matrix = Stored::new(matrix)?;
+        check_lines(&matrix.pattern)?;
+        let (pivoting, scratch) = (Pivoting::new(&matrix, options)?, Scratch::new(matrix.dim()));
+        let mut lu = Self { options: options.clone(), matrix, pivoting, reuse: None, is_valid: true, scratch };
+
+        if lu.pivoting.found.entries <= EAGER_ENTRIES {
+            let searched = lu.pivoting.clone();
+            if !lu.reuse_pivots() {
+                (lu.pivoting, lu.reuse) = (searched, None);
+            }
+        }
+        Ok(lu)
+    }
+
+    pub fn refactor_values(&mut self, values: &[T]) -> Result<Refactored, Error> {
+        self.is_valid = false;
+        self.matrix.load_values(values)?;
+        self.renew()
+    }
+
+    /// Factors the values that have been loaded.
+    pub fn renew(&mut self) -> Result<Refactored, Error> {
+        let is_kept = self.reuse_pivots();
+        if !is_kept {
+            (self.pivoting, self.reuse) = (Pivoting::new(&self.matrix, &self.options)?, None);
+        }
+        self.is_valid = true;
+        Ok(if is_kept { Refactored::SamePivots } else { Refactored::NewPivots })
+    }
+
+    /// False if the pivots do not serve the current values; the factors are then invalid.
+    fn reuse_pivots(&mut self) -> bool {
+        let Self { options, matrix, pivoting, reuse, .. } = self;
+        pivoting.singular_col.is_none()
+            && reuse.get_or_insert_with(|| Reuse::new(pivoting, matrix)).refactor(pivoting, matrix, options)
+    }
+
+    pub fn condition_estimate(&self) -> Result<f64, Error> {
+        Ok(condition(self.equations(true)?))
+    }
+
+    pub fn distance_to_singular(&self) -> Result<f64, Error> {
+        Ok(NullVectors::new(self.matrix.dim()).distance(self.equations(false)?).min(1.0))
+    }
+
+    pub fn pivot_growth(&self) -> Result<f64, Error> {
+        let (equations, mut given, mut grown) = (self.equations(false)?, 0.0, 0.0);
+        equations.for_each(|_, _, value| given = value.size().larger(given));
+        equations.factors.for_each(&mut |part, _, _, value| {
+            if part != Part::Lower {
+                grown = value.size().larger(grown);
+            }
+        });
+        Ok((grown / given).max(1.0))
+    }
+
+    pub(super) fn equations(&self, transpose: bool) -> Result<Equations<'_, T>, Error> {
+        if self.is_valid { Ok(self.pivoting.equations(&self.matrix, transpose)) } else { Err(Error::NoFactors) }
+    }
+}

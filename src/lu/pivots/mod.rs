@@ -1,0 +1,9 @@
+//! The middle floor: pivots and their reuse. It does all that the public face offers, on plain slices.
+
+pub mod batch;
+pub mod factorization;
+pub mod parts;
+mod pivoting;
+pub mod reduced;
+mod reuse;
+pub mod solves;

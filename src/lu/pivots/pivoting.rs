@@ -1,0 +1,145 @@
+//! One search for pivots, which ends in a verdict on singularity.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::Error;
+use crate::lu::accuracy::equations::Equations;
+use crate::lu::accuracy::equilibrium::Equilibrium;
+use crate::lu::accuracy::rough::{Exposure, fit_growth};
+use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
+use crate::lu::base::number::{Number, all_finite};
+use crate::lu::base::options::LuOptions;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::stored::Stored;
+use crate::lu::base::watch::Watch;
+use crate::lu::numeric::factors::Factors;
+use crate::lu::numeric::health::Health;
+use crate::lu::numeric::refactor::Plan;
+use crate::lu::search::rule::Rule;
+use crate::lu::search::steps::Counts;
+use crate::lu::search::survey::Survey;
+use crate::lu::search::{Attempt, Failure, Searched};
+
+/// How often a tolerated singular matrix is nudged to be rid of an exact zero.
+const NUDGES: usize = 8;
+
+/// The growth that refinement mends for far less than other pivots cost. From about ε^(−1/2) on, the
+/// factors could no longer tell a singular matrix.
+pub(super) fn refinable_growth<T: Number>() -> f64 {
+    T::EPSILON.powf(-0.375).max(8.0 * fit_growth::<T>())
+}
+
+/// What a search settles for as long as its pivots are kept.
+#[derive(Debug)]
+pub struct Found {
+    pub rule: Rule,
+    pub counts: Counts,
+    pub entries: usize,
+    pub growth: f64,
+    pub equilibrium: Equilibrium,
+    /// Compiled when it is first needed, so that a single factorization does not pay for it.
+    pub plan: OnceLock<Plan>,
+}
+
+impl Found {
+    /// `factors` have these pivots, in any layout.
+    pub fn plan<T: Number>(&self, factors: &Factors<T>, matrix: &Stored<T>) -> &Plan {
+        self.plan.get_or_init(|| Plan::new(&factors.layout, &matrix.pattern))
+    }
+}
+
+/// Pivots, and the factors that they give for the current values.
+#[derive(Clone, Debug)]
+pub struct Pivoting<T> {
+    pub found: Arc<Found>,
+    pub scaling: Scaling,
+    pub factors: Factors<T>,
+    /// Whether an unrefined solve must look at its residual.
+    pub is_rough: bool,
+    /// Set if the matrix is singular and that is tolerated.
+    pub singular_col: Option<usize>,
+}
+
+/// What one rule has given.
+struct Outcome<T> {
+    rule: Rule,
+    searched: Searched<T>,
+    health: Health<f64>,
+}
+
+impl<T: Number> Pivoting<T> {
+    pub fn new(matrix: &Stored<T>, options: &LuOptions) -> Result<Self, Error> {
+        let (survey, watch) = (Survey::new(matrix), Watch::new(options));
+        let attempt = Attempt::new(matrix, &survey, options, &watch);
+        let outcome = match search(attempt) {
+            Err(Error::NumericallySingular { col }) if !options.singular_check => return Err(Error::ZeroPivot { col }),
+            // Whether a pivot is zero or rounding error depends on the order, and must not decide.
+            Err(error @ Error::NumericallySingular { .. }) if options.tolerate_singular => {
+                let mut outcomes = (1..=NUDGES).map(|nudge| search(Attempt { nudge, ..attempt }));
+                outcomes.find(|outcome| !outcome.as_ref().is_err_and(Error::is_singular)).unwrap_or(Err(error))?
+            }
+            outcome => outcome?,
+        };
+
+        let health = outcome.health;
+        let mut pivoting = Self::of(outcome, matrix, survey.into_equilibrium());
+        if options.singular_check && is_suspect::<T>(health, || pivoting.factors.probe(&mut Vec::new(), true)) {
+            let mut vectors = NullVectors::new(matrix.dim());
+            if is_singular::<T>(vectors.distance(pivoting.equations(matrix, false))) {
+                let col = vectors.heaviest_col();
+                if !options.tolerate_singular || vectors.is_outright() {
+                    return Err(Error::NumericallySingular { col });
+                }
+                pivoting.singular_col = Some(col);
+            }
+        }
+        Ok(pivoting)
+    }
+
+    /// Partial pivoting in the units of one solution, which makes each row's error small against its
+    /// own terms (Skeel, "Scaling for numerical stability in Gaussian elimination", 1979).
+    pub fn for_solution(matrix: &Stored<T>, scaling: Scaling, options: &LuOptions) -> Result<Self, Error> {
+        let (survey, watch) = (Survey::new(matrix).with_scaling(scaling), Watch::new(options));
+        let outcome = search(Attempt { rule: Rule::Threshold(1.0), ..Attempt::new(matrix, &survey, options, &watch) })?;
+        Ok(Self::of(outcome, matrix, survey.into_equilibrium()))
+    }
+
+    fn of(Outcome { rule, searched, .. }: Outcome<T>, matrix: &Stored<T>, equilibrium: Equilibrium) -> Self {
+        let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
+        let is_rough =
+            Exposure::new(&factors.layout, &scaling, &matrix.values, growth).is_rough(growth, &matrix.values);
+        let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
+        Self { found: Arc::new(found), scaling, factors, is_rough, singular_col: None }
+    }
+
+    pub fn equations<'a>(&'a self, matrix: &'a Stored<T>, transpose: bool) -> Equations<'a, T> {
+        Equations { matrix, scaling: &self.scaling, factors: &self.factors, transpose }
+    }
+}
+
+/// The rule tightens by itself where rows grow. Only growth that it cannot stop, as in Wilkinson's matrix,
+/// starts the search again under a stricter one.
+fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
+    loop {
+        // Rook pivots cost much fill, so partial pivoting may grow further.
+        let most_growth = match attempt.rule {
+            Rule::Rook => f64::MAX,
+            Rule::Threshold(1.0) => refinable_growth::<T>().max(T::EPSILON.sqrt().recip()),
+            Rule::Threshold(_) => refinable_growth::<T>(),
+        };
+
+        match attempt.run() {
+            Ok(searched @ Searched { growth, .. }) if growth <= most_growth => {
+                let inverse_norm = searched.factors.probe(&mut Vec::new(), false);
+                if !inverse_norm.is_nan() || searched.factors.buffers.iter().all(|values| all_finite(values)) {
+                    return Ok(Outcome { rule: attempt.rule, searched, health: Health { growth, inverse_norm } });
+                }
+            }
+            // After much growth a column may cancel in a matrix that is far from singular.
+            Err(Failure { error: Error::NumericallySingular { .. }, growth }) if growth > most_growth => {}
+            Ok(_) | Err(Failure { error: Error::Overflow, .. }) => {}
+            Err(Failure { error, .. }) => return Err(error),
+        }
+        attempt.rule = attempt.rule.stricter().ok_or(Error::Overflow)?;
+    }
+}

@@ -1,0 +1,143 @@
+//! The stable zero-fill pivots alone, and the system that they leave.
+
+use sprs::CsMat;
+
+use crate::Error;
+use crate::graph::{Compressed, NONE, places, widen};
+use crate::lu::accuracy::equilibrium::Equilibrium;
+use crate::lu::accuracy::passage::Passage;
+use crate::lu::base::crossed::Crossed;
+use crate::lu::base::number::{Number, all_finite};
+use crate::lu::base::options::LuOptions;
+use crate::lu::base::scaling::{Exponents, Scaled, Scaling};
+use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::stored::{Given, Stored};
+use crate::lu::base::watch::Watch;
+use crate::lu::numeric::factors::Factors;
+use crate::lu::search::steps::Steps;
+use crate::lu::search::survey::{Pairing, check_lines};
+use crate::lu::search::zero_fill::{Acceptance, Active};
+
+/// Unknowns whose units differ by more binary orders than this are always equilibrated.
+const MOST_UNIT_BITS: i32 = 40;
+
+#[derive(Clone, Debug)]
+pub struct Reduced<T> {
+    scaling: Scaling,
+    /// The pivots taken are its one stage. The lines that are left follow them in its orders.
+    pub factors: Factors<T>,
+    pub rows: Vec<usize>,
+    pub cols: Vec<usize>,
+    pub matrix: CsMat<T>,
+}
+
+impl<T: Number> Reduced<T> {
+    pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
+        let matrix = Stored::new(matrix)?;
+        check_lines(&matrix.pattern)?;
+        let crossed = Crossed::new(&matrix.pattern);
+        let equilibrium = Equilibrium::of_whole(&matrix, &crossed);
+        let (pairing, watch) = (Pairing::new(&crossed, equilibrium.row_of_col)?, Watch::new(options));
+
+        // No refinement follows, so growth may cost only a quarter of the digits.
+        let most_growth = T::EPSILON.powf(-0.25);
+        let take = |scaling: Scaling| -> Result<Self, Error> {
+            let (mut steps, mut pairing) = (Steps::new(matrix.dim(), &watch), pairing.clone());
+            let mut active = Active::new(
+                &matrix,
+                &scaling,
+                &crossed,
+                Scaled { values: &matrix.values, scaling: &scaling }.to_vec(&matrix.pattern),
+            );
+            active.take_pivots(
+                Acceptance::Bounded { threshold: options.threshold, most_growth },
+                &mut pairing,
+                &mut steps,
+            )?;
+
+            let left =
+                |partners: &[u32]| (0..).zip(partners).filter(|line| *line.1 != NONE).map(|line| line.0).collect();
+            let (rows, cols): (Vec<u32>, Vec<u32>) = (left(&pairing.col_of_row), left(&pairing.row_of_col));
+            let matrix = complement(&active, &crossed, &scaling, [&rows, &cols])?;
+
+            steps.end_stage();
+            steps.layout.orders[Lower].extend(&rows);
+            steps.layout.orders[Upper].extend(&cols);
+            Ok(Self { factors: steps.finish()?, scaling, rows: widen(rows), cols: widen(cols), matrix })
+        };
+
+        // `expand` must repeat a reduction that any release stored, so rows alone are scaled unless that hides growth.
+        let has_like_units = equilibrium.scaling.cols.iter().all(|exponent| exponent.abs() <= MOST_UNIT_BITS);
+        let mut of_rows = Scaling::none(matrix.dim());
+        of_rows.fit_rows(&matrix.pattern, &Exponents::of(&matrix.values));
+        let by_rows = has_like_units.then(|| take(of_rows)).transpose()?;
+        let is_sound = |reduced: &Self| {
+            let Scaling { rows, cols } = equilibrium.scaling.relative_to(&reduced.scaling);
+            reduced.factors.growth_under(&rows, &cols) <= most_growth
+        };
+        by_rows.filter(is_sound).map_or_else(|| take(equilibrium.scaling.clone()), Ok)
+    }
+
+    pub fn taken(&self) -> usize {
+        self.factors.inverses.len()
+    }
+
+    /// The right-hand sides of the smaller system.
+    pub fn reduce(&self, rhs: &[T]) -> Result<Vec<T>, Error> {
+        let (mut reduced, mut by_step) = (Vec::new(), vec![T::zero(); self.factors.len()]);
+        for b in rhs.chunks(by_step.len().max(1)) {
+            self.eliminate(b, &mut by_step);
+            reduced.extend(
+                by_step[self.taken()..].iter().zip(&self.rows).map(|(b, &row)| b.shifted(-self.scaling.rows[row])),
+            );
+        }
+        if all_finite(&reduced) { Ok(reduced) } else { Err(Error::Overflow) }
+    }
+
+    /// Overwrites right-hand sides with their solutions, from those of the smaller system.
+    pub fn expand(&self, x: &mut [T], mut y: &[T]) -> Result<(), Error> {
+        let (layout, mut by_step) = (&self.factors.layout, vec![T::zero(); self.factors.len()]);
+        for x in x.chunks_mut(by_step.len().max(1)) {
+            self.eliminate(x, &mut by_step);
+            let given = y.split_off(..self.cols.len()).expect("there is one for each right-hand side");
+            for ((value, &col), given) in by_step[self.taken()..].iter_mut().zip(&self.cols).zip(given) {
+                *value = given.shifted(-self.scaling.cols[col]);
+            }
+            self.factors.solve_upper(&layout.stages[0], &mut by_step);
+            Passage::both(layout, &self.scaling).1.leave(&by_step, x);
+        }
+        if all_finite(x) { Ok(()) } else { Err(Error::Overflow) }
+    }
+
+    /// L⁻¹ P R b.
+    fn eliminate(&self, b: &[T], by_step: &mut [T]) {
+        Passage::both(&self.factors.layout, &self.scaling).0.enter(b, by_step);
+        self.factors.solve_lower(&self.factors.layout.stages[0], by_step);
+    }
+}
+
+/// The rows and the columns that are left, in the caller's units.
+fn complement<T: Number>(
+    active: &Active<'_, T>,
+    crossed: &Crossed<'_>,
+    scaling: &Scaling,
+    [rows, cols]: [&[u32]; 2],
+) -> Result<CsMat<T>, Error> {
+    let (names, mut has_value) = (places(cols, crossed.len()), vec![false; cols.len()]);
+    let mut left = Compressed::with_capacity(rows.len(), 0);
+    for &row in rows {
+        crossed.for_each_in(Upper, row, |col, at| {
+            let (name, value) = (names[col as usize], active.values[at]);
+            if name != NONE {
+                left.push(name, value.shifted(-scaling.rows[row as usize] - scaling.cols[col as usize]));
+                has_value[name as usize] |= !active.has_cancelled(row, col, value);
+            }
+        });
+        left.lines.end_line();
+    }
+
+    if let Some(cancelled) = has_value.iter().position(|&has_value| !has_value) {
+        return Err(Error::NumericallySingular { col: cols[cancelled] as usize });
+    }
+    if all_finite(&left.values) { Ok(left.into_csr(cols.len())) } else { Err(Error::Overflow) }
+}

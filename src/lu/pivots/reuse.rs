@@ -1,0 +1,132 @@
+//! Keeps the old pivots for new values, for as long as they are stable.
+//!
+//! Scaling by powers of two changes no digit of the factors, so the old scaling is kept too. It is
+//! brought up to date only when the factors look unhealthy under it, before the pivots are blamed.
+
+use super::pivoting::Pivoting;
+use crate::lu::accuracy::equations::Equations;
+use crate::lu::accuracy::rough::{Exposure, fit_growth};
+use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
+use crate::lu::base::number::{Number, all_finite};
+use crate::lu::base::options::LuOptions;
+use crate::lu::base::scaling::{Exponents, Scaling};
+use crate::lu::base::stored::Stored;
+use crate::lu::numeric::factors::Factors;
+use crate::lu::numeric::health::Health;
+use crate::lu::numeric::product::Packed;
+use crate::lu::numeric::refactor::{Loading, Plan, Room};
+use crate::lu::search::survey::Survey;
+
+/// How much more than at their search old pivots may let the entries grow. With none, pivots that only
+/// just passed would force a new search at nearly every change.
+const GROWTH_SLACK: f64 = 4.0;
+/// The least scaled size of an anchor, and the least at which an entry becomes one. A line that has
+/// shrunk could hide as much growth; a narrower range rescales more often.
+const LEAST_ANCHOR: f64 = 1.0 / 1024.0;
+const NEW_ANCHOR: f64 = 1.0 / 64.0;
+/// The largest scaled entry, of those that cause no growth too. It keeps them well within the range.
+const MOST_ENTRY: f64 = 1e9;
+/// Within this factor of singular the verdict is left to a new search, so that it is `Lu::new`'s.
+const DOUBT: f64 = 16.0;
+
+pub(super) fn may_be_singular<T: Number>(vectors: &mut NullVectors<T>, equations: Equations<'_, T>) -> bool {
+    is_singular::<T>(vectors.distance(equations) / DOUBT)
+}
+
+/// What the scaled factors are held against.
+#[derive(Clone, Debug)]
+pub(super) struct Reference {
+    pub loading: Loading,
+    pub exposure: Exposure,
+    most_growth: f64,
+}
+
+impl Reference {
+    pub fn new<T: Number>(Pivoting { found, scaling, .. }: &Pivoting<T>, plan: &Plan, matrix: &Stored<T>) -> Self {
+        let most_growth = fit_growth::<T>().max(GROWTH_SLACK * found.growth);
+        let mut reference = Self { loading: Loading::default(), exposure: Exposure::default(), most_growth };
+        reference.loading.anchors.reserve(matrix.dim());
+        reference.set(scaling, &found.equilibrium.row_of_col, plan, matrix, found.growth);
+        reference
+    }
+
+    fn set<T: Number>(&mut self, scaling: &Scaling, row_of_col: &[u32], plan: &Plan, matrix: &Stored<T>, growth: f64) {
+        self.loading.set_scales(&matrix.pattern, scaling);
+        self.exposure = Exposure::new(&plan.layout, scaling, &matrix.values, growth);
+
+        self.loading.anchors.clear();
+        for (col, &row) in row_of_col.iter().enumerate() {
+            let is_large = |&at: &usize| scaling.apply(row as usize, col, matrix.values[at]).size() >= NEW_ANCHOR;
+            self.loading
+                .anchors
+                .extend(matrix.pattern.find(row as usize, col).filter(is_large).map(|at| plan.slots[at]));
+        }
+    }
+
+    /// Whether the scaling holds, given the least of the anchors and the largest entry.
+    pub fn holds([anchor, entry]: [f64; 2]) -> bool {
+        anchor >= LEAST_ANCHOR && entry <= MOST_ENTRY
+    }
+
+    pub fn is_stable(&self, health: Health<f64>) -> bool {
+        health.growth <= self.most_growth && !health.inverse_norm.is_nan()
+    }
+}
+
+/// All that refactoring needs, allocated once.
+#[derive(Clone, Debug)]
+pub(super) struct Reuse<T> {
+    pub reference: Reference,
+    room: Room<T, Packed<T>>,
+    vectors: NullVectors<T>,
+    exponents: Exponents,
+}
+
+impl<T: Number> Reuse<T> {
+    /// Moves the factors to the plan's layout, without their values.
+    pub fn new(pivoting: &mut Pivoting<T>, matrix: &Stored<T>) -> Self {
+        pivoting.factors.buffers = Vec::new();
+        let plan = pivoting.found.plan(&pivoting.factors, matrix);
+        let reference = Reference::new(pivoting, plan, matrix);
+        pivoting.factors = plan.zeros();
+        let (vectors, exponents) = (NullVectors::new(matrix.dim()), Exponents::with_capacity(matrix.values.len()));
+        Self { reference, room: Room::new(plan), vectors, exponents }
+    }
+
+    /// False if the pivots are no longer stable, or the matrix may be singular; the factors are then invalid.
+    pub fn refactor(&mut self, pivoting: &mut Pivoting<T>, matrix: &Stored<T>, options: &LuOptions) -> bool {
+        let Pivoting { found, scaling, factors, is_rough, .. } = pivoting;
+        let plan = found.plan(factors, matrix);
+
+        let mut health = self.run(plan, factors, matrix);
+        if health.is_none() {
+            // Rows and columns follow their largest entries. If that loses an anchor, the units have changed.
+            let anchors = self.reference.loading.anchors.len();
+            self.exponents.read(&matrix.values);
+            scaling.follow(&matrix.pattern, &self.exponents, &found.equilibrium.scaling);
+            self.reference.set(scaling, &found.equilibrium.row_of_col, plan, matrix, found.growth);
+            health =
+                (self.reference.loading.anchors.len() >= anchors).then(|| self.run(plan, factors, matrix)).flatten();
+        }
+        if health.is_none() {
+            let equilibrium = Survey::new(matrix).into_equilibrium();
+            self.reference.set(&equilibrium.scaling, &equilibrium.row_of_col, plan, matrix, found.growth);
+            *scaling = equilibrium.scaling;
+            health = self.run(plan, factors, matrix);
+        }
+        let Some(health) = health else { return false };
+
+        *is_rough = self.reference.exposure.is_rough(health.growth, &matrix.values);
+        let is_in_doubt = options.singular_check && is_suspect::<T>(health, || self.room.probe_again(plan, factors));
+        !(is_in_doubt && may_be_singular(&mut self.vectors, pivoting.equations(matrix, false)))
+    }
+
+    /// The health of the new factors, if they are stable under a scaling that holds.
+    fn run(&mut self, plan: &Plan, factors: &mut Factors<T>, matrix: &Stored<T>) -> Option<Health<f64>> {
+        let extremes = plan.load(factors, [&matrix.values], |[value]| value, &self.reference.loading);
+        let health = Reference::holds(extremes).then(|| plan.run(factors, &mut self.room))?;
+        // A pivot of zero that no row depends on shows in no growth.
+        (self.reference.is_stable(health) && (health.inverse_norm.is_finite() || all_finite(&factors.inverses)))
+            .then_some(health)
+    }
+}

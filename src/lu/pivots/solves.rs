@@ -1,0 +1,214 @@
+//! Solving with the factors: refined, or in place for an inner loop.
+
+use super::factorization::Factorization;
+use super::pivoting::Pivoting;
+use crate::Error;
+use crate::lu::accuracy::condition::Errors;
+use crate::lu::accuracy::equations::Equations;
+use crate::lu::accuracy::refine::{Column, refine};
+use crate::lu::accuracy::rough::Residuals;
+use crate::lu::base::lanes::usable_lanes;
+use crate::lu::base::number::{Number, all_finite, check_finite};
+
+pub const RHS: &str = "the right-hand side";
+
+/// Which system to solve with the factors of A.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum System {
+    /// A X = B.
+    #[default]
+    Plain,
+    /// Aᵀ X = B, with no conjugation.
+    Transposed,
+    /// Aᴴ X = B.
+    Adjoint,
+}
+
+impl System {
+    pub(in crate::lu) fn transposes(self) -> bool {
+        self != Self::Plain
+    }
+
+    /// The adjoint system is the transposed one with B and X conjugated.
+    pub(in crate::lu) fn conjugate<T: Number>(self, values: &mut [T]) {
+        if self == Self::Adjoint {
+            values.iter_mut().for_each(|value| *value = value.conjugate());
+        }
+    }
+}
+
+/// What an unrefined solve needs, beside room for lanes.
+#[derive(Clone, Debug, Default)]
+pub struct Scratch<T> {
+    single: Vec<T>,
+    /// For rough factors: the right-hand sides of a group, and the residuals of one.
+    rhs: Vec<T>,
+    residuals: Residuals<T>,
+}
+
+impl<T: Number> Scratch<T> {
+    pub(super) fn new(len: usize) -> Self {
+        Self { single: Vec::with_capacity(len), ..Self::default() }
+    }
+
+    /// As many columns as there are lanes, or fewer, in the caller's units.
+    fn solve(&mut self, equations: Equations<'_, T>, group: &mut [T], lanes: &mut Vec<T::Wide>) {
+        let (n, (rows, cols)) = (equations.len(), equations.passages());
+        if group.len() == n {
+            self.single.resize(n, T::zero());
+            rows.enter(group, &mut self.single);
+            equations.solve_by_step(&mut self.single);
+            cols.leave(&self.single, group);
+        } else {
+            lanes.resize(n, T::Wide::default());
+            rows.enter_lanes(group, lanes);
+            equations.solve_by_step(lanes);
+            cols.leave_lanes(lanes, group);
+        }
+    }
+}
+
+/// The worst figures of some solutions.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Accuracy {
+    pub backward: f64,
+    pub componentwise: f64,
+    pub forward: f64,
+    pub refinement_steps: usize,
+}
+
+impl<T: Number> Factorization<T> {
+    pub fn solve_in_place(&mut self, x: &mut [T], system: System) -> Result<(), Error> {
+        self.equations(false)?;
+        Error::check_length(RHS, self.matrix.dim(), x.len())?;
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let solved = self.solve_with_workspace(x, system, &mut scratch, &mut Vec::new());
+        self.scratch = scratch;
+        solved
+    }
+
+    pub fn solve_with_workspace(
+        &self,
+        x: &mut [T],
+        system: System,
+        scratch: &mut Scratch<T>,
+        lanes: &mut Vec<T::Wide>,
+    ) -> Result<(), Error> {
+        let (equations, n) = (self.equations(system.transposes())?, self.matrix.dim());
+        Error::check_length(RHS, x.len().checked_next_multiple_of(n).unwrap_or(0), x.len())?;
+        check_finite(RHS, x, n)?;
+        if let Some(col) = self.pivoting.singular_col {
+            // Without a residual there is no telling whether `x` is in the range.
+            return Err(Error::NumericallySingular { col });
+        }
+
+        system.conjugate(x);
+        for group in x.chunks_mut(usable_lanes() * n.max(1)) {
+            if self.pivoting.is_rough {
+                group.clone_into(&mut scratch.rhs);
+            }
+            scratch.solve(equations, group, lanes);
+            if self.pivoting.is_rough {
+                self.smooth(equations, group, scratch)?;
+            }
+        }
+        system.conjugate(x);
+        if all_finite(x) { Ok(()) } else { Err(Error::Overflow) }
+    }
+
+    /// Refines those columns whose residual is not small.
+    fn smooth(&self, equations: Equations<'_, T>, group: &mut [T], scratch: &mut Scratch<T>) -> Result<(), Error> {
+        let (matrix, n) = ((&*self.matrix.pattern, &self.matrix.values[..]), equations.len());
+        for (x, b) in group.chunks_mut(n).zip(scratch.rhs.chunks(n)) {
+            if !scratch.residuals.are_small(matrix, equations.transpose, x, b) {
+                x.copy_from_slice(b);
+                self.refine_group(equations, x, &mut None, &mut |_, _| ())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Overwrites finite right-hand sides with refined solutions.
+    pub fn solve(&self, x: &mut [T], system: System) -> Result<(), Error> {
+        self.refined(x, system, &mut |_, _| ())
+    }
+
+    pub fn solve_with_errors(&self, x: &mut [T], system: System) -> Result<Accuracy, Error> {
+        let (mut errors, mut accuracy) = (Errors::new(self.equations(system.transposes())?), Accuracy::default());
+        self.refined(x, system, &mut |column, equations| {
+            errors.note(column, equations);
+            accuracy.componentwise = accuracy.componentwise.max(column.residual.componentwise());
+            accuracy.refinement_steps = accuracy.refinement_steps.max(column.steps);
+        })?;
+
+        let least = if self.pivoting.singular_col.is_some() { 1.0 } else { 0.0 };
+        Ok(Accuracy { backward: errors.backward, forward: errors.forward().max(least), ..accuracy })
+    }
+
+    /// `note` sees each solved column, with the equations in whose units it is.
+    fn refined(&self, x: &mut [T], system: System, note: &mut Note<'_, T>) -> Result<(), Error> {
+        let (own, mut stricter) = (self.equations(system.transposes())?, None);
+        system.conjugate(x);
+        for group in x.chunks_mut(usable_lanes() * own.len().max(1)) {
+            self.refine_group(own, group, &mut stricter, note)?;
+        }
+        system.conjugate(x);
+        Ok(())
+    }
+
+    fn refine_group(
+        &self,
+        own: Equations<'_, T>,
+        group: &mut [T],
+        stricter: &mut Option<Pivoting<T>>,
+        note: &mut Note<'_, T>,
+    ) -> Result<(), Error> {
+        for (column, x) in refine(own, group).into_iter().zip(group.chunks_mut(own.len())) {
+            if let Some(col) = self.pivoting.singular_col.filter(|_| !column.is_consistent()) {
+                return Err(Error::NumericallySingular { col });
+            }
+            let (column, equations) = self.mended(column, own, x, stricter)?;
+            column.write(equations, x)?;
+            note(&column, equations);
+        }
+        Ok(())
+    }
+
+    /// The column if it is accurate, and otherwise the best that stricter pivots give for `rhs`. Those
+    /// are kept in `stricter`, as they will often serve the next column too.
+    fn mended<'a>(
+        &'a self,
+        column: Column<T>,
+        own: Equations<'a, T>,
+        rhs: &[T],
+        stricter: &'a mut Option<Pivoting<T>>,
+    ) -> Result<(Column<T>, Equations<'a, T>), Error> {
+        if column.residual.is_small() {
+            return Ok((column, own));
+        }
+        if !all_finite(&column.x) {
+            return Err(Error::Overflow);
+        }
+
+        let solve = |pivoting: &Pivoting<T>| refine(pivoting.equations(&self.matrix, own.transpose), rhs).pop();
+        let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
+        if again.is_none() && self.pivoting.singular_col.is_none() {
+            *stricter = match Pivoting::for_solution(&self.matrix, column.units(own), &self.options) {
+                Err(Error::Interrupted) => return Err(Error::Interrupted),
+                searched => searched.ok(),
+            };
+            again = stricter.as_ref().and_then(solve);
+        }
+
+        let best = match again.zip(stricter.as_ref()) {
+            Some((again, pivoting)) if again.residual.componentwise() < column.residual.componentwise() => {
+                (again, pivoting.equations(&self.matrix, own.transpose))
+            }
+            _ => (column, own),
+        };
+        if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) }
+    }
+}
+
+type Note<'a, T> = dyn FnMut(&Column<T>, Equations<'_, T>) + 'a;

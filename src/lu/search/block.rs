@@ -1,0 +1,154 @@
+//! A square part of the scaled matrix, seen in place and in a numbering of its own.
+
+use crate::graph::{Compressed, Lines, NONE};
+use crate::lu::base::crossed::Crossed;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::numeric::layout::Layout;
+
+/// The pattern of a block. Its row `k` and its column `k` meet on its diagonal.
+pub struct Block<'a> {
+    pub crossed: &'a Crossed<'a>,
+    /// The matrix's row and column for each of its own.
+    pub lines: [Vec<u32>; 2],
+    /// Its own number for each row and column of the matrix, or [`NONE`]: for all of them once it is dropped.
+    pub ranks: &'a mut [Vec<u32>; 2],
+    /// The caller's number for each row and column of the matrix, if they differ.
+    pub names: Option<&'a [Vec<u32>; 2]>,
+}
+
+impl Drop for Block<'_> {
+    fn drop(&mut self) {
+        for (lines, ranks) in self.lines.iter().zip(&mut *self.ranks) {
+            lines.iter().for_each(|&line| ranks[line as usize] = NONE);
+        }
+    }
+}
+
+impl<'a> Block<'a> {
+    /// The columns ascend.
+    pub fn new(crossed: &'a Crossed<'a>, lines: [Vec<u32>; 2], ranks: &'a mut [Vec<u32>; 2]) -> Self {
+        let mut block = Self { crossed, lines, ranks, names: None };
+        block.rank();
+        block
+    }
+
+    fn rank(&mut self) {
+        for (lines, ranks) in self.lines.iter().zip(&mut *self.ranks) {
+            (0..).zip(lines).for_each(|(rank, &line)| ranks[line as usize] = rank);
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.lines[Lower].len()
+    }
+
+    /// Puts its rows and columns in an order.
+    pub fn reorder(&mut self, order: &[u32]) {
+        self.lines = self.lines.each_ref().map(|lines| order.iter().map(|&old| lines[old as usize]).collect());
+        self.rank();
+    }
+
+    /// The caller's number for one of its rows or columns.
+    #[inline]
+    pub fn name(&self, side: Side, rank: u32) -> u32 {
+        let line = self.lines[side][rank as usize];
+        self.names.map_or(line, |names| names[side][line as usize])
+    }
+
+    /// Turns its own numbers into the caller's, in the steps from `first_step` on and in their indices.
+    pub fn rename(&self, layout: &mut Layout, first_step: usize, first_indices: [usize; 2]) {
+        let renamed = self.names.map(|_| self.all_names());
+        for (side, names) in SIDES.into_iter().zip(renamed.as_ref().unwrap_or(&self.lines)) {
+            for lines in [&mut layout.orders[side][first_step..], &mut layout.indices[side][first_indices[side]..]] {
+                lines.iter_mut().for_each(|line| *line = names[*line as usize]);
+            }
+        }
+    }
+
+    /// Visits the members of line `k` on a side, with the positions of their values.
+    #[inline(always)]
+    pub fn for_each_in(&self, side: Side, k: u32, mut visit: impl FnMut(u32, usize)) {
+        let ranks = &self.ranks[side][..];
+        self.crossed.for_each_in(side, self.lines[side.other()][k as usize], |member, at| {
+            if ranks[member as usize] != NONE {
+                visit(ranks[member as usize], at);
+            }
+        });
+    }
+
+    /// A copy of its lines on a side.
+    pub fn compressed<T: Copy>(&self, side: Side, values: &[T]) -> Compressed<T> {
+        let most = self.lines[side.other()].iter().map(|&line| self.crossed.lines(side).degree(line)).sum();
+        let mut copy = Compressed::with_capacity(self.len(), most);
+        for k in 0..self.len() as u32 {
+            self.for_each_in(side, k, |member, at| copy.push(member, values[at]));
+            copy.lines.end_line();
+        }
+        copy
+    }
+
+    /// Whether each of its lines has the same members as its mirror image, even in the whole matrix.
+    pub fn is_aligned(&self) -> bool {
+        self.crossed.is_symmetric() && self.lines[Lower] == self.lines[Upper]
+    }
+
+    /// The exponents of its row and of its column of each rank.
+    pub fn exponents(&self, scaling: &Scaling) -> Vec<[i32; 2]> {
+        let lines = self.lines[Lower].iter().zip(&self.lines[Upper]);
+        lines.map(|(&row, &col)| [scaling.rows[row as usize], scaling.cols[col as usize]]).collect()
+    }
+
+    /// Its rows without the diagonal. They are sorted until it is reordered.
+    pub fn off_diagonal(&self) -> Lines {
+        let (rows, ranks) = (self.crossed.lines(Upper), &self.ranks[Upper][..]);
+        let most = self.lines[Lower].iter().map(|&row| rows.degree(row)).sum();
+        let (mut starts, mut members, mut len) = (vec![0; self.len() + 1], vec![0; most], 0);
+        for ((own, &row), end) in (0..).zip(&self.lines[Lower]).zip(&mut starts[1..]) {
+            for &col in rows.line(row) {
+                let other = ranks[col as usize];
+                members[len] = other;
+                len += usize::from((other != NONE) & (other != own));
+            }
+            *end = len as u32;
+        }
+        members.truncate(len);
+        Lines { starts, members }
+    }
+
+    /// The caller's numbers for its rows and its columns.
+    pub fn all_names(&self) -> [Vec<u32>; 2] {
+        SIDES.map(|side| (0..self.len() as u32).map(|rank| self.name(side, rank)).collect())
+    }
+}
+
+/// The graph of A + Aᵀ without loops, and how many of its entries A lacks.
+pub struct Symmetrized {
+    pub neighbours: Lines,
+    pub added: usize,
+}
+
+impl Symmetrized {
+    pub fn new(block: &Block<'_>) -> Self {
+        let rows = block.off_diagonal();
+        if block.is_aligned() || rows.is_symmetric() {
+            return Self { neighbours: rows, added: 0 };
+        }
+
+        let cols = rows.transpose_with(rows.len(), |_| ()).lines;
+        let mut union = Lines::with_capacity(rows.len(), 2 * rows.nnz());
+        for (mut row, mut col) in rows.iter().zip(cols.iter()) {
+            while let (Some(&a), Some(&b)) = (row.first(), col.first()) {
+                union.members.push(a.min(b));
+                (row, col) = (&row[usize::from(a <= b)..], &col[usize::from(b <= a)..]);
+            }
+            union.push_line(row.iter().chain(col).copied());
+        }
+        Self { added: union.nnz() - rows.nnz(), neighbours: union }
+    }
+
+    /// The entries of A off its diagonal.
+    pub fn given(&self) -> usize {
+        self.neighbours.nnz() - self.added
+    }
+}

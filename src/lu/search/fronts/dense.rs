@@ -1,0 +1,209 @@
+//! Pivoting among the complete rows and columns of a front.
+//!
+//! A panel's lines are computed from the untouched front (Crout's order), so a candidate that fails costs
+//! nothing to undo. The rest then takes one matrix product for each panel. While diagonal pivots pass,
+//! they are tried many at a time, by matrix products too.
+
+use super::front::Front;
+use crate::Error;
+use crate::lu::base::number::Number;
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::value::Size;
+use crate::lu::numeric::health::largest_in;
+use crate::lu::numeric::open::{Candidate, OpenPanel};
+use crate::lu::numeric::panel::MOST_WIDTH;
+use crate::lu::numeric::product::Packed;
+use crate::lu::search::rule::Rule;
+use crate::lu::search::steps::{DENSE_FROM, Steps};
+
+/// After this many diagonal pivots in a row, as many more are tried together.
+const LEAST_STREAK: usize = 4;
+/// A panel ends at this width if so many of its candidates were tried alone. Each of those reads the
+/// whole panel, and each panel the whole front.
+const CAREFUL_WIDTH: usize = 32;
+const MOST_CAREFUL: usize = 8;
+/// How often the candidates take turns before they are put off. More would find a few more pivots.
+const MOST_TURNS: usize = 3;
+/// A diagonal entry under this share of its column is passed over for a larger one unseen.
+const HOPELESS_SHARE: f64 = 1e-3;
+
+/// The scratch space for any number of fronts.
+#[derive(Default)]
+pub struct Dense<T> {
+    open: OpenPanel<T>,
+    packed: Packed<T>,
+}
+
+/// A front's search for pivots. Its places count from the start of the open panel.
+struct Turns<'a, T> {
+    front: &'a mut Front<T>,
+    open: &'a mut OpenPanel<T>,
+    rule: Rule,
+    /// In the front's places: the candidates from here on have failed in this turn.
+    untried_end: usize,
+    /// The diagonal pivots that have passed in a row.
+    streak: usize,
+    growth: f64,
+}
+
+/// A column has no entry left.
+struct Vanished;
+
+impl<T: Number> Dense<T> {
+    /// Takes the pivots that it can, and leaves their Schur complement in the front. `is_promising` says that
+    /// the diagonal is likely to serve.
+    pub fn factor(
+        &mut self,
+        front: &mut Front<T>,
+        rule: Rule,
+        is_promising: bool,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<(), Error> {
+        let (complete, is_last) = (front.complete, front.lines.iter().all(|lines| lines.len() == front.complete));
+        let streak = if is_promising { MOST_WIDTH } else { 0 };
+        let mut turns =
+            Turns { front, open: &mut self.open, rule, untried_end: complete, streak, growth: steps.growth };
+
+        for _ in 0..if is_last { complete } else { MOST_TURNS } {
+            let before = turns.front.taken;
+            turns.untried_end = complete;
+            while turns.front.taken < turns.untried_end {
+                let filled = turns.fill_panel(&mut self.packed);
+                let (front, open) = (&mut *turns.front, &*turns.open);
+                steps.growth = turns.growth;
+                if let Err(Vanished) = filled {
+                    return Err(Error::NumericallySingular { col: front.left(Upper)[open.taken()] as usize });
+                }
+                if open.taken() > 0 {
+                    steps.record(open, SIDES.map(|side| front.left(side)))?;
+                    front.update(open.update(), &mut self.packed);
+                }
+            }
+            if [before, complete].contains(&turns.front.taken) {
+                break;
+            }
+        }
+
+        if is_last && front.taken < complete {
+            // The largest entry always passes, unless the values have overflowed.
+            return Err(Error::Overflow);
+        }
+        steps.counts.dense += if is_last && complete >= DENSE_FROM { complete } else { 0 };
+        Ok(())
+    }
+}
+
+impl<T: Number> Turns<'_, T> {
+    fn fill_panel(&mut self, packed: &mut Packed<T>) -> Result<(), Vanished> {
+        let (first, rule, mut careful) = (self.front.taken, self.rule, 0);
+        let width = MOST_WIDTH.min(self.front.complete - first);
+        self.open.reset(width, SIDES.map(|side| self.front.left(side).len()), self.front.is_mirrored);
+
+        loop {
+            let step = self.open.taken();
+            let room = width.min(self.untried_end - first).saturating_sub(step);
+            if room > 0 && self.streak >= LEAST_STREAK {
+                let next = step..step + room.min(self.streak);
+                self.open.sides().iter().for_each(|&side| self.front.load(side, step, next.clone(), self.open));
+                self.open.update_lines(next.clone(), 0, packed);
+                let have_passed = self.open.take_diagonal(next.clone(), packed, &mut |step| {
+                    rule.accepts_step(step).then(|| self.growth = step.growth().larger(self.growth)).is_some()
+                });
+                self.streak = if have_passed { self.streak + next.len() } else { 0 };
+                continue;
+            }
+
+            // A pair needs room for two.
+            if room == 0 || step + 2 > MOST_WIDTH || (step >= CAREFUL_WIDTH && careful >= MOST_CAREFUL) {
+                return Ok(());
+            }
+            careful += 1;
+            if !self.try_column()? {
+                self.untried_end -= 1;
+                self.swap_both(step, self.untried_end - first, step);
+            }
+        }
+    }
+
+    /// Makes line `k` of a side the row or the column at a place, with all updates.
+    fn load(&mut self, side: Side, k: usize, place: usize) {
+        self.front.load(side, place, k..k + 1, self.open);
+        self.open.update_line(side, k, place, 0);
+    }
+
+    /// Exchanges two places in the front, and in the first `count` lines of the panel.
+    fn swap_both(&mut self, a: usize, b: usize, count: usize) {
+        if a != b {
+            self.front.swap_both(self.front.taken + a, self.front.taken + b);
+            SIDES.into_iter().for_each(|side| self.open.swap(side, a, b, count));
+        }
+    }
+
+    /// Takes the next step in the next column, if that has a pivot in a complete row.
+    fn try_column(&mut self) -> Result<bool, Vanished> {
+        let (step, complete) = (self.open.taken(), self.front.complete - self.front.taken);
+        self.load(Lower, step, step);
+        let column = self.open.line(Lower, step);
+        let (diagonal, most) = (column[step].size(), largest_in(&column[step..]));
+        if most < T::TINY {
+            return if column[step].is_finite() { Err(Vanished) } else { Ok(false) };
+        }
+        let larger = |best: usize, row: usize| if column[row].size() > column[best].size() { row } else { best };
+        let best = (step..complete).fold(step, larger);
+
+        // The diagonal first: its pivots are the likeliest to stay stable when the values change.
+        let is_hopeless = best != step && !self.front.is_mirrored && diagonal < HOPELESS_SHARE * most;
+        if !is_hopeless && self.try_row(step, most) {
+            self.streak += 1;
+            return Ok(true);
+        }
+        self.streak = 0;
+        Ok(best != step && if self.front.is_mirrored { self.try_pair(best) } else { self.try_row(best, most) })
+    }
+
+    /// `most` is the largest entry of the next column.
+    fn try_row(&mut self, row: usize, most: f64) -> bool {
+        let step = self.open.taken();
+        let row_most = if self.front.is_mirrored {
+            most
+        } else {
+            self.load(Upper, step, row);
+            largest_in(&self.open.line(Upper, step)[step..])
+        };
+        let candidate = Candidate { pivot: self.open.line(Lower, step)[row], largest: [most, row_most] };
+        if !self.rule.accepts_step(candidate) {
+            return false;
+        }
+
+        if row != step {
+            self.front.swap(Lower, self.front.taken + step, self.front.taken + row);
+            self.open.swap(Lower, step, row, step + 1);
+        }
+        self.open.take();
+        self.growth = candidate.growth().larger(self.growth);
+        true
+    }
+
+    /// Takes the next column together with a later one, if neither can go alone (Bunch and Parlett, 1971).
+    fn try_pair(&mut self, partner: usize) -> bool {
+        let (step, first) = (self.open.taken(), self.front.taken);
+        self.swap_both(step + 1, partner, step + 1);
+        self.load(Lower, step + 1, step + 1);
+
+        let beyond = |k: usize| {
+            let line = self.open.line(Lower, k);
+            Candidate { pivot: line[k], largest: [largest_in(&line[step + 2..]); 2] }
+        };
+        let (across, pair) = (self.open.line(Lower, step)[step + 1], [beyond(step), beyond(step + 1)]);
+        let alone = Candidate { largest: pair[1].largest.map(|most| most.larger(across.size())), ..pair[1] };
+        if self.rule.accepts_step(alone) || !self.rule.accepts_pair(across, pair) {
+            self.swap_both(step + 1, partner, step);
+            return false;
+        }
+
+        self.growth = self.open.take_pair().larger(self.growth);
+        self.front.lines[Lower].swap(first + step, first + step + 1);
+        self.untried_end = self.untried_end.max(first + step + 2);
+        true
+    }
+}

@@ -1,0 +1,214 @@
+//! A dense *front*: some rows and columns of the matrix, less the updates of the steps so far.
+//!
+//! Its columns are stored in *strips*, each with memory of its own. A strip is one thread's share of the
+//! work, is given back once its columns are taken, and holds nothing above its first row if the front
+//! is *mirrored*: symmetric, and known by its lower triangle.
+
+use std::ops::Range;
+
+use crate::lu::base::memory::{Lack, reserve};
+use crate::lu::base::number::Number;
+use crate::lu::base::side::{Lower, Side, Upper};
+use crate::lu::numeric::dense::{Product, add_at};
+use crate::lu::numeric::open::OpenPanel;
+use crate::lu::numeric::product::{Packed, Target, sliver_rows};
+use crate::threads;
+
+/// The columns of a strip: whole slivers. Wider ones read the packed operands less often, and balance worse.
+const STRIP: usize = 96;
+/// Multiplications that repay sharing a front's strips among threads, and what moving an entry costs in those.
+const WORTH_SHARING: usize = 2_000_000;
+const WORK_PER_MOVE: usize = 30;
+
+pub struct Front<T> {
+    /// Its rows and its columns, by the block's numbers.
+    pub lines: [Vec<u32>; 2],
+    /// The places before `taken` are done with. Those up to `complete` have all their entries.
+    pub taken: usize,
+    pub complete: usize,
+    pub is_mirrored: bool,
+    /// Whether threads may share its work.
+    pub is_shared: bool,
+    strips: Vec<Strip<T>>,
+}
+
+struct Strip<T> {
+    cols: Range<usize>,
+    rows: Range<usize>,
+    values: Vec<T>,
+}
+
+impl<T> Strip<T> {
+    #[inline]
+    fn column(&self, col: usize) -> &[T] {
+        &self.values[(col - self.cols.start) * self.rows.len()..][..self.rows.len()]
+    }
+
+    #[inline]
+    fn column_mut(&mut self, col: usize) -> &mut [T] {
+        &mut self.values[(col - self.cols.start) * self.rows.len()..][..self.rows.len()]
+    }
+}
+
+/// What is left of an earlier front, with the ascending places of its rows and its columns in this one.
+pub struct Child<T> {
+    pub front: Front<T>,
+    pub places: [Vec<u32>; 2],
+}
+
+impl<T: Number> Front<T> {
+    /// The sum of the children.
+    pub fn new(
+        lines: [Vec<u32>; 2],
+        complete: usize,
+        [is_mirrored, is_shared]: [bool; 2],
+        children: &[Child<T>],
+    ) -> Result<Self, Lack> {
+        let (rows, cols) = (lines[Lower].len(), lines[Upper].len());
+        let mut strips = Vec::with_capacity(cols.div_ceil(STRIP));
+        for start in (0..cols).step_by(STRIP) {
+            let rows = if is_mirrored { start } else { 0 }..rows;
+            let mut strip = Strip { cols: start..cols.min(start + STRIP), rows, values: Vec::new() };
+            reserve(&mut strip.values, strip.cols.len() * strip.rows.len() + sliver_rows::<T>())?;
+            strips.push(strip);
+        }
+
+        // Each strip is summed while it is still in the cache from being cleared.
+        let mut front = Self { lines, taken: 0, complete, is_mirrored, is_shared, strips };
+        front.for_each_strip(WORK_PER_MOVE, &|strip| {
+            strip.values.resize(strip.cols.len() * strip.rows.len() + sliver_rows::<T>(), T::zero());
+            children.iter().for_each(|child| child.add_to(strip));
+        });
+        Ok(front)
+    }
+
+    /// The rows, or the columns, that are left.
+    pub fn left(&self, side: Side) -> &[u32] {
+        &self.lines[side][self.taken..]
+    }
+
+    /// Runs a job, which costs this much for each entry, on the strips that are left.
+    fn for_each_strip(&mut self, work_per_entry: usize, job: &(dyn Fn(&mut Strip<T>) + Sync)) {
+        let work = self.left(Lower).len() * self.left(Upper).len() * work_per_entry;
+        let strips = self.strips[self.taken / STRIP..].iter_mut();
+        if self.is_shared && work >= WORTH_SHARING && threads::count() > 1 {
+            threads::map(strips.collect(), &job);
+        } else {
+            strips.for_each(job);
+        }
+    }
+
+    /// A column from row `first` on, which must be stored.
+    #[inline]
+    pub fn column(&self, col: usize, first: usize) -> &[T] {
+        let strip = &self.strips[col / STRIP];
+        &strip.column(col)[first - strip.rows.start..]
+    }
+
+    /// A column, and its first row that is stored.
+    #[inline]
+    pub fn column_mut(&mut self, col: usize) -> (&mut [T], usize) {
+        let strip = &mut self.strips[col / STRIP];
+        let first = strip.rows.start;
+        (strip.column_mut(col), first)
+    }
+
+    #[inline]
+    pub fn at(&mut self, row: usize, col: usize) -> &mut T {
+        let (column, first) = self.column_mut(col);
+        &mut column[row - first]
+    }
+
+    /// Copies the rows or the columns from place `first` of a panel on into some of its lines.
+    pub fn load(&self, side: Side, first: usize, lines: Range<usize>, open: &mut OpenPanel<T>) {
+        let first = self.taken + first;
+        if side == Lower {
+            for (col, k) in (first..).zip(lines) {
+                open.line_mut(Lower, k)[k..].copy_from_slice(self.column(col, self.taken + k));
+            }
+            return;
+        }
+
+        let (height, values) = (open.height(Upper), open.lines_mut(Upper));
+        for place in lines.start..height {
+            let column = &self.column(self.taken + place, first)[..lines.len()];
+            lines.clone().zip(column).for_each(|(k, &value)| values[k * height + place] = value);
+        }
+    }
+
+    /// Exchanges two rows, or two columns, of a front that is not mirrored.
+    pub fn swap(&mut self, side: Side, a: usize, b: usize) {
+        self.lines[side].swap(a, b);
+        if side == Lower {
+            (self.taken..self.lines[Upper].len()).for_each(|col| self.column_mut(col).0.swap(a, b));
+        } else {
+            self.swap_tails(a, b, self.taken);
+        }
+    }
+
+    /// Exchanges two rows and the same two columns, `a` the earlier. Lines before it are not read again.
+    pub fn swap_both(&mut self, a: usize, b: usize) {
+        if !self.is_mirrored {
+            self.swap(Lower, a, b);
+            return self.swap(Upper, a, b);
+        }
+
+        self.lines.iter_mut().for_each(|lines| lines.swap(a, b));
+        for col in self.taken..a {
+            let (column, first) = self.column_mut(col);
+            column.swap(a - first, b - first);
+        }
+        let mut swap = |(row, col), (other_row, other_col)| {
+            let value = *self.at(row, col);
+            *self.at(row, col) = std::mem::replace(self.at(other_row, other_col), value);
+        };
+        swap((a, a), (b, b));
+        (a + 1..b).for_each(|between| swap((between, a), (b, between)));
+        self.swap_tails(a, b, b + 1);
+    }
+
+    /// Exchanges two columns from row `first` on, `a` the earlier.
+    fn swap_tails(&mut self, a: usize, b: usize, first: usize) {
+        let len = self.lines[Lower].len() - first;
+        let (one, other) = match self.strips.get_disjoint_mut([a / STRIP, b / STRIP]) {
+            Ok([one, other]) => (one.column_mut(a), other.column_mut(b)),
+            Err(_) => {
+                let Strip { cols, rows, values } = &mut self.strips[a / STRIP];
+                let (before, from) = values.split_at_mut((b - cols.start) * rows.len());
+                (&mut before[(a - cols.start) * rows.len()..][..rows.len()], &mut from[..rows.len()])
+            }
+        };
+        one.iter_mut().rev().zip(other.iter_mut().rev()).take(len).for_each(|(one, other)| std::mem::swap(one, other));
+    }
+
+    /// Subtracts the product of a panel's steps from the rest, and is done with their places.
+    pub fn update(&mut self, product: Product<'_, T>, packed: &mut Packed<T>) {
+        let old = self.taken;
+        self.taken += product.depth;
+        self.strips[old / STRIP..self.taken / STRIP].iter_mut().for_each(|strip| strip.values = Vec::new());
+        if product.left.rows == 0 || product.right.rows == 0 {
+            return;
+        }
+
+        let (taken, is_lower) = (self.taken, self.is_mirrored);
+        packed.pack(product, taken);
+        self.for_each_strip(product.depth, &|Strip { cols, rows, values }| {
+            let (row, col) = (rows.start.max(taken / sliver_rows::<T>() * sliver_rows::<T>()), cols.start.max(taken));
+            let (stride, values) = (rows.len(), &mut values[(col - cols.start) * rows.len() + row - rows.start..]);
+            packed.subtract(Target { values, stride, rows: row..rows.end, cols: col..cols.end, is_lower });
+        });
+    }
+}
+
+impl<T: Number> Child<T> {
+    fn add_to(&self, strip: &mut Strip<T>) {
+        let (Self { front, places: [rows, cols] }, first_row) = (self, strip.rows.start as u32);
+        let [start, end] =
+            [strip.cols.start, strip.cols.end].map(|col| cols.partition_point(|&place| (place as usize) < col));
+        for (j, &col) in (start..).zip(&cols[start..end]) {
+            let first = if front.is_mirrored { j } else { 0 };
+            let column = front.column(front.taken + j, front.taken + first);
+            add_at(strip.column_mut(col as usize), first_row, &rows[first..], column);
+        }
+    }
+}

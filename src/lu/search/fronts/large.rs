@@ -1,0 +1,118 @@
+//! Sums a front of any size, has it factored, and passes on what it leaves.
+
+use std::ops::Range;
+
+use super::Worker;
+use super::front::{Child, Front};
+use super::small::MOST_LINES;
+use crate::Error;
+use crate::graph::NONE;
+use crate::lu::base::number::Number;
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+
+impl<T: Number> Worker<'_, '_, T> {
+    /// Its lines are those that were delayed, then its `own` pivots, then the rest, ascending. So the lines
+    /// of a large child keep their order.
+    #[inline(never)]
+    pub(super) fn take_large(&mut self, node: usize, own: Range<u32>) -> Result<(), Error> {
+        let (job, is_mirrored) = (self.job, self.job.settings.is_mirrored);
+        let children: Vec<Front<T>> = std::iter::from_fn(|| self.waiting.take_large(node)).collect();
+        let (rows, complete) = self.list(Lower, node, own.clone(), &children);
+        let cols = if is_mirrored { rows.clone() } else { self.list(Upper, node, own.clone(), &children).0 };
+
+        let [row_places, col_places] = &self.tools.places;
+        let places = [row_places, if is_mirrored { row_places } else { col_places }];
+        let child = |front: Front<T>| {
+            let places = SIDES.map(|side| front.left(side).iter().map(|&line| places[side][line as usize]).collect());
+            Child { front, places }
+        };
+        let children: Vec<Child<T>> = children.into_iter().map(child).collect();
+        let front = Front::new([rows, cols], complete, [is_mirrored, !job.tree.forks.is_empty()], &children);
+        let mut front = front.map_err(|lack| self.steps.lack(lack))?;
+        drop(children);
+
+        let first_place = complete - own.len();
+        for &side in &SIDES[..if is_mirrored { 1 } else { 2 }] {
+            let (arrows, listed) = (&self.tools.arrows, if job.source.is_paired { Lower } else { side });
+            for (entry, &value) in arrows.entries(listed, &own).iter().zip(arrows.values(listed, side, &own)) {
+                let (pivot, member) =
+                    (first_place + (entry.pivot - own.start) as usize, places[side][entry.member as usize] as usize);
+                match side {
+                    Lower => *front.at(member, pivot) += value,
+                    Upper if member != pivot => *front.at(pivot, member) += value,
+                    Upper => {}
+                }
+            }
+        }
+        for (pivot, place) in own.clone().zip(first_place..) {
+            *front.at(place, place) += self.waiting.diagonal(pivot).map_or(T::zero(), |left| *left);
+        }
+
+        while let Some(small) = self.waiting.take_small(node) {
+            let mut rows = [0; MOST_LINES];
+            rows.iter_mut()
+                .zip(small.left(Lower))
+                .for_each(|(place, &row)| *place = places[Lower][row as usize] as usize);
+            for (j, &col) in small.left(Upper).iter().enumerate() {
+                let col = places[Upper][col as usize] as usize;
+                let (column, first) = front.column_mut(col);
+                let is_stored = |entry: &(&usize, &T)| !is_mirrored || *entry.0 >= col;
+                rows.iter()
+                    .zip(small.column(j))
+                    .filter(is_stored)
+                    .for_each(|(&row, &value)| column[row - first] += value);
+            }
+        }
+
+        self.tools.dense.factor(&mut front, job.settings.rule, complete == own.len(), self.steps)?;
+        self.leave(front);
+        Ok(())
+    }
+
+    /// The front's rows or its columns, whose places it notes, and how many of them are complete.
+    fn list(&mut self, side: Side, node: usize, own: Range<u32>, children: &[Front<T>]) -> (Vec<u32>, usize) {
+        let Self { job, waiting, tools, .. } = self;
+        let leftovers = || {
+            let small = waiting.smalls(node).map(|small| small.left(side).split_at(small.delayed()));
+            children.iter().map(|front| front.left(side).split_at(front.complete - front.taken)).chain(small)
+        };
+        let delayed: usize = leftovers().map(|(delayed, _)| delayed.len()).sum();
+        let mut lines = Vec::with_capacity(delayed + own.len() + job.tree.nodes[node].border as usize);
+        leftovers().for_each(|(delayed, _)| lines.extend_from_slice(delayed));
+        lines.extend(own.clone());
+
+        let (complete, places) = (lines.len(), &mut tools.places[side][..]);
+        let mut add = |line: u32| {
+            if line >= own.end && lines.get(places[line as usize] as usize) != Some(&line) {
+                places[line as usize] = lines.len() as u32;
+                lines.push(line);
+            }
+        };
+        leftovers().for_each(|(_, rest)| rest.iter().copied().for_each(&mut add));
+        let is_listed =
+            |&listed: &Side| if job.source.is_paired { listed == Lower } else { listed == side || job.is_aligned };
+        for listed in SIDES.into_iter().filter(is_listed) {
+            tools.arrows.entries(listed, &own).iter().for_each(|entry| add(entry.member));
+        }
+
+        lines[complete..].sort_unstable();
+        (0..).zip(&lines).for_each(|(place, &line)| places[line as usize] = place);
+        (lines, complete)
+    }
+
+    fn leave(&mut self, mut front: Front<T>) {
+        let [row, col] = SIDES.map(|side| front.lines[side].get(front.complete).copied().unwrap_or(NONE));
+        if front.taken == front.complete && row.max(col) == NONE {
+            return;
+        }
+
+        self.delays += front.complete - front.taken;
+        let parent = self.job.node_of[row.min(col) as usize];
+        if SIDES.iter().all(|&side| front.left(side).len() <= MOST_LINES) {
+            self.waiting.blank().copy(&mut front);
+            self.waiting.add_blank(parent);
+        } else {
+            self.waiting.add_large(parent, front);
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! What fronts have left, until the turn of the front that needs it.
+
+use std::ops::Range;
+
+use super::front::Front;
+use super::small::Small;
+use crate::graph::NONE;
+use crate::lu::base::number::Number;
+
+/// What is left for a later front, with that front's number.
+pub enum Leftover<T> {
+    Small(u32, Small<T>),
+    Large(u32, Front<T>),
+}
+
+/// The small leftovers of one front.
+#[derive(Clone, Copy)]
+struct List {
+    first: u32,
+    /// Their delayed pivots.
+    delayed: u32,
+}
+
+pub struct Waiting<T> {
+    nodes: Range<usize>,
+    /// What is left for the diagonal alone, from this pivot on. Most of a network's fronts leave no more.
+    first_pivot: u32,
+    diagonal: Vec<T>,
+    /// One for each of the nodes.
+    lists: Vec<List>,
+    /// Each with the next of its list. The free ones, which keep their memory, are a list too.
+    small: Vec<(Small<T>, u32)>,
+    free: u32,
+    /// The next to be needed is the last.
+    large: Vec<(u32, Front<T>)>,
+    /// Those for fronts past the range.
+    later: Vec<Leftover<T>>,
+}
+
+impl<T: Number> Waiting<T> {
+    pub fn new(nodes: Range<usize>, pivots: Range<u32>, leftovers: Vec<Leftover<T>>) -> Self {
+        let lists = vec![List { first: NONE, delayed: 0 }; nodes.len()];
+        let (first_pivot, diagonal) = (pivots.start, vec![T::zero(); pivots.len()]);
+        let mut waiting = Self {
+            nodes,
+            first_pivot,
+            diagonal,
+            lists,
+            small: Vec::new(),
+            free: NONE,
+            large: Vec::new(),
+            later: Vec::new(),
+        };
+        for leftover in leftovers {
+            match leftover {
+                Leftover::Small(node, small) => {
+                    *waiting.blank() = small;
+                    waiting.add_blank(node);
+                }
+                Leftover::Large(node, front) => waiting.add_large(node, front),
+            }
+        }
+        waiting
+    }
+
+    pub fn into_leftovers(self) -> Vec<Leftover<T>> {
+        self.later
+    }
+
+    /// What waits for a pivot, if that is one of these fronts'.
+    #[inline]
+    pub fn diagonal(&mut self, pivot: u32) -> Option<&mut T> {
+        self.diagonal.get_mut((pivot - self.first_pivot) as usize)
+    }
+
+    /// Room for a small leftover, which [`add_blank`](Self::add_blank) then keeps.
+    #[inline]
+    pub fn blank(&mut self) -> &mut Small<T> {
+        if self.free == NONE {
+            self.free = self.small.len() as u32;
+            self.small.push((Small::default(), NONE));
+        }
+        &mut self.small[self.free as usize].0
+    }
+
+    #[inline]
+    pub fn add_blank(&mut self, node: u32) {
+        let Some(list) = self.lists.get_mut(node as usize - self.nodes.start) else {
+            let small = std::mem::take(self.blank());
+            return self.later.push(Leftover::Small(node, small));
+        };
+
+        let (small, next) = &mut self.small[self.free as usize];
+        list.delayed += small.delayed() as u32;
+        self.free = std::mem::replace(next, std::mem::replace(&mut list.first, self.free));
+    }
+
+    pub fn add_large(&mut self, node: u32, front: Front<T>) {
+        if node as usize >= self.nodes.end {
+            return self.later.push(Leftover::Large(node, front));
+        }
+        self.large.insert(self.large.partition_point(|other| other.0 >= node), (node, front));
+    }
+
+    /// The delayed pivots that wait for the next front, unless something large does.
+    #[inline]
+    pub fn small_delays(&self, node: usize) -> Option<u32> {
+        let has_large = self.large.last().is_some_and(|last| last.0 as usize == node);
+        (!has_large).then(|| self.lists[node - self.nodes.start].delayed)
+    }
+
+    pub fn smalls(&self, node: usize) -> impl Iterator<Item = &Small<T>> {
+        let first = self.small.get(self.lists[node - self.nodes.start].first as usize);
+        std::iter::successors(first, |(_, next)| self.small.get(*next as usize)).map(|(small, _)| small)
+    }
+
+    /// They come in the order of [`smalls`](Self::smalls).
+    #[inline]
+    pub fn take_small(&mut self, node: usize) -> Option<&Small<T>> {
+        let list = &mut self.lists[node - self.nodes.start];
+        let (small, next) = self.small.get_mut(list.first as usize)?;
+        list.first = std::mem::replace(next, std::mem::replace(&mut self.free, list.first));
+        Some(small)
+    }
+
+    pub fn take_large(&mut self, node: usize) -> Option<Front<T>> {
+        self.large.pop_if(|last| last.0 as usize == node).map(|(_, front)| front)
+    }
+}

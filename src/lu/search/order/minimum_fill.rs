@@ -1,0 +1,305 @@
+//! Approximate minimum mean fill on a quotient graph (Rothberg and Eisenstat, "Node selection
+//! strategies for bottom-up sparse matrix ordering", 1998, on the degree bounds of Amestoy, Davis and
+//! Duff, 1996).
+//!
+//! A vertex that is taken becomes a *clique* of its neighbours, and absorbs the cliques that it was
+//! in, so no fill is ever stored. A vertex's score is the pairs of its neighbours that no clique of
+//! its own joins yet, shared among the unknowns that it stands for.
+
+use super::Order;
+use super::graph::Graph;
+use crate::graph::{Buckets, NONE, graded_key, most_sparse_degree, places};
+
+/// A vertex, and after its turn a clique.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    /// A vertex lists its cliques and then its other neighbours; a clique lists its vertices.
+    start: u32,
+    cliques: u32,
+    len: u32,
+    /// The unknowns of a vertex: zero once it is taken or merged.
+    weight: u32,
+    /// For a vertex, a bound on the unknowns beside it. For a clique, its unknowns: zero once absorbed.
+    degree: u32,
+    /// The last step with the vertex in its clique, or that set the clique's `outside`.
+    step: u32,
+    /// The clique's unknowns that are not in the newest one.
+    outside: u32,
+    /// The next of the vertices that are taken together.
+    follower: u32,
+}
+
+/// What a step learns of a vertex of its clique.
+#[derive(Clone, Copy)]
+struct Beside {
+    vertex: u32,
+    /// A sum over its list, and the previous vertex whose sum falls in the same slot.
+    checksum: u32,
+    rival: u32,
+    /// A bound on its neighbours outside the new clique, in unknowns.
+    outside: u32,
+    /// Twice the pairs of its neighbours that older cliques join, and the new one does not.
+    joined: u64,
+}
+
+struct Quotient {
+    nodes: Vec<Node>,
+    lists: Vec<u32>,
+    /// The last vertex of each chain of followers.
+    tails: Vec<u32>,
+    queue: Buckets,
+    step: u32,
+    /// The unknowns that are left.
+    left: u32,
+    /// The cliques that the last step has absorbed.
+    absorbed: Vec<u32>,
+    beside: Vec<Beside>,
+    /// The last of `beside` in each slot of checksums; [`NONE`] between steps.
+    slots: Vec<u32>,
+    marks: Vec<u32>,
+    mark: u32,
+}
+
+/// Adds the vertices of `kernel` to `order`. The dense ones, the *hubs*, go last.
+pub(super) fn order(graph: &Graph, kernel: &[u32], order: &mut Order) {
+    let most_degree = most_sparse_degree(kernel.len());
+    let (hubs, sparse): (Vec<u32>, Vec<u32>) =
+        kernel.iter().partition(|&&vertex| graph.neighbours.degree(vertex) > most_degree);
+    let mut hub_weight = hubs.iter().map(|&hub| graph.weight(hub)).sum();
+
+    let (mut quotient, mut last_places) = (Quotient::new(graph, &sparse), vec![0; sparse.len()]);
+    while let Some(pivot) = quotient.queue.pop() {
+        let (mut taken, border) = quotient.eliminate(pivot);
+        for clique in quotient.absorbed.drain(..) {
+            order.heirs[last_places[clique as usize] as usize] = sparse[pivot as usize];
+        }
+
+        let mut vertex = pivot;
+        while vertex != NONE {
+            let follower = quotient.nodes[vertex as usize].follower;
+            let heir = sparse.get(follower as usize).or(hubs.first()).copied().unwrap_or(NONE);
+            taken -= graph.weight(sparse[vertex as usize]);
+            order.push(sparse[vertex as usize], taken + border + hub_weight, heir);
+            vertex = follower;
+        }
+        last_places[pivot as usize] = order.vertices.len() as u32 - 1;
+    }
+    for (number, &hub) in hubs.iter().enumerate() {
+        hub_weight -= graph.weight(hub);
+        order.push(hub, hub_weight, hubs.get(number + 1).copied().unwrap_or(NONE));
+    }
+}
+
+/// From twice the pairs that are not joined. Dividing by the whole weight lets one clique swallow a
+/// long mesh from its end, and not dividing gains little on minimum degree; the root beats both.
+#[inline]
+fn key(doubled_fill: u64, weight: u32) -> u32 {
+    graded_key((doubled_fill as f32 / (weight as f32).sqrt()) as u64)
+}
+
+#[inline]
+fn doubled_pairs(count: u32) -> u64 {
+    u64::from(count) * u64::from(count.saturating_sub(1))
+}
+
+impl Quotient {
+    fn new(graph: &Graph, vertices: &[u32]) -> Self {
+        let (n, lines) =
+            (vertices.len(), graph.neighbours.select(vertices.iter().copied(), &places(vertices, graph.len())));
+        let weights: Vec<u32> = vertices.iter().map(|&vertex| graph.weight(vertex)).collect();
+        let node = |(vertex, list): (usize, &[u32])| Node {
+            start: lines.starts[vertex],
+            len: list.len() as u32,
+            weight: weights[vertex],
+            degree: list.iter().map(|&other| weights[other as usize]).sum(),
+            follower: NONE,
+            ..Node::default()
+        };
+        let nodes: Vec<Node> = lines.iter().enumerate().map(node).collect();
+
+        let mut queue = Buckets::new(n);
+        (0..).zip(&nodes).for_each(|(vertex, node)| queue.set(vertex, key(doubled_pairs(node.degree), node.weight)));
+        Self {
+            nodes,
+            lists: lines.members,
+            tails: (0..n as u32).collect(),
+            queue,
+            step: 0,
+            left: weights.iter().sum(),
+            absorbed: Vec::new(),
+            beside: Vec::new(),
+            slots: vec![NONE; n.next_power_of_two().min(1 << 12)],
+            marks: vec![0; n],
+            mark: 0,
+        }
+    }
+
+    /// Returns the unknowns that were taken, and those in their clique.
+    fn eliminate(&mut self, pivot: u32) -> (u32, u32) {
+        self.step += 1;
+        let mut taken = std::mem::take(&mut self.nodes[pivot as usize].weight);
+        let start = self.lists.len();
+        let mut border = self.gather_clique(pivot);
+        self.count_outside(start);
+
+        self.beside.clear();
+        for at in start..self.lists.len() {
+            let vertex = self.lists[at];
+            let beside = self.prune(vertex, pivot);
+            if beside.outside > 0 {
+                self.merge_or_add(beside);
+            } else {
+                // It has no neighbour but the clique, so it follows at no cost.
+                let weight = self.follow(pivot, vertex);
+                (taken, border) = (taken + weight, border - weight);
+            }
+        }
+        self.left -= taken;
+
+        self.lists.truncate(start);
+        for at in 0..self.beside.len() {
+            self.score(self.beside[at], border);
+        }
+        let clique = &mut self.nodes[pivot as usize];
+        (clique.start, clique.len, clique.degree) = (start as u32, self.beside.len() as u32, border);
+        (taken, border)
+    }
+
+    /// Lists the pivot's neighbours at the end of `lists`, absorbs its cliques, and counts their unknowns.
+    #[inline]
+    fn gather_clique(&mut self, pivot: u32) -> u32 {
+        let (Node { start, cliques, len, .. }, mut border) = (self.nodes[pivot as usize], 0);
+        for at in start..=start + cliques {
+            let sources = if at < start + cliques {
+                let clique = &mut self.nodes[self.lists[at as usize] as usize];
+                if std::mem::take(&mut clique.degree) == 0 {
+                    continue;
+                }
+                self.absorbed.push(self.lists[at as usize]);
+                clique.start..clique.start + clique.len
+            } else {
+                at..start + len
+            };
+            for source in sources {
+                let vertex = self.lists[source as usize];
+                let node = &mut self.nodes[vertex as usize];
+                if (node.weight > 0) & (node.step != self.step) {
+                    node.step = self.step;
+                    border += node.weight;
+                    self.lists.push(vertex);
+                }
+            }
+        }
+        border
+    }
+
+    /// For each clique that meets the new one, which starts at `first`, what it has outside.
+    #[inline]
+    fn count_outside(&mut self, first: usize) {
+        for &vertex in &self.lists[first..] {
+            let Node { start, cliques, weight, .. } = self.nodes[vertex as usize];
+            for &clique in &self.lists[start as usize..][..cliques as usize] {
+                let clique = &mut self.nodes[clique as usize];
+                let before = if clique.step == self.step { clique.outside } else { clique.degree };
+                (clique.step, clique.outside) = (self.step, before.saturating_sub(weight));
+            }
+        }
+    }
+
+    /// Drops from the vertex's list all that the new clique covers, and adds that clique.
+    #[inline]
+    fn prune(&mut self, vertex: u32, pivot: u32) -> Beside {
+        let Node { start, cliques, len, weight, .. } = self.nodes[vertex as usize];
+        let list = &mut self.lists[start as usize..][..len as usize];
+        let (mut kept, mut outside, mut joined, mut checksum) = (0, 0u32, 0u64, 0u32);
+
+        for at in 0..cliques as usize {
+            let clique = &mut self.nodes[list[at] as usize];
+            if clique.outside == 0 {
+                if std::mem::take(&mut clique.degree) > 0 {
+                    self.absorbed.push(list[at]);
+                }
+                continue;
+            }
+            let shared = clique.degree - clique.outside - weight;
+            outside = outside.saturating_add(clique.outside);
+            joined = joined
+                .saturating_add(doubled_pairs(clique.outside) + 2 * u64::from(clique.outside) * u64::from(shared));
+            checksum = checksum.wrapping_add(list[at]);
+            list[kept] = list[at];
+            kept += 1;
+        }
+        let kept_cliques = kept;
+
+        for at in cliques as usize..list.len() {
+            let (other, node) = (list[at], &self.nodes[list[at] as usize]);
+            let is_outside = u32::from((node.weight > 0) & (node.step != self.step));
+            outside = outside.saturating_add(is_outside * node.weight);
+            checksum = checksum.wrapping_add(is_outside * other);
+            list[kept] = other;
+            kept += is_outside as usize;
+        }
+
+        // The pivot or one of its cliques has left the list, so there is room.
+        list[kept] = list[kept_cliques];
+        list[kept_cliques] = pivot;
+        let node = &mut self.nodes[vertex as usize];
+        (node.cliques, node.len) = (kept_cliques as u32 + 1, kept as u32 + 1);
+        Beside { vertex, checksum, rival: NONE, outside, joined }
+    }
+
+    /// Merges the vertex into an earlier one of the clique with the same list, or else keeps it.
+    #[inline]
+    fn merge_or_add(&mut self, beside: Beside) {
+        let slot = beside.checksum as usize & (self.slots.len() - 1);
+        let mut rival = self.slots[slot];
+        while rival != NONE {
+            let other = self.beside[rival as usize];
+            if other.checksum == beside.checksum && self.are_twins(other.vertex, beside.vertex) {
+                let weight = self.follow(other.vertex, beside.vertex);
+                self.nodes[other.vertex as usize].weight += weight;
+                // The twin is no neighbour any more.
+                let joined = &mut self.beside[rival as usize].joined;
+                *joined = joined.saturating_sub(2 * u64::from(other.outside) * u64::from(weight));
+                return;
+            }
+            rival = other.rival;
+        }
+        let rival = std::mem::replace(&mut self.slots[slot], self.beside.len() as u32);
+        self.beside.push(Beside { rival, ..beside });
+    }
+
+    fn are_twins(&mut self, a: u32, b: u32) -> bool {
+        let [a, b] = [a, b].map(|vertex| {
+            let Node { start, len, .. } = self.nodes[vertex as usize];
+            &self.lists[start as usize..][..len as usize]
+        });
+        self.mark += 1;
+        a.iter().for_each(|&node| self.marks[node as usize] = self.mark);
+        a.len() == b.len() && b.iter().all(|&node| self.marks[node as usize] == self.mark)
+    }
+
+    /// From now on the vertex is taken with `leader`. Returns its weight.
+    #[inline]
+    fn follow(&mut self, leader: u32, vertex: u32) -> u32 {
+        self.nodes[self.tails[leader as usize] as usize].follower = vertex;
+        self.tails[leader as usize] = self.tails[vertex as usize];
+        self.queue.remove(vertex);
+        std::mem::take(&mut self.nodes[vertex as usize].weight)
+    }
+
+    /// Queues the vertex afresh, and lists it in the new clique, which has `border` unknowns.
+    #[inline]
+    fn score(&mut self, Beside { vertex, checksum, outside, joined, .. }: Beside, border: u32) {
+        let slot = checksum as usize & (self.slots.len() - 1);
+        self.slots[slot] = NONE;
+        self.lists.push(vertex);
+
+        let node = &mut self.nodes[vertex as usize];
+        let within = border - node.weight;
+        node.degree = (node.degree.min(outside) + within).min(self.left - node.weight);
+        let fill = doubled_pairs(outside.saturating_add(within)).saturating_sub(doubled_pairs(within) + joined);
+        let most_fill = doubled_pairs(node.degree).saturating_sub(doubled_pairs(within));
+        self.queue.set(vertex, key(fill.min(most_fill), node.weight));
+    }
+}

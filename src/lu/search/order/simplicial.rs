@@ -1,0 +1,129 @@
+//! Takes vertices whose neighbours all meet, for as long as there are any.
+//!
+//! In a symmetric pattern with a full diagonal these are the bisimplicial edges: any other such edge
+//! joins two equal lines (Golumbic and Goss, 1978). So a pattern that needs no fill ends here.
+
+use super::Order;
+use super::graph::Graph;
+use crate::graph::{Buckets, NONE};
+
+/// The degree of a vertex that was taken.
+const GONE: u32 = u32::MAX;
+/// Vertices with up to this many neighbours are tested in any order. A queue would cost more than their tests.
+const SHORT: u32 = 8;
+/// A list this many times longer than the one sought in it is searched, and not read through.
+const LOPSIDED: usize = 8;
+
+#[derive(Clone, Copy)]
+struct Vertex {
+    /// Its neighbours are `members[start..end]`: ascending, and some of them gone.
+    start: u32,
+    end: u32,
+    degree: u32,
+    /// The last vertex taken beside it, plus one. Those with the same one all meet.
+    clique: u32,
+    is_stacked: bool,
+}
+
+struct Untested {
+    short: Vec<u32>,
+    long: Buckets,
+}
+
+impl Untested {
+    #[inline]
+    fn add(&mut self, number: u32, vertex: &mut Vertex) {
+        if vertex.degree > SHORT {
+            self.long.set(number, vertex.degree);
+        } else if !std::mem::replace(&mut vertex.is_stacked, true) {
+            self.short.push(number);
+        }
+    }
+}
+
+pub(super) struct Peeling {
+    vertices: Vec<Vertex>,
+    members: Vec<u32>,
+}
+
+impl Peeling {
+    /// Adds them to `order`, with no heirs.
+    pub fn new(graph: &Graph, order: &mut Order) -> Self {
+        let vertex = |ends: &[u32]| Vertex {
+            start: ends[0],
+            end: ends[1],
+            degree: ends[1] - ends[0],
+            clique: 0,
+            is_stacked: false,
+        };
+        let vertices = graph.neighbours.starts.windows(2).map(vertex).collect();
+        let mut peeling = Self { vertices, members: graph.neighbours.members.clone() };
+
+        // Short lines go first, so that a hub is not read again for each of its leaves.
+        let mut untested = Untested { short: Vec::with_capacity(graph.len()), long: Buckets::new(graph.len()) };
+        (0..graph.len() as u32)
+            .zip(&mut peeling.vertices)
+            .rev()
+            .for_each(|(number, vertex)| untested.add(number, vertex));
+
+        while let Some(vertex) = untested.short.pop().or_else(|| untested.long.pop()) {
+            peeling.vertices[vertex as usize].is_stacked = false;
+            if peeling.vertices[vertex as usize].degree == GONE || !peeling.is_simplicial(vertex) {
+                continue;
+            }
+            let (Vertex { start, end, .. }, mut border) = (peeling.vertices[vertex as usize], 0);
+            peeling.vertices[vertex as usize].degree = GONE;
+            for &other in &peeling.members[start as usize..end as usize] {
+                let neighbour = &mut peeling.vertices[other as usize];
+                (neighbour.degree, neighbour.clique) = (neighbour.degree - 1, vertex + 1);
+                untested.add(other, neighbour);
+                border += graph.weight(other);
+            }
+            order.push(vertex, border, NONE);
+        }
+        peeling
+    }
+
+    /// The vertices that are left, ascending.
+    pub fn kernel(&self) -> Vec<u32> {
+        (0..).zip(&self.vertices).filter(|pair| pair.1.degree != GONE).map(|(vertex, _)| vertex).collect()
+    }
+
+    /// For a vertex that was taken, those that it had then.
+    #[inline]
+    pub fn neighbours(&self, vertex: u32) -> &[u32] {
+        let Vertex { start, end, .. } = self.vertices[vertex as usize];
+        &self.members[start as usize..end as usize]
+    }
+
+    /// It also drops the vertex's neighbours that are gone.
+    #[inline]
+    fn is_simplicial(&mut self, vertex: u32) -> bool {
+        let Vertex { start, end, degree, clique, .. } = self.vertices[vertex as usize];
+        let members = &mut self.members[start as usize..end as usize];
+        let (mut kept, mut least) = (0, GONE);
+        for at in 0..members.len() {
+            let degree = self.vertices[members[at] as usize].degree;
+            members[kept] = members[at];
+            kept += usize::from(degree != GONE);
+            least = least.min(degree);
+        }
+        self.vertices[vertex as usize].end = start + kept as u32;
+
+        // Only pairs with a member outside the known clique need a look.
+        let own = self.neighbours(vertex);
+        let is_known = |other: u32| clique != 0 && self.vertices[other as usize].clique == clique;
+        degree <= 1 || (least >= degree && own.iter().all(|&other| is_known(other) || self.meets_all(other, own)))
+    }
+
+    /// Whether the vertex meets each of the sorted `others` but itself.
+    #[inline]
+    fn meets_all(&self, vertex: u32, others: &[u32]) -> bool {
+        let (own, mut sought) = (self.neighbours(vertex), others.iter().filter(|&&other| other != vertex));
+        if own.len() > LOPSIDED * others.len() {
+            return sought.all(|other| own.binary_search(other).is_ok());
+        }
+        let mut rest = own.iter();
+        sought.all(|other| rest.find(|&member| member >= other) == Some(other))
+    }
+}

@@ -1,0 +1,129 @@
+//! The one look at a matrix, from which [`choice`](super::choice) decides how to factor it.
+
+use crate::Error;
+use crate::graph::{NONE, Singletons, maximum_matching, places};
+use crate::lu::accuracy::equilibrium::Equilibrium;
+use crate::lu::base::crossed::Crossed;
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::Scaling;
+use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::stored::{Pattern, Stored};
+use crate::lu::base::value::Size;
+
+/// Mirror images may differ by this many ε of their line's largest entry off the diagonal, as those
+/// do that were summed in two orders.
+const ASYMMETRY: f64 = 4.0;
+
+pub struct Survey<'a> {
+    pub crossed: Crossed<'a>,
+    /// The lines that they leave are the *core*.
+    pub singletons: Singletons,
+    /// Whether the core's values are symmetric. So is its scaling then.
+    pub has_symmetric_values: bool,
+    pub equilibrium: Equilibrium,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new<T: Number>(matrix: &'a Stored<T>) -> Self {
+        let crossed = Crossed::new(&matrix.pattern);
+        let singletons = Singletons::new(crossed.lines(Upper), crossed.lines(Lower));
+        let has_symmetric_values =
+            has_square_core(&singletons) && has_symmetric_values(&crossed, &matrix.values, &singletons);
+        let equilibrium = Equilibrium::new(matrix, &crossed, &singletons, has_symmetric_values);
+        Self { crossed, singletons, has_symmetric_values, equilibrium }
+    }
+
+    /// With other units, in which the values are not symmetric.
+    pub fn with_scaling(self, scaling: Scaling) -> Self {
+        Self { has_symmetric_values: false, equilibrium: Equilibrium { scaling, ..self.equilibrium }, ..self }
+    }
+
+    pub fn into_equilibrium(self) -> Equilibrium {
+        self.equilibrium
+    }
+
+    pub fn core_cols(&self) -> Vec<u32> {
+        (0..).zip(&self.singletons.steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col).collect()
+    }
+
+    /// Whether the core has the same rows as columns, and a symmetric pattern about that diagonal.
+    pub fn has_symmetric_core(&self) -> bool {
+        self.has_symmetric_values || (self.crossed.is_symmetric() && has_square_core(&self.singletons))
+    }
+}
+
+/// Refuses a pattern with an empty stored line, which nothing else need then allow for.
+pub fn check_lines(pattern: &Pattern) -> Result<(), Error> {
+    if !pattern.has_empty_line() {
+        return Ok(());
+    }
+    let crossing = pattern.lines.transpose(pattern.lines.len());
+    let (rows, cols) = pattern.orient(&pattern.lines, &crossing);
+    Err(Error::StructurallySingular {
+        col: maximum_matching(rows, cols, &[]).iter().take_while(|&&row| row != NONE).count(),
+    })
+}
+
+fn has_square_core(singletons: &Singletons) -> bool {
+    singletons.pivots.iter().all(|pivot| singletons.steps[Upper][pivot.row as usize] != NONE)
+}
+
+/// An entry that is missing counts as zero.
+fn has_symmetric_values<T: Number>(crossed: &Crossed<'_>, values: &[T], singletons: &Singletons) -> bool {
+    if crossed.is_symmetric()
+        && values.iter().zip(&crossed.positions).all(|(&value, &image)| value == values[image as usize])
+    {
+        return true;
+    }
+
+    let is_in_core = |line: u32| singletons.steps[Lower][line as usize] == NONE;
+    let [cols, rows] = SIDES.map(|side| crossed.lines(side));
+    cols.ids().filter(|&line| is_in_core(line)).all(|line| {
+        let (mut col, mut row, mut most, mut difference) = (cols.span(line), rows.span(line), 0.0, 0.0);
+        while !col.is_empty() || !row.is_empty() {
+            let i = if col.is_empty() { NONE } else { cols.members[col.start] };
+            let j = if row.is_empty() { NONE } else { rows.members[row.start] };
+            let below = if i <= j { values[crossed.position(Lower, col.start)] } else { T::zero() };
+            let beside = if j <= i { values[crossed.position(Upper, row.start)] } else { T::zero() };
+            if i.min(j) != line && is_in_core(i.min(j)) {
+                (most, difference) = (below.size().larger(most), (below - beside).size().larger(difference));
+            }
+            (col.start, row.start) = (col.start + usize::from(i <= j), row.start + usize::from(j <= i));
+        }
+        difference <= ASYMMETRY * T::EPSILON * most
+    })
+}
+
+/// A perfect matching of the rows and the columns that are left. The others have [`NONE`].
+#[derive(Clone)]
+pub struct Pairing {
+    pub row_of_col: Vec<u32>,
+    pub col_of_row: Vec<u32>,
+}
+
+impl Pairing {
+    /// Completes a matching, and keeps as much of it as it can.
+    pub fn new(crossed: &Crossed<'_>, mut row_of_col: Vec<u32>) -> Result<Self, Error> {
+        if row_of_col.contains(&NONE) {
+            let pairs: Vec<(u32, u32)> = row_of_col.into_iter().zip(0..).filter(|pair| pair.0 != NONE).collect();
+            row_of_col = maximum_matching(crossed.lines(Upper), crossed.lines(Lower), &pairs);
+        }
+        match row_of_col.iter().position(|&row| row == NONE) {
+            Some(col) => Err(Error::StructurallySingular { col }),
+            None => Ok(Self { col_of_row: places(&row_of_col, crossed.len()), row_of_col }),
+        }
+    }
+
+    /// Takes out a pivot. Its elimination joins the row of its column with the column of its row.
+    #[inline]
+    pub fn take(&mut self, row: u32, col: u32) {
+        let (other_row, other_col) = (self.row_of_col[col as usize], self.col_of_row[row as usize]);
+        (self.row_of_col[other_col as usize], self.col_of_row[other_row as usize]) = (other_row, other_col);
+        (self.row_of_col[col as usize], self.col_of_row[row as usize]) = (NONE, NONE);
+    }
+
+    /// The rows of these columns, and the columns.
+    pub fn lines(&self, cols: Vec<u32>) -> [Vec<u32>; 2] {
+        [cols.iter().map(|&col| self.row_of_col[col as usize]).collect(), cols]
+    }
+}
