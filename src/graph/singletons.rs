@@ -15,11 +15,13 @@ pub(crate) struct Singletons {
     pub pivots: Vec<Singleton>,
     /// The pivot of each row, and of each column. The lines with [`NONE`] are the *core*.
     pub steps: [Vec<u32>; 2],
+    /// The entries within the core of each of its rows, and of each column.
+    pub degrees: [Vec<u32>; 2],
 }
 
 impl Singletons {
     pub fn none(len: usize) -> Self {
-        Self { pivots: Vec::new(), steps: [vec![NONE; len], vec![NONE; len]] }
+        Self { pivots: Vec::new(), steps: [vec![NONE; len], vec![NONE; len]], degrees: Default::default() }
     }
 
     pub fn new(rows: &Lines, cols: &Lines) -> Self {
@@ -53,6 +55,6 @@ impl Singletons {
                 }
             }
         }
-        found
+        Self { degrees, ..found }
     }
 }

@@ -43,11 +43,16 @@ pub fn check_parts<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
     }
 }
 
-fn check_plain_parts_and_determinant<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
+pub fn check_plain_parts<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
     let (parts, tolerance): (_, T::RealField) = (lu.plain_parts().unwrap(), nalgebra::convert(tolerance));
     let permuted = a.select_rows(parts.row_order().iter()).select_columns(parts.col_order().iter());
     assert!((dense(parts.lower()) * dense(parts.upper()) - permuted).norm() <= tolerance.clone() * a.norm());
     assert!(parts.off_blocks().nnz() == 0 && parts.row_scales().iter().all(|&scale| scale == 1.0));
+}
+
+fn check_plain_parts_and_determinant<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
+    check_plain_parts(lu, a, tolerance);
+    let tolerance: T::RealField = nalgebra::convert(tolerance);
 
     if a.nrows() <= 12 {
         let (sign, log) = lu.log_determinant().unwrap();

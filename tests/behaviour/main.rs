@@ -8,6 +8,7 @@ mod batches;
 mod boeing;
 #[cfg(feature = "cli")]
 mod cli;
+mod cliffs;
 mod covering;
 mod factoring;
 mod interop;

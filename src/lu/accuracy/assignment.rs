@@ -17,8 +17,6 @@ use crate::lu::base::value::Value;
 const LEVEL_BITS: i32 = 4;
 /// The level of a stored zero, which is never matched.
 const NEVER: u16 = u16::MAX;
-/// Small matrices may search for longer.
-const FREE_WORK: usize = 1 << 18;
 
 /// How far a scaled entry, which has this exponent, is below 1. Level 0 is *large*.
 #[inline]
@@ -38,7 +36,7 @@ pub struct Sizes<'a> {
 
 /// Grows a matching of large entries, and returns what to add to the exponents, if anything.
 ///
-/// The searches may read each entry `most_passes` times. Past that the scaling so far stands: it is
+/// The searches may read `most_work` entries. Past that the scaling so far stands: it is
 /// valid, and the lines that are left find their pivots by the threshold alone. They go by rows whatever
 /// the storage, so that every format of a matrix gets the same pivots.
 pub(super) fn assign(
@@ -46,7 +44,7 @@ pub(super) fn assign(
     sizes: Sizes<'_>,
     scaling: &Scaling,
     row_of_col: &mut [u32],
-    most_passes: usize,
+    most_work: usize,
 ) -> Option<Scaling> {
     // Each free row takes its largest entry that is free.
     let (mut col_of_row, mut free) = (places(row_of_col, crossed.len()), Vec::new());
@@ -75,7 +73,7 @@ pub(super) fn assign(
         });
     };
     (!free.is_empty())
-        .then(|| Paths::new(crossed.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, most_passes))
+        .then(|| Paths::new(crossed.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, most_work))
 }
 
 /// Dijkstra's search on the levels less the duals, which are never negative, and zero where matched.
@@ -125,9 +123,9 @@ impl<'a> Paths<'a> {
         }
     }
 
-    fn match_all(mut self, free: &[u32], most_passes: usize) -> Scaling {
+    fn match_all(mut self, free: &[u32], most_work: usize) -> Scaling {
         for &line in free {
-            if self.work > most_passes * self.levels.len() + FREE_WORK || !self.augment(line) {
+            if self.work > most_work || !self.augment(line) {
                 break;
             }
         }

@@ -12,9 +12,11 @@ use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::stored::Stored;
 use crate::lu::base::value::{MOST_EXPONENT, Value, exponent};
 
-/// How often the search for a matching may read each entry. More would close in on the best scaling of
-/// a mesh with a weak diagonal, whose fronts do without.
-const MOST_PASSES: usize = 20;
+/// How often the search for a matching may read each entry, and how many it may read in any case. More would
+/// close in on the best scaling of a mesh with a weak diagonal, whose fronts do without.
+const BUDGET: (usize, usize) = (20, 1 << 18);
+/// A symmetric pattern is ordered about its own diagonal, and needs less of the matching.
+const SYMMETRIC_BUDGET: (usize, usize) = (1, 1 << 10);
 /// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift
 /// along every long chain.
 const SINGLETON_SLACK: i32 = 8;
@@ -29,6 +31,8 @@ pub struct Equilibrium {
     pub row_of_col: Vec<u32>,
     /// The columns of the core whose diagonal entry is not large.
     pub weak_diagonal: usize,
+    /// Those that have none.
+    pub diagonal_gaps: usize,
 }
 
 impl Equilibrium {
@@ -43,7 +47,8 @@ impl Equilibrium {
     }
 
     fn of_parts(crossed: &Crossed<'_>, sizes: Sizes<'_>, singletons: &Singletons, is_symmetric: bool) -> Self {
-        let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, true);
+        let budget = if is_symmetric || crossed.is_symmetric() { SYMMETRIC_BUDGET } else { BUDGET };
+        let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, true, budget);
         let scaling = &mut equilibrium.scaling;
         SIDES.into_iter().for_each(|side| shrink_dense_lines(crossed, sizes, side, scaling));
         if is_symmetric {
@@ -65,12 +70,18 @@ impl Equilibrium {
 
     /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
     pub fn of_whole<T: Number>(matrix: &Stored<T>, crossed: &Crossed<'_>) -> Self {
-        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], false))
+        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], false, BUDGET))
     }
 
     /// The singletons' lines are left at [`NO_EXPONENT`]. The matching starts from the large entries of the
     /// diagonal, if that is full or `keeps_broken_diagonal`.
-    fn of_core(crossed: &Crossed<'_>, sizes: Sizes<'_>, singletons: &[Singleton], keeps_broken_diagonal: bool) -> Self {
+    fn of_core(
+        crossed: &Crossed<'_>,
+        sizes: Sizes<'_>,
+        singletons: &[Singleton],
+        keeps_broken_diagonal: bool,
+        (passes, free_work): (usize, usize),
+    ) -> Self {
         let (n, mut scaling) = (crossed.len(), Scaling::none(crossed.len()));
         if singletons.len() < n {
             singletons.iter().for_each(|pivot| scaling.cols[pivot.col as usize] = NO_EXPONENT);
@@ -84,25 +95,28 @@ impl Equilibrium {
             row_of_col[col as usize] = row;
         }
 
-        let (mut weak_diagonal, mut is_full) = (0, true);
+        let (mut weak_diagonal, mut diagonal_gaps) = (0, 0);
         let diagonal = if singletons.len() < n { crossed.pattern.diagonal() } else { Vec::new() };
         for (k, (matched, &at)) in row_of_col.iter_mut().zip(&diagonal).enumerate().filter(|pair| *pair.1.0 == NONE) {
             let is_large =
                 at != NONE && level(sizes.exponents.at(at as usize) + scaling.rows[k] + scaling.cols[k]) == 0;
-            (weak_diagonal, is_full) = (weak_diagonal + usize::from(!is_large), is_full && at != NONE);
+            weak_diagonal += usize::from(!is_large);
+            diagonal_gaps += usize::from(at == NONE);
             *matched = if is_large { k as u32 } else { NONE };
         }
-        if !is_full && !keeps_broken_diagonal {
+        if diagonal_gaps > 0 && !keeps_broken_diagonal {
             row_of_col.fill(NONE);
         }
 
         // Largest entries alone mislead where several rows have theirs in one column.
-        let shifts = (weak_diagonal > 0).then(|| assign(crossed, sizes, &scaling, &mut row_of_col, MOST_PASSES));
+        let shifts = (weak_diagonal > 0).then(|| {
+            assign(crossed, sizes, &scaling, &mut row_of_col, passes * crossed.pattern.lines.nnz() + free_work)
+        });
         if let Some(shifts) = shifts.flatten().filter(|shifts| can_shift(&scaling, shifts, most_shift(sizes))) {
             scaling.rows.iter_mut().zip(shifts.rows).for_each(|(row, shift)| *row += shift);
             scaling.cols.iter_mut().zip(shifts.cols).for_each(|(col, shift)| *col += shift);
         }
-        Self { scaling, row_of_col, weak_diagonal }
+        Self { scaling, row_of_col, weak_diagonal, diagonal_gaps }
     }
 }
 

@@ -34,3 +34,28 @@ impl Watch {
         result.expect("the job has run")
     }
 }
+
+/// The entries that are read between two tests: well under a millisecond's work.
+const READS_PER_TEST: usize = 1 << 16;
+
+/// Makes the test now and then, for one thread that counts its work.
+pub struct Meter<'a> {
+    watch: &'a Watch,
+    tested_at: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(watch: &'a Watch) -> Self {
+        Self { watch, tested_at: 0 }
+    }
+
+    /// `reads` are all so far.
+    #[inline]
+    pub fn note(&mut self, reads: usize) -> Result<(), Error> {
+        if reads < self.tested_at + READS_PER_TEST {
+            return Ok(());
+        }
+        self.tested_at = reads;
+        self.watch.check()
+    }
+}

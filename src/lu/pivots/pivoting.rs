@@ -18,7 +18,7 @@ use crate::lu::numeric::refactor::Plan;
 use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Counts;
 use crate::lu::search::survey::Survey;
-use crate::lu::search::{Attempt, Failure, Searched};
+use crate::lu::search::{Attempt, Searched};
 
 /// How often a tolerated singular matrix is nudged to be rid of an exact zero.
 const NUDGES: usize = 8;
@@ -125,21 +125,19 @@ fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
         let most_growth = match attempt.rule {
             Rule::Rook => f64::MAX,
             Rule::Threshold(1.0) => refinable_growth::<T>().max(T::EPSILON.sqrt().recip()),
-            Rule::Threshold(_) => refinable_growth::<T>(),
+            _ => refinable_growth::<T>(),
         };
 
-        match attempt.run() {
-            Ok(searched @ Searched { growth, .. }) if growth <= most_growth => {
+        match attempt.run(most_growth) {
+            Ok(searched @ Searched { growth, .. }) => {
                 let inverse_norm = searched.factors.probe(&mut Vec::new(), false);
                 if !inverse_norm.is_nan() || searched.factors.buffers.iter().all(|values| all_finite(values)) {
                     return Ok(Outcome { rule: attempt.rule, searched, health: Health { growth, inverse_norm } });
                 }
             }
-            // After much growth a column may cancel in a matrix that is far from singular.
-            Err(Failure { error: Error::NumericallySingular { .. }, growth }) if growth > most_growth => {}
-            Ok(_) | Err(Failure { error: Error::Overflow, .. }) => {}
-            Err(Failure { error, .. }) => return Err(error),
+            Err(Error::Overflow) => {}
+            Err(error) => return Err(error),
         }
-        attempt.rule = attempt.rule.stricter().ok_or(Error::Overflow)?;
+        (attempt.rule, attempt.is_repeated) = (attempt.rule.stricter().ok_or(Error::Overflow)?, true);
     }
 }

@@ -42,7 +42,7 @@ impl<T: Number> Reduced<T> {
         // No refinement follows, so growth may cost only a quarter of the digits.
         let most_growth = T::EPSILON.powf(-0.25);
         let take = |scaling: Scaling| -> Result<Self, Error> {
-            let (mut steps, mut pairing) = (Steps::new(matrix.dim(), &watch), pairing.clone());
+            let (mut steps, mut pairing) = (Steps::new(matrix.dim(), f64::INFINITY, &watch), pairing.clone());
             let mut active = Active::new(
                 &matrix,
                 &scaling,

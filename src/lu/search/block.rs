@@ -6,6 +6,9 @@ use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::numeric::layout::Layout;
 
+/// The matrix's own diagonal is tried if at most one of so many rows of a block lacks its column.
+const LINES_PER_STRAY: usize = 10;
+
 /// The pattern of a block. Its row `k` and its column `k` meet on its diagonal.
 pub struct Block<'a> {
     pub crossed: &'a Crossed<'a>,
@@ -41,6 +44,36 @@ impl<'a> Block<'a> {
 
     pub fn len(&self) -> usize {
         self.lines[Lower].len()
+    }
+
+    /// Puts its rows in another order, and returns the old one.
+    pub fn set_rows(&mut self, rows: Vec<u32>) -> Vec<u32> {
+        (0..).zip(&rows).for_each(|(rank, &row)| self.ranks[Lower][row as usize] = rank);
+        std::mem::replace(&mut self.lines[Lower], rows)
+    }
+
+    /// Keeps its diagonal, unless the pattern is far more symmetric about the matrix's own.
+    pub fn most_symmetric(&mut self) -> Symmetrized {
+        let [rows, cols] = &self.lines;
+        let mut strays = rows.iter().filter(|&&row| self.ranks[Upper][row as usize] == NONE);
+        if rows == cols || strays.clone().count() * LINES_PER_STRAY > self.len() {
+            return Symmetrized::new(self);
+        }
+
+        let row =
+            |&col: &u32| if self.ranks[Lower][col as usize] == NONE { *strays.next().unwrap_or(&col) } else { col };
+        let own_rows = cols.iter().map(row).collect();
+        let (matched, own) = (self.set_rows(own_rows), Symmetrized::new(self));
+        if own.added == 0 {
+            return own;
+        }
+
+        let (own_rows, graph) = (self.set_rows(matched), Symmetrized::new(self));
+        if 2 * own.added >= graph.added {
+            return graph;
+        }
+        self.set_rows(own_rows);
+        own
     }
 
     /// Puts its rows and columns in an order.
@@ -94,9 +127,9 @@ impl<'a> Block<'a> {
     }
 
     /// The exponents of its row and of its column of each rank.
-    pub fn exponents(&self, scaling: &Scaling) -> Vec<[i32; 2]> {
-        let lines = self.lines[Lower].iter().zip(&self.lines[Upper]);
-        lines.map(|(&row, &col)| [scaling.rows[row as usize], scaling.cols[col as usize]]).collect()
+    pub fn exponents(&self, scaling: &Scaling) -> [Vec<i32>; 2] {
+        let all = [&scaling.rows[..], &scaling.cols[..]];
+        SIDES.map(|side| self.lines[side].iter().map(|&line| all[side][line as usize]).collect())
     }
 
     /// Its rows without the diagonal. They are sorted until it is reordered.
@@ -126,15 +159,30 @@ impl<'a> Block<'a> {
 pub struct Symmetrized {
     pub neighbours: Lines,
     pub added: usize,
+    /// If any are, the pivots with one other entry in their row or in their column.
+    pub thin: usize,
 }
 
 impl Symmetrized {
     pub fn new(block: &Block<'_>) -> Self {
+        Self::of_rows(block).unwrap_or_else(Self::union)
+    }
+
+    /// If the pattern is symmetric already.
+    pub fn exactly(block: &Block<'_>) -> Option<Self> {
+        Self::of_rows(block).ok()
+    }
+
+    fn of_rows(block: &Block<'_>) -> Result<Self, Lines> {
         let rows = block.off_diagonal();
         if block.is_aligned() || rows.is_symmetric() {
-            return Self { neighbours: rows, added: 0 };
+            Ok(Self { neighbours: rows, added: 0, thin: 0 })
+        } else {
+            Err(rows)
         }
+    }
 
+    fn union(rows: Lines) -> Self {
         let cols = rows.transpose_with(rows.len(), |_| ()).lines;
         let mut union = Lines::with_capacity(rows.len(), 2 * rows.nnz());
         for (mut row, mut col) in rows.iter().zip(cols.iter()) {
@@ -144,7 +192,8 @@ impl Symmetrized {
             }
             union.push_line(row.iter().chain(col).copied());
         }
-        Self { added: union.nnz() - rows.nnz(), neighbours: union }
+        let thin = rows.ids().filter(|&k| rows.degree(k).min(cols.degree(k)) <= 1).count();
+        Self { added: union.nnz() - rows.nnz(), neighbours: union, thin }
     }
 
     /// The entries of A off its diagonal.

@@ -1,267 +1,199 @@
 //! Which method takes which pivots. Every such choice is made here.
+//!
+//! | The matrix is | It goes to | Which costs |
+//! |---|---|---|
+//! | Triangular | `triangular` | One pass |
+//! | A band or a staircase as given | `window::band` | One pass; any other matrix soon leaves it |
+//! | Symmetric in pattern, but for singletons | `fronts` | What its `order` predicts |
+//! | Anything else | `zero_fill`, and is then `split` | A few passes |
+//!
+//! | Each of those blocks that is | It goes to | Which costs |
+//! |---|---|---|
+//! | Tiny | `window::tiny` | Microseconds |
+//! | Far from symmetric, and small or full of thin lines | `least_fill` | At most its budget; `fronts` finish it |
+//! | Anything else | `fronts` | What its `order` predicts |
 
-use std::borrow::Cow;
-
+use super::attempt::Attempt;
 use super::block::{Block, Symmetrized};
-use super::fronts::dense::Dense;
-use super::fronts::front::Front;
 use super::fronts::{self, Settings};
-use super::least_fill::{self, Budget, Remainder};
+use super::least_fill::{self, Budget};
 use super::order::{Tree, analyze};
-use super::rule::{Rule, STRICTEST_SHARE};
+use super::pairs::partners;
+use super::rule::Rule;
 use super::split::Split;
-use super::steps::{Counts, DENSE_FROM, Steps};
+use super::steps::Steps;
 use super::survey::{Pairing, Survey};
 use super::triangular;
+use super::window::{SLOTS, Window, band};
 use super::zero_fill::{Acceptance, Active};
 use crate::Error;
-use crate::graph::{NONE, Singletons};
-use crate::lu::accuracy::equilibrium::Equilibrium;
-use crate::lu::base::crossed::Crossed;
-use crate::lu::base::number::{Number, arbitrary};
-use crate::lu::base::options::LuOptions;
+use crate::graph::NONE;
+use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Scaled, Scaling};
-use crate::lu::base::side::{Lower, SIDES, Upper};
-use crate::lu::base::stored::Stored;
-use crate::lu::base::watch::Watch;
-use crate::lu::numeric::factors::Factors;
+use crate::lu::base::side::SIDES;
 
-/// A diagonal is good if at most one entry in this many is weak.
-const DIAGONAL_PER_WEAK: usize = 10;
-/// A block goes straight to the fronts if at most this share of its entries lack their mirror image.
-const MOST_ASYMMETRY: f64 = 0.25;
-/// The budget of the exact search. More would save entries, and cost the first factorization time.
+/// Where a pattern needs no fill, another order may avoid up to this many unstable pivots.
+const AVOIDABLE: usize = 3;
+
+/// A block is *nearly symmetric* if at most this share of its entries lack their mirror image. The exact
+/// search then takes twice the time of the fronts, and saves under a tenth of the entries.
+const MOST_ASYMMETRY: f64 = 0.35;
+/// Up to this many entries the exact search takes a few milliseconds at most.
+const SMALL_ENTRIES: usize = 10_000;
+/// A pivot with a *thin* line, of two entries, adds none. A symmetric order cannot see that, so the exact
+/// search pays where this share of the pivots have one. A mesh has none.
+const THIN_SHARE: f64 = 0.25;
+/// A smaller share will do where the fronts would take this many multiplications for each entry.
+const THIN_SHARE_IF_COSTLY: (f64, f64) = (0.05, 1e4);
+
+/// What the exact search may spend, for each entry and in any case. More would save entries, and cost time.
 const READS_PER_ENTRY: usize = 30;
 const FREE_READS: usize = 1_000_000;
 const BITMAP_ROWS: usize = 1000;
-/// By how many ε an attempt that is nudged moves each entry.
-const NUDGE: f64 = 4.0;
 
-/// One search for pivots.
-#[derive(Clone, Copy)]
-pub struct Attempt<'a, T> {
-    pub matrix: &'a Stored<T>,
-    pub survey: &'a Survey<'a>,
-    pub rule: Rule,
-    /// Whether the fronts are allowed.
-    pub is_supernodal: bool,
-    /// Each number moves the entries by other rounding errors, and 0 not at all.
-    pub nudge: usize,
-    pub watch: &'a Watch,
-}
+/// If this share of the diagonal is weak, and delays make so many times the planned entries, the fronts start
+/// again with pairs.
+const WEAK_SHARE: f64 = 0.2;
+const MOST_EXCESS: f64 = 1.5;
 
-pub struct Searched<T> {
-    pub factors: Factors<T>,
-    pub counts: Counts,
-    pub growth: f64,
-}
-
-/// A search that failed, and its growth by then.
-pub struct Failure {
-    pub error: Error,
-    pub growth: f64,
-}
+/// The number of each row and column within a block.
+type Ranks = [Vec<u32>; 2];
 
 impl<'a, T: Number> Attempt<'a, T> {
-    pub fn new(matrix: &'a Stored<T>, survey: &'a Survey<'a>, options: &LuOptions, watch: &'a Watch) -> Self {
-        Self {
-            matrix,
-            survey,
-            rule: Rule::Threshold(options.threshold),
-            is_supernodal: options.supernodal,
-            nudge: 0,
-            watch,
-        }
-    }
-
-    pub fn run(self) -> Result<Searched<T>, Failure> {
-        let mut steps = Steps::new(self.matrix.dim(), self.watch);
-        let (searched, counts, growth) = (self.factor(&mut steps), steps.counts, steps.growth);
-        let factors = searched.and_then(|()| steps.finish()).map_err(|error| Failure { error, growth })?;
-        Ok(Searched { factors, counts, growth })
-    }
-
-    fn nudged_values(&self) -> Cow<'a, [T]> {
-        let moves = (self.nudge * self.matrix.values.len()..).map(|k| 1.0 + NUDGE * T::EPSILON * arbitrary(k));
-        let nudged = self.matrix.values.iter().zip(moves).map(|(value, factor)| value.times(factor));
-        if self.nudge == 0 { Cow::Borrowed(&self.matrix.values) } else { Cow::Owned(nudged.collect()) }
-    }
-
-    fn factor(&self, steps: &mut Steps<'a, T>) -> Result<(), Error> {
+    pub(super) fn factor(&self, values: Scaled<'_, T>, steps: &mut Steps<'a, T>) -> Result<(), Error> {
         let Survey { crossed, singletons, equilibrium, .. } = self.survey;
-        let (values, mut pairing) = (self.nudged_values(), Pairing::new(crossed, equilibrium.row_of_col.clone())?);
-        let values = Scaled { values: &values, scaling: &equilibrium.scaling };
-        triangular::record(crossed, values, singletons, steps)?;
-        if steps.len() == crossed.len() {
-            steps.end_stage();
+        if singletons.pivots.len() == crossed.len() {
+            return triangular::record(crossed, values, singletons, steps);
+        }
+
+        if band::factor(crossed, values, self.rule, steps)? && !is_avoidable(steps.len() - steps.counts.zero_fill) {
             return Ok(());
         }
+        steps.clear();
 
+        let pairing = Pairing::new(crossed, equilibrium.row_of_col.clone())?;
         let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
-        if self.is_supernodal || self.rule == Rule::Rook {
-            if self.factor_symmetric(values, &pairing, &mut ranks, steps)? {
-                steps.end_stage();
-                return Ok(());
-            }
-            if steps.len() > singletons.pivots.len() {
-                *steps = steps.branch();
-                triangular::record(crossed, values, singletons, steps)?;
-            }
+        if self.allows_fronts() && self.factor_symmetric(values, &pairing, &mut ranks, steps)? {
+            return Ok(());
         }
+        steps.clear();
 
-        // A few weak entries are worth keeping on the diagonal, for the symmetry about it.
-        if (1..=(crossed.len() - steps.len()) / DIAGONAL_PER_WEAK).contains(&equilibrium.weak_diagonal) {
-            pairing = Pairing::new(crossed, self.own_diagonal())?;
-        }
-        singletons.pivots.iter().for_each(|pivot| pairing.take(pivot.row, pivot.col));
-        let mut active = Active::new(self.matrix, &equilibrium.scaling, crossed, values.to_vec(crossed.pattern));
-        active.take_pivots(Acceptance::Rule(self.rule), &mut pairing, steps)?;
-        steps.end_stage();
-
-        let (scaling, split) = (Scaling::none(crossed.len()), Split::new(crossed, &pairing, &steps.layout));
-        let values = Scaled { values: &active.values, scaling: &scaling };
-        for stage in split.stages.iter() {
-            for &number in stage {
-                let block = Block::new(crossed, pairing.lines(split.blocks.line(number).to_vec()), &mut ranks);
-                for &row in block.lines[Lower].iter().filter(|_| split.stages.len() > 1) {
-                    crossed.for_each_in(Upper, row, |col, at| {
-                        if ![number, NONE].contains(&split.block_of_col[col as usize]) {
-                            steps.layout.outside.push((row, col));
-                            steps.outside_values.push(values.values[at]);
-                        }
-                    });
-                }
-                self.factor_block(block, values, steps)?;
-            }
-            steps.end_stage();
-        }
-        Ok(())
+        self.factor_by_blocks(values, pairing, &mut ranks, steps)
     }
 
-    /// The singletons, and the entries of the core's diagonal that are not zero.
-    fn own_diagonal(&self) -> Vec<u32> {
-        let Survey { crossed, singletons, .. } = self.survey;
-        let row = |(col, &step): (u32, &u32)| match singletons.pivots.get(step as usize) {
-            Some(pivot) => pivot.row,
-            None if singletons.steps[Lower][col as usize] != NONE => NONE,
-            None => crossed.find(col, col).filter(|&at| !self.matrix.values[at].is_zero()).map_or(NONE, |_| col),
-        };
-        (0..).zip(&singletons.steps[Upper]).map(row).collect()
+    /// No other method has rook pivots.
+    fn allows_fronts(&self) -> bool {
+        self.is_supernodal || self.rule == Rule::Rook
     }
 
-    /// Factors the core if its pattern is symmetric, about its own diagonal or about the matching.
+    /// False if the core is symmetric neither about its own diagonal nor about the matching, or if the
+    /// zero-fill search may do better. Where the diagonal is full, it has no other pivots than the fronts.
     fn factor_symmetric(
         &self,
         values: Scaled<'_, T>,
         pairing: &Pairing,
-        ranks: &mut [Vec<u32>; 2],
+        ranks: &mut Ranks,
         steps: &mut Steps<'_, T>,
     ) -> Result<bool, Error> {
-        let (survey, crossed, cols) = (self.survey, &self.survey.crossed, self.survey.core_cols());
-        let (mut block, Symmetrized { neighbours, .. }) = if survey.has_symmetric_core() {
-            let block = Block::new(crossed, [cols.clone(), cols], ranks);
-            let graph = Symmetrized::new(&block);
-            (block, graph)
-        } else {
-            let block = Block::new(crossed, pairing.lines(cols), ranks);
-            let neighbours = block.off_diagonal();
-            if !neighbours.is_symmetric() {
-                return Ok(false);
-            }
-            (block, Symmetrized { neighbours, added: 0 })
-        };
-
-        let tree = analyze(neighbours);
-        let is_mirrored = survey.has_symmetric_values && self.rule.threshold() <= STRICTEST_SHARE;
-        let settings =
-            Settings { rule: self.rule, is_mirrored, gives_up: tree.is_perfect() && self.rule != Rule::Rook };
-        let delays = self.factor_in_fronts(&mut block, values, &tree, settings, steps)?;
-        if settings.gives_up && delays > 0 {
+        let survey = self.survey;
+        let Some((graph, mut block)) = survey.symmetric_core(pairing, ranks) else { return Ok(false) };
+        if survey.is_better_apart(&block, pairing) {
             return Ok(false);
         }
-        steps.counts.zero_fill += tree.zero_fill.saturating_sub(delays);
-        Ok(true)
+
+        let tree = analyze(graph.neighbours, graph.added == 0, None, steps.watch)?;
+        triangular::record(&survey.crossed, values, &survey.singletons, steps)?;
+        let delays = self.factor_in_fronts(&mut block, values, &tree, survey.has_symmetric_values, steps)?;
+        Ok(!(tree.is_perfect() && is_avoidable(delays)))
     }
 
+    fn factor_by_blocks(
+        &self,
+        values: Scaled<'_, T>,
+        mut pairing: Pairing,
+        ranks: &mut Ranks,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<(), Error> {
+        let Survey { crossed, singletons, .. } = self.survey;
+        triangular::record(crossed, values, singletons, steps)?;
+        singletons.pivots.iter().for_each(|pivot| pairing.take(pivot.row, pivot.col));
+        let mut active = Active::new(self.matrix, values.scaling, crossed, values.to_vec(crossed.pattern));
+        active.take_pivots(Acceptance::Rule(self.rule), &mut pairing, steps)?;
+
+        let (scaling, split) = (Scaling::none(crossed.len()), Split::new(crossed, &pairing, &steps.layout));
+        let values = Scaled { values: &active.values, scaling: &scaling };
+        let (mut window, mut slots) = (Window::default(), vec![0; crossed.len()]);
+        for stage in split.stages.iter() {
+            steps.end_stage();
+            for &block in stage {
+                let cols = split.blocks.line(block);
+                let pairs = cols.iter().map(|&col| (pairing.row_of_col[col as usize], col));
+                split.record_outside(crossed, values.values, block, pairs.clone(), steps);
+                if cols.len() < SLOTS {
+                    window.factor_block((crossed, values.values), (pairs, &mut slots), self.rule, steps)?;
+                } else {
+                    self.factor_block(Block::new(crossed, pairing.lines(cols.to_vec()), ranks), values, steps)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn factor_block(&self, mut block: Block<'_>, values: Scaled<'_, T>, steps: &mut Steps<'_, T>) -> Result<(), Error> {
+        if !self.allows_fronts() {
+            return self.search_exactly(&block, values, Budget::UNLIMITED, steps);
+        }
+
+        let graph = block.most_symmetric();
+        let entries = graph.given();
+        let budget = Budget { reads: READS_PER_ENTRY * entries + FREE_READS, bitmap_rows: BITMAP_ROWS };
+        let may_search = !self.is_repeated && graph.added as f64 > MOST_ASYMMETRY * entries as f64;
+        let thin_share = if may_search { graph.thin as f64 / block.len() as f64 } else { 0.0 };
+        if may_search && (entries <= SMALL_ENTRIES || thin_share >= THIN_SHARE) {
+            return self.search_exactly(&block, values, budget, steps);
+        }
+
+        let (tree, (least_share, least_work)) =
+            (analyze(graph.neighbours, graph.added == 0, None, steps.watch)?, THIN_SHARE_IF_COSTLY);
+        if thin_share >= least_share && tree.cost.multiplications >= least_work * entries as f64 {
+            return self.search_exactly(&block, values, budget, steps);
+        }
+        self.factor_in_fronts(&mut block, values, &tree, false, steps).map(drop)
+    }
+
+    fn search_exactly(
+        &self,
+        block: &Block<'_>,
+        values: Scaled<'_, T>,
+        budget: Budget,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<(), Error> {
+        least_fill::factor(block, values.values, (self.rule, budget), steps)?.factor(self.rule, steps)
+    }
+
+    /// Tells how often a pivot was put off.
     fn factor_in_fronts(
         &self,
         block: &mut Block<'_>,
         values: Scaled<'_, T>,
         tree: &Tree,
-        settings: Settings,
+        has_symmetric_values: bool,
         steps: &mut Steps<'_, T>,
     ) -> Result<usize, Error> {
-        steps.counts.supernodal += if tree.cost.is_heavy() { block.len() } else { 0 };
-        fronts::factor(block, values, tree, settings, steps)
-    }
-
-    fn factor_unmirrored(
-        &self,
-        mut block: Block<'_>,
-        values: Scaled<'_, T>,
-        graph: Symmetrized,
-        steps: &mut Steps<'_, T>,
-    ) -> Result<(), Error> {
-        let (is_symmetric, tree) = (graph.added == 0, analyze(graph.neighbours));
-        let settings = Settings { rule: self.rule, is_mirrored: false, gives_up: false };
-        let delays = self.factor_in_fronts(&mut block, values, &tree, settings, steps)?;
-        steps.counts.zero_fill += if is_symmetric { tree.zero_fill.saturating_sub(delays) } else { 0 };
-        Ok(())
-    }
-
-    fn factor_block(&self, block: Block<'_>, values: Scaled<'_, T>, steps: &mut Steps<'_, T>) -> Result<(), Error> {
-        if let ([row], [col]) = (&block.lines[Lower][..], &block.lines[Upper][..]) {
-            let pivot =
-                block.crossed.find(*row, *col).map(|at| values.values[at]).filter(|pivot| pivot.size() >= T::TINY);
-            steps.begin_step(*row, *col, pivot.ok_or(Error::NumericallySingular { col: *col as usize })?);
-            steps.counts.zero_fill += 1;
-            return steps.end_step(0, 0);
+        let equilibrium = &self.survey.equilibrium;
+        let is_weak = equilibrium.weak_diagonal as f64 >= WEAK_SHARE * block.len() as f64 && !tree.is_perfect();
+        let rule = if has_symmetric_values { self.rule.mirrored() } else { self.rule };
+        let settings = Settings { rule, most_excess: is_weak.then_some(MOST_EXCESS) };
+        if let Some(delays) = fronts::factor(block, values, tree, settings, steps)? {
+            return Ok(delays);
         }
 
-        let mut budget = Budget { reads: usize::MAX, bitmap_rows: usize::MAX };
-        if self.rule == Rule::Rook || (self.is_supernodal && block.len() >= DENSE_FROM) {
-            let graph = Symmetrized::new(&block);
-            if self.rule == Rule::Rook || graph.added as f64 <= MOST_ASYMMETRY * graph.given() as f64 {
-                return self.factor_unmirrored(block, values, graph, steps);
-            }
-            budget = Budget { reads: READS_PER_ENTRY * graph.given() + FREE_READS, bitmap_rows: BITMAP_ROWS };
-        }
-
-        let remainder = least_fill::factor(&block, values.values, (self.rule, budget), steps)?;
-        if remainder.is_dense { self.factor_dense(remainder, steps) } else { self.factor_remainder(remainder, steps) }
+        let partners = partners(block, values, &equilibrium.row_of_col);
+        let tree = analyze(Symmetrized::new(block).neighbours, false, Some(&partners), steps.watch)?;
+        fronts::factor(block, values, &tree, Settings::plain(self.rule), steps).map(Option::unwrap_or_default)
     }
+}
 
-    fn factor_dense(&self, Remainder { cols, names, .. }: Remainder<T>, steps: &mut Steps<'_, T>) -> Result<(), Error> {
-        let len = cols.lines.len();
-        let mut front = Front::new(names, len, [false; 2], &[]).map_err(|lack| steps.lack(lack))?;
-        for col in cols.lines.ids() {
-            let column = front.column_mut(col as usize).0;
-            cols.line(col).for_each(|(row, value)| column[row as usize] = value);
-        }
-        steps.counts.zero_fill += if cols.values.len() == len * len { len } else { 0 };
-        Dense::default().factor(&mut front, self.rule, false, steps)
-    }
-
-    fn factor_remainder(
-        &self,
-        Remainder { mut cols, names, .. }: Remainder<T>,
-        steps: &mut Steps<'_, T>,
-    ) -> Result<(), Error> {
-        cols.sort();
-        let matrix = Stored::of_cols(cols);
-        let crossed = Crossed::new(&matrix.pattern);
-        let equilibrium = Equilibrium::new(&matrix, &crossed, &Singletons::none(crossed.len()), false);
-        let pairing = Pairing::new(&crossed, equilibrium.row_of_col)?;
-
-        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
-        let mut block = Block::new(&crossed, pairing.lines(matrix.pattern.lines.ids().collect()), &mut ranks);
-        block.names = Some(&names);
-        let graph = Symmetrized::new(&block);
-        self.factor_unmirrored(
-            block,
-            Scaled { values: &matrix.values, scaling: &Scaling::none(crossed.len()) },
-            graph,
-            steps,
-        )
-    }
+fn is_avoidable(unstable: usize) -> bool {
+    (1..=AVOIDABLE).contains(&unstable)
 }

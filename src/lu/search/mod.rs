@@ -1,18 +1,20 @@
 //! Choosing pivots: zero fill first, then the least fill.
 //!
-//! [`survey`] looks at the matrix once, and [`choice`] decides which method takes which of its pivots:
-//! [`triangular`], [`zero_fill`], [`least_fill`], or [`fronts`] in an [`order`].
+//! [`survey`] looks at the matrix once, and [`choice`] decides which method takes which of its pivots.
 
+mod attempt;
 mod block;
 mod choice;
 mod fronts;
 mod least_fill;
 mod order;
+mod pairs;
 pub mod rule;
 mod split;
 pub mod steps;
 pub mod survey;
 mod triangular;
+mod window;
 pub mod zero_fill;
 
-pub use self::choice::{Attempt, Failure, Searched};
+pub use self::attempt::{Attempt, Searched};

@@ -11,10 +11,10 @@ use crate::lu::numeric::open::Candidate;
 /// A pivot with this share of its column's largest entry is accepted, unless its row has grown. Less
 /// would save a little fill, and let a chain of steps multiply the entries faster.
 const SAFE_SHARE: f64 = 0.25;
-/// The share then rises, to keep a step from adding more than this, as far as the last one. Past that,
-/// a symmetric front might have no pivot.
+/// The share then rises, to keep a step from adding more than this.
 const GROWN: f64 = 512.0;
-pub const STRICTEST_SHARE: f64 = 0.5;
+/// A symmetric front that is asked for more than this share might have no pivot.
+const MIRRORED_SHARE: f64 = 0.5;
 /// The most that any smaller pivot may add to an entry. More leaves more choice, and costs the
 /// unrefined solve digits.
 const STEP_GROWTH: f64 = 64.0;
@@ -28,6 +28,8 @@ const ROOK_SHARE: f64 = 0.5;
 pub enum Rule {
     /// By growth, and by this least share of the column's largest entry.
     Threshold(f64),
+    /// The same, for fronts that stay symmetric.
+    Mirrored(f64),
     /// Large in both its row and its column, which bounds growth where partial pivoting does not.
     Rook,
 }
@@ -38,9 +40,19 @@ impl Rule {
 
     pub fn threshold(self) -> f64 {
         match self {
-            Self::Threshold(threshold) => threshold,
+            Self::Threshold(threshold) | Self::Mirrored(threshold) => threshold,
             Self::Rook => 1.0,
         }
+    }
+
+    /// The rule for symmetric values: mirrored, unless it is too strict for that.
+    pub fn mirrored(self) -> Self {
+        if self.threshold() <= MIRRORED_SHARE { Self::Mirrored(self.threshold()) } else { self }
+    }
+
+    #[inline]
+    pub fn is_mirrored(self) -> bool {
+        matches!(self, Self::Mirrored(_))
     }
 
     pub fn stricter(self) -> Option<Self> {
@@ -51,11 +63,15 @@ impl Rule {
     /// The least pivot for a column and a row with these largest entries.
     #[inline]
     pub fn least_pivot(self, col: f64, row: f64) -> f64 {
-        let Self::Threshold(threshold) = self else { return ROOK_SHARE * col.max(row) };
+        let (threshold, strictest) = match self {
+            Self::Threshold(threshold) => (threshold, 1.0),
+            Self::Mirrored(threshold) => (threshold, MIRRORED_SHARE),
+            Self::Rook => return ROOK_SHARE * col.max(row),
+        };
         // A caller who asks for more than the default means the multipliers.
         let floor =
             if threshold > LuOptions::DEFAULT_THRESHOLD { threshold } else { threshold.smaller(row / HARMLESS_GROWTH) };
-        let by_growth = SAFE_SHARE.smaller(row / STEP_GROWTH).larger(STRICTEST_SHARE.smaller(row / GROWN));
+        let by_growth = SAFE_SHARE.smaller(row / STEP_GROWTH).larger(strictest.smaller(row / GROWN));
         col * by_growth.larger(floor)
     }
 
@@ -82,4 +98,17 @@ impl Rule {
         self.accepts::<T>(across.size(), largest)
             && self.accepts::<T>((across - first_share * second.pivot).size(), next)
     }
+}
+
+/// The first of the largest. It computes no size where there is no choice.
+#[inline]
+pub fn argmax<I: Copy>(mut items: impl Iterator<Item = I>, size: impl Fn(I) -> f64) -> Option<I> {
+    let (mut best, mut best_size) = (items.next()?, None);
+    for item in items {
+        let item_size = size(item);
+        if item_size > *best_size.get_or_insert_with(|| size(best)) {
+            (best, best_size) = (item, Some(item_size));
+        }
+    }
+    Some(best)
 }

@@ -1,8 +1,10 @@
 //! What the zero-fill pivots leave, in block triangular form.
 
+use super::steps::Steps;
 use super::survey::Pairing;
 use crate::graph::{Lines, NONE, diagonal_blocks, group_by_key};
 use crate::lu::base::crossed::Crossed;
+use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, Upper};
 use crate::lu::numeric::layout::Layout;
 
@@ -16,7 +18,7 @@ pub struct Split {
     /// The blocks of each stage. Entries between blocks lead from an earlier stage to a later one.
     pub stages: Lines,
     /// [`NONE`] for a column that was taken.
-    pub block_of_col: Vec<u32>,
+    block_of_col: Vec<u32>,
 }
 
 impl Split {
@@ -44,6 +46,25 @@ impl Split {
         }
         let stages = group_by_key(stage_of_block.iter().max().map_or(0, |&last| last as usize + 1), &stage_of_block);
         Self { blocks, stages, block_of_col }
+    }
+
+    /// Records the entries of F in a block's rows. `pairs` are its rows and columns.
+    pub fn record_outside<T: Number>(
+        &self,
+        crossed: &Crossed<'_>,
+        values: &[T],
+        block: u32,
+        pairs: impl Iterator<Item = (u32, u32)>,
+        steps: &mut Steps<'_, T>,
+    ) {
+        for (row, _) in pairs.filter(|_| self.stages.len() > 1) {
+            crossed.for_each_in(Upper, row, |col, at| {
+                if ![block, NONE].contains(&self.block_of_col[col as usize]) {
+                    steps.layout.outside.push((row, col));
+                    steps.outside_values.push(values[at]);
+                }
+            });
+        }
     }
 }
 

@@ -17,8 +17,8 @@ use crate::lu::numeric::panel::{Run, Shape};
 /// A dense block of this many rows is counted as one, and is factored faster as such than by steps.
 pub const DENSE_FROM: usize = 32;
 
-/// The multiplications between two looks at the caller's interrupt: a few milliseconds' work at most.
-const WORK_PER_LOOK: usize = 1 << 17;
+/// The entries between two looks at the growth and at the caller's interrupt: a few milliseconds' work.
+const ENTRIES_PER_LOOK: usize = 1 << 13;
 
 /// The factors' buffers: these two, and then L and U of each record that went into them.
 const PIVOTS: usize = 0;
@@ -41,6 +41,7 @@ pub struct Steps<'a, T> {
     pub counts: Counts,
     /// The largest term of |L||U|.
     pub growth: f64,
+    most_growth: f64,
     pub watch: &'a Watch,
     /// The rows of the whole matrix.
     dim: usize,
@@ -50,11 +51,11 @@ pub struct Steps<'a, T> {
     appended: Vec<Vec<T>>,
     /// The section that is being recorded, with its ranges still empty.
     open: Section,
-    work: usize,
+    next_look: usize,
 }
 
 impl<'a, T: Number> Steps<'a, T> {
-    pub fn new(dim: usize, watch: &'a Watch) -> Self {
+    pub fn new(dim: usize, most_growth: f64, watch: &'a Watch) -> Self {
         let values = LINES.map(|buffer| Span { buffer, range: 0..0 });
         Self {
             layout: Layout::default(),
@@ -62,19 +63,28 @@ impl<'a, T: Number> Steps<'a, T> {
             outside_values: Vec::new(),
             counts: Counts::default(),
             growth: 0.0,
+            most_growth,
             watch,
             dim,
             pivots: Vec::new(),
             inverses: Vec::new(),
             appended: Vec::new(),
             open: Section { values, pivots: Span { buffer: PIVOTS, range: 0..0 }, ..Section::default() },
-            work: 0,
+            next_look: ENTRIES_PER_LOOK,
         }
     }
 
     /// An empty record, for steps that will be [appended](Self::append).
     pub fn branch(&self) -> Self {
-        Self::new(self.dim, self.watch)
+        Self::new(self.dim, self.most_growth, self.watch)
+    }
+
+    pub fn clear(&mut self) {
+        *self = self.branch();
+    }
+
+    pub fn check_growth(&self) -> Result<(), Error> {
+        if self.growth <= self.most_growth { Ok(()) } else { Err(Error::Overflow) }
     }
 
     pub fn len(&self) -> usize {
@@ -107,6 +117,12 @@ impl<'a, T: Number> Steps<'a, T> {
     pub fn name_step(&mut self, row: u32, col: u32, pivot: T, inverse: T) {
         self.layout.orders[Lower].push(row);
         self.layout.orders[Upper].push(col);
+        self.push_pivot(pivot, inverse);
+    }
+
+    /// For a step whose row and column are pushed apart.
+    #[inline]
+    pub fn push_pivot(&mut self, pivot: T, inverse: T) {
         self.pivots.push(pivot);
         self.inverses.push(inverse);
     }
@@ -143,23 +159,25 @@ impl<'a, T: Number> Steps<'a, T> {
     }
 
     /// Ends the panel whose steps, values and indices have been pushed.
-    #[inline]
+    #[inline(always)]
     pub fn end_panel(&mut self, shape: Shape) -> Result<(), Error> {
-        let runs = &mut self.layout.runs;
-        if !runs[self.open.runs.start..].last_mut().is_some_and(|run| run.extend(shape)) {
+        let (is_open, runs) = (self.layout.runs.len() > self.open.runs.start, &mut self.layout.runs);
+        if !(is_open && runs.last_mut().is_some_and(|run| run.extend(shape))) {
             runs.push(Run::new(shape));
         }
 
         self.layout.entries += shape.entries();
-        self.work += shape.entries() + shape.updates();
-        if self.work >= WORK_PER_LOOK { self.look() } else { Ok(()) }
+        if self.layout.entries >= self.next_look {
+            self.look()?;
+        }
+        Ok(())
     }
 
     #[cold]
     fn look(&mut self) -> Result<(), Error> {
-        self.work = 0;
+        self.next_look = self.layout.entries + ENTRIES_PER_LOOK;
         Error::check_size("entries in the factors", self.layout.entries)?;
-        self.watch.check()
+        self.check_growth().and(self.watch.check())
     }
 
     /// Records the steps that were taken in a panel. `lines` are the rows and the columns at its places.

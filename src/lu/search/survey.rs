@@ -1,7 +1,9 @@
 //! The one look at a matrix, from which [`choice`](super::choice) decides how to factor it.
 
+use super::block::{Block, Symmetrized};
 use crate::Error;
-use crate::graph::{NONE, Singletons, maximum_matching, places};
+use crate::elimination::Search;
+use crate::graph::{NONE, Singletons, diagonal_blocks, maximum_matching, places};
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
@@ -42,13 +44,53 @@ impl<'a> Survey<'a> {
         self.equilibrium
     }
 
-    pub fn core_cols(&self) -> Vec<u32> {
-        (0..).zip(&self.singletons.steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col).collect()
+    /// The core, if its pattern is symmetric about its own diagonal or about the matching.
+    pub fn symmetric_core<'b>(
+        &'b self,
+        pairing: &Pairing,
+        ranks: &'b mut [Vec<u32>; 2],
+    ) -> Option<(Symmetrized, Block<'b>)> {
+        let Singletons { steps, degrees: [row_degrees, col_degrees], .. } = &self.singletons;
+        let mut cols = Vec::with_capacity(self.crossed.len() - self.singletons.pivots.len());
+        cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
+        // Symmetric values may still lack the mirror image of a rounding error.
+        if self.has_symmetric_values {
+            let block = Block::new(&self.crossed, [cols.clone(), cols], ranks);
+            return Some((Symmetrized::new(&block), block));
+        }
+
+        let is_balanced = |rows: &[u32]| {
+            rows.iter().zip(&cols).all(|(&row, &col)| row_degrees[row as usize] == col_degrees[col as usize])
+        };
+        let is_own = has_square_core(&self.singletons) && is_balanced(&cols);
+        let rows = if is_own { cols.clone() } else { Some(pairing.rows_of(&cols)).filter(|rows| is_balanced(rows))? };
+        let mut block = Block::new(&self.crossed, [rows, cols], ranks);
+        let graph = Symmetrized::exactly(&block).or_else(|| {
+            // Every line may have one length.
+            let matched = pairing.rows_of(&block.lines[Upper]);
+            (block.set_rows(matched) != block.lines[Lower]).then(|| Symmetrized::exactly(&block))?
+        });
+        Some((graph?, block))
     }
 
-    /// Whether the core has the same rows as columns, and a symmetric pattern about that diagonal.
-    pub fn has_symmetric_core(&self) -> bool {
-        self.has_symmetric_values || (self.crossed.is_symmetric() && has_square_core(&self.singletons))
+    /// Whether a symmetric core with gaps in its diagonal needs no fill, or falls into blocks, by other pivots.
+    pub fn is_better_apart(&self, core: &Block<'_>, pairing: &Pairing) -> bool {
+        let (gaps, [cols, rows]) = (self.equilibrium.diagonal_gaps, SIDES.map(|side| self.crossed.lines(side)));
+        if gaps == 0 || core.lines[Lower] != core.lines[Upper] {
+            return false;
+        }
+
+        // The unknowns of the gaps must meet no more others than they are.
+        let is_halved = || diagonal_blocks(cols, &pairing.col_of_row).iter().all(|block| 2 * block.len() <= core.len());
+        let needs_no_fill = || {
+            let (mut search, mut left) = (Search::new(rows, cols), self.crossed.len());
+            while let Some((row, col)) = search.next_edge() {
+                search.eliminate(row, col);
+                left -= 1;
+            }
+            left == 0
+        };
+        (2 * gaps >= core.len() && is_halved()) || needs_no_fill()
     }
 }
 
@@ -124,6 +166,10 @@ impl Pairing {
 
     /// The rows of these columns, and the columns.
     pub fn lines(&self, cols: Vec<u32>) -> [Vec<u32>; 2] {
-        [cols.iter().map(|&col| self.row_of_col[col as usize]).collect(), cols]
+        [self.rows_of(&cols), cols]
+    }
+
+    fn rows_of(&self, cols: &[u32]) -> Vec<u32> {
+        cols.iter().map(|&col| self.row_of_col[col as usize]).collect()
     }
 }

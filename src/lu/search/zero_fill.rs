@@ -3,7 +3,7 @@
 //! The pattern only shrinks, so the values are updated where they stand and the structural
 //! [`Search`] finds the pivots. Trees, bands, arrows and Hessenberg matrices end here.
 
-use super::rule::Rule;
+use super::rule::{Rule, argmax};
 use super::steps::{DENSE_FROM, Steps};
 use super::survey::Pairing;
 use crate::Error;
@@ -179,17 +179,4 @@ impl<'a, T: Number> Active<'a, T> {
         }
         Ok(())
     }
-}
-
-/// Computes no size where there is no choice.
-#[inline]
-fn argmax(mut items: impl Iterator<Item = u32>, size: impl Fn(u32) -> f64) -> Option<u32> {
-    let (mut best, mut best_size) = (items.next()?, None);
-    for item in items {
-        let item_size = size(item);
-        if item_size > *best_size.get_or_insert_with(|| size(best)) {
-            (best, best_size) = (item, Some(item_size));
-        }
-    }
-    Some(best)
 }

@@ -2,6 +2,13 @@
 
 use super::Sandbox;
 
+/// The words, with `None` for a figure that is rounding error. Those differ between processors.
+fn without_rounding(text: &str) -> impl Iterator<Item = Option<&str>> {
+    let is_rounding =
+        |word: &str| word.trim_end_matches([',', '.']).parse().is_ok_and(|figure: f64| 0.0 < figure && figure < 1e-15);
+    text.trim_end().split(' ').map(move |word| Some(word).filter(|word| !is_rounding(word)))
+}
+
 #[test]
 fn the_documented_commands_print_what_is_shown() {
     let pages = std::fs::read_dir("docs").unwrap().map(|page| page.unwrap().path());
@@ -16,7 +23,7 @@ fn the_documented_commands_print_what_is_shown() {
                 let (arguments, shown) = example.split_once('\n').unwrap_or((example, ""));
                 let ran = sandbox.pipe(arguments, "");
                 assert!(
-                    ran.status < 2 && (shown.is_empty() || ran.stdout.trim_end() == shown),
+                    ran.status < 2 && (shown.is_empty() || without_rounding(&ran.stdout).eq(without_rounding(shown))),
                     "{page:?}: {arguments}\n{}{}",
                     ran.stdout,
                     ran.stderr

@@ -1,4 +1,5 @@
 //! Generators and slow oracles, shared with the benchmarks.
 
 pub mod families;
+pub mod kinds;
 pub mod oracles;

@@ -20,7 +20,7 @@ pub struct Source<'a, T> {
     block: &'a Block<'a>,
     values: &'a [T],
     /// The exponents of the scaling, for the row and the column of each rank.
-    exponents: Vec<[i32; 2]>,
+    exponents: [Vec<i32>; 2],
     /// Whether the pattern is symmetric, so that a pivot's column lists its row too.
     pub is_paired: bool,
     is_mirrored: bool,
@@ -68,7 +68,8 @@ impl<T: Number> Arrows<T> {
 
     #[inline(never)]
     fn fetch(&mut self, source: &Source<'_, T>, pivots: Range<u32>) {
-        let (crossed, exponents) = (source.block.crossed, &source.exponents[..]);
+        let (crossed, values, exponents) = (source.block.crossed, source.values, &source.exponents);
+        let positions = &crossed.positions[..values.len()];
         for side in SIDES {
             if side == Lower || !source.is_paired {
                 self.lists[side].fill(source.block, side, pivots.clone());
@@ -78,13 +79,18 @@ impl<T: Number> Arrows<T> {
             }
 
             // In a symmetric pattern an entry's mirror image has the same place among the other side's members.
-            let entries = &self.lists[if source.is_paired { Lower } else { side }].entries;
-            let (positions, is_stored) = (&crossed.positions[..], side == crossed.stored_side);
-            self.values[side].clear();
-            self.values[side].extend(entries.iter().map(|&Entry { pivot, member, at }| {
-                let value = source.values[if is_stored { at } else { positions[at as usize] } as usize];
-                value.shifted(exponents[pivot as usize][side.other()] + exponents[member as usize][side])
-            }));
+            let (entries, scaled) =
+                (&self.lists[if source.is_paired { Lower } else { side }].entries, &mut self.values[side]);
+            let (own, crossing) = (&exponents[side.other()][..], &exponents[side][..]);
+            scaled.clear();
+            if side == crossed.stored_side {
+                scaled.extend(entries.iter().map(|entry| values[entry.at as usize]));
+            } else {
+                scaled.extend(entries.iter().map(|entry| values[positions[entry.at as usize] as usize]));
+            }
+            for (value, entry) in scaled.iter_mut().zip(entries) {
+                *value = value.shifted(own[entry.pivot as usize] + crossing[entry.member as usize]);
+            }
         }
         self.pivots = pivots;
     }
@@ -93,6 +99,12 @@ impl<T: Number> Arrows<T> {
     #[inline]
     pub fn entries(&self, side: Side, pivots: &Range<u32>) -> &[Entry] {
         &self.lists[side].entries[self.span(side, pivots)]
+    }
+
+    /// Those of their columns, with their values.
+    #[inline]
+    pub fn lower(&self, pivots: &Range<u32>) -> (&[Entry], &[T]) {
+        (self.entries(Lower, pivots), self.values(Lower, Lower, pivots))
     }
 
     /// Their values on either side. Mirrored ones have only the lower.

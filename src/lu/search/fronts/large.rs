@@ -15,7 +15,7 @@ impl<T: Number> Worker<'_, '_, T> {
     /// of a large child keep their order.
     #[inline(never)]
     pub(super) fn take_large(&mut self, node: usize, own: Range<u32>) -> Result<(), Error> {
-        let (job, is_mirrored) = (self.job, self.job.settings.is_mirrored);
+        let (job, is_mirrored) = (self.job, self.job.settings.rule.is_mirrored());
         let children: Vec<Front<T>> = std::iter::from_fn(|| self.waiting.take_large(node)).collect();
         let (rows, complete) = self.list(Lower, node, own.clone(), &children);
         let cols = if is_mirrored { rows.clone() } else { self.list(Upper, node, own.clone(), &children).0 };
@@ -44,8 +44,8 @@ impl<T: Number> Worker<'_, '_, T> {
                 }
             }
         }
-        for (pivot, place) in own.clone().zip(first_place..) {
-            *front.at(place, place) += self.waiting.diagonal(pivot).map_or(T::zero(), |left| *left);
+        for (&left, place) in self.waiting.diagonals(own.clone()).iter().zip(first_place..) {
+            *front.at(place, place) += left;
         }
 
         while let Some(small) = self.waiting.take_small(node) {

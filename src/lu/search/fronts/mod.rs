@@ -13,33 +13,46 @@ mod small;
 mod waiting;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use self::arrows::{Arrows, Source};
 use self::dense::Dense;
-use self::waiting::{Leftover, Waiting};
+use self::small::MOST_LINES;
+use self::waiting::{Leftover, Smalls, Waiting};
 use super::block::Block;
 use super::order::{Cost, Node, Tree};
 use super::rule::Rule;
 use super::steps::Steps;
+use crate::graph::places;
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::{SIDES, Upper};
+use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::simd::has_vectors;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::layout::Fork;
 use crate::{Error, threads};
 
 /// The fronts that are in memory at one time, in squares of the largest.
 const FRONTS_AT_ONCE: usize = 2;
+/// Above any place in a large front.
+const FIRST_STAMP: u32 = 1 << 31;
+/// The entries that delays may add in any case.
+const FREE_EXCESS: f64 = 20_000.0;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
+    /// If it is mirrored, half of the work and of the factors will do.
     pub rule: Rule,
-    /// Whether the values are symmetric, so that half of the work and of the factors will do.
-    pub is_mirrored: bool,
-    /// Whether to give up at the first delay, which would make fill.
-    pub gives_up: bool,
+    /// To give up once delays have made this many times the planned entries.
+    pub most_excess: Option<f64>,
+}
+
+impl Settings {
+    pub fn plain(rule: Rule) -> Self {
+        Self { rule, most_excess: None }
+    }
 }
 
 /// What all threads know of a block, which is in the tree's order.
@@ -54,12 +67,14 @@ struct Job<'a, T: Number> {
     node_of: Vec<u32>,
     watch: &'a Watch,
     idle: Mutex<Vec<Tools<T>>>,
+    has_given_up: AtomicBool,
 }
 
 /// A thread's scratch space.
 struct Tools<T: Number> {
     /// Each row's and column's place in the front, if the front has it there.
     places: [Vec<u32>; 2],
+    stamp: u32,
     arrows: Arrows<T>,
     dense: Dense<T>,
 }
@@ -83,26 +98,36 @@ struct Done<'a, T> {
     delays: usize,
 }
 
-/// Factors a block, and tells how often a pivot was put off. If it gives up, `steps` are of no use.
+/// Factors a block, and tells how often a pivot was put off. If it gives up, all is as it was.
 pub fn factor<T: Number>(
     block: &mut Block<'_>,
     values: Scaled<'_, T>,
     tree: &Tree,
     settings: Settings,
     steps: &mut Steps<'_, T>,
-) -> Result<usize, Error> {
+) -> Result<Option<usize>, Error> {
     let Cost { entries, indices, largest_front, .. } = tree.cost;
     Error::check_size("entries in the factors", entries.saturating_mul(2).saturating_add(steps.layout.entries))?;
-    let sides = if settings.is_mirrored { 1 } else { 2 };
+    let sides = if settings.rule.is_mirrored() { 1 } else { 2 };
     let numbers = sides * (entries + FRONTS_AT_ONCE * largest_front * largest_front / 2);
     ask(numbers.saturating_mul(size_of::<T>()).saturating_add(2 * indices * size_of::<u32>()))
         .map_err(|lack| steps.lack(lack))?;
 
     block.reorder(&tree.unknowns);
     let (starts, node_of) = tree.starts_and_owners();
-    let source = Source::new(block, values, settings.is_mirrored);
-    let is_aligned = settings.is_mirrored || source.is_paired;
-    let job = Job { source, settings, is_aligned, tree, starts, node_of, watch: steps.watch, idle: Mutex::default() };
+    let source = Source::new(block, values, settings.rule.is_mirrored());
+    let is_aligned = settings.rule.is_mirrored() || source.is_paired;
+    let job = Job {
+        source,
+        settings,
+        is_aligned,
+        tree,
+        starts,
+        node_of,
+        watch: steps.watch,
+        idle: Mutex::default(),
+        has_given_up: false.into(),
+    };
 
     // The fronts know only the block's numbers.
     let (first_step, first_indices) = (steps.len(), SIDES.map(|side| steps.layout.indices[side].len()));
@@ -112,22 +137,36 @@ pub fn factor<T: Number>(
         }
         _ => error,
     })?;
+    let Some(delays) = delays else {
+        block.reorder(&places(&tree.unknowns, block.len()));
+        return Ok(None);
+    };
     block.rename(&mut steps.layout, first_step, first_indices);
-    Ok(delays)
+
+    steps.counts.zero_fill += tree.zero_fill.saturating_sub(delays);
+    steps.counts.supernodal += if tree.cost.is_heavy() { block.len() } else { 0 };
+    Ok(Some(delays))
 }
 
 impl<T: Number> Job<'_, T> {
-    fn run(&self, steps: &mut Steps<'_, T>) -> Result<usize, Error> {
+    fn run(&self, steps: &mut Steps<'_, T>) -> Result<Option<usize>, Error> {
         let Tree { nodes, forks, .. } = self.tree;
-        if forks.is_empty() {
-            return self.stretch(0..nodes.len(), &mut Vec::new(), steps);
+        if forks.is_empty() && self.settings.most_excess.is_none() {
+            return self.stretch(0..nodes.len(), &mut Vec::new(), steps).map(Some);
         }
 
         let (blank, first) = (steps.branch(), steps.len());
-        let done = self.watch.over(|| self.branch(0..nodes.len(), forks, &blank))?;
+        let all = || self.branch(0..nodes.len(), forks, &blank);
+        let done = if forks.is_empty() { all() } else { self.watch.over(all) };
+        // This comes before any error, which another thread may or may not have reached.
+        if self.has_given_up.load(Relaxed) {
+            return Ok(None);
+        }
+
+        let done = done?;
         steps.layout.forks.extend(done.forks.iter().map(|fork| fork.moved(first)));
         done.stretches.into_iter().try_for_each(|stretch| steps.append(stretch))?;
-        Ok(done.delays)
+        Ok(Some(done.delays))
     }
 
     /// Factors a range that no earlier front leaves anything. `forks` are those within it.
@@ -160,13 +199,14 @@ impl<T: Number> Job<'_, T> {
         steps: &mut Steps<'_, T>,
     ) -> Result<usize, Error> {
         let Cost { entries, indices, pivots, .. } = Cost::of(&self.tree.nodes[nodes.clone()]);
-        let values = [entries, if self.settings.is_mirrored { 0 } else { entries }];
-        steps.reserve(pivots, values, [indices; 2])?;
+        let values = [entries, if self.settings.rule.is_mirrored() { 0 } else { entries }];
+        steps.reserve(pivots + MOST_LINES, values.map(|len| len + MOST_LINES), [indices + MOST_LINES; 2])?;
 
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let tools = idle().pop();
         let tools = tools.unwrap_or_else(|| Tools {
             places: [(); 2].map(|()| vec![0; self.node_of.len()]),
+            stamp: FIRST_STAMP,
             arrows: Arrows::default(),
             dense: Dense::default(),
         });
@@ -174,13 +214,20 @@ impl<T: Number> Job<'_, T> {
             Waiting::new(nodes.clone(), self.starts[nodes.start]..self.starts[nodes.end], std::mem::take(leftovers));
         let mut worker = Worker { job: self, tools, waiting, steps, delays: 0 };
 
+        let mut allowed = FREE_EXCESS;
         for node in nodes.clone() {
+            if let Some(most_excess) = self.settings.most_excess {
+                if worker.steps.layout.entries as f64 > allowed || self.has_given_up.load(Relaxed) {
+                    self.has_given_up.store(true, Relaxed);
+                    return Err(Error::Interrupted);
+                }
+                allowed +=
+                    most_excess * (2 * self.tree.nodes[node].entries() + self.tree.nodes[node].pivots as usize) as f64;
+            }
+
             let own = self.starts[node]..self.starts[node + 1];
             worker.tools.arrows.prepare(&self.source, &own, self.starts[nodes.end]);
             worker.take(node, own)?;
-            if self.settings.gives_up && worker.delays > 0 {
-                break;
-            }
         }
         idle().push(worker.tools);
         *leftovers = worker.waiting.into_leftovers();
@@ -192,12 +239,37 @@ impl<T: Number> Worker<'_, '_, T> {
     #[inline]
     fn take(&mut self, node: usize, own: Range<u32>) -> Result<(), Error> {
         let Node { pivots, border } = self.job.tree.nodes[node];
-        match self.waiting.small_delays(node).map(|delayed| (pivots + border + delayed, delayed as usize)) {
-            Some((..=4, delayed)) => self.take_small::<4>(node, own, delayed),
-            Some((..=8, delayed)) => self.take_small::<8>(node, own, delayed),
-            Some((..=16, delayed)) => self.take_small::<16>(node, own, delayed),
-            _ => self.take_large(node, own),
+        let most_lines = |Smalls { delayed, lines }| {
+            // The plan counts every hub, and both sides of a pattern that may have one.
+            let count = |side| self.tools.arrows.entries(side, &own).len() as u32;
+            let given = || match (self.job.source.is_paired, self.job.is_aligned) {
+                (true, _) => count(Lower),
+                (_, true) => count(Lower) + count(Upper),
+                _ => count(Lower).max(count(Upper)),
+            };
+            let listed = if pivots + border > 4 { given().saturating_add(lines) } else { border };
+            (pivots + delayed + border.min(listed), delayed as usize)
+        };
+        let is_done = match self.waiting.only_smalls(node).filter(|_| has_vectors()).map(most_lines) {
+            Some((..=4, delayed)) => self.take_small::<4>(node, own.clone(), delayed),
+            Some((..=8, delayed)) => self.take_small::<8>(node, own.clone(), delayed),
+            Some((..=16, delayed)) => self.take_small::<16>(node, own.clone(), delayed),
+            _ => return self.take_large(node, own),
+        }?;
+        if is_done { Ok(()) } else { self.take_large(node, own.end..own.end) }
+    }
+}
+
+impl<T: Number> Tools<T> {
+    /// A multiple of [`MOST_LINES`] that is above all that `places` hold.
+    #[inline]
+    fn next_stamp(&mut self) -> u32 {
+        if self.stamp > u32::MAX - 2 * MOST_LINES as u32 {
+            self.places.iter_mut().for_each(|places| places.fill(0));
+            self.stamp = FIRST_STAMP;
         }
+        self.stamp += MOST_LINES as u32;
+        self.stamp
     }
 }
 

@@ -1,19 +1,22 @@
 //! Fronts of a few lines, as nearly all of a network's are. Each is summed in one pass, in an array of a
-//! fixed size, and takes its diagonal pivots there. Anything harder is left to the large fronts' code.
+//! fixed size, and takes its pivots there. Anything harder is left to the large fronts' code.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::arrows::Entry;
+use super::arrows::{Arrows, Entry};
 use super::front::Front;
-use super::{Settings, Tools, Worker};
+use super::waiting::Waiting;
+use super::{Job, Worker};
 use crate::Error;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::simd::only_vectorized;
 use crate::lu::base::value::Size;
-use crate::lu::numeric::health::step_growth;
-use crate::lu::numeric::panel::Shape;
+use crate::lu::numeric::health::{largest_in, step_growth};
+use crate::lu::numeric::panel::{Shape, trapezoid};
+use crate::lu::search::rule::{Rule, argmax};
 use crate::lu::search::steps::Steps;
 
 /// The most rows, and columns, of a small front.
@@ -23,11 +26,11 @@ pub const MOST_LINES: usize = 16;
 #[derive(Default)]
 pub struct Small<T> {
     lines: [[u32; MOST_LINES]; 2],
-    /// The places before `taken` are done with, and those from there to `complete` were delayed.
-    taken: u8,
-    complete: u8,
     lens: [u8; 2],
-    /// The columns that are left, each of this length.
+    /// The first so many of them are complete.
+    delayed: u8,
+    /// The columns lie a `stride` apart, from the `first` value on.
+    first: u8,
     stride: u8,
     values: Vec<T>,
 }
@@ -35,25 +38,34 @@ pub struct Small<T> {
 impl<T: Number> Small<T> {
     #[inline]
     pub fn delayed(&self) -> usize {
-        usize::from(self.complete - self.taken)
+        self.delayed.into()
     }
 
-    /// The rows or the columns that are left, the delayed ones first.
+    #[inline]
+    pub fn later_lines(&self) -> u32 {
+        (self.lens[Lower].max(self.lens[Upper]) - self.delayed).into()
+    }
+
+    /// Its rows or its columns, the delayed ones first.
     #[inline]
     pub fn left(&self, side: Side) -> &[u32] {
-        &self.lines[side][self.taken.into()..self.lens[side].into()]
+        &self.lines[side][..self.lens[side].into()]
     }
 
-    /// One of the columns that are left, in the rows that are.
+    #[inline]
+    fn start(&self, j: usize) -> usize {
+        usize::from(self.first) + j * usize::from(self.stride)
+    }
+
     #[inline]
     pub fn column(&self, j: usize) -> &[T] {
-        &self.values[j * usize::from(self.stride)..][self.taken.into()..self.lens[Lower].into()]
+        &self.values[self.start(j)..][..self.lens[Lower].into()]
     }
 
     /// Becomes what a front has left, which is small.
     pub fn copy(&mut self, front: &mut Front<T>) {
         let (lens, first) = (SIDES.map(|side| front.left(side).len()), front.taken);
-        (self.taken, self.complete) = (0, (front.complete - first) as u8);
+        (self.first, self.delayed) = (0, (front.complete - first) as u8);
         (self.lens, self.stride) = (lens.map(|len| len as u8), lens[Lower] as u8);
         SIDES.into_iter().for_each(|side| self.lines[side][..lens[side]].copy_from_slice(front.left(side)));
 
@@ -67,208 +79,243 @@ impl<T: Number> Small<T> {
 }
 
 /// The rows or the columns of a front while they are listed.
-#[derive(Clone, Copy)]
-struct List<const N: usize> {
-    lines: [u32; N],
+struct List<'a, const N: usize> {
+    /// Twice, so that `N` can be read from any place on.
+    lines: [[u32; N]; 2],
     len: usize,
+    /// For each of its lines, `stamp` and the place. For any other, less than `stamp`.
+    places: &'a mut [u32],
+    stamp: u32,
 }
 
-impl<const N: usize> List<N> {
+impl<const N: usize> List<'_, N> {
     /// Adds the line if it is new, without a branch that would often be mispredicted.
-    #[inline]
-    fn place(&mut self, line: u32, places: &mut [u32]) -> usize {
-        let noted = &mut places[line as usize];
-        let is_new = self.lines[*noted as usize % N] != line;
-        let place = select_unpredictable(is_new, self.len, *noted as usize % N);
-        (self.lines[place], *noted) = (line, place as u32);
+    #[inline(always)]
+    fn place(&mut self, line: u32) -> usize {
+        let noted = &mut self.places[line as usize];
+        let is_new = *noted < self.stamp;
+        *noted = select_unpredictable(is_new, self.stamp + self.len as u32, *noted);
+        self.lines[0][*noted as usize % N] = line;
         self.len += usize::from(is_new);
-        place
+        *noted as usize % N
     }
 
     /// The least of the lines from a place on, or [`NONE`].
-    #[inline]
+    #[inline(always)]
     fn least_from(&self, place: usize) -> u32 {
-        self.lines[place..self.len].iter().fold(NONE, |least, &line| least.min(line))
+        (0..N).fold(NONE, |least, k| least.min(if k >= place { self.lines[0][k] } else { NONE }))
     }
 }
 
-/// A front that is being factored. Outside its lines, and in the rows that were taken, it is zeros.
-struct Array<T, const N: usize> {
-    lists: [List<N>; 2],
+/// A front that is being factored. Outside its lines it is zeros.
+struct Array<'a, T, const N: usize> {
+    rows: List<'a, N>,
+    cols: List<'a, N>,
     columns: [[T; N]; N],
 }
 
 impl<T: Number> Worker<'_, '_, T> {
     /// The front has at most `N` lines: its `own` pivots, then those that were `delayed`, then the rest.
-    #[inline(never)]
+    /// False if it has left pivots to try for [`take_large`](Self::take_large).
     pub(super) fn take_small<const N: usize>(
         &mut self,
         node: usize,
         own: Range<u32>,
         delayed: usize,
-    ) -> Result<(), Error> {
-        let (complete, mut lines) = (own.len() + delayed, [NONE; N]);
-        (0..N).for_each(|k| lines[k] = if k < own.len() { own.start + k as u32 } else { NONE });
-        let mut array = Array::<T, N> { lists: [List { lines, len: complete }; 2], columns: [[T::zero(); N]; N] };
-        self.add_entries(&mut array, own.clone());
-        self.add_children(&mut array, node, own.len());
+    ) -> Result<bool, Error> {
+        only_vectorized(
+            #[inline(always)]
+            move || {
+                let (Self { job, tools, waiting, steps, delays }, complete) = (self, own.len() + delayed);
+                let (stamp, [row_places, col_places]) = (tools.next_stamp(), &mut tools.places);
+                let list = |places| List { lines: [[NONE; N]; 2], len: complete, places, stamp };
+                let mut array = Array { rows: list(row_places), cols: list(col_places), columns: [[T::zero(); N]; N] };
+                array.add_entries(job, &tools.arrows, own.clone(), waiting);
+                array.add_children(job.is_aligned, waiting, node, own.len());
 
-        let taken = eliminate(&mut array, complete, self.job.settings, self.steps)?;
-        let Array { lists: [rows, cols], columns } = &array;
-        let (row, col) = (rows.least_from(complete), cols.least_from(complete));
-        if taken == complete && row.max(col) == NONE {
-            return Ok(());
-        }
+                let taken = array.eliminate(complete, job.settings.rule, steps)?;
+                let (row, col) = (array.rows.least_from(complete), array.cols.least_from(complete));
+                if taken == complete && row.max(col) == NONE {
+                    return Ok(true);
+                }
+                let is_single = row == col && [array.rows.len, array.cols.len] == [taken + 1; 2] && row != NONE;
+                if is_single && let Some(left) = waiting.diagonal(row) {
+                    *left += array.columns[taken % N][taken % N];
+                    return Ok(true);
+                }
 
-        if row == col
-            && [rows.len, cols.len] == [taken + 1; 2]
-            && row != NONE
-            && let Some(left) = self.waiting.diagonal(row)
-        {
-            *left += columns[taken][taken];
-            return Ok(());
-        }
-
-        let small = self.waiting.blank();
-        (small.taken, small.complete, small.stride) = (taken as u8, complete as u8, N as u8);
-        small.lens = [rows.len as u8, cols.len as u8];
-        small.lines[Lower][..N].copy_from_slice(&rows.lines);
-        small.lines[Upper][..N].copy_from_slice(&cols.lines);
-        small.values.clear();
-        small.values.extend_from_slice(columns[taken..cols.len].as_flattened());
-
-        // A lone pivot has no other row to try.
-        if complete - taken <= 1 && row.min(col) != NONE {
-            self.delays += complete - taken;
-            self.waiting.add_blank(self.job.node_of[row.min(col) as usize]);
-            return Ok(());
-        }
-        self.waiting.add_blank(node as u32);
-        self.take_large(node, own.end..own.end)
+                // A lone pivot has no other row to try.
+                let is_done = complete - taken <= 1 && row.min(col) != NONE;
+                array.leave(taken, complete, waiting.blank());
+                waiting.add_blank(if is_done { job.node_of[row.min(col) as usize] } else { node as u32 });
+                *delays += if is_done { complete - taken } else { 0 };
+                Ok(is_done)
+            },
+        )
     }
+}
 
-    #[inline]
-    fn add_entries<const N: usize>(
-        &mut self,
-        Array { lists: [rows, cols], columns }: &mut Array<T, N>,
-        own: Range<u32>,
-    ) {
-        let (job, Tools { places: [row_places, col_places], arrows, .. }) = (self.job, &mut self.tools);
-        let (row_places, col_places, is_mirrored) =
-            (&mut row_places[..], &mut col_places[..], job.settings.is_mirrored);
-        for (place, pivot) in (0..).zip(own.clone()) {
-            (row_places[pivot as usize], col_places[pivot as usize]) = (place, place);
+impl<T: Number, const N: usize> Array<'_, T, N> {
+    #[inline(always)]
+    fn add_entries(&mut self, job: &Job<'_, T>, arrows: &Arrows<T>, own: Range<u32>, waiting: &mut Waiting<T>) {
+        let (Self { rows, cols, columns }, is_mirrored) = (self, job.settings.rule.is_mirrored());
+        for (place, pivot) in (0..N).zip(own.clone()) {
+            (rows.lines[0][place], cols.lines[0][place]) = (pivot, pivot);
+            rows.places[pivot as usize] = rows.stamp + place as u32;
+            if !job.is_aligned {
+                cols.places[pivot as usize] = cols.stamp + place as u32;
+            }
         }
 
         let place = |entry: &Entry| (entry.pivot - own.start) as usize % N;
-        let lower = arrows.values(Lower, Lower, &own);
-        let images = if job.source.is_paired && !is_mirrored { arrows.values(Lower, Upper, &own) } else { lower };
-        for ((entry, &value), &image) in arrows.entries(Lower, &own).iter().zip(lower).zip(images) {
-            let row = rows.place(entry.member, row_places) % N;
-            columns[place(entry)][row] = value;
-            if job.is_aligned {
-                columns[row][place(entry)] = image;
+        let (entries, lower) = arrows.lower(&own);
+        if job.is_aligned {
+            let images = if is_mirrored { lower } else { arrows.values(Lower, Upper, &own) };
+            for ((entry, &value), &image) in entries.iter().zip(lower).zip(images) {
+                let row = rows.place(entry.member);
+                (columns[place(entry)][row], columns[row][place(entry)]) = (value, image);
+            }
+        } else {
+            for (entry, &value) in entries.iter().zip(lower) {
+                columns[place(entry)][rows.place(entry.member)] = value;
+            }
+            for (entry, &value) in arrows.entries(Upper, &own).iter().zip(arrows.values(Upper, Upper, &own)) {
+                columns[cols.place(entry.member)][place(entry)] = value;
             }
         }
 
         // Symmetric values may still lack the mirror image of a rounding error.
-        if !job.source.is_paired && is_mirrored {
-            arrows.entries(Upper, &own).iter().for_each(|entry| _ = rows.place(entry.member, row_places));
-        } else if !job.source.is_paired {
-            for (entry, &value) in arrows.entries(Upper, &own).iter().zip(arrows.values(Upper, Upper, &own)) {
-                columns[cols.place(entry.member, col_places) % N][place(entry)] = value;
-            }
+        if is_mirrored && !job.source.is_paired {
+            arrows.entries(Upper, &own).iter().for_each(|entry| _ = rows.place(entry.member));
         }
-
-        for (place, pivot) in (0..N).zip(own) {
-            columns[place][place] += self.waiting.diagonal(pivot).map_or(T::zero(), |left| *left);
+        for (place, &left) in (0..N).zip(waiting.diagonals(own)) {
+            columns[place][place] += left;
         }
     }
 
     /// Their delayed lines go to the places from `next_delayed` on.
-    #[inline]
-    fn add_children<const N: usize>(&mut self, array: &mut Array<T, N>, node: usize, mut next_delayed: usize) {
-        let (Array { lists: [rows, cols], columns }, is_aligned) = (array, self.job.is_aligned);
-        let [row_places, col_places] = self.tools.places.each_mut().map(|places| &mut places[..]);
-        while let Some(child) = self.waiting.take_small(node) {
-            let (taken, complete, [row_end, col_end]) =
-                (child.taken.into(), child.complete.into(), child.lens.map(usize::from));
-            let (mut row_targets, mut col_targets) = ([0u8; MOST_LINES], [0u8; MOST_LINES]);
-            for k in (taken..complete).map(|k: usize| k % MOST_LINES) {
-                (rows.lines[next_delayed], cols.lines[next_delayed]) = (child.lines[Lower][k], child.lines[Upper][k]);
-                (row_targets[k], col_targets[k]) = (next_delayed as u8, next_delayed as u8);
-                next_delayed += 1;
+    #[inline(always)]
+    fn add_children(&mut self, is_aligned: bool, waiting: &mut Waiting<T>, node: usize, mut next_delayed: usize) {
+        let Self { rows, cols, columns } = self;
+        while let Some(child) = waiting.take_small(node) {
+            let (delayed, [below, right]) = (child.delayed(), child.lens.map(|len| N.min(len.into())));
+            let (mut row_targets, mut col_targets) = ([0; N], [0; N]);
+            for k in 0..delayed.min(N) {
+                (rows.lines[0][next_delayed], cols.lines[0][next_delayed]) =
+                    (child.lines[Lower][k], child.lines[Upper][k]);
+                (row_targets[k], col_targets[k], next_delayed) = (next_delayed, next_delayed, next_delayed + 1);
             }
-            (complete..row_end.min(MOST_LINES))
-                .for_each(|k| row_targets[k] = rows.place(child.lines[Lower][k], row_places) as u8);
-            for k in if is_aligned { 0..0 } else { complete..col_end.min(MOST_LINES) } {
-                col_targets[k] = cols.place(child.lines[Upper][k], col_places) as u8;
+            (delayed..below).for_each(|k| row_targets[k] = rows.place(child.lines[Lower][k]));
+            if !is_aligned {
+                (delayed..right).for_each(|k| col_targets[k] = cols.place(child.lines[Upper][k]));
             }
 
-            let (col_targets, mut rest) = (if is_aligned { &row_targets } else { &col_targets }, &child.values[..]);
-            for &col in &col_targets[taken..col_end] {
-                let (column, added) = (&mut columns[usize::from(col) % N], &rest[..row_end]);
-                (taken..row_end.min(MOST_LINES)).for_each(|i| column[usize::from(row_targets[i]) % N] += added[i]);
-                rest = &rest[child.stride.into()..];
+            for (j, &col) in if is_aligned { &row_targets } else { &col_targets }[..right].iter().enumerate() {
+                let (column, added) = (&mut columns[col % N], &child.values[child.start(j)..][..below]);
+                (0..below).for_each(|i| column[row_targets[i] % N] += added[i]);
             }
         }
 
         if is_aligned {
-            (0..N).for_each(|k| cols.lines[k] = if k < next_delayed { cols.lines[k] } else { rows.lines[k] });
+            (0..N).for_each(|k| cols.lines[0][k] = if k < next_delayed { cols.lines[0][k] } else { rows.lines[0][k] });
             cols.len = rows.len;
         }
     }
+
+    /// Takes the columns in turn, as one panel, for as long as each has a pivot. Returns their number.
+    #[inline(always)]
+    fn eliminate(&mut self, complete: usize, rule: Rule, steps: &mut Steps<'_, T>) -> Result<usize, Error> {
+        let (Self { rows, cols, columns }, mut k) = (self, 0);
+        steps.set_mirrored(rule.is_mirrored());
+        while k < complete.min(N) {
+            let (pivot, mut column, mut row) = (columns[k][k], [[T::zero(); N]; 2], [T::zero(); N]);
+            (0..N).for_each(|i| column[0][i] = if i > k { columns[k][i] } else { T::zero() });
+            let (later, mut largest) = (k + 1..cols.len.min(N), [largest(column[0]), 0.0]);
+            for j in later.clone() {
+                row[j - k - 1] = columns[j][k];
+                largest[Upper] = columns[j][k].size().larger(largest[Upper]);
+            }
+            if !rule.accepts::<T>(pivot.size(), largest) {
+                let (lines, lower) = (&mut rows.lines[0][..rows.len], &mut steps.values[Lower]);
+                if rule.is_mirrored() || !exchange(lines, columns.as_flattened_mut(), N, k..complete, rule, lower) {
+                    break;
+                }
+                continue;
+            }
+
+            let inverse = pivot.inverse();
+            column[0].iter_mut().for_each(|value| *value *= inverse);
+            for j in later.clone() {
+                let entry = columns[j][k];
+                (0..N).for_each(|i| columns[j][i] -= column[0][i] * entry);
+            }
+
+            steps.push_pivot(pivot, inverse);
+            steps.growth = step_growth(pivot, largest[Lower] * inverse.size(), largest[Upper]).larger(steps.growth);
+            extend::<_, N>(&mut steps.values[Lower], &column.as_flattened()[k + 1..], rows.len - k - 1);
+            extend::<_, N>(&mut steps.values[Upper], &row, if rule.is_mirrored() { 0 } else { later.len() });
+            k += 1;
+        }
+
+        if k > 0 {
+            for (side, list) in [(Lower, &*rows), (Upper, &*cols)] {
+                extend::<_, N>(&mut steps.layout.orders[side], &list.lines[0], k);
+                extend::<_, N>(&mut steps.layout.indices[side], &list.lines.as_flattened()[k..], list.len - k);
+            }
+            steps.end_panel(Shape::new(k, rows.len - k, cols.len - k))?;
+        }
+        Ok(k)
+    }
+
+    #[inline(always)]
+    fn leave(&self, taken: usize, complete: usize, small: &mut Small<T>) {
+        (small.delayed, small.first, small.stride) = ((complete - taken) as u8, taken as u8, N as u8);
+        for (side, list) in [(Lower, &self.rows), (Upper, &self.cols)] {
+            small.lens[side] = (list.len - taken) as u8;
+            small.lines[side][..N].copy_from_slice(&list.lines.as_flattened()[taken..][..N]);
+        }
+        small.values.clear();
+        self.columns[taken..self.cols.len].iter().for_each(|column| small.values.extend_from_slice(column));
+    }
 }
 
-/// Takes diagonal pivots as one panel for as long as they are accepted, and counts them.
-#[inline]
-fn eliminate<T: Number, const N: usize>(
-    Array { lists: [rows, cols], columns }: &mut Array<T, N>,
-    complete: usize,
-    Settings { rule, is_mirrored, .. }: Settings,
-    steps: &mut Steps<'_, T>,
-) -> Result<usize, Error> {
-    let mut taken = 0;
-    steps.set_mirrored(is_mirrored);
-    for k in 0..complete.min(N) {
-        let pivot = std::mem::take(&mut columns[k][k]);
-        let (mut column, mut row) = (columns[k], columns[k]);
-        if !is_mirrored {
-            (0..N).for_each(|j| row[j] = columns[j][k]);
-        }
-        let largest = [largest(column), largest(row)];
-        if !rule.accepts::<T>(pivot.size(), largest) {
-            columns[k][k] = pivot;
-            break;
-        }
+/// Adds the first `len` items. To copy a fixed number, and drop the rest, takes no loop and no call.
+#[inline(always)]
+fn extend<I: Copy, const N: usize>(all: &mut Vec<I>, items: &[I], len: usize) {
+    let end = all.len() + len;
+    all.extend_from_slice(&items[..N]);
+    all.truncate(end);
+}
 
-        let inverse = pivot.inverse();
-        column.iter_mut().for_each(|value| *value *= inverse);
-        columns[k] = [T::zero(); N];
-        steps.name_step(rows.lines[k], cols.lines[k], pivot, inverse);
-        steps.growth = step_growth(pivot, largest[Lower] * inverse.size(), largest[Upper]).larger(steps.growth);
-        (k + 1..rows.len.min(N)).for_each(|i| steps.values[Lower].push(column[i]));
-
-        for j in k + 1..cols.len.min(N) {
-            (0..N).for_each(|i| columns[j][i] -= column[i] * row[j]);
-            columns[j][k] = T::zero();
-            if !is_mirrored {
-                steps.values[Upper].push(row[j]);
-            }
-        }
-        taken += 1;
+/// Brings a row with a stable pivot to the first of the `complete` places, if there is one. `lower` ends with
+/// the lines of the steps before.
+#[inline(never)]
+fn exchange<T: Number>(
+    rows: &mut [u32],
+    array: &mut [T],
+    stride: usize,
+    complete: Range<usize>,
+    rule: Rule,
+    lower: &mut [T],
+) -> bool {
+    let (k, column) = (complete.start, &array[complete.start * stride..][..rows.len()]);
+    let Some(best) = argmax(complete, |row| column[row].size()).filter(|&best| best != k) else { return false };
+    let row = array.chunks(stride).skip(k + 1).fold(0.0, |most, column| column[best].size().larger(most));
+    if !rule.accepts::<T>(column[best].size(), [largest_in(&column[k..]), row]) {
+        return false;
     }
 
-    if taken > 0 {
-        (taken..rows.len.min(N)).for_each(|i| steps.layout.indices[Lower].push(rows.lines[i]));
-        (taken..cols.len.min(N)).for_each(|j| steps.layout.indices[Upper].push(cols.lines[j]));
-        steps.end_panel(Shape::new(taken, rows.len - taken, cols.len - taken))?;
+    rows.swap(k, best);
+    array.chunks_mut(stride).for_each(|column| column.swap(k, best));
+    let first = lower.len() - trapezoid(k, rows.len());
+    for step in 0..k {
+        lower[first + trapezoid(step, rows.len())..].swap(k - step - 1, best - step - 1);
     }
-    Ok(taken)
+    true
 }
 
 /// By halves, so that the comparisons do not wait for each other.
-#[inline]
+#[inline(always)]
 fn largest<T: Number, const N: usize>(values: [T; N]) -> f64 {
     let (mut sizes, mut len) = ([0.0; N], N);
     (0..N).for_each(|k| sizes[k] = values[k].size());

@@ -13,12 +13,18 @@ pub enum Leftover<T> {
     Large(u32, Front<T>),
 }
 
-/// The small leftovers of one front.
+/// Sums over the small leftovers of one front.
+#[derive(Clone, Copy, Default)]
+pub struct Smalls {
+    pub delayed: u32,
+    /// Their other rows or columns, whichever are more.
+    pub lines: u32,
+}
+
 #[derive(Clone, Copy)]
 struct List {
     first: u32,
-    /// Their delayed pivots.
-    delayed: u32,
+    sums: Smalls,
 }
 
 pub struct Waiting<T> {
@@ -39,7 +45,7 @@ pub struct Waiting<T> {
 
 impl<T: Number> Waiting<T> {
     pub fn new(nodes: Range<usize>, pivots: Range<u32>, leftovers: Vec<Leftover<T>>) -> Self {
-        let lists = vec![List { first: NONE, delayed: 0 }; nodes.len()];
+        let lists = vec![List { first: NONE, sums: Smalls::default() }; nodes.len()];
         let (first_pivot, diagonal) = (pivots.start, vec![T::zero(); pivots.len()]);
         let mut waiting = Self {
             nodes,
@@ -73,6 +79,11 @@ impl<T: Number> Waiting<T> {
         self.diagonal.get_mut((pivot - self.first_pivot) as usize)
     }
 
+    #[inline]
+    pub fn diagonals(&self, pivots: Range<u32>) -> &[T] {
+        &self.diagonal[(pivots.start - self.first_pivot) as usize..][..pivots.len()]
+    }
+
     /// Room for a small leftover, which [`add_blank`](Self::add_blank) then keeps.
     #[inline]
     pub fn blank(&mut self) -> &mut Small<T> {
@@ -91,7 +102,8 @@ impl<T: Number> Waiting<T> {
         };
 
         let (small, next) = &mut self.small[self.free as usize];
-        list.delayed += small.delayed() as u32;
+        list.sums.delayed += small.delayed() as u32;
+        list.sums.lines = list.sums.lines.saturating_add(small.later_lines());
         self.free = std::mem::replace(next, std::mem::replace(&mut list.first, self.free));
     }
 
@@ -102,11 +114,11 @@ impl<T: Number> Waiting<T> {
         self.large.insert(self.large.partition_point(|other| other.0 >= node), (node, front));
     }
 
-    /// The delayed pivots that wait for the next front, unless something large does.
+    /// What waits for the next front, unless something large does.
     #[inline]
-    pub fn small_delays(&self, node: usize) -> Option<u32> {
+    pub fn only_smalls(&self, node: usize) -> Option<Smalls> {
         let has_large = self.large.last().is_some_and(|last| last.0 as usize == node);
-        (!has_large).then(|| self.lists[node - self.nodes.start].delayed)
+        (!has_large).then(|| self.lists[node - self.nodes.start].sums)
     }
 
     pub fn smalls(&self, node: usize) -> impl Iterator<Item = &Small<T>> {

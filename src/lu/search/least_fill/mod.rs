@@ -9,12 +9,14 @@ mod hubs;
 mod lists;
 mod pool;
 mod recorder;
+mod remainder;
 mod search;
 
 use self::active::Active;
 use self::bitmap::Bitmap;
 use self::lists::Lists;
 use self::recorder::Recorder;
+use self::remainder::Remainder;
 use self::search::Search;
 use super::block::Block;
 use super::rule::Rule;
@@ -24,6 +26,7 @@ use crate::graph::{Compressed, places};
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::Lower;
+use crate::lu::base::watch::Meter;
 
 /// Blocks up to this size start as bitmaps, however sparse.
 const SMALL: usize = 64;
@@ -41,13 +44,8 @@ pub struct Budget {
     pub bitmap_rows: usize,
 }
 
-/// The Schur complement that a search has left.
-pub struct Remainder<T> {
-    /// In no order.
-    pub cols: Compressed<T>,
-    /// The caller's number for each of its rows and columns.
-    pub names: [Vec<u32>; 2],
-    pub is_dense: bool,
+impl Budget {
+    pub const UNLIMITED: Self = Self { reads: usize::MAX, bitmap_rows: usize::MAX };
 }
 
 pub fn factor<T: Number>(
@@ -62,7 +60,9 @@ pub fn factor<T: Number>(
     drop(cols);
 
     let is_sparse = |search: &Search| search.len > SMALL && search.len.saturating_mul(search.len) > SPARSE * search.nnz;
+    let mut meter = Meter::new(recorder.steps.watch);
     while is_sparse(&search) && lists.work < budget.reads {
+        meter.note(lists.work)?;
         search.take_pivot(&mut lists, &mut recorder)?;
     }
     if is_sparse(&search) || search.len > budget.bitmap_rows {

@@ -49,6 +49,28 @@ impl Graph {
         Self { neighbours, weights, vertex_of }
     }
 
+    /// One vertex for each unknown and its partner, if it has one.
+    pub fn of_pairs(unknowns: &Lines, partners: &[u32]) -> Self {
+        let (mut vertex_of, mut weights) = (Vec::with_capacity(partners.len()), Vec::new());
+        for &partner in partners {
+            let earlier = vertex_of.get(partner as usize).copied();
+            vertex_of.push(earlier.unwrap_or(weights.len() as u32));
+            weights.extend(earlier.is_none().then_some(1 + u32::from(partner != NONE)));
+        }
+
+        let (mut neighbours, mut line) = (Lines::with_capacity(weights.len(), unknowns.nnz()), Vec::new());
+        for (unknown, &partner) in (0..).zip(partners).filter(|&(unknown, &partner)| unknown < partner) {
+            let both = [unknown, partner].into_iter().filter(|&own| own != NONE).flat_map(|own| unknowns.line(own));
+            line.extend(
+                both.map(|&other| vertex_of[other as usize]).filter(|&other| other != vertex_of[unknown as usize]),
+            );
+            line.sort_unstable();
+            line.dedup();
+            neighbours.push_line(line.drain(..));
+        }
+        Self { neighbours, weights, vertex_of }
+    }
+
     pub fn len(&self) -> usize {
         self.weights.len()
     }

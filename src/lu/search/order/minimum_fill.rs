@@ -5,15 +5,32 @@
 //! A vertex that is taken becomes a *clique* of its neighbours, and absorbs the cliques that it was
 //! in, so no fill is ever stored. A vertex's score is the pairs of its neighbours that no clique of
 //! its own joins yet, shared among the unknowns that it stands for.
+//!
+//! A vertex with a long list, such as a circuit's clock, *dozes* through the small steps beside it, and
+//! catches up once they amount to a share of that list. To read it at each step would take quadratic time.
 
 use super::Order;
 use super::graph::Graph;
-use crate::graph::{Buckets, NONE, graded_key, most_sparse_degree, places};
+use super::simplicial::Peeling;
+use crate::Error;
+use crate::graph::{Buckets, Lines, NONE, graded_key, most_sparse_degree, places};
+use crate::lu::base::watch::{Meter, Watch};
+
+/// The cliques seldom take more than this many times the room of the graph.
+const ROOM: usize = 3;
+
+/// A vertex may doze if its list is longer than this, until the cliques that it has missed have one member
+/// for so many of its own. Longer naps save time, and leave its score further off.
+const LONG_LIST: u32 = 10;
+const ENTRIES_PER_MISSED: u32 = 2;
+/// A longer clique is not searched for those that doze. They then count as outside the new one.
+const SHORT_CLIQUE: u32 = 12;
 
 /// A vertex, and after its turn a clique.
 #[derive(Clone, Copy, Default)]
 struct Node {
     /// A vertex lists its cliques and then its other neighbours; a clique lists its vertices.
+    /// An absorbed clique has the one that absorbed it for its `start`, and a merged vertex has no `len`.
     start: u32,
     cliques: u32,
     len: u32,
@@ -23,7 +40,7 @@ struct Node {
     degree: u32,
     /// The last step with the vertex in its clique, or that set the clique's `outside`.
     step: u32,
-    /// The clique's unknowns that are not in the newest one.
+    /// For a clique, its unknowns that are not in the newest one. For a vertex, the members that it has missed.
     outside: u32,
     /// The next of the vertices that are taken together.
     follower: u32,
@@ -54,21 +71,27 @@ struct Quotient {
     /// The cliques that the last step has absorbed.
     absorbed: Vec<u32>,
     beside: Vec<Beside>,
+    dozing: Vec<u32>,
+    /// Room for the cliques of a vertex that wakes.
+    found: Vec<u32>,
     /// The last of `beside` in each slot of checksums; [`NONE`] between steps.
     slots: Vec<u32>,
     marks: Vec<u32>,
     mark: u32,
+    reads: usize,
 }
 
-/// Adds the vertices of `kernel` to `order`. The dense ones, the *hubs*, go last.
-pub(super) fn order(graph: &Graph, kernel: &[u32], order: &mut Order) {
+/// Adds the vertices that the peeling has left to `order`. The dense ones, the *hubs*, go last.
+pub(super) fn order(graph: &Graph, peeling: &Peeling, order: &mut Order, watch: &Watch) -> Result<(), Error> {
+    let kernel = peeling.kernel();
     let most_degree = most_sparse_degree(kernel.len());
-    let (hubs, sparse): (Vec<u32>, Vec<u32>) =
-        kernel.iter().partition(|&&vertex| graph.neighbours.degree(vertex) > most_degree);
+    let (hubs, sparse): (Vec<u32>, Vec<u32>) = kernel.iter().partition(|&&vertex| peeling.degree(vertex) > most_degree);
     let mut hub_weight = hubs.iter().map(|&hub| graph.weight(hub)).sum();
 
-    let (mut quotient, mut last_places) = (Quotient::new(graph, &sparse), vec![0; sparse.len()]);
+    let (mut quotient, mut last_places) = (Quotient::new(graph, peeling, &sparse), vec![0; sparse.len()]);
+    let mut meter = Meter::new(watch);
     while let Some(pivot) = quotient.queue.pop() {
+        meter.note(quotient.reads)?;
         let (mut taken, border) = quotient.eliminate(pivot);
         for clique in quotient.absorbed.drain(..) {
             order.heirs[last_places[clique as usize] as usize] = sparse[pivot as usize];
@@ -88,6 +111,7 @@ pub(super) fn order(graph: &Graph, kernel: &[u32], order: &mut Order) {
         hub_weight -= graph.weight(hub);
         order.push(hub, hub_weight, hubs.get(number + 1).copied().unwrap_or(NONE));
     }
+    Ok(())
 }
 
 /// From twice the pairs that are not joined. Dividing by the whole weight lets one clique swallow a
@@ -103,9 +127,15 @@ fn doubled_pairs(count: u32) -> u64 {
 }
 
 impl Quotient {
-    fn new(graph: &Graph, vertices: &[u32]) -> Self {
-        let (n, lines) =
-            (vertices.len(), graph.neighbours.select(vertices.iter().copied(), &places(vertices, graph.len())));
+    fn new(graph: &Graph, peeling: &Peeling, vertices: &[u32]) -> Self {
+        let (n, names) = (vertices.len(), places(vertices, graph.len()));
+        let mut lines =
+            Lines::with_capacity(n, ROOM * vertices.iter().map(|&vertex| peeling.degree(vertex)).sum::<usize>());
+        for &vertex in vertices {
+            lines.push_line(
+                peeling.neighbours(vertex).iter().map(|&other| names[other as usize]).filter(|&name| name != NONE),
+            );
+        }
         let weights: Vec<u32> = vertices.iter().map(|&vertex| graph.weight(vertex)).collect();
         let node = |(vertex, list): (usize, &[u32])| Node {
             start: lines.starts[vertex],
@@ -128,18 +158,23 @@ impl Quotient {
             left: weights.iter().sum(),
             absorbed: Vec::new(),
             beside: Vec::new(),
+            dozing: Vec::new(),
+            found: Vec::new(),
             slots: vec![NONE; n.next_power_of_two().min(1 << 12)],
             marks: vec![0; n],
             mark: 0,
+            reads: 0,
         }
     }
 
     /// Returns the unknowns that were taken, and those in their clique.
     fn eliminate(&mut self, pivot: u32) -> (u32, u32) {
         self.step += 1;
+        self.wake(pivot, NONE);
         let mut taken = std::mem::take(&mut self.nodes[pivot as usize].weight);
         let start = self.lists.len();
         let mut border = self.gather_clique(pivot);
+        self.let_doze(start, pivot);
         self.count_outside(start);
 
         self.beside.clear();
@@ -160,8 +195,12 @@ impl Quotient {
         for at in 0..self.beside.len() {
             self.score(self.beside[at], border);
         }
+        for vertex in self.dozing.drain(..) {
+            self.lists.push(vertex);
+            self.nodes[vertex as usize].degree = (self.nodes[vertex as usize].degree + border).min(self.left);
+        }
         let clique = &mut self.nodes[pivot as usize];
-        (clique.start, clique.len, clique.degree) = (start as u32, self.beside.len() as u32, border);
+        (clique.start, clique.len, clique.degree) = (start as u32, (self.lists.len() - start) as u32, border);
         (taken, border)
     }
 
@@ -176,7 +215,8 @@ impl Quotient {
                     continue;
                 }
                 self.absorbed.push(self.lists[at as usize]);
-                clique.start..clique.start + clique.len
+                let first = std::mem::replace(&mut clique.start, pivot);
+                first..first + clique.len
             } else {
                 at..start + len
             };
@@ -193,14 +233,79 @@ impl Quotient {
         border
     }
 
+    /// Moves the vertices that may doze out of the new clique, which starts at `first`, and wakes the others.
+    #[inline]
+    fn let_doze(&mut self, first: usize, pivot: u32) {
+        let members = (self.lists.len() - first) as u32;
+        for at in (first..self.lists.len()).rev() {
+            let node = &mut self.nodes[self.lists[at] as usize];
+            if node.len <= LONG_LIST {
+                continue;
+            }
+            if node.outside + members < node.len / ENTRIES_PER_MISSED {
+                node.outside += members;
+                self.dozing.push(self.lists.swap_remove(at));
+            } else {
+                self.wake(self.lists[at], pivot);
+            }
+        }
+    }
+
+    /// Replaces each neighbour that was taken while the vertex dozed, and each clique that was absorbed, by
+    /// the clique that now has it. The `pivot` stays a neighbour.
+    #[inline]
+    fn wake(&mut self, vertex: u32, pivot: u32) {
+        if std::mem::take(&mut self.nodes[vertex as usize].outside) == 0 {
+            return;
+        }
+
+        let (Node { start, len, .. }, mut kept) = (self.nodes[vertex as usize], 0);
+        self.mark += 1;
+        for at in (start..start + len).rev() {
+            let mut other = self.lists[at as usize];
+            while let Node { weight: 0, degree: 0, len: 1.., start: heir, .. } = self.nodes[other as usize]
+                && other != pivot
+            {
+                // Later searches skip a link.
+                let next = self.nodes[heir as usize];
+                self.nodes[other as usize].start = if next.degree == 0 && heir != pivot { next.start } else { heir };
+                other = heir;
+            }
+
+            let Node { weight, len: other_len, .. } = self.nodes[other as usize];
+            if std::mem::replace(&mut self.marks[other as usize], self.mark) == self.mark {
+                continue;
+            }
+            if weight > 0 || other == pivot {
+                kept += 1;
+                self.lists[(start + len - kept) as usize] = other;
+            } else if other_len > 0 {
+                self.found.push(other);
+            }
+        }
+
+        let (node, cliques) = (&mut self.nodes[vertex as usize], self.found.len() as u32);
+        (node.start, node.cliques, node.len) = (start + len - kept - cliques, cliques, cliques + kept);
+        self.lists[node.start as usize..][..cliques as usize].copy_from_slice(&self.found);
+        self.found.clear();
+    }
+
     /// For each clique that meets the new one, which starts at `first`, what it has outside.
     #[inline]
     fn count_outside(&mut self, first: usize) {
         for &vertex in &self.lists[first..] {
             let Node { start, cliques, weight, .. } = self.nodes[vertex as usize];
             for &clique in &self.lists[start as usize..][..cliques as usize] {
+                let Node { start, len, step, outside, degree, .. } = self.nodes[clique as usize];
+                let mut before = if step == self.step { outside } else { degree };
+                if !self.dozing.is_empty() && step != self.step && degree > 0 && len <= SHORT_CLIQUE {
+                    let members =
+                        self.lists[start as usize..][..len as usize].iter().map(|&member| &self.nodes[member as usize]);
+                    before -= members
+                        .map(|node| u32::from((node.step == self.step) & (node.outside > 0)) * node.weight)
+                        .sum::<u32>();
+                }
                 let clique = &mut self.nodes[clique as usize];
-                let before = if clique.step == self.step { clique.outside } else { clique.degree };
                 (clique.step, clique.outside) = (self.step, before.saturating_sub(weight));
             }
         }
@@ -211,6 +316,7 @@ impl Quotient {
     fn prune(&mut self, vertex: u32, pivot: u32) -> Beside {
         let Node { start, cliques, len, weight, .. } = self.nodes[vertex as usize];
         let list = &mut self.lists[start as usize..][..len as usize];
+        self.reads += list.len();
         let (mut kept, mut outside, mut joined, mut checksum) = (0, 0u32, 0u64, 0u32);
 
         for at in 0..cliques as usize {
@@ -218,6 +324,7 @@ impl Quotient {
             if clique.outside == 0 {
                 if std::mem::take(&mut clique.degree) > 0 {
                     self.absorbed.push(list[at]);
+                    clique.start = pivot;
                 }
                 continue;
             }
@@ -285,6 +392,7 @@ impl Quotient {
         self.nodes[self.tails[leader as usize] as usize].follower = vertex;
         self.tails[leader as usize] = self.tails[vertex as usize];
         self.queue.remove(vertex);
+        self.nodes[vertex as usize].len = 0;
         std::mem::take(&mut self.nodes[vertex as usize].weight)
     }
 

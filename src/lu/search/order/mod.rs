@@ -13,7 +13,9 @@ mod tree;
 
 use self::simplicial::Peeling;
 pub use self::tree::{Cost, Node, Tree};
+use crate::Error;
 use crate::graph::{Lines, NONE, places};
+use crate::lu::base::watch::Watch;
 
 /// An elimination order of a graph's vertices.
 struct Order {
@@ -33,21 +35,26 @@ impl Order {
     }
 }
 
-/// Plans the elimination of a graph with sorted lines and no loops.
-pub fn analyze(neighbours: Lines) -> Tree {
-    let graph = graph::Graph::new(neighbours);
+/// Plans the elimination of a graph with sorted lines and no loops. It `is_exact` if it has no more than the
+/// pattern. `partners` are kept together.
+pub fn analyze(neighbours: Lines, is_exact: bool, partners: Option<&[u32]>, watch: &Watch) -> Result<Tree, Error> {
+    let graph = match partners {
+        Some(partners) => graph::Graph::of_pairs(&{ neighbours }, partners),
+        None => graph::Graph::new(neighbours),
+    };
     let [vertices, borders, heirs] = [(); 3].map(|()| Vec::with_capacity(graph.len()));
     let mut order = Order { vertices, borders, heirs };
 
-    let peeling = Peeling::new(&graph, &mut order);
-    let simplicial = order.vertices.len();
-    minimum_fill::order(&graph, &peeling.kernel(), &mut order);
+    let (peeling, simplicial) = Peeling::new(&graph, &mut order);
+    let peeled = order.vertices.len();
+    minimum_fill::order(&graph, &peeling, &mut order, watch)?;
 
     let places = places(&order.vertices, graph.len());
-    for (heir, &vertex) in order.heirs.iter_mut().zip(&order.vertices).take(simplicial) {
+    for (heir, &vertex) in order.heirs.iter_mut().zip(&order.vertices).take(peeled) {
         *heir = peeling.neighbours(vertex).iter().fold(NONE, |first, &other| first.min(places[other as usize]));
     }
-    order.heirs[simplicial..].iter_mut().filter(|heir| **heir != NONE).for_each(|heir| *heir = places[*heir as usize]);
+    order.heirs[peeled..].iter_mut().filter(|heir| **heir != NONE).for_each(|heir| *heir = places[*heir as usize]);
     drop(peeling);
-    Tree::new(&graph, order, &places, simplicial)
+    let tree = Tree::new(&graph, order, &places, simplicial);
+    Ok(Tree { zero_fill: if is_exact { tree.zero_fill } else { 0 }, ..tree })
 }

@@ -2,6 +2,8 @@
 //!
 //! In a symmetric pattern with a full diagonal these are the bisimplicial edges: any other such edge
 //! joins two equal lines (Golumbic and Goss, 1978). So a pattern that needs no fill ends here.
+//!
+//! It goes on with vertices *in series*, between two others. No order makes less fill for them.
 
 use super::Order;
 use super::graph::Graph;
@@ -13,6 +15,8 @@ const GONE: u32 = u32::MAX;
 const SHORT: u32 = 8;
 /// A list this many times longer than the one sought in it is searched, and not read through.
 const LOPSIDED: usize = 8;
+/// A longer list takes no new member, which would shift the others.
+const MOST_SHIFTED: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Vertex {
@@ -47,8 +51,8 @@ pub(super) struct Peeling {
 }
 
 impl Peeling {
-    /// Adds them to `order`, with no heirs.
-    pub fn new(graph: &Graph, order: &mut Order) -> Self {
+    /// Adds them to `order`, with no heirs, and counts those before the first that makes fill.
+    pub fn new(graph: &Graph, order: &mut Order) -> (Self, usize) {
         let vertex = |ends: &[u32]| Vertex {
             start: ends[0],
             end: ends[1],
@@ -66,22 +70,66 @@ impl Peeling {
             .rev()
             .for_each(|(number, vertex)| untested.add(number, vertex));
 
-        while let Some(vertex) = untested.short.pop().or_else(|| untested.long.pop()) {
-            peeling.vertices[vertex as usize].is_stacked = false;
-            if peeling.vertices[vertex as usize].degree == GONE || !peeling.is_simplicial(vertex) {
-                continue;
+        let (mut in_series, mut next, mut simplicial) = (Vec::new(), 0, usize::MAX);
+        loop {
+            while let Some(vertex) = untested.short.pop().or_else(|| untested.long.pop()) {
+                peeling.vertices[vertex as usize].is_stacked = false;
+                if peeling.vertices[vertex as usize].degree != GONE && peeling.is_simplicial(vertex) {
+                    peeling.take(vertex, graph, order, &mut untested);
+                } else if peeling.degree(vertex) == 2 {
+                    in_series.push(vertex);
+                }
             }
-            let (Vertex { start, end, .. }, mut border) = (peeling.vertices[vertex as usize], 0);
-            peeling.vertices[vertex as usize].degree = GONE;
-            for &other in &peeling.members[start as usize..end as usize] {
-                let neighbour = &mut peeling.vertices[other as usize];
-                (neighbour.degree, neighbour.clique) = (neighbour.degree - 1, vertex + 1);
-                untested.add(other, neighbour);
-                border += graph.weight(other);
+
+            simplicial = simplicial.min(order.vertices.len());
+            if next == in_series.len() {
+                return (peeling, simplicial);
             }
-            order.push(vertex, border, NONE);
+            for &vertex in &in_series[std::mem::replace(&mut next, in_series.len())..] {
+                if peeling.bridge(vertex) {
+                    peeling.take(vertex, graph, order, &mut untested);
+                }
+            }
         }
-        peeling
+    }
+
+    /// Its list is compact, and its neighbours all meet.
+    #[inline(always)]
+    fn take(&mut self, vertex: u32, graph: &Graph, order: &mut Order, untested: &mut Untested) {
+        let (Vertex { start, end, .. }, mut border) = (self.vertices[vertex as usize], 0);
+        self.vertices[vertex as usize].degree = GONE;
+        for &other in &self.members[start as usize..end as usize] {
+            let neighbour = &mut self.vertices[other as usize];
+            (neighbour.degree, neighbour.clique) = (neighbour.degree - 1, vertex + 1);
+            untested.add(other, neighbour);
+            border += graph.weight(other);
+        }
+        order.push(vertex, border, NONE);
+    }
+
+    /// Joins the vertex's two neighbours, in its place in their lists. False if it is not that cheap.
+    fn bridge(&mut self, vertex: u32) -> bool {
+        let Vertex { degree, is_stacked, .. } = self.vertices[vertex as usize];
+        let (&[first, second], 2, false) = (self.neighbours(vertex), degree, is_stacked) else { return false };
+        if self.neighbours(first).len().max(self.neighbours(second).len()) > MOST_SHIFTED
+            || self.neighbours(first).contains(&second)
+        {
+            return false;
+        }
+
+        for (own, other) in [(first, second), (second, first)] {
+            let Vertex { start, end, degree, .. } = &mut self.vertices[own as usize];
+            let list = &mut self.members[*start as usize..*end as usize];
+            let mut at = list.iter().filter(|&&member| member < vertex).count();
+            while at > 0 && list[at - 1] > other {
+                (list[at], at) = (list[at - 1], at - 1);
+            }
+            while at + 1 < list.len() && list[at + 1] < other {
+                (list[at], at) = (list[at + 1], at + 1);
+            }
+            (list[at], *degree) = (other, *degree + 1);
+        }
+        true
     }
 
     /// The vertices that are left, ascending.
@@ -89,7 +137,12 @@ impl Peeling {
         (0..).zip(&self.vertices).filter(|pair| pair.1.degree != GONE).map(|(vertex, _)| vertex).collect()
     }
 
-    /// For a vertex that was taken, those that it had then.
+    #[inline]
+    pub fn degree(&self, vertex: u32) -> usize {
+        self.vertices[vertex as usize].degree as usize
+    }
+
+    /// For a vertex that was taken, those that it had then. For another, some may be gone.
     #[inline]
     pub fn neighbours(&self, vertex: u32) -> &[u32] {
         let Vertex { start, end, .. } = self.vertices[vertex as usize];

@@ -1,0 +1,62 @@
+//! One search for pivots, under one rule.
+
+use std::borrow::Cow;
+
+use super::rule::Rule;
+use super::steps::{Counts, Steps};
+use super::survey::Survey;
+use crate::Error;
+use crate::lu::base::number::{Number, arbitrary};
+use crate::lu::base::options::LuOptions;
+use crate::lu::base::scaling::Scaled;
+use crate::lu::base::stored::Stored;
+use crate::lu::base::watch::Watch;
+use crate::lu::numeric::factors::Factors;
+
+/// By how many ε an attempt that is nudged moves each entry.
+const NUDGE: f64 = 4.0;
+
+#[derive(Clone, Copy)]
+pub struct Attempt<'a, T> {
+    pub matrix: &'a Stored<T>,
+    pub survey: &'a Survey<'a>,
+    pub rule: Rule,
+    /// Whether the fronts are allowed.
+    pub is_supernodal: bool,
+    /// Whether an earlier attempt has let the entries grow too much.
+    pub is_repeated: bool,
+    /// Each number moves the entries by other rounding errors, and 0 not at all.
+    pub nudge: usize,
+    pub watch: &'a Watch,
+}
+
+pub struct Searched<T> {
+    pub factors: Factors<T>,
+    pub counts: Counts,
+    pub growth: f64,
+}
+
+impl<'a, T: Number> Attempt<'a, T> {
+    pub fn new(matrix: &'a Stored<T>, survey: &'a Survey<'a>, options: &LuOptions, watch: &'a Watch) -> Self {
+        let (rule, is_supernodal) = (Rule::Threshold(options.threshold), options.supernodal);
+        Self { matrix, survey, rule, is_supernodal, is_repeated: false, nudge: 0, watch }
+    }
+
+    /// It ends with [`Error::Overflow`] soon after the growth has passed `most_growth`.
+    pub fn run(self, most_growth: f64) -> Result<Searched<T>, Error> {
+        let mut steps = Steps::new(self.matrix.dim(), most_growth, self.watch);
+        let values = Scaled { values: &self.nudged_values(), scaling: &self.survey.equilibrium.scaling };
+        let searched = self.factor(values, &mut steps);
+        // After much growth a column may cancel in a matrix that is far from singular.
+        steps.check_growth().and(searched)?;
+
+        steps.end_stage();
+        Ok(Searched { counts: steps.counts, growth: steps.growth, factors: steps.finish()? })
+    }
+
+    fn nudged_values(&self) -> Cow<'a, [T]> {
+        let moves = (self.nudge * self.matrix.values.len()..).map(|k| 1.0 + NUDGE * T::EPSILON * arbitrary(k));
+        let nudged = self.matrix.values.iter().zip(moves).map(|(value, factor)| value.times(factor));
+        if self.nudge == 0 { Cow::Borrowed(&self.matrix.values) } else { Cow::Owned(nudged.collect()) }
+    }
+}

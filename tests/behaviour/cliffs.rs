@@ -1,0 +1,106 @@
+//! Every kind of system is solved right, and at a cost that follows its size.
+
+use std::cell::Cell;
+
+use fastrand::Rng;
+use nalgebra::{Complex, DVector};
+use sprs::CsMat;
+use zerofill::{Lu, LuOptions, Refactored, Scalar, System, verify};
+
+use crate::common::families::{self, dominant};
+use crate::common::kinds::KINDS;
+use crate::factoring::{check_plain_parts, dense};
+
+fn agree_with_a_dense_solver<T: Scalar>(epsilon: f64, convert: fn(&f64) -> T) {
+    let mut rng = Rng::with_seed(70);
+    for kind in KINDS {
+        let a = kind.matrix(rng.usize(130..190), &mut rng).map(convert);
+        let (lu, b) = (Lu::new(&a).expect(kind.name), DVector::from_fn(a.rows(), |_, _| convert(&rng.f64())));
+        check_plain_parts(&lu, &dense(&a), 4096.0 * epsilon);
+
+        let (solution, expected) =
+            (lu.solve_with_errors(&b, System::Plain).unwrap(), dense(&a).lu().solve(&b).unwrap());
+        solution.verify(&a, &b, 8.0 * epsilon).expect(kind.name);
+        let allowed: T::RealField = nalgebra::convert(100.0 * solution.forward_error());
+        assert!((solution.x() - &expected).norm() <= allowed * expected.norm(), "{}", kind.name);
+    }
+}
+
+#[test]
+fn every_kind_agrees_with_a_dense_solver_in_every_type() {
+    agree_with_a_dense_solver(f64::EPSILON, |&value| value);
+    agree_with_a_dense_solver(f64::EPSILON, |&value| Complex::new(value, 0.1 * value.abs()));
+    agree_with_a_dense_solver(f32::EPSILON.into(), |&value| value as f32);
+    agree_with_a_dense_solver(f32::EPSILON.into(), |&value| Complex::new(value as f32, 0.1 * value.abs() as f32));
+}
+
+/// The factors, and the work that they took. Every search calls the interrupt at a fixed count of entries read or
+/// written, whether its result is kept or not.
+fn counted<T: Scalar>(a: &CsMat<T>) -> (Lu<T>, usize) {
+    thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
+    let options = LuOptions::new().singular_check(false).interrupt(|| CALLS.replace(CALLS.get() + 1) == usize::MAX);
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    one_thread.install(|| (Lu::with_options(a, &options).unwrap(), CALLS.get()))
+}
+
+#[test]
+fn work_and_entries_follow_the_size() {
+    let mut rng = Rng::with_seed(71);
+    for kind in KINDS {
+        let [(_, small), (lu, large)] = [4000, 16_000].map(|n| counted(&kind.matrix(n, &mut rng)));
+        let entries = lu.factor_entries().unwrap();
+
+        assert!(entries <= kind.most_entries * lu.dim(), "{} has {entries} entries", kind.name);
+        assert!(large <= 8 * (small + 1), "{} took {small}, and then {large}", kind.name);
+        assert!(large <= 5 + entries / 2000, "{} took {large} for {entries} entries", kind.name);
+        assert_eq!(lu.threshold(), LuOptions::DEFAULT_THRESHOLD, "{} was searched again", kind.name);
+    }
+}
+
+#[test]
+fn single_precision_takes_about_the_same_work() {
+    let mut rng = Rng::with_seed(72);
+    for kind in KINDS {
+        let a = kind.matrix(6000, &mut rng);
+        let (double, single) = (counted(&a).1, counted(&a.map(|&value| value as f32)).1);
+        assert!(single <= 2 * double + 2, "{} took {single} for {double}", kind.name);
+    }
+}
+
+#[test]
+fn every_kind_keeps_its_pivots_through_a_small_change() {
+    let mut rng = Rng::with_seed(73);
+    for kind in KINDS {
+        let a = kind.matrix(3000, &mut rng);
+        let (mut lu, b) = (Lu::new(&a).expect(kind.name), vec![1.0; a.rows()]);
+        let changed = a.map(|value| value * (1.0 + 1e-4 * rng.f64()));
+        assert_eq!(lu.refactor(&changed), Ok(Refactored::SamePivots), "{}", kind.name);
+
+        for (system, mut x) in [(System::Plain, b.clone()), (System::Transposed, b.clone())] {
+            lu.solve_in_place(&mut x, system).unwrap();
+            verify::solution(&changed, system, &x, &b, 1e-12).expect(kind.name);
+        }
+    }
+}
+
+#[test]
+fn a_symmetric_pattern_with_no_diagonal_still_gets_no_fill() {
+    let mut rng = Rng::with_seed(74);
+    let half = dominant(&families::tree(900, &mut rng), &mut rng);
+    let both = sprs::bmat(&[[None, Some(half.view())], [Some(half.transpose_view()), None]]);
+    // A tree with a full diagonal beside it leaves fewer than half of the entries missing.
+    let mut tree = sprs::TriMat::new((1000, 1000));
+    families::tree(3000, &mut rng).entries().for_each(|(i, j)| tree.add_triplet(i, j, if i == j { 99.0 } else { 1.0 }));
+    let tree: CsMat<f64> = tree.to_csr();
+    let mixed = sprs::bmat(&[[Some(both.view()), None], [None, Some(tree.view())]]);
+    for a in [both, mixed] {
+        assert_eq!(Lu::new(&a).unwrap().factor_entries(), Some(a.nnz()));
+    }
+}
+
+#[test]
+fn one_weak_end_of_a_band_is_avoided_from_the_other() {
+    let mut a = KINDS.iter().find(|kind| kind.name == "tridiagonal").unwrap().matrix(500, &mut Rng::with_seed(75));
+    a.set(0, 0, 1e-9);
+    assert_eq!(Lu::new(&a).unwrap().factor_entries(), Some(a.nnz()));
+}
