@@ -4,7 +4,7 @@
 use std::error::Error;
 use std::num::NonZero;
 use std::ops::Range;
-use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::time::Duration;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
@@ -120,8 +120,39 @@ pub(crate) fn map<I: Send, R: Send>(items: Vec<I>, job: &(impl Fn(I) -> R + Sync
     // Each lock is taken by one thread alone. It is what lets safe code hand the item over.
     let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
     for_each(0..slots.len(), &|index| {
-        let (item, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        let (item, result) = &mut *locked(&slots[index]);
         *result = item.take().map(job);
     });
     slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
+}
+
+/// Scratch spaces that no job is using. There come to be about as many as there are threads.
+#[derive(Debug)]
+pub(crate) struct Idle<I>(Mutex<Vec<I>>);
+
+impl<I> Default for Idle<I> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<I> Clone for Idle<I> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl<I> Idle<I> {
+    pub fn take(&self) -> Option<I> {
+        locked(&self.0).pop()
+    }
+
+    pub fn put(&self, space: I) {
+        locked(&self.0).push(space);
+    }
+}
+
+/// A panic of another holder reaches the caller by itself.
+pub(crate) fn locked<I>(lock: &Mutex<I>) -> MutexGuard<'_, I> {
+    lock.lock().unwrap_or_else(PoisonError::into_inner)
 }

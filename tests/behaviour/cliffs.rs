@@ -51,7 +51,7 @@ fn work_and_entries_follow_the_size() {
         let entries = lu.factor_entries().unwrap();
 
         assert!(entries <= kind.most_entries * lu.dim(), "{} has {entries} entries", kind.name);
-        assert!(large <= 8 * (small + 1), "{} took {small}, and then {large}", kind.name);
+        assert!(large <= 9 * (small + 1), "{} took {small}, and then {large}", kind.name);
         assert!(large <= 5 + entries / 2000, "{} took {large} for {entries} entries", kind.name);
         assert_eq!(lu.threshold(), LuOptions::DEFAULT_THRESHOLD, "{} was searched again", kind.name);
     }

@@ -17,4 +17,5 @@ mod ordering;
 mod reading;
 mod refactoring;
 mod searching;
+mod threads;
 mod writing;

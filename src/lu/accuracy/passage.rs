@@ -8,9 +8,37 @@ use crate::lu::base::lanes::{LANES, Wide};
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::{Lower, Upper};
-use crate::lu::base::simd::only_vectorized;
-use crate::lu::base::value::Value;
+use crate::lu::base::simd::{only_vectorized, vectorized};
+use crate::lu::base::value::{MOST_EXPONENT, Value, power_of_two};
 use crate::lu::numeric::layout::Layout;
+
+/// The values that are scaled and checked together, by vector instructions.
+const CHUNK: usize = 4;
+
+/// Scales without a branch, and notes whether that was right.
+#[derive(Default)]
+struct Scaler<T> {
+    /// NaN once a result is not finite, and otherwise zero.
+    faults: [T; CHUNK],
+    farthest: [u32; CHUNK],
+}
+
+impl<T: Number> Scaler<T> {
+    #[inline(always)]
+    fn scale(&mut self, mut values: [T; CHUNK], exponents: &[i32; CHUNK]) -> [T; CHUNK] {
+        for k in 0..CHUNK {
+            values[k] = values[k].times(power_of_two(exponents[k]));
+            self.faults[k] += values[k].times(0.0);
+            self.farthest[k] = self.farthest[k].max(exponents[k].unsigned_abs());
+        }
+        values
+    }
+
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        (0..CHUNK).all(|k| self.faults[k].is_zero() && self.farthest[k] <= MOST_EXPONENT as u32)
+    }
+}
 
 /// The step and the exponent of each of the caller's rows, or of each column.
 #[derive(Clone, Copy)]
@@ -27,16 +55,57 @@ impl<'a> Passage<'a> {
     }
 
     #[inline]
-    fn lines(self) -> impl Iterator<Item = (usize, i32)> {
-        self.steps.iter().zip(self.exponents).map(|(&step, &exponent)| (step as usize, exponent))
+    fn lines_from(self, first: usize) -> impl Iterator<Item = (usize, i32)> {
+        self.steps[first..].iter().zip(&self.exponents[first..]).map(|(&step, &exponent)| (step as usize, exponent))
     }
 
-    pub fn enter<T: Number>(self, given: &[T], by_step: &mut [T]) {
-        self.lines().zip(given).for_each(|((step, exponent), value)| by_step[step] = value.shifted(exponent));
+    #[inline]
+    fn chunks(self) -> impl Iterator<Item = (&'a [u32; CHUNK], &'a [i32; CHUNK])> {
+        self.steps.as_chunks().0.iter().zip(self.exponents.as_chunks().0)
     }
 
-    pub fn leave<T: Number>(self, by_step: &[T], result: &mut [T]) {
-        self.lines().zip(result).for_each(|((step, exponent), value)| *value = by_step[step].shifted(exponent));
+    /// False if a given value is not finite.
+    pub fn enter<T: Number>(self, given: &[T], by_step: &mut [T]) -> bool {
+        let (chunks, rest) = given.as_chunks::<CHUNK>();
+        let is_plain = vectorized::<T, _>(
+            #[inline(always)]
+            || {
+                let mut scaler = Scaler::default();
+                for ((steps, exponents), &values) in self.chunks().zip(chunks) {
+                    let scaled = scaler.scale(values, exponents);
+                    (0..CHUNK).for_each(|k| by_step[steps[k] as usize] = scaled[k]);
+                }
+                scaler.is_plain()
+            },
+        );
+
+        let done = if is_plain { given.len() - rest.len() } else { 0 };
+        self.lines_from(done)
+            .zip(&given[done..])
+            .for_each(|((step, exponent), value)| by_step[step] = value.shifted(exponent));
+        given[done..].iter().all(T::is_finite)
+    }
+
+    /// False if a result is not finite.
+    pub fn leave<T: Number>(self, by_step: &[T], result: &mut [T]) -> bool {
+        let is_plain = vectorized::<T, _>(
+            #[inline(always)]
+            || {
+                let mut scaler = Scaler::default();
+                for ((steps, exponents), results) in self.chunks().zip(result.as_chunks_mut::<CHUNK>().0) {
+                    let mut values = [T::zero(); CHUNK];
+                    (0..CHUNK).for_each(|k| values[k] = by_step[steps[k] as usize]);
+                    *results = scaler.scale(values, exponents);
+                }
+                scaler.is_plain()
+            },
+        );
+
+        let done = if is_plain { result.len() / CHUNK * CHUNK } else { 0 };
+        self.lines_from(done)
+            .zip(&mut result[done..])
+            .for_each(|((step, exponent), value)| *value = by_step[step].shifted(exponent));
+        result[done..].iter().all(T::is_finite)
     }
 
     /// Up to [`LANES`] columns, given end to end. Spare lanes repeat a column.
@@ -47,7 +116,7 @@ impl<'a> Passage<'a> {
             move || {
                 let column = |lane: usize| &given[lane * n % given.len()..][..n];
                 let columns: [&[T]; LANES] = [column(0), column(1), column(2), column(3)];
-                for (line, (step, exponent)) in (0..n).zip(self.lines()) {
+                for (line, (step, exponent)) in (0..n).zip(self.lines_from(0)) {
                     by_step[step] = T::Wide::gather(|lane| columns[lane][line]).shifted(exponent);
                 }
             },
@@ -61,7 +130,7 @@ impl<'a> Passage<'a> {
         only_vectorized(
             #[inline(always)]
             move || {
-                for (line, (step, exponent)) in self.lines().enumerate() {
+                for (line, (step, exponent)) in self.lines_from(0).enumerate() {
                     let lanes = by_step[step].shifted(exponent);
                     for (lane, column) in columns.iter_mut().enumerate() {
                         if let Some(value) = column.get_mut(line) {

@@ -40,13 +40,20 @@ pub trait Lane: Pod + Value<Size = f64> + std::ops::Div<Output = Self> + std::op
     /// [`LANES`] of these as the processor's own type, where Rust has one. From a plain array the compiler
     /// vectorizes across a loop instead, and spends its time on shuffles.
     type Register: Pod + Debug + Send + Sync;
+    /// Is aligned to the size of two registers.
+    type Pair: Copy + Debug + Send + Sync;
 }
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct CacheLine;
 
 impl Lane for f32 {
     #[cfg(target_arch = "x86_64")]
     type Register = std::arch::x86_64::__m128;
     #[cfg(not(target_arch = "x86_64"))]
     type Register = [f32; LANES];
+    type Pair = <f64 as Lane>::Register;
 }
 
 impl Lane for f64 {
@@ -54,6 +61,7 @@ impl Lane for f64 {
     type Register = std::arch::x86_64::__m256d;
     #[cfg(not(target_arch = "x86_64"))]
     type Register = [f64; LANES];
+    type Pair = CacheLine;
 }
 
 impl<R: Lane> Lanes<R> {
@@ -78,10 +86,19 @@ impl<R: Lane> Default for Lanes<R> {
 }
 
 /// The real parts apart from the imaginary ones, so that a product shuffles nothing.
-#[derive(Clone, Copy, Debug, Default)]
+/// No value lies across two cache lines.
+#[derive(Clone, Copy, Debug)]
 pub struct ComplexLanes<R: Lane> {
     re: Lanes<R>,
     im: Lanes<R>,
+    _alignment: [R::Pair; 0],
+}
+
+impl<R: Lane> Default for ComplexLanes<R> {
+    #[inline]
+    fn default() -> Self {
+        Self { re: Lanes::default(), im: Lanes::default(), _alignment: [] }
+    }
 }
 
 macro_rules! operators {
@@ -101,9 +118,9 @@ operators! {
     Lanes: Add add |a, b| a.zip(b, Add::add);
     Lanes: Sub sub |a, b| a.zip(b, Sub::sub);
     Lanes: Mul mul |a, b| a.zip(b, Mul::mul);
-    ComplexLanes: Add add |a, b| Self { re: a.re + b.re, im: a.im + b.im };
-    ComplexLanes: Sub sub |a, b| Self { re: a.re - b.re, im: a.im - b.im };
-    ComplexLanes: Mul mul |a, b| Self { re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re };
+    ComplexLanes: Add add |a, b| Self { re: a.re + b.re, im: a.im + b.im, _alignment: [] };
+    ComplexLanes: Sub sub |a, b| Self { re: a.re - b.re, im: a.im - b.im, _alignment: [] };
+    ComplexLanes: Mul mul |a, b| Self { re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re, _alignment: [] };
 }
 
 impl<R: Lane> Value for Lanes<R> {
@@ -165,7 +182,7 @@ impl<R: Lane> Value for ComplexLanes<R> {
 
     #[inline]
     fn of_real(value: f64) -> Self {
-        Self { re: Lanes::of_real(value), im: Lanes::default() }
+        Self { re: Lanes::of_real(value), im: Lanes::default(), _alignment: [] }
     }
     #[inline(always)]
     fn size(self) -> Lanes<f64> {
@@ -173,28 +190,32 @@ impl<R: Lane> Value for ComplexLanes<R> {
     }
     #[inline(always)]
     fn times(self, factor: f64) -> Self {
-        Self { re: self.re.times(factor), im: self.im.times(factor) }
+        Self { re: self.re.times(factor), im: self.im.times(factor), _alignment: [] }
     }
     #[inline(always)]
     fn inverse(self) -> Self {
         let shrink = self.size().map(|size| R::of_real(size).inverse());
         let (re, im) = (self.re * shrink, self.im * shrink);
         let factor = shrink.zip(re * re + im * im, |a, b| a / b);
-        Self { re: re * factor, im: im.map(|lane| -lane) * factor }
+        Self { re: re * factor, im: im.map(|lane| -lane) * factor, _alignment: [] }
     }
 }
 
 impl<R: Lane> From<Complex<R>> for ComplexLanes<R> {
     #[inline]
     fn from(value: Complex<R>) -> Self {
-        Self { re: value.re.into(), im: value.im.into() }
+        Self { re: value.re.into(), im: value.im.into(), _alignment: [] }
     }
 }
 
 impl<R: Lane> Wide<Complex<R>> for ComplexLanes<R> {
     #[inline]
     fn of_lanes([a, b, c, d]: [Complex<R>; LANES]) -> Self {
-        Self { re: Lanes::of_lanes([a.re, b.re, c.re, d.re]), im: Lanes::of_lanes([a.im, b.im, c.im, d.im]) }
+        Self {
+            re: Lanes::of_lanes([a.re, b.re, c.re, d.re]),
+            im: Lanes::of_lanes([a.im, b.im, c.im, d.im]),
+            _alignment: [],
+        }
     }
     #[inline]
     fn lane(&self, lane: usize) -> Complex<R> {

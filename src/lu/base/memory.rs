@@ -27,3 +27,8 @@ pub fn ask(bytes: usize) -> Result<(), Lack> {
 pub fn reserve<I>(items: &mut Vec<I>, more: usize) -> Result<(), Lack> {
     items.try_reserve(more).map_err(|_| Lack(items.len().saturating_add(more).saturating_mul(size_of::<I>())))
 }
+
+/// Its pages are not touched.
+pub fn zeros<I: Clone + Default>(len: usize) -> Result<Vec<I>, Lack> {
+    ask(len.saturating_mul(size_of::<I>())).map(|()| vec![I::default(); len])
+}

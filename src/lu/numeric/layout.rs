@@ -73,6 +73,20 @@ impl Fork {
         });
         Some((fork, branches))
     }
+
+    /// Lists the *stretches* that the forks cut a range in, each with the innermost branch that holds it.
+    pub fn list_stretches(branch: Range<usize>, mut forks: &[Self], stretches: &mut Vec<[Range<usize>; 2]>) {
+        let mut next = branch.start;
+        loop {
+            let end = forks.first().map_or(branch.end, |fork| fork.start);
+            stretches.extend((next < end).then(|| [next..end, branch.clone()]));
+
+            let Some((fork, [first, second])) = Self::split_off_first(&mut forks) else { return };
+            Self::list_stretches(fork.start..fork.middle, first, stretches);
+            Self::list_stretches(fork.middle..fork.end, second, stretches);
+            next = fork.end;
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -136,6 +136,12 @@ impl Panel {
         }
     }
 
+    /// The same in a buffer without its first values.
+    #[inline]
+    pub fn without_values(self, count: u32) -> Self {
+        Self { values: self.values.map(|start| start - count), pivots: self.pivots - count, ..self }
+    }
+
     #[inline]
     pub fn steps(self) -> Range<usize> {
         self.step as usize..self.step as usize + self.shape.width()

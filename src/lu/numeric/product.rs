@@ -12,7 +12,7 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut, must_cast_slice, must_cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::dense::{Product, subtract_columns};
+use super::dense::{Block, Product, subtract_columns};
 use crate::lu::base::number::Number;
 use crate::lu::base::simd::Real;
 use crate::lu::base::value::Value;
@@ -133,23 +133,18 @@ impl<T: Number> Packed<T> {
         let start = self.left_start();
         let [all_left, all_right]: [&mut [T::Part]; 2] =
             [&mut self.left, &mut self.right].map(|all| must_cast_slice_mut(all));
-        for k in 0..depth {
-            let (packed, sliver_len) =
-                (&mut all_left[start + k * Self::PARTS * Self::SLIVER..], self.depth * Self::SLIVER);
-            for_each_sliver(left.column(k), first, sliver_rows::<T>(), |sliver, values| {
-                let lines: &mut [T] = cast_slice_mut(&mut packed[sliver * sliver_len..][..Self::PARTS * Self::SLIVER]);
-                let (plain, turned) = lines.split_at_mut(sliver_rows::<T>());
-                plain.copy_from_slice(values);
-                turned.iter_mut().zip(values).for_each(|(turned, value)| *turned = value.turned_left());
-            });
-
-            let (packed, sliver_len) = (&mut all_right[k * Self::PARTS * COLS..], self.depth * COLS);
-            for_each_sliver(right.column(k), first, COLS, |sliver, values| {
-                let lines = &mut packed[sliver * sliver_len..][..Self::PARTS * COLS];
-                let parts: &[T::Part] = must_cast_slice(values);
-                (0..Self::PARTS * COLS).for_each(|at| lines[at] = parts[at % COLS * Self::PARTS + at / COLS]);
-            });
-        }
+        let (left_len, right_len) = (Self::PARTS * Self::SLIVER, Self::PARTS * COLS);
+        for_each_line(left, depth, first, sliver_rows::<T>(), |line, values| {
+            let lines: &mut [T] = cast_slice_mut(&mut all_left[start + line * left_len..][..left_len]);
+            let (plain, turned) = lines.split_at_mut(sliver_rows::<T>());
+            plain.copy_from_slice(values);
+            turned.iter_mut().zip(values).for_each(|(turned, value)| *turned = value.turned_left());
+        });
+        for_each_line(right, depth, first, COLS, |line, values| {
+            let (lines, parts): (_, &[T::Part]) =
+                (&mut all_right[line * right_len..][..right_len], must_cast_slice(values));
+            (0..right_len).for_each(|at| lines[at] = parts[at % COLS * Self::PARTS + at / COLS]);
+        });
     }
 
     /// Subtracts the product from the target.
@@ -168,18 +163,36 @@ impl<T: Number> Packed<T> {
     }
 }
 
-/// Visits the slivers of `size` rows that a column, which starts at row `first`, reaches.
+/// Visits each column of each sliver of `size` rows that a block, which starts at row `first`, reaches. Those
+/// lines are numbered sliver by sliver.
 #[inline(always)]
-fn for_each_sliver<T: Number>(mut column: &[T], first: usize, size: usize, mut visit: impl FnMut(usize, &[T])) {
-    let (mut sliver, mut skipped) = (first / size, first % size);
-    while !column.is_empty() {
-        let mut padded = [T::zero(); sliver_rows::<f32>()];
-        let (values, rest) = column.split_at(column.len().min(size - skipped));
-        if values.len() < size {
-            padded[skipped..][..values.len()].copy_from_slice(values);
+fn for_each_line<T: Number>(
+    block: Block<'_, T>,
+    depth: usize,
+    first: usize,
+    size: usize,
+    mut visit: impl FnMut(usize, &[T]),
+) {
+    /// The columns that are read side by side. More would be too many for the processor to fetch ahead.
+    const STREAMS: usize = 8;
+
+    let end = first + block.rows;
+    for k in (0..depth).step_by(STREAMS) {
+        let columns: [&[T]; STREAMS] = std::array::from_fn(|j| block.column((k + j).min(depth - 1)));
+        let columns = &columns[..STREAMS.min(depth - k)];
+        for sliver in first / size..end.div_ceil(size) {
+            let (lines, rows) = (sliver * depth + k.., first.max(sliver * size)..end.min((sliver + 1) * size));
+            if rows.len() == size {
+                lines.zip(columns).for_each(|(line, column)| visit(line, &column[rows.start - first..][..size]));
+                continue;
+            }
+
+            let mut padded = [T::zero(); sliver_rows::<f32>()];
+            for (line, column) in lines.zip(columns) {
+                rows.clone().for_each(|row| padded[row % size] = column[row - first]);
+                visit(line, &padded[..size]);
+            }
         }
-        visit(sliver, &(if values.len() < size { &padded } else { values })[..size]);
-        (column, sliver, skipped) = (rest, sliver + 1, 0);
     }
 }
 

@@ -13,9 +13,11 @@ use crate::lu::accuracy::refine::refine;
 use crate::lu::accuracy::rough::Residuals;
 use crate::lu::accuracy::singular::{NullVectors, is_suspect};
 use crate::lu::base::lanes::{LANES, Wide};
+use crate::lu::base::memory::ask;
 use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::simd::has_vectors;
 use crate::lu::base::stored::VALUES;
+use crate::lu::base::watch::{Meter, Watch};
 use crate::lu::numeric::factors::Factors;
 use crate::lu::numeric::product::ByColumns;
 use crate::lu::numeric::refactor::{Plan, Room};
@@ -62,12 +64,12 @@ impl<T: Number> Factorization<T> {
             return Ok(BatchReport::default());
         }
 
-        let plan = self.pivoting.found.plan(&self.pivoting.factors, &self.matrix);
+        let plan = self.pivoting.found.plan(&self.pivoting.factors, &self.matrix)?;
         let reference = match &self.reuse {
             Some(reuse) => Cow::Borrowed(&reuse.reference),
             None => Cow::Owned(Reference::new(&self.pivoting, plan, &self.matrix)),
         };
-        let batch = Batch { lu: self, plan, reference: &reference, values, nnz };
+        let batch = Batch { lu: self, plan, reference: &reference, values, nnz, watch: &Watch::new(&self.options) };
 
         // Whole groups of lanes to each thread, so that it makes its room once.
         let worthwhile = count.saturating_mul(plan.layout.entries) / ENTRIES_PER_THREAD;
@@ -75,8 +77,10 @@ impl<T: Number> Factorization<T> {
         let share = count.div_ceil(threads).next_multiple_of(LANES);
         let shares = x.chunks_mut(share * n).enumerate().collect();
 
+        let all = || threads::map(shares, &|(index, x)| batch.solve(index * share, x));
         let mut report = BatchReport::default();
-        for part in threads::map(shares, &|(index, x)| batch.solve(index * share, x)) {
+        for part in if threads > 1 { batch.watch.over(all) } else { all() } {
+            let part = part?;
             report.failures.extend(part.failures);
             report.new_pivots.extend(part.new_pivots);
         }
@@ -90,6 +94,7 @@ struct Batch<'a, T: Number> {
     reference: &'a Reference,
     values: &'a [T],
     nnz: usize,
+    watch: &'a Watch,
 }
 
 /// One thread's memory for a group of scenarios.
@@ -118,21 +123,24 @@ impl<T: Number> Batch<'_, T> {
     }
 
     /// Solves the scenarios from `first` on.
-    fn solve(&self, first: usize, x: &mut [T]) -> BatchReport {
+    fn solve(&self, first: usize, x: &mut [T]) -> Result<BatchReport, Error> {
         let n = self.lu.matrix.dim();
         let has_lanes =
             has_vectors() && self.plan.layout.entries <= MOST_LANE_ENTRIES && self.lu.pivoting.singular_col.is_none();
-        let mut group = has_lanes.then(|| Group {
-            factors: self.plan.zeros(),
+        let factors = has_lanes.then(|| self.plan.zeros()).transpose().map_err(|lack| lack.error(n))?;
+        let mut group = factors.map(|factors| Group {
+            factors,
             room: Room::new(self.plan),
             x: vec![T::Wide::default(); n],
             rhs: Vec::new(),
             residuals: Residuals::default(),
         });
 
-        let mut report = BatchReport::default();
+        let (mut report, mut meter) = (BatchReport::default(), Meter::new(self.watch));
         for (first, x) in (first..).step_by(LANES).zip(x.chunks_mut(LANES * n)) {
-            let verdicts = group.as_mut().map_or([Verdict::Failed; LANES], |group| self.solve_lanes(first, x, group));
+            meter.note(first.saturating_mul(self.plan.layout.entries))?;
+            let verdicts =
+                group.as_mut().map_or(Ok([Verdict::Failed; LANES]), |group| self.solve_lanes(first, x, group))?;
 
             for (lane, x) in x.chunks_mut(n).enumerate() {
                 let is_solved = match (verdicts[lane], &group) {
@@ -143,26 +151,26 @@ impl<T: Number> Batch<'_, T> {
                     _ => false,
                 };
                 if !is_solved {
-                    self.solve_alone(first + lane, x, &mut report);
+                    self.solve_alone(first + lane, x, &mut report)?;
                 }
             }
         }
-        report
+        Ok(report)
     }
 
     /// Overwrites the right-hand sides of the lanes that are solved, and leaves the others.
-    fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T>) -> [Verdict; LANES] {
+    fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T>) -> Result<[Verdict; LANES], Error> {
         let (Self { lu, plan, reference, .. }, n) = (self, self.lu.matrix.dim());
         let arranged: [Cow<'_, [T]>; LANES] =
             from_fn(|lane| lu.matrix.arranged(self.values(first + lane % (x.len() / n))));
         let sources: [&[T]; LANES] = from_fn(|lane| &*arranged[lane]);
 
         let extremes = plan.load(&mut group.factors, sources, T::Wide::of_lanes, &reference.loading);
-        let health = plan.run(&mut group.factors, &mut group.room);
+        let health = plan.run(&mut group.factors, &mut group.room, false, self.watch)?;
 
         let (rows, cols) = Passage::both(&plan.layout, &lu.pivoting.scaling);
-        x.clone_into(&mut group.rhs);
         rows.enter_lanes(x, &mut group.x);
+        x.clone_into(&mut group.rhs);
         group.factors.solve(&mut group.x);
         cols.leave_lanes(&group.x, x);
 
@@ -173,7 +181,7 @@ impl<T: Number> Batch<'_, T> {
             let is_usable = is_stable || health.growth <= refinable_growth::<T>();
             if is_usable && Reference::holds(extremes.map(|sizes| sizes.lane(lane))) && all_finite(x) {
                 let probe_again =
-                    || again.get_or_insert_with(|| group.room.probe_again(plan, &group.factors)).lane(lane);
+                    || again.get_or_insert_with(|| group.room.probe(plan, &group.factors, true)).lane(lane);
                 let is_suspect = lu.options.singular_check && is_suspect::<T>(health, probe_again);
                 let is_rough = !is_stable || reference.exposure.is_rough(health.growth, values);
                 let is_solved =
@@ -184,7 +192,7 @@ impl<T: Number> Batch<'_, T> {
                 x.copy_from_slice(b);
             }
         }
-        verdicts
+        Ok(verdicts)
     }
 
     /// Tests and refines with one lane's factors. False, with `x` as it was, if they do not serve.
@@ -208,13 +216,17 @@ impl<T: Number> Batch<'_, T> {
     }
 
     /// Each starts from the same pivots, so that no scenario depends on another.
-    fn solve_alone(&self, scenario: usize, x: &mut [T], report: &mut BatchReport) {
+    fn solve_alone(&self, scenario: usize, x: &mut [T], report: &mut BatchReport) -> Result<(), Error> {
+        self.watch.check()?;
+        ask(self.plan.layout.entries.saturating_mul(size_of::<T>())).map_err(|lack| lack.error(x.len()))?;
         let mut own = self.lu.clone();
         let refactored = own.refactor_values(self.values(scenario));
         match refactored.and_then(|pivots| own.solve_in_place(x, System::Plain).map(|()| pivots)) {
             Ok(Refactored::SamePivots) => {}
             Ok(Refactored::NewPivots) => report.new_pivots.push(scenario),
+            Err(error @ (Error::Interrupted | Error::OutOfMemory { .. })) => return Err(error),
             Err(error) => report.fail(scenario, error, x),
         }
+        Ok(())
     }
 }

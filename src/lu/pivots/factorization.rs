@@ -49,7 +49,7 @@ impl<T: Number> Factorization<T> {
 
         if lu.pivoting.found.entries <= EAGER_ENTRIES {
             let searched = lu.pivoting.clone();
-            if !lu.reuse_pivots() {
+            if !lu.reuse_pivots()? {
                 (lu.pivoting, lu.reuse) = (searched, None);
             }
         }
@@ -64,7 +64,7 @@ impl<T: Number> Factorization<T> {
 
     /// Factors the values that have been loaded.
     pub fn renew(&mut self) -> Result<Refactored, Error> {
-        let is_kept = self.reuse_pivots();
+        let is_kept = self.reuse_pivots()?;
         if !is_kept {
             (self.pivoting, self.reuse) = (Pivoting::new(&self.matrix, &self.options)?, None);
         }
@@ -73,10 +73,16 @@ impl<T: Number> Factorization<T> {
     }
 
     /// False if the pivots do not serve the current values; the factors are then invalid.
-    fn reuse_pivots(&mut self) -> bool {
+    fn reuse_pivots(&mut self) -> Result<bool, Error> {
         let Self { options, matrix, pivoting, reuse, .. } = self;
-        pivoting.singular_col.is_none()
-            && reuse.get_or_insert_with(|| Reuse::new(pivoting, matrix)).refactor(pivoting, matrix, options)
+        if pivoting.singular_col.is_some() {
+            return Ok(false);
+        }
+        let reuse = match reuse {
+            Some(reuse) => reuse,
+            None => reuse.insert(Reuse::new(pivoting, matrix)?),
+        };
+        reuse.refactor(pivoting, matrix, options)
     }
 
     pub fn condition_estimate(&self) -> Result<f64, Error> {

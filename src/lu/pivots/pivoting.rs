@@ -43,8 +43,12 @@ pub struct Found {
 
 impl Found {
     /// `factors` have these pivots, in any layout.
-    pub fn plan<T: Number>(&self, factors: &Factors<T>, matrix: &Stored<T>) -> &Plan {
-        self.plan.get_or_init(|| Plan::new(&factors.layout, &matrix.pattern))
+    pub fn plan<T: Number>(&self, factors: &Factors<T>, matrix: &Stored<T>) -> Result<&Plan, Error> {
+        if let Some(plan) = self.plan.get() {
+            return Ok(plan);
+        }
+        let plan = Plan::new(&factors.layout, &matrix.pattern).map_err(|lack| lack.error(matrix.dim()))?;
+        Ok(self.plan.get_or_init(|| plan))
     }
 }
 

@@ -4,6 +4,7 @@
 //! brought up to date only when the factors look unhealthy under it, before the pivots are blamed.
 
 use super::pivoting::Pivoting;
+use crate::Error;
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::rough::{Exposure, fit_growth};
 use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
@@ -11,6 +12,7 @@ use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::scaling::{Exponents, Scaling};
 use crate::lu::base::stored::Stored;
+use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
 use crate::lu::numeric::health::Health;
 use crate::lu::numeric::product::Packed;
@@ -84,49 +86,65 @@ pub(super) struct Reuse<T> {
 
 impl<T: Number> Reuse<T> {
     /// Moves the factors to the plan's layout, without their values.
-    pub fn new(pivoting: &mut Pivoting<T>, matrix: &Stored<T>) -> Self {
+    pub fn new(pivoting: &mut Pivoting<T>, matrix: &Stored<T>) -> Result<Self, Error> {
         pivoting.factors.buffers = Vec::new();
-        let plan = pivoting.found.plan(&pivoting.factors, matrix);
+        let plan = pivoting.found.plan(&pivoting.factors, matrix)?;
         let reference = Reference::new(pivoting, plan, matrix);
-        pivoting.factors = plan.zeros();
+        pivoting.factors = plan.zeros().map_err(|lack| lack.error(matrix.dim()))?;
         let (vectors, exponents) = (NullVectors::new(matrix.dim()), Exponents::with_capacity(matrix.values.len()));
-        Self { reference, room: Room::new(plan), vectors, exponents }
+        Ok(Self { reference, room: Room::new(plan), vectors, exponents })
     }
 
     /// False if the pivots are no longer stable, or the matrix may be singular; the factors are then invalid.
-    pub fn refactor(&mut self, pivoting: &mut Pivoting<T>, matrix: &Stored<T>, options: &LuOptions) -> bool {
+    pub fn refactor(
+        &mut self,
+        pivoting: &mut Pivoting<T>,
+        matrix: &Stored<T>,
+        options: &LuOptions,
+    ) -> Result<bool, Error> {
         let Pivoting { found, scaling, factors, is_rough, .. } = pivoting;
-        let plan = found.plan(factors, matrix);
+        let (plan, watch) = (found.plan(factors, matrix)?, &Watch::new(options));
 
-        let mut health = self.run(plan, factors, matrix);
+        let mut health = self.run(plan, factors, matrix, watch)?;
         if health.is_none() {
             // Rows and columns follow their largest entries. If that loses an anchor, the units have changed.
             let anchors = self.reference.loading.anchors.len();
             self.exponents.read(&matrix.values);
             scaling.follow(&matrix.pattern, &self.exponents, &found.equilibrium.scaling);
             self.reference.set(scaling, &found.equilibrium.row_of_col, plan, matrix, found.growth);
-            health =
-                (self.reference.loading.anchors.len() >= anchors).then(|| self.run(plan, factors, matrix)).flatten();
+            if self.reference.loading.anchors.len() >= anchors {
+                health = self.run(plan, factors, matrix, watch)?;
+            }
         }
         if health.is_none() {
             let equilibrium = Survey::new(matrix).into_equilibrium();
             self.reference.set(&equilibrium.scaling, &equilibrium.row_of_col, plan, matrix, found.growth);
             *scaling = equilibrium.scaling;
-            health = self.run(plan, factors, matrix);
+            health = self.run(plan, factors, matrix, watch)?;
         }
-        let Some(health) = health else { return false };
+        let Some(health) = health else { return Ok(false) };
 
         *is_rough = self.reference.exposure.is_rough(health.growth, &matrix.values);
-        let is_in_doubt = options.singular_check && is_suspect::<T>(health, || self.room.probe_again(plan, factors));
-        !(is_in_doubt && may_be_singular(&mut self.vectors, pivoting.equations(matrix, false)))
+        let is_in_doubt = options.singular_check && is_suspect::<T>(health, || self.room.probe(plan, factors, true));
+        Ok(!(is_in_doubt && may_be_singular(&mut self.vectors, pivoting.equations(matrix, false))))
     }
 
     /// The health of the new factors, if they are stable under a scaling that holds.
-    fn run(&mut self, plan: &Plan, factors: &mut Factors<T>, matrix: &Stored<T>) -> Option<Health<f64>> {
+    fn run(
+        &mut self,
+        plan: &Plan,
+        factors: &mut Factors<T>,
+        matrix: &Stored<T>,
+        watch: &Watch,
+    ) -> Result<Option<Health<f64>>, Error> {
         let extremes = plan.load(factors, [&matrix.values], |[value]| value, &self.reference.loading);
-        let health = Reference::holds(extremes).then(|| plan.run(factors, &mut self.room))?;
+        if !Reference::holds(extremes) {
+            return Ok(None);
+        }
+
+        let health = plan.run(factors, &mut self.room, plan.is_symmetric(factors), watch)?;
         // A pivot of zero that no row depends on shows in no growth.
-        (self.reference.is_stable(health) && (health.inverse_norm.is_finite() || all_finite(&factors.inverses)))
-            .then_some(health)
+        let has_pivots = health.inverse_norm.is_finite() || all_finite(&factors.inverses);
+        Ok((self.reference.is_stable(health) && has_pivots).then_some(health))
     }
 }

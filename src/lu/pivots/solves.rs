@@ -9,6 +9,7 @@ use crate::lu::accuracy::refine::{Column, refine};
 use crate::lu::accuracy::rough::Residuals;
 use crate::lu::base::lanes::usable_lanes;
 use crate::lu::base::number::{Number, all_finite, check_finite};
+use crate::lu::base::watch::{Meter, Watch};
 
 pub const RHS: &str = "the right-hand side";
 
@@ -52,20 +53,23 @@ impl<T: Number> Scratch<T> {
         Self { single: Vec::with_capacity(len), ..Self::default() }
     }
 
-    /// As many columns as there are lanes, or fewer, in the caller's units.
-    fn solve(&mut self, equations: Equations<'_, T>, group: &mut [T], lanes: &mut Vec<T::Wide>) {
+    /// As many columns as there are lanes, or fewer, in the caller's units. False if the result is not finite.
+    fn solve(&mut self, equations: Equations<'_, T>, group: &mut [T], lanes: &mut Vec<T::Wide>) -> Result<bool, Error> {
         let (n, (rows, cols)) = (equations.len(), equations.passages());
-        if group.len() == n {
-            self.single.resize(n, T::zero());
-            rows.enter(group, &mut self.single);
-            equations.solve_by_step(&mut self.single);
-            cols.leave(&self.single, group);
-        } else {
+        if group.len() > n {
             lanes.resize(n, T::Wide::default());
             rows.enter_lanes(group, lanes);
             equations.solve_by_step(lanes);
             cols.leave_lanes(lanes, group);
+            return Ok(all_finite(group));
         }
+
+        self.single.resize(n, T::zero());
+        if !rows.enter(group, &mut self.single) {
+            check_finite(RHS, group, n)?;
+        }
+        equations.solve_by_step(&mut self.single);
+        Ok(cols.leave(&self.single, group))
     }
 }
 
@@ -97,24 +101,45 @@ impl<T: Number> Factorization<T> {
     ) -> Result<(), Error> {
         let (equations, n) = (self.equations(system.transposes())?, self.matrix.dim());
         Error::check_length(RHS, x.len().checked_next_multiple_of(n).unwrap_or(0), x.len())?;
-        check_finite(RHS, x, n)?;
+        // A single column is checked on its way in.
+        if x.len() > n || self.pivoting.singular_col.is_some() {
+            check_finite(RHS, x, n)?;
+        }
         if let Some(col) = self.pivoting.singular_col {
             // Without a residual there is no telling whether `x` is in the range.
             return Err(Error::NumericallySingular { col });
         }
 
-        system.conjugate(x);
-        for group in x.chunks_mut(usable_lanes() * n.max(1)) {
+        self.for_each_group(x, system, &mut |group| {
             if self.pivoting.is_rough {
                 group.clone_into(&mut scratch.rhs);
             }
-            scratch.solve(equations, group, lanes);
-            if self.pivoting.is_rough {
-                self.smooth(equations, group, scratch)?;
+            match scratch.solve(equations, group, lanes)? {
+                _ if self.pivoting.is_rough => self.smooth(equations, group, scratch),
+                is_finite => is_finite.then_some(()).ok_or(Error::Overflow),
             }
+        })
+    }
+
+    /// Takes as many columns at a time as there are lanes. Between them the caller may interrupt.
+    #[inline]
+    fn for_each_group(
+        &self,
+        x: &mut [T],
+        system: System,
+        solve: &mut dyn FnMut(&mut [T]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (len, entries) = (usable_lanes() * self.matrix.dim().max(1), self.pivoting.found.entries);
+        let watch = (x.len() > len).then(|| Watch::new(&self.options));
+        let mut meter = watch.as_ref().map(Meter::new);
+        for (number, group) in x.chunks_mut(len).enumerate() {
+            meter.as_mut().map_or(Ok(()), |meter| meter.note(number.saturating_mul(entries)))?;
+            system.conjugate(group);
+            let solved = solve(group);
+            system.conjugate(group);
+            solved?;
         }
-        system.conjugate(x);
-        if all_finite(x) { Ok(()) } else { Err(Error::Overflow) }
+        Ok(())
     }
 
     /// Refines those columns whose residual is not small.
@@ -149,12 +174,7 @@ impl<T: Number> Factorization<T> {
     /// `note` sees each solved column, with the equations in whose units it is.
     fn refined(&self, x: &mut [T], system: System, note: &mut Note<'_, T>) -> Result<(), Error> {
         let (own, mut stricter) = (self.equations(system.transposes())?, None);
-        system.conjugate(x);
-        for group in x.chunks_mut(usable_lanes() * own.len().max(1)) {
-            self.refine_group(own, group, &mut stricter, note)?;
-        }
-        system.conjugate(x);
-        Ok(())
+        self.for_each_group(x, system, &mut |group| self.refine_group(own, group, &mut stricter, note))
     }
 
     fn refine_group(
@@ -195,7 +215,7 @@ impl<T: Number> Factorization<T> {
         let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
         if again.is_none() && self.pivoting.singular_col.is_none() {
             *stricter = match Pivoting::for_solution(&self.matrix, column.units(own), &self.options) {
-                Err(Error::Interrupted) => return Err(Error::Interrupted),
+                Err(error @ (Error::Interrupted | Error::OutOfMemory { .. })) => return Err(error),
                 searched => searched.ok(),
             };
             again = stricter.as_ref().and_then(solve);

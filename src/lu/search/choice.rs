@@ -17,7 +17,7 @@ use super::attempt::Attempt;
 use super::block::{Block, Symmetrized};
 use super::fronts::{self, Settings};
 use super::least_fill::{self, Budget};
-use super::order::{Tree, analyze};
+use super::order::{Tree, analyze, price};
 use super::pairs::partners;
 use super::rule::Rule;
 use super::split::Split;
@@ -101,7 +101,8 @@ impl<'a, T: Number> Attempt<'a, T> {
             return Ok(false);
         }
 
-        let tree = analyze(graph.neighbours, graph.added == 0, None, steps.watch)?;
+        let tree =
+            analyze(graph.neighbours, graph.added == 0, None, price::<T>(survey.has_symmetric_values), steps.watch)?;
         triangular::record(&survey.crossed, values, &survey.singletons, steps)?;
         let delays = self.factor_in_fronts(&mut block, values, &tree, survey.has_symmetric_values, steps)?;
         Ok(!(tree.is_perfect() && is_avoidable(delays)))
@@ -153,8 +154,10 @@ impl<'a, T: Number> Attempt<'a, T> {
             return self.search_exactly(&block, values, budget, steps);
         }
 
-        let (tree, (least_share, least_work)) =
-            (analyze(graph.neighbours, graph.added == 0, None, steps.watch)?, THIN_SHARE_IF_COSTLY);
+        // An order that may only be a prediction is not worth a dissection.
+        let (least_share, least_work) = THIN_SHARE_IF_COSTLY;
+        let price = if thin_share >= least_share { 0.0 } else { price::<T>(false) };
+        let tree = analyze(graph.neighbours, graph.added == 0, None, price, steps.watch)?;
         if thin_share >= least_share && tree.cost.multiplications >= least_work * entries as f64 {
             return self.search_exactly(&block, values, budget, steps);
         }
@@ -189,7 +192,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         }
 
         let partners = partners(block, values, &equilibrium.row_of_col);
-        let tree = analyze(Symmetrized::new(block).neighbours, false, Some(&partners), steps.watch)?;
+        let tree = analyze(Symmetrized::new(block).neighbours, false, Some(&partners), price::<T>(false), steps.watch)?;
         fronts::factor(block, values, &tree, Settings::plain(self.rule), steps).map(Option::unwrap_or_default)
     }
 }

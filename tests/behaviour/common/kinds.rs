@@ -30,7 +30,7 @@ macro_rules! kinds {
 kinds! {
     plain_mesh: 42, mean_constraint: 44, row_of_ones: 44, five_borders: 52, patch_averages: 75, strong_wind: 75,
     no_diagonal: 40, interior_shift: 75, multipliers: 42, fixed_rows: 15, transport: 50, queues: 65, tridiagonal: 3,
-    waves: 4, staircase: 8, periodic_staircase: 15, control: 12, clocked_cells: 24, small_blocks: 4, nearly_triangular: 6,
+    waves: 4, staircase: 8, periodic_staircase: 15, control: 12, clocked_cells: 24, small_blocks: 4, nearly_triangular: 6, cube: 360,
 }
 
 fn signed(rng: &mut Rng) -> f64 {
@@ -46,6 +46,14 @@ fn mesh(side: usize, diagonal: f64, [before, after]: [f64; 2]) -> Entries {
 
 fn plain_mesh(n: usize, _: &mut Rng) -> Entries {
     mesh(n.isqrt(), 4.0, [-1.0; 2])
+}
+
+fn cube(n: usize, _: &mut Rng) -> Entries {
+    let side = (n as f64).cbrt() as usize;
+    let along =
+        |step: usize| (0..side.pow(3)).filter(move |k| !(k / step).is_multiple_of(side)).map(move |k| (k, k - step));
+    let links = [1, side, side * side].into_iter().flat_map(along).flat_map(|(a, b)| [(a, b, -1.0), (b, a, -1.0)]);
+    links.chain((0..side.pow(3)).map(|k| (k, k, 6.0))).collect()
 }
 
 fn mean_constraint(n: usize, rng: &mut Rng) -> Entries {

@@ -1,6 +1,7 @@
 //! Puts a matrix's values, scaled, in their places among the factors'.
 
 use super::plan::Plan;
+use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::simd::vectorized;
 use crate::lu::base::stored::Pattern;
@@ -40,6 +41,15 @@ impl Loading {
 }
 
 impl Plan {
+    /// Whether the loaded values are symmetric but for rounding, and that saves work.
+    pub fn is_symmetric<T: Number>(&self, factors: &Factors<T>) -> bool {
+        let is_mirrored = |slots: &[u32; 2]| {
+            let [value, image] = slots.map(|slot| factors.buffers[0][slot as usize]);
+            (value - image).size() <= T::EPSILON * (1.0 + 4.0 * value.size())
+        };
+        self.mirrors.as_ref().is_some_and(|mirrors| mirrors.iter().all(is_mirrored))
+    }
+
     /// `combine` makes a value of one entry from each of the `sources`. Returns the sizes of the least anchor
     /// and of the largest entry.
     pub fn load<T: Copy + Default, V: Value, const N: usize>(
@@ -53,8 +63,9 @@ impl Plan {
         vectorized::<V, _>(
             #[inline(always)]
             move || {
-                if values.len() > self.slots.len() {
-                    values.fill(V::default());
+                match &self.gaps {
+                    Some(gaps) => gaps.iter().for_each(|&slot| values[slot as usize] = V::default()),
+                    None => values.fill(V::default()),
                 }
 
                 let mut most = [V::Size::default(); CHUNK];

@@ -22,7 +22,7 @@ impl<'a> Map<'a> {
     }
 
     #[inline]
-    fn owner(&self, step: u32) -> &'a Panel {
+    pub fn owner(&self, step: u32) -> &'a Panel {
         &self.panels[self.owners[step as usize] as usize]
     }
 

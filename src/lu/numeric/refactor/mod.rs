@@ -3,7 +3,9 @@
 mod load;
 mod map;
 mod narrow;
+mod pass;
 mod plan;
+mod pull;
 mod run;
 mod schedule;
 mod wide;

@@ -1,10 +1,10 @@
-//! Refactors runs of panels with up to three steps, as nearly all of a network's are.
+//! Refactors runs of panels with up to four steps, as nearly all of a network's are.
 //!
 //! Each panel is factored, measured, probed and pushed in one go, while its values are in registers.
 
 use std::cell::Cell;
 
-use super::run::Pass;
+use super::pass::Pass;
 use crate::lu::base::side::{Lower, Upper};
 use crate::lu::base::simd::{has_vectors, only_vectorized};
 use crate::lu::base::value::{Size, Value};
@@ -19,7 +19,7 @@ impl<V: Value> Pass<'_, V> {
     #[inline]
     pub fn take_narrow(&mut self, count: usize, targets: &[u32]) -> bool {
         let Shape { width, lens: [below, right] } = self.next.shape;
-        if width > 3 || !has_vectors() {
+        if width > 4 || !has_vectors() {
             return false;
         }
 
@@ -44,7 +44,8 @@ impl<V: Value> Pass<'_, V> {
             1 if below == 0 || right == 0 => self.inert(count),
             1 => self.narrow::<1, ANY>(count, targets),
             2 => self.narrow::<2, ANY>(count, targets),
-            _ => self.narrow::<3, ANY>(count, targets),
+            3 => self.narrow::<3, ANY>(count, targets),
+            _ => self.narrow::<4, ANY>(count, targets),
         }
         true
     }
@@ -56,8 +57,9 @@ impl<V: Value> Pass<'_, V> {
             || {
                 let (first, below) = (self.next, self.next.shape.len(Lower));
                 let steps = first.step as usize..first.step as usize + count;
-                let (pivots, lower) = self.values.split_at_mut(first.values[Lower] as usize);
-                let (pivots, inverses) = (&pivots[first.pivots as usize..][..count], &mut self.inverses[steps.clone()]);
+                let own = self.branch.own(&steps);
+                let (pivots, lower) = self.branch.values.split_at_mut(first.values[Lower] as usize);
+                let (pivots, inverses) = (&pivots[first.pivots as usize..][..count], &mut self.branch.inverses[own]);
                 let (z, w, seeds) = (&mut self.z[steps.clone()], &mut self.w[steps.clone()], &self.seeds[steps]);
 
                 let mut sum = self.health.inverse_norm;
@@ -81,7 +83,8 @@ impl<V: Value> Pass<'_, V> {
             || {
                 let (first, steps) = (self.next, self.next.step as usize..self.next.step as usize + count * W);
                 let [below, right] = first.shape.lens.map(|len| if LEN == ANY { len as usize } else { LEN });
-                let values = Cell::from_mut(&mut *self.values).as_slice_of_cells();
+                let own = self.branch.own(&steps);
+                let values = Cell::from_mut(&mut *self.branch.values).as_slice_of_cells();
                 let mut run = NarrowRun {
                     values,
                     pivots: &values[first.pivots as usize..],
@@ -93,7 +96,7 @@ impl<V: Value> Pass<'_, V> {
                 };
 
                 let (mut growth, mut sum) = (self.health.growth, self.health.inverse_norm);
-                let inverses = self.inverses[steps.clone()].as_chunks_mut::<W>().0;
+                let inverses = self.branch.inverses[own].as_chunks_mut::<W>().0;
                 let seeds = self.seeds[steps.clone()].as_chunks::<W>().0;
                 for (panel, (inverses, seeds)) in inverses.iter_mut().zip(seeds).enumerate() {
                     let (own_growth, terms) = run.take(steps.start + panel * W, below, right, inverses, seeds);

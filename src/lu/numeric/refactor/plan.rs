@@ -2,12 +2,14 @@
 //!
 //! A small panel *pushes* its updates through a flat list of the places that they change. Such a list
 //! would outgrow the factors for a large panel, so later panels *pull* from it by dense products instead.
+//! Nor does any panel push beyond its branch of a fork, so threads share no value that changes.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::map::Map;
-use super::schedule::Schedule;
+use super::schedule::{Schedule, Stretch};
+use crate::lu::base::memory::{Lack, zeros};
 use crate::lu::base::side::{Lower, SIDES, Upper};
 use crate::lu::base::stored::Pattern;
 use crate::lu::base::value::Value;
@@ -24,6 +26,11 @@ const MOST_PUSHED: usize = 10;
 /// So is one whose update takes more multiplications than this.
 const MOST_PUSHED_WORK: usize = 2000;
 
+/// Where at most one entry in so many is fill, those are cleared one by one, and not the whole.
+const ENTRIES_PER_GAP: usize = 8;
+/// From this many pulls on, it pays to look for symmetry.
+const MIRRORED_FROM: usize = 200;
+
 #[derive(Debug)]
 pub struct Plan {
     pub layout: Arc<Layout>,
@@ -31,12 +38,27 @@ pub struct Plan {
     unpadded: Option<Arc<Layout>>,
     /// The slot of each entry of the matrix.
     pub slots: Vec<u32>,
+    /// The other slots, if they are few.
+    pub(super) gaps: Option<Vec<u32>>,
     /// One for each run.
     pub(super) jobs: Vec<Job>,
-    /// The slots that each panel that pushes changes, column by column.
+    /// The slots that each panel that pushes changes, column by column, counted from the start of its branch.
     pub(super) targets: Vec<u32>,
     pub(super) pulls: Vec<Pull>,
     pub(super) seeds: Vec<[f32; 2]>,
+    /// Where each stretch starts, and then where the last ends.
+    pub(super) marks: Vec<Mark>,
+    /// The slots of each entry and of its mirror image, if symmetric values would save much work.
+    pub(super) mirrors: Option<Vec<[u32; 2]>>,
+}
+
+/// A place among the panels, and in each of the plan's lists.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Mark {
+    pub panel: Panel,
+    pub run: usize,
+    pub target: usize,
+    pub pull: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,32 +77,29 @@ pub(super) struct Pull {
 }
 
 impl Plan {
-    pub fn new(searched: &Arc<Layout>, pattern: &Pattern) -> Self {
-        let Schedule { mut layout, panels, stage_ends } = Schedule::new(searched);
+    pub fn new(searched: &Arc<Layout>, pattern: &Pattern) -> Result<Self, Lack> {
+        let Schedule { mut layout, panels, stage_ends, stretches } = Schedule::new(searched);
         let map = Map::new(&layout, &panels);
         let [row_steps, col_steps] = &layout.steps;
-        let slots = pattern.positions().map(|(row, col)| map.slot(row_steps[row], col_steps[col])).collect();
+        let slots: Vec<u32> = pattern.positions().map(|(row, col)| map.slot(row_steps[row], col_steps[col])).collect();
 
-        let most_updates = most_updates(&panels, searched.entries);
-        let pushes = |&panel: &Panel| {
-            let is_small = panel.shape.updates() * panel.shape.width() <= MOST_PUSHED_WORK;
-            (is_small && panel.shape.updates() <= most_updates * panel.shape.entries())
-                || changes_outside(&map, &stage_ends, panel)
-        };
-        let mut jobs: Vec<Job> = panels.iter().map(|panel| Job { pushes: pushes(panel), pulls: 0 }).collect();
-        let (targets, pulls) = (list_targets(&map, &jobs), list_pulls(&map, &mut jobs));
+        let mut jobs = choose_jobs(&map, &stretches, &stage_ends, most_updates(&panels, searched.entries));
+        let (targets, pulls) = (list_targets(&map, &stretches, &jobs)?, list_pulls(&map, &mut jobs));
+        let mirrors = (pulls.len() >= MIRRORED_FROM).then(|| list_mirrors(&map, pattern)).flatten();
 
-        let jobs = join_runs(&mut layout, &panels, &stage_ends, &jobs);
+        let (jobs, marks) = join_runs(&mut layout, &panels, (&stretches, &stage_ends), &jobs);
         layout.stages.iter_mut().zip(&searched.stages).for_each(|(new, old)| new.outside = old.outside.clone());
         let unpadded = (layout.entries > searched.entries).then(|| Arc::clone(searched));
+        let gaps = ((layout.entries - slots.len()) * ENTRIES_PER_GAP <= layout.entries)
+            .then(|| list_gaps(&slots, layout.entries));
         let seeds = (0..layout.len()).map(|step| seeds(step, false)).collect();
-        Self { layout: Arc::new(layout), unpadded, slots, jobs, targets, pulls, seeds }
+        Ok(Self { layout: Arc::new(layout), unpadded, slots, gaps, jobs, targets, pulls, seeds, marks, mirrors })
     }
 
     /// Factors in this plan's layout, which have no values yet.
-    pub fn zeros<V: Value>(&self) -> Factors<V> {
-        let [values, inverses] = [self.layout.entries, self.layout.len()].map(|len| vec![V::default(); len]);
-        Factors { layout: Arc::clone(&self.layout), buffers: vec![values], inverses }
+    pub fn zeros<V: Value>(&self) -> Result<Factors<V>, Lack> {
+        let (values, inverses) = (zeros(self.layout.entries)?, zeros(self.layout.len())?);
+        Ok(Factors { layout: Arc::clone(&self.layout), buffers: vec![values], inverses })
     }
 
     /// The layout that the search left, if the factors are in this plan's and it has added zeros.
@@ -137,14 +156,62 @@ fn changes_outside(map: &Map<'_>, stage_ends: &[usize], panel: Panel) -> bool {
     first_block.zip(map.layout.later(panel, Upper).last().map(stage)).is_some_and(|(row, col)| row < col)
 }
 
-fn list_targets(map: &Map<'_>, jobs: &[Job]) -> Vec<u32> {
-    let pushers = || map.panels.iter().zip(jobs).filter(|pair| pair.1.pushes).map(|pair| *pair.0);
-    let mut targets = vec![0; pushers().map(|panel| panel.shape.updates()).sum()];
-    let mut rest = &mut targets[..];
-    for panel in pushers() {
-        map.list_targets(panel, rest.split_off_mut(..panel.shape.updates()).expect("they were counted"));
+/// One for each panel, with no pulls yet.
+fn choose_jobs(map: &Map<'_>, stretches: &[Stretch], stage_ends: &[usize], most_updates: usize) -> Vec<Job> {
+    let mut jobs = Vec::with_capacity(map.panels.len());
+    for Stretch { panels, branch } in stretches {
+        let job = |&panel: &Panel| {
+            let (updates, shape) = (panel.shape.updates(), panel.shape);
+            let is_small = updates * shape.width() <= MOST_PUSHED_WORK && updates <= most_updates * shape.entries();
+            let is_within =
+                |side| map.layout.later(panel, side).last().is_none_or(|&step| (step as usize) < branch.end);
+            let stays = branch.end == map.layout.len() || (is_within(Lower) && is_within(Upper));
+            Job { pushes: (is_small && stays) || changes_outside(map, stage_ends, panel), pulls: 0 }
+        };
+        jobs.extend(map.panels[panels.clone()].iter().map(job));
     }
-    targets
+    jobs
+}
+
+fn list_targets(map: &Map<'_>, stretches: &[Stretch], jobs: &[Job]) -> Result<Vec<u32>, Lack> {
+    let pushers = |range: Range<usize>| range.filter(|&number| jobs[number].pushes).map(|number| map.panels[number]);
+    let mut targets = zeros(pushers(0..jobs.len()).map(|panel| panel.shape.updates()).sum())?;
+
+    let mut end = 0;
+    for Stretch { panels, branch } in stretches {
+        let start = end;
+        for panel in pushers(panels.clone()) {
+            map.list_targets(panel, &mut targets[end..end + panel.shape.updates()]);
+            end += panel.shape.updates();
+        }
+        if branch.start > 0 {
+            let first = map.slot(branch.start as u32, branch.start as u32);
+            targets[start..end].iter_mut().for_each(|slot| *slot -= first);
+        }
+    }
+    Ok(targets)
+}
+
+fn list_gaps(slots: &[u32], len: usize) -> Vec<u32> {
+    if slots.len() == len {
+        return Vec::new();
+    }
+    let mut is_gap = vec![true; len];
+    slots.iter().for_each(|&slot| is_gap[slot as usize] = false);
+    (0..).zip(is_gap).filter_map(|(slot, is_gap)| is_gap.then_some(slot)).collect()
+}
+
+/// `None` unless every panel that changes others has the same rows as columns.
+fn list_mirrors(map: &Map<'_>, pattern: &Pattern) -> Option<Vec<[u32; 2]>> {
+    let (layout, [row_steps, col_steps]) = (map.layout, &map.layout.steps);
+    let is_square = |panel: Panel| layout.later(panel, Lower) == layout.later(panel, Upper);
+    if !layout.outside.is_empty() || !map.panels.iter().all(|&panel| panel.shape.is_inert() || is_square(panel)) {
+        return None;
+    }
+
+    let steps = pattern.positions().map(|(row, col)| (row_steps[row], col_steps[col]));
+    let mirrored = steps.filter(|&(row, col)| row != col && !map.owner(row.min(col)).shape.is_inert());
+    Some(mirrored.map(|(row, col)| [map.slot(row, col), map.slot(col, row)]).collect())
 }
 
 /// By the panel that pulls, and then by the source. Each panel's job counts its own.
@@ -162,27 +229,43 @@ fn list_pulls(map: &Map<'_>, jobs: &mut [Job]) -> Vec<Pull> {
     pulls.into_iter().map(|(_, pull)| pull).collect()
 }
 
-/// Gives the layout a section for each stage, in which neighbours with one shape and one job are a run.
-fn join_runs(layout: &mut Layout, panels: &[Panel], stage_ends: &[usize], panel_jobs: &[Job]) -> Vec<Job> {
-    let (mut jobs, mut start) = (Vec::<Job>::new(), 0);
-    for &end in stage_ends {
-        let (first_run, first_section) = (layout.runs.len(), layout.sections.len());
-        for (panel, &job) in panels[start..end].iter().zip(&panel_jobs[start..end]) {
-            let is_like = |last: &Job| last.pushes == job.pushes && last.pulls + job.pulls == 0;
-            let last = layout.runs.last_mut().filter(|_| jobs[first_run..].last().is_some_and(is_like));
-            if !last.is_some_and(|run| run.extend(panel.shape)) {
-                layout.runs.push(Run::new(panel.shape));
-                jobs.push(job);
+/// Gives the layout a section for each part of a stage in a stretch. In those, neighbours with one shape and one
+/// job are a run.
+fn join_runs(
+    layout: &mut Layout,
+    panels: &[Panel],
+    (stretches, stage_ends): (&[Stretch], &[usize]),
+    panel_jobs: &[Job],
+) -> (Vec<Job>, Vec<Mark>) {
+    let (mut jobs, mut marks, mut mark, mut start) = (Vec::<Job>::new(), Vec::<Mark>::new(), Mark::default(), 0);
+    for &stage_end in stage_ends {
+        let first_section = layout.sections.len();
+        while start < stage_end {
+            let first_run = layout.runs.len();
+            if stretches.get(marks.len()).is_some_and(|next| next.panels.start == start) {
+                marks.push(Mark { panel: panels[start], run: first_run, ..mark });
             }
-        }
 
-        if start < end {
+            let end = stage_end.min(stretches[marks.len() - 1].panels.end);
+            for (panel, &job) in panels[start..end].iter().zip(&panel_jobs[start..end]) {
+                let is_like = |last: &Job| last.pushes == job.pushes && last.pulls + job.pulls == 0;
+                let last = layout.runs.last_mut().filter(|_| jobs[first_run..].last().is_some_and(is_like));
+                if !last.is_some_and(|run| run.extend(panel.shape)) {
+                    layout.runs.push(Run::new(panel.shape));
+                    jobs.push(job);
+                }
+                mark.target += if job.pushes { panel.shape.updates() } else { 0 };
+                mark.pull += job.pulls as usize;
+            }
             layout.sections.push(section(first_run..layout.runs.len(), panels[start], panels[end - 1].after(1)));
+            start = end;
         }
         layout.stages.push(Stage { sections: first_section..layout.sections.len(), outside: 0..0 });
-        start = end;
     }
-    jobs
+
+    let panel = Panel { step: layout.len() as u32, pivots: layout.outside_values.range.start as u32, ..mark.panel };
+    marks.push(Mark { panel, run: layout.runs.len(), ..mark });
+    (jobs, marks)
 }
 
 fn section(runs: Range<usize>, start: Panel, end: Panel) -> Section {

@@ -3,8 +3,10 @@
 //! Steps with nearly one pattern are merged. Panels that do not depend on each other are then sorted by
 //! shape, so that the processor can overlap them and predict their loops.
 
+use std::ops::Range;
+
 use crate::lu::base::side::{Lower, SIDES, Upper};
-use crate::lu::numeric::layout::Layout;
+use crate::lu::numeric::layout::{Fork, Layout};
 use crate::lu::numeric::panel::{MOST_WIDTH, Panel, Shape};
 
 /// The entries of the panels that are sorted together. More make longer runs of one shape, and send
@@ -16,14 +18,22 @@ const WINDOW: usize = 1 << 13;
 const PADDED_FROM: usize = 36;
 const ENTRIES_PER_PAD: usize = 5;
 
+/// The panels between two ends of forks' branches, which one thread takes in turn.
+pub struct Stretch {
+    pub panels: Range<usize>,
+    /// The steps of the innermost branch that holds it.
+    pub branch: Range<usize>,
+}
+
 /// The same factors in a new order, with sorted indices.
 pub struct Schedule {
     /// It has no runs, sections or stages yet.
     pub layout: Layout,
-    /// Their values lie in one buffer: the pivots, L, U and then F.
+    /// Their values lie in one buffer: each stretch's pivots, L and U, and then F.
     pub panels: Vec<Panel>,
     /// How many panels there are up to the end of each stage.
     pub stage_ends: Vec<usize>,
+    pub stretches: Vec<Stretch>,
 }
 
 impl Schedule {
@@ -31,21 +41,28 @@ impl Schedule {
         let mut layout = Layout { outside: old.outside.clone(), ..Layout::default() };
         layout.orders = SIDES.map(|_| Vec::with_capacity(old.len()));
         layout.indices = SIDES.map(|side| Vec::with_capacity(old.indices[side].len()));
-        let mut new = Self { layout, panels: Vec::new(), stage_ends: Vec::new() };
+        layout.forks =
+            old.forks.iter().copied().filter(|fork| fork.start < fork.middle && fork.middle < fork.end).collect();
+        let mut stretches = Vec::new();
+        Fork::list_stretches(0..old.len(), &layout.forks, &mut stretches);
+        let mut new = Self { layout, panels: Vec::new(), stage_ends: Vec::new(), stretches: Vec::new() };
 
         let (mut levels, mut new_steps, mut merged, mut keys) =
             (vec![0; old.len()], vec![0; old.len()], vec![], vec![]);
+        let is_cut = |step: usize| stretches.binary_search_by_key(&step, |[steps, _]| steps.start).is_ok();
         for stage in &old.stages {
-            merge(
-                old,
-                old.sections[stage.sections.clone()].iter().flat_map(|section| old.panels(section)),
-                &mut merged,
-            );
-            sort_keys(old, &merged, &mut levels, &mut keys);
-            keys.iter().for_each(|&key| new.push(old, merged[key as u32 as usize], &mut new_steps));
+            for sections in old.sections[stage.sections.clone()].chunk_by(|_, next| !is_cut(next.steps.start)) {
+                merge(old, sections.iter().flat_map(|section| old.panels(section)), &mut merged);
+                sort_keys(old, &merged, &mut levels, &mut keys);
+                keys.iter().for_each(|&key| new.push(old, merged[key as u32 as usize], &mut new_steps));
+            }
             new.stage_ends.push(new.panels.len());
         }
 
+        let panel_at = |step: usize| new.panels.partition_point(|panel| (panel.step as usize) < step);
+        let stretch =
+            |[steps, branch]: [Range<usize>; 2]| Stretch { panels: panel_at(steps.start)..panel_at(steps.end), branch };
+        new.stretches = stretches.into_iter().map(stretch).collect();
         new.rename(&new_steps);
         new.place_values();
         new
@@ -80,11 +97,16 @@ impl Schedule {
     }
 
     fn place_values(&mut self) {
-        let mut end = self.layout.len();
-        for side in SIDES {
-            for panel in &mut self.panels {
-                (panel.pivots, panel.values[side]) = (panel.step, end as u32);
-                end += panel.shape.values(side);
+        let mut end = 0;
+        for stretch in &self.stretches {
+            let panels = &mut self.panels[stretch.panels.clone()];
+            for panel in &mut *panels {
+                (panel.pivots, end) = (end as u32, end + panel.shape.width());
+            }
+            for side in SIDES {
+                for panel in &mut *panels {
+                    (panel.values[side], end) = (end as u32, end + panel.shape.values(side));
+                }
             }
         }
         self.layout.entries = end + self.layout.outside.len();

@@ -14,7 +14,6 @@ mod waiting;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 use self::arrows::{Arrows, Source};
 use self::dense::Dense;
@@ -24,6 +23,7 @@ use super::block::Block;
 use super::order::{Cost, Node, Tree};
 use super::rule::Rule;
 use super::steps::Steps;
+use crate::Error;
 use crate::graph::places;
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::Number;
@@ -32,7 +32,7 @@ use crate::lu::base::side::{Lower, SIDES, Upper};
 use crate::lu::base::simd::has_vectors;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::layout::Fork;
-use crate::{Error, threads};
+use crate::threads::{self, Idle};
 
 /// The fronts that are in memory at one time, in squares of the largest.
 const FRONTS_AT_ONCE: usize = 2;
@@ -66,7 +66,7 @@ struct Job<'a, T: Number> {
     starts: Vec<u32>,
     node_of: Vec<u32>,
     watch: &'a Watch,
-    idle: Mutex<Vec<Tools<T>>>,
+    idle: Idle<Tools<T>>,
     has_given_up: AtomicBool,
 }
 
@@ -125,7 +125,7 @@ pub fn factor<T: Number>(
         starts,
         node_of,
         watch: steps.watch,
-        idle: Mutex::default(),
+        idle: Idle::default(),
         has_given_up: false.into(),
     };
 
@@ -202,9 +202,7 @@ impl<T: Number> Job<'_, T> {
         let values = [entries, if self.settings.rule.is_mirrored() { 0 } else { entries }];
         steps.reserve(pivots + MOST_LINES, values.map(|len| len + MOST_LINES), [indices + MOST_LINES; 2])?;
 
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let tools = idle().pop();
-        let tools = tools.unwrap_or_else(|| Tools {
+        let tools = self.idle.take().unwrap_or_else(|| Tools {
             places: [(); 2].map(|()| vec![0; self.node_of.len()]),
             stamp: FIRST_STAMP,
             arrows: Arrows::default(),
@@ -229,7 +227,7 @@ impl<T: Number> Job<'_, T> {
             worker.tools.arrows.prepare(&self.source, &own, self.starts[nodes.end]);
             worker.take(node, own)?;
         }
-        idle().push(worker.tools);
+        self.idle.put(worker.tools);
         *leftovers = worker.waiting.into_leftovers();
         Ok(worker.delays)
     }

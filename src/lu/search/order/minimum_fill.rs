@@ -10,10 +10,9 @@
 //! catches up once they amount to a share of that list. To read it at each step would take quadratic time.
 
 use super::Order;
-use super::graph::Graph;
-use super::simplicial::Peeling;
+use super::kernel::Kernel;
 use crate::Error;
-use crate::graph::{Buckets, Lines, NONE, graded_key, most_sparse_degree, places};
+use crate::graph::{Buckets, NONE, graded_key};
 use crate::lu::base::watch::{Meter, Watch};
 
 /// The cliques seldom take more than this many times the room of the graph.
@@ -60,6 +59,8 @@ struct Beside {
 }
 
 struct Quotient {
+    /// No vertex goes before those of a lower stage. It may be empty.
+    stages: Vec<u8>,
     nodes: Vec<Node>,
     lists: Vec<u32>,
     /// The last vertex of each chain of followers.
@@ -81,17 +82,26 @@ struct Quotient {
     reads: usize,
 }
 
-/// Adds the vertices that the peeling has left to `order`. The dense ones, the *hubs*, go last.
-pub(super) fn order(graph: &Graph, peeling: &Peeling, order: &mut Order, watch: &Watch) -> Result<(), Error> {
-    let kernel = peeling.kernel();
-    let most_degree = most_sparse_degree(kernel.len());
-    let (hubs, sparse): (Vec<u32>, Vec<u32>) = kernel.iter().partition(|&&vertex| peeling.degree(vertex) > most_degree);
+/// Adds the kernel to `order`, stage by stage if its sparse vertices have any. Returns its reads, and stops
+/// short once those pass `most_reads`.
+pub(super) fn order(
+    kernel: &Kernel<'_>,
+    stages: Vec<u8>,
+    most_reads: usize,
+    order: &mut Order,
+    watch: &Watch,
+) -> Result<usize, Error> {
+    let Kernel { graph, sparse, hubs, .. } = kernel;
     let mut hub_weight = hubs.iter().map(|&hub| graph.weight(hub)).sum();
 
-    let (mut quotient, mut last_places) = (Quotient::new(graph, peeling, &sparse), vec![0; sparse.len()]);
+    let (mut quotient, mut last_places) = (Quotient::new(kernel, stages), vec![0; sparse.len()]);
     let mut meter = Meter::new(watch);
     while let Some(pivot) = quotient.queue.pop() {
         meter.note(quotient.reads)?;
+        if quotient.reads > most_reads {
+            return Ok(quotient.reads);
+        }
+
         let (mut taken, border) = quotient.eliminate(pivot);
         for clique in quotient.absorbed.drain(..) {
             order.heirs[last_places[clique as usize] as usize] = sparse[pivot as usize];
@@ -111,14 +121,15 @@ pub(super) fn order(graph: &Graph, peeling: &Peeling, order: &mut Order, watch: 
         hub_weight -= graph.weight(hub);
         order.push(hub, hub_weight, hubs.get(number + 1).copied().unwrap_or(NONE));
     }
-    Ok(())
+    Ok(quotient.reads)
 }
 
 /// From twice the pairs that are not joined. Dividing by the whole weight lets one clique swallow a
 /// long mesh from its end, and not dividing gains little on minimum degree; the root beats both.
 #[inline]
-fn key(doubled_fill: u64, weight: u32) -> u32 {
-    graded_key((doubled_fill as f32 / (weight as f32).sqrt()) as u64)
+fn key(doubled_fill: u64, weight: u32, stage: Option<&u8>) -> u32 {
+    let floor = stage.map_or(0, |&stage| u32::from(stage) * (graded_key(u64::MAX) + 1));
+    floor + graded_key((doubled_fill as f32 / (weight as f32).sqrt()) as u64)
 }
 
 #[inline]
@@ -127,16 +138,8 @@ fn doubled_pairs(count: u32) -> u64 {
 }
 
 impl Quotient {
-    fn new(graph: &Graph, peeling: &Peeling, vertices: &[u32]) -> Self {
-        let (n, names) = (vertices.len(), places(vertices, graph.len()));
-        let mut lines =
-            Lines::with_capacity(n, ROOM * vertices.iter().map(|&vertex| peeling.degree(vertex)).sum::<usize>());
-        for &vertex in vertices {
-            lines.push_line(
-                peeling.neighbours(vertex).iter().map(|&other| names[other as usize]).filter(|&name| name != NONE),
-            );
-        }
-        let weights: Vec<u32> = vertices.iter().map(|&vertex| graph.weight(vertex)).collect();
+    fn new(kernel: &Kernel<'_>, stages: Vec<u8>) -> Self {
+        let (n, lines, weights) = (kernel.sparse.len(), kernel.lines(ROOM * kernel.edges), kernel.weights());
         let node = |(vertex, list): (usize, &[u32])| Node {
             start: lines.starts[vertex],
             len: list.len() as u32,
@@ -148,8 +151,11 @@ impl Quotient {
         let nodes: Vec<Node> = lines.iter().enumerate().map(node).collect();
 
         let mut queue = Buckets::new(n);
-        (0..).zip(&nodes).for_each(|(vertex, node)| queue.set(vertex, key(doubled_pairs(node.degree), node.weight)));
+        (0..).zip(&nodes).for_each(|(vertex, node)| {
+            queue.set(vertex, key(doubled_pairs(node.degree), node.weight, stages.get(vertex as usize)))
+        });
         Self {
+            stages,
             nodes,
             lists: lines.members,
             tails: (0..n as u32).collect(),
@@ -365,6 +371,10 @@ impl Quotient {
             if other.checksum == beside.checksum && self.are_twins(other.vertex, beside.vertex) {
                 let weight = self.follow(other.vertex, beside.vertex);
                 self.nodes[other.vertex as usize].weight += weight;
+                if let Some(&stage) = self.stages.get(beside.vertex as usize) {
+                    self.stages[other.vertex as usize] = stage.min(self.stages[other.vertex as usize]);
+                }
+
                 // The twin is no neighbour any more.
                 let joined = &mut self.beside[rival as usize].joined;
                 *joined = joined.saturating_sub(2 * u64::from(other.outside) * u64::from(weight));
@@ -408,6 +418,6 @@ impl Quotient {
         node.degree = (node.degree.min(outside) + within).min(self.left - node.weight);
         let fill = doubled_pairs(outside.saturating_add(within)).saturating_sub(doubled_pairs(within) + joined);
         let most_fill = doubled_pairs(node.degree).saturating_sub(doubled_pairs(within));
-        self.queue.set(vertex, key(fill.min(most_fill), node.weight));
+        self.queue.set(vertex, key(fill.min(most_fill), node.weight, self.stages.get(vertex as usize)));
     }
 }

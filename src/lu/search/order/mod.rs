@@ -2,22 +2,36 @@
 //!
 //! 1. [`graph`] merges unknowns with one pattern, such as the two of a bus in a Jacobian.
 //! 2. [`simplicial`] takes every vertex that makes no fill.
-//! 3. [`minimum_fill`] orders the rest.
+//! 3. [`minimum_fill`] orders the rest: a second time, after a [`dissection`], if that predicts much work.
 //! 4. [`tree`] gathers the order into fronts, and [`schedule`] puts them in sequence.
 
+mod dissection;
 mod graph;
+mod kernel;
 mod minimum_fill;
 mod schedule;
 mod simplicial;
+#[cfg(test)]
+mod tests;
 mod tree;
 
+use self::kernel::Kernel;
 use self::simplicial::Peeling;
 pub use self::tree::{Cost, Node, Tree};
 use crate::Error;
 use crate::graph::{Lines, NONE, places};
+use crate::lu::base::number::Number;
 use crate::lu::base::watch::Watch;
 
+/// A dissection mostly saves half of the work. It is tried from this many real multiplications for each edge on,
+/// where a vertex counts as so many edges.
+const DISSECTED_FROM: f64 = 1e4;
+const EDGES_PER_VERTEX: usize = 8;
+/// The second order may read one entry for so many multiplications, which takes about a sixth of their time.
+const WORK_PER_READ: f64 = 1e3;
+
 /// An elimination order of a graph's vertices.
+#[derive(Clone)]
 struct Order {
     vertices: Vec<u32>,
     /// For each place, the unknowns that the vertex meets when its turn comes: at most, if there are hubs.
@@ -33,11 +47,56 @@ impl Order {
         self.borders.push(border);
         self.heirs.push(heir);
     }
+
+    fn truncate(&mut self, len: usize) {
+        [&mut self.vertices, &mut self.borders, &mut self.heirs].into_iter().for_each(|list| list.truncate(len));
+    }
+
+    fn multiplications(&self, graph: &graph::Graph) -> f64 {
+        let node = |(&vertex, &border)| Node { pivots: graph.weight(vertex), border };
+        self.vertices.iter().zip(&self.borders).map(node).map(Node::multiplications).sum()
+    }
+
+    fn add(&mut self, kernel: &Kernel<'_>, price: f64, watch: &Watch) -> Result<(), Error> {
+        let peeled = self.vertices.len();
+        let reads = minimum_fill::order(kernel, Vec::new(), usize::MAX, self, watch)?;
+        if kernel.sparse.len() < dissection::LEAST_GRAPH {
+            return Ok(());
+        }
+
+        let work = self.multiplications(kernel.graph);
+        let (size, most_reads) =
+            (kernel.edges + EDGES_PER_VERTEX * kernel.sparse.len(), (price * work / WORK_PER_READ) as usize);
+        if price * work < DISSECTED_FROM * size as f64 || reads > most_reads {
+            return Ok(());
+        }
+
+        // A first separator of this weight would take a third of the work by itself.
+        let Some(stages) = dissection::stages(kernel, work.cbrt() as u32, watch)? else { return Ok(()) };
+        let mut dissected = self.clone();
+        dissected.truncate(peeled);
+        let reads = minimum_fill::order(kernel, stages, most_reads, &mut dissected, watch)?;
+        if reads <= most_reads && dissected.multiplications(kernel.graph) < work {
+            *self = dissected;
+        }
+        Ok(())
+    }
+}
+
+/// What a multiplication costs, in those of real numbers with no symmetry.
+pub fn price<T: Number>(is_mirrored: bool) -> f64 {
+    (size_of::<T>() / size_of::<T::Part>()).pow(2) as f64 * if is_mirrored { 0.5 } else { 1.0 }
 }
 
 /// Plans the elimination of a graph with sorted lines and no loops. It `is_exact` if it has no more than the
-/// pattern. `partners` are kept together.
-pub fn analyze(neighbours: Lines, is_exact: bool, partners: Option<&[u32]>, watch: &Watch) -> Result<Tree, Error> {
+/// pattern. `partners` are kept together. `price` is what a multiplication will cost, in real ones.
+pub fn analyze(
+    neighbours: Lines,
+    is_exact: bool,
+    partners: Option<&[u32]>,
+    price: f64,
+    watch: &Watch,
+) -> Result<Tree, Error> {
     let graph = match partners {
         Some(partners) => graph::Graph::of_pairs(&{ neighbours }, partners),
         None => graph::Graph::new(neighbours),
@@ -47,7 +106,7 @@ pub fn analyze(neighbours: Lines, is_exact: bool, partners: Option<&[u32]>, watc
 
     let (peeling, simplicial) = Peeling::new(&graph, &mut order);
     let peeled = order.vertices.len();
-    minimum_fill::order(&graph, &peeling, &mut order, watch)?;
+    order.add(&Kernel::new(&graph, &peeling), price, watch)?;
 
     let places = places(&order.vertices, graph.len());
     for (heir, &vertex) in order.heirs.iter_mut().zip(&order.vertices).take(peeled) {

@@ -133,7 +133,7 @@ impl Peeling {
     }
 
     /// The vertices that are left, ascending.
-    pub fn kernel(&self) -> Vec<u32> {
+    pub fn left(&self) -> Vec<u32> {
         (0..).zip(&self.vertices).filter(|pair| pair.1.degree != GONE).map(|(vertex, _)| vertex).collect()
     }
 

@@ -1,0 +1,107 @@
+//! Subtracts the products of earlier panels from the lines of a later one.
+
+use std::ops::Range;
+
+use super::pass::Branch;
+use super::plan::Pull;
+use crate::lu::base::side::Side;
+use crate::lu::base::value::Value;
+use crate::lu::numeric::dense::{Block, Product, Scattered, add_at, subtract_scattered};
+use crate::lu::numeric::layout::Layout;
+use crate::lu::numeric::panel::Panel;
+use crate::lu::numeric::product::{Multiplier, sliver_rows};
+
+/// The rows of an update that are computed, and then added in, at a time. More would leave the cache.
+const CHUNK: usize = 192;
+/// An update with up to this many terms or columns is subtracted straight from its targets. A larger one
+/// goes through a dense product, which costs a pass more and is vectorized.
+const THIN: usize = 2;
+
+/// All that one side of a panel pulls.
+pub(super) struct Demand<'a, V> {
+    pub layout: &'a Layout,
+    pub branch: &'a Branch<'a, V>,
+    pub panel: Panel,
+    pub side: Side,
+    pub pulls: &'a [Pull],
+    /// Each step's place in the panel's lines.
+    pub place_of: &'a [u32],
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Puller<V, M> {
+    /// The places that one product's rows go to, and the lines that its columns go to.
+    places: Vec<u32>,
+    lines: Vec<u32>,
+    update: Vec<V>,
+    pub multiplier: M,
+    /// Room for a target, which is lent out.
+    pub tile: Vec<V>,
+}
+
+impl<V: Value, M: Multiplier<V>> Puller<V, M> {
+    /// The `target` has these places of each line, end to end.
+    pub fn pull(&mut self, demand: &Demand<'_, V>, places: Range<usize>, target: &mut [V]) {
+        let &Demand { layout, branch, panel, side, pulls, place_of } = demand;
+
+        // Lines of L are named by the source's columns, and take all its rows from the panel's own on.
+        for Pull { source, owned } in pulls {
+            let (steps, mut members) =
+                (layout.later(*source, side), owned[side].start as usize..source.shape.len(side));
+            let lines = owned[side.other()].start as usize..owned[side.other()].end as usize;
+            if places.len() < panel.shape.height(side) && !lines.is_empty() {
+                let before =
+                    |place| steps[members.clone()].partition_point(|&step| (place_of[step as usize] as usize) < place);
+                members = members.start + before(places.start)..members.start + before(places.end);
+            }
+            if members.is_empty() || lines.is_empty() {
+                continue;
+            }
+
+            self.places.clear();
+            self.places
+                .extend(steps[members.clone()].iter().map(|&step| place_of[step as usize] - places.start as u32));
+            self.lines.clear();
+            self.lines.extend(layout.later(*source, side.other())[lines.clone()].iter().map(|step| step - panel.step));
+
+            let depth = source.shape.width();
+            let block = |side, part: Range<usize>| {
+                Block::of_lines(
+                    branch.lines(*source, side),
+                    source.shape.height(side),
+                    depth + part.start..depth + part.end,
+                )
+            };
+            self.subtract(
+                Product { left: block(side, members), right: block(side.other(), lines), depth },
+                target,
+                places.len(),
+            );
+        }
+    }
+
+    fn subtract(&mut self, product: Product<'_, V>, target: &mut [V], stride: usize) {
+        let Self { places, lines, update, multiplier, .. } = self;
+
+        // Where the rows and the lines both lie together, the product goes straight in.
+        let is_unbroken = |list: &[u32]| (list[list.len() - 1] - list[0]) as usize + 1 == list.len();
+        if is_unbroken(places) && is_unbroken(lines) {
+            let target = &mut target[lines[0] as usize * stride + places[0] as usize..];
+            return multiplier.subtract_all(product, target, stride);
+        }
+        if product.depth.min(lines.len()) <= THIN {
+            return subtract_scattered(target, product, Scattered::InLines { places, lines, stride });
+        }
+
+        multiplier.prepare(product);
+        for (first, places) in (0..).step_by(CHUNK).zip(places.chunks(CHUNK)) {
+            let height = places.len().next_multiple_of(sliver_rows::<V>());
+            update.clear();
+            update.resize(height * lines.len(), V::default());
+            multiplier.subtract_rows(product, first..first + places.len(), update, height);
+            for (&line, update) in lines.iter().zip(update.chunks_exact(height)) {
+                add_at(&mut target[line as usize * stride..], 0, places, update);
+            }
+        }
+    }
+}

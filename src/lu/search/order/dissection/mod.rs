@@ -1,0 +1,54 @@
+//! Nested dissection (George, 1973): cuts a graph in two by a few vertices, which go last, and then each half.
+//!
+//! Only the first cuts are made here. Minimum fill orders the pieces, for much less time and no more fill.
+
+mod level;
+mod separator;
+
+use self::level::Level;
+use self::separator::{Place, Separator};
+use super::kernel::Kernel;
+use crate::graph::NONE;
+use crate::lu::base::watch::Watch;
+use crate::{Error, threads};
+
+/// A piece is left whole from this depth on, or under this many vertices. Each depth costs as much as the
+/// first, and saves less.
+const DEPTHS: u8 = 6;
+const LEAST_PIECE: usize = 400;
+/// A graph with fewer vertices gains too little.
+pub(super) const LEAST_GRAPH: usize = 8 * LEAST_PIECE;
+
+/// Each vertex's *stage*: 0 within a piece, and higher the earlier its separator was cut. `None` if the first
+/// separator has over `most_weight`.
+pub(super) fn stages(kernel: &Kernel<'_>, most_weight: u32, watch: &Watch) -> Result<Option<Vec<u8>>, Error> {
+    let whole = Level::finest(kernel.lines(kernel.edges), kernel.weights());
+    watch.over(|| {
+        let separator = Separator::best(&whole);
+        (separator.weight() <= most_weight).then(|| cut(whole, separator, DEPTHS, watch)).transpose()
+    })
+}
+
+fn dissect(piece: Level, stage: u8, watch: &Watch) -> Result<Vec<u8>, Error> {
+    if stage == 0 || piece.len() < LEAST_PIECE {
+        return Ok(vec![0; piece.len()]);
+    }
+    watch.check()?;
+    let separator = Separator::best(&piece);
+    cut(piece, separator, stage, watch)
+}
+
+fn cut(piece: Level, Separator { places, .. }: Separator, stage: u8, watch: &Watch) -> Result<Vec<u8>, Error> {
+    let [first, second] = [Place::First, Place::Second].map(|half| {
+        let vertices: Vec<u32> = piece.lines.ids().filter(|&vertex| places[vertex as usize] == half).collect();
+        let mut names = vec![NONE; piece.len()];
+        (0..).zip(&vertices).for_each(|(name, &vertex)| names[vertex as usize] = name);
+        let weights = vertices.iter().map(|&vertex| piece.weights[vertex as usize]).collect();
+        Level::finest(piece.lines.select(vertices.into_iter(), &names), weights)
+    });
+    drop(piece);
+
+    let (first, second) = threads::join(|| dissect(first, stage - 1, watch), || dissect(second, stage - 1, watch));
+    let mut halves = [first?.into_iter(), second?.into_iter()];
+    Ok(places.iter().map(|&place| halves.get_mut(place as usize).and_then(Iterator::next).unwrap_or(stage)).collect())
+}

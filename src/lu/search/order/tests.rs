@@ -1,0 +1,69 @@
+//! The planned fronts against a literal elimination.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+use super::{Tree, analyze};
+use crate::graph::{Lines, places};
+use crate::lu::base::options::LuOptions;
+use crate::lu::base::watch::Watch;
+
+type Sets = Vec<BTreeSet<u32>>;
+
+fn graph(len: usize, edges: impl Iterator<Item = (usize, usize)>) -> Sets {
+    let mut sets = vec![BTreeSet::new(); len];
+    for (a, b) in edges.filter(|edge| edge.0 != edge.1) {
+        sets[a].insert(b as u32);
+        sets[b].insert(a as u32);
+    }
+    sets
+}
+
+fn cubes(count: usize, side: usize) -> Sets {
+    let len = count * side.pow(3);
+    let along = |step: usize| (0..len).filter(move |k| !(k / step).is_multiple_of(side)).map(move |k| (k, k - step));
+    graph(len, [1, side, side * side].into_iter().flat_map(along))
+}
+
+/// Also checks that each front has room for all that its pivots meet.
+fn checked_tree(sets: &Sets, price: f64) -> Tree {
+    let mut lines = Lines::default();
+    sets.iter().for_each(|set| lines.push_line(set.iter().copied()));
+    let tree = analyze(lines, true, None, price, &Watch::new(&LuOptions::new())).unwrap();
+
+    let (steps, (starts, owners)) = (places(&tree.unknowns, sets.len()), tree.starts_and_owners());
+    let named = |&unknown: &u32| sets[unknown as usize].iter().map(|&other| steps[other as usize]).collect();
+    let mut later: Sets = tree.unknowns.iter().map(named).collect();
+    for (step, &owner) in owners.iter().enumerate() {
+        let mut met = later[step].split_off(&(step as u32 + 1));
+        assert!(met.range(starts[owner as usize + 1]..).count() <= tree.nodes[owner as usize].border as usize);
+        if let Some(parent) = met.pop_first() {
+            later[parent as usize].append(&mut met);
+        }
+    }
+    tree
+}
+
+#[test]
+fn fronts_have_room_in_graphs_with_chains_and_clocks() {
+    let mut rng = Rng::with_seed(80);
+    for _ in 0..300 {
+        let (len, clocks) = (rng.usize(1..300), rng.usize(1..6));
+        let mut edge = |k: usize| match rng.u8(0..4) {
+            0 => (k % len, rng.usize(0..clocks) % len),
+            1 => (k % len, rng.usize(0..len)),
+            _ => (k % len, (k + rng.usize(1..4)) % len),
+        };
+        checked_tree(&graph(len, (0..len * (1 + clocks % 3)).map(&mut edge)), 1.0);
+    }
+}
+
+#[test]
+fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
+    for sets in [cubes(1, 18), cubes(3, 15)] {
+        let [plain, cheap, costly] = [0.0, 1.0, 100.0].map(|price| checked_tree(&sets, price));
+        assert_eq!(plain.unknowns, cheap.unknowns);
+        assert!(costly.cost.multiplications < 0.8 * plain.cost.multiplications);
+    }
+}
