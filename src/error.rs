@@ -48,7 +48,7 @@ pub enum Error {
     ZeroPivot { col: usize },
     /// Neither refinement nor the strictest pivoting gave a solution with a small backward error.
     Inaccurate,
-    /// The caller's [`interrupt`](crate::LuOptions::interrupt) asked the search for pivots to stop.
+    /// The caller's [`interrupt`](crate::LuOptions::interrupt) asked the work to stop.
     Interrupted,
     /// Element `index` of a compressed matrix's `what` is negative, out of order or out of range.
     #[non_exhaustive]

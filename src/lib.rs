@@ -64,7 +64,9 @@ pub use cover::{
 pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
 pub use graph::{BipartiteGraph, Matrix, Permutation, SparseIndex, SparseView};
-pub use lu::{BatchReport, Lu, LuOptions, LuParts, Reduction, Refactored, Rhs, Scalar, Solution, System, Workspace};
+pub use lu::{
+    BatchReport, Lu, LuOptions, LuParts, Pivot, Reduction, Refactored, Rhs, Scalar, Solution, System, Workspace,
+};
 pub use nest::{Hole, LexicalOrder, NestOrdering};
 
 /// Checks of certificates that come as plain lists, such as those in the command line's JSON.

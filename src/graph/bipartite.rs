@@ -1,6 +1,6 @@
 //! The pattern of a matrix as a graph.
 
-use super::{Lines, Matrix, Scatter, check_shape, checked_places, count, places, rows_of};
+use super::{Lines, Matrix, NONE, Scatter, check_shape, checked_places, count, maximum_matching, places, rows_of};
 use crate::Error;
 
 /// The pattern of a matrix: row `i` and column `j` are joined where it has an entry.
@@ -65,6 +65,12 @@ impl BipartiteGraph {
     /// Each row must be ascending and distinct.
     pub(crate) fn from_rows(rows: Lines, ncols: usize) -> Self {
         Self { cols: rows.transpose(ncols), rows }
+    }
+
+    /// The most entries that share no row and no column. A square matrix with less than full rank here is singular
+    /// whatever its values.
+    pub fn structural_rank(&self) -> usize {
+        maximum_matching(&self.rows, &self.cols, &[]).iter().filter(|&&row| row != NONE).count()
     }
 
     /// The number of rows.

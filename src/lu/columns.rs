@@ -1,6 +1,7 @@
 //! Right-hand sides, in whatever container the caller has them.
 
 use super::Scalar;
+use super::base::memory::ask;
 use super::base::number::check_finite;
 use crate::Error;
 
@@ -52,6 +53,8 @@ pub(super) fn checked_values<T: Scalar, B: Rhs<T> + ?Sized>(
     nrows: usize,
 ) -> Result<Vec<T>, Error> {
     Error::check_length(what, nrows, columns.dimensions().0)?;
+    ask(nrows.saturating_mul(columns.dimensions().1).saturating_mul(size_of::<T>()))
+        .map_err(|lack| lack.error(nrows))?;
     let values = columns.values();
     check_finite(what, &values, nrows)?;
     Ok(values)

@@ -26,7 +26,7 @@ pub(crate) use columns::Columns;
 pub use columns::Rhs;
 pub use pivots::batch::BatchReport;
 pub use pivots::factorization::Refactored;
-pub use pivots::parts::LuParts;
+pub use pivots::parts::{LuParts, Pivot};
 pub use pivots::solves::System;
 pub use reduction::Reduction;
 pub use scalar::Scalar;

@@ -2,7 +2,7 @@
 
 use super::base::stored::Given;
 use super::pivots::factorization::Factorization;
-use super::{LuOptions, LuParts, Refactored, Scalar};
+use super::{LuOptions, LuParts, Pivot, Refactored, Scalar};
 use crate::Error;
 use crate::graph::Matrix;
 
@@ -36,7 +36,7 @@ impl<T: Scalar> Lu<T> {
     /// Factors a matrix.
     ///
     /// # Errors
-    /// As [`new`](Self::new), or if the threshold is out of range.
+    /// As [`new`](Self::new), or if the threshold is out of range or an order has the wrong length.
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         options.check()?;
         (T::table().factor)(Given::new(matrix)?, options).map(Self)
@@ -45,7 +45,7 @@ impl<T: Scalar> Lu<T> {
     /// Factors new values on the same pattern, with the same pivots if they are still stable.
     ///
     /// The first call compiles the elimination. After it there is no search and no allocation, for as
-    /// long as the pivots and the units of the unknowns hold. A matrix is singular here if and only if
+    /// long as the pivots and the units of the unknowns hold, but for the scratch space of any threads. A matrix is singular here if and only if
     /// it is for [`new`](Self::new).
     ///
     /// # Errors
@@ -111,6 +111,19 @@ impl<T: Scalar> Lu<T> {
         (T::table().parts)(&self.0)
     }
 
+    /// The entries that L, U and F have in [`parts`](Self::parts), with both diagonals.
+    pub fn part_entries(&self) -> [usize; 3] {
+        self.0.part_entries()
+    }
+
+    /// Visits the pivots of [`parts`](Self::parts), in no order, and copies nothing.
+    ///
+    /// # Errors
+    /// If there are no factors.
+    pub fn for_each_pivot(&self, visit: impl FnMut(Pivot<T>)) -> Result<(), Error> {
+        self.0.for_each_pivot(visit)
+    }
+
     /// Plain factors, as SuperLU and LAPACK give them: **P A Q = L U**. Its R is the identity and its F
     /// is empty, so U may have more entries than [`factor_entries`](Self::factor_entries) counts.
     ///
@@ -154,7 +167,8 @@ impl<T: Scalar> Lu<T> {
         self.0.pivoting.found.counts.supernodal
     }
 
-    /// The threshold in force. It is above the one asked for where that let the entries grow too much.
+    /// The threshold in force. It is above the one asked for where that let the entries grow too much, and
+    /// 0 where the diagonal is kept.
     pub fn threshold(&self) -> f64 {
         self.0.pivoting.found.rule.threshold()
     }

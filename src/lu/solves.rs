@@ -95,7 +95,7 @@ impl<T: Scalar> Lu<T> {
     /// ```
     ///
     /// # Errors
-    /// If the lengths do not agree, or there are no factors.
+    /// If the lengths do not agree, there are no factors or too little memory, or the batch is interrupted.
     pub fn solve_batch(&self, values: &[T], x: &mut [T]) -> Result<BatchReport, Error> {
         (T::table().solve_batch)(&self.0, values, x)
     }

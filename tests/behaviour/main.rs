@@ -11,6 +11,7 @@ mod cli;
 mod cliffs;
 mod covering;
 mod factoring;
+mod given;
 mod interop;
 mod location;
 mod ordering;

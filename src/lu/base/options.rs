@@ -1,6 +1,9 @@
 //! The settings of a factorization.
 
+use std::sync::Arc;
+
 use crate::Error;
+use crate::graph::Permutation;
 
 /// Settings for [`Lu::with_options`](crate::Lu::with_options) and
 /// [`Reduction::with_options`](crate::Reduction::with_options).
@@ -11,6 +14,8 @@ pub struct LuOptions {
     pub(in crate::lu) supernodal: bool,
     pub(in crate::lu) tolerate_singular: bool,
     pub(in crate::lu) singular_check: bool,
+    pub(in crate::lu) order: Option<Arc<[Permutation; 2]>>,
+    pub(in crate::lu) keep_diagonal: bool,
     pub(in crate::lu) interrupt: Interrupt,
 }
 
@@ -31,6 +36,8 @@ impl Default for LuOptions {
             supernodal: true,
             tolerate_singular: false,
             singular_check: true,
+            order: None,
+            keep_diagonal: false,
             interrupt: Interrupt::default(),
         }
     }
@@ -54,9 +61,9 @@ impl LuOptions {
         Self { threshold, ..self }
     }
 
-    /// Whether a pattern that is nearly symmetric, or fills heavily, may be ordered without its values
-    /// and factored in dense fronts. On by default. Off, the fill of every pivot is counted: several
-    /// times slower, and on some matrices a little sparser.
+    /// Whether a block may be ordered without its values, and factored in dense fronts. On by default. Off,
+    /// the fill of every pivot is counted however long that takes: on a mesh many times as long, for factors
+    /// that are seldom sparser.
     pub fn supernodal(self, supernodal: bool) -> Self {
         Self { supernodal, ..self }
     }
@@ -78,8 +85,32 @@ impl LuOptions {
         Self { singular_check, ..self }
     }
 
-    /// A function that a long search for pivots calls now and then. If it returns true, as after Ctrl-C,
-    /// the search ends with [`Error::Interrupted`].
+    /// Takes the columns in the order of `cols`, and column `cols[k]` with row `rows[k]` if that passes the
+    /// threshold. Such factors are computed column by column, on one thread. A `Reduction` takes no order.
+    ///
+    /// ```
+    /// use zerofill::{BipartiteGraph, Lu, LuOptions};
+    ///
+    /// let a = nalgebra::dmatrix![4.0, 1.0, 1.0; 1.0, 2.0, 0.0; 1.0, 0.0, 2.0];
+    /// let perfect = BipartiteGraph::from_matrix(&a)?.eliminate();
+    /// let options = LuOptions::new().order(perfect.row_order(), perfect.col_order()).keep_diagonal(true);
+    /// assert_eq!(Lu::with_options(&a, &options)?.factor_entries(), Some(7));
+    /// # Ok::<(), zerofill::Error>(())
+    /// ```
+    pub fn order(self, rows: Permutation, cols: Permutation) -> Self {
+        Self { order: Some(Arc::new([rows, cols])), ..self }
+    }
+
+    /// Whether to pivot on the diagonal, or on the pairs of a given [`order`](Self::order), however small the
+    /// entry is. Only a zero, to working precision, moves a row. Off by default, as nothing then bounds the growth.
+    ///
+    /// For a symmetric matrix that gives a Cholesky factor or the inertia, if the two orders come out equal.
+    pub fn keep_diagonal(self, keep_diagonal: bool) -> Self {
+        Self { keep_diagonal, ..self }
+    }
+
+    /// A function that long work calls now and then, on the caller's thread: a factorization, a batch, or a
+    /// solve with many columns. If it returns true, as after Ctrl-C, that ends with [`Error::Interrupted`].
     pub fn interrupt(self, should_stop: fn() -> bool) -> Self {
         Self { interrupt: Interrupt(Some(should_stop)), ..self }
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::hint::select_unpredictable;
 use std::sync::Arc;
 
+use super::memory::ask_for_passes;
 use super::number::{Number, all_finite, copy_checking_finite};
 use super::simd::vectorized;
 use crate::Error;
@@ -118,6 +119,7 @@ impl<T: Number> Given<T> {
 
         if let Some(Storage { by_rows, starts, members, values }) = matrix.storage() {
             Error::check_size("entries", values.len())?;
+            ask_for_passes::<T>(nrows, values.len())?;
             let (starts, members) = (starts.map(|start| start as u32), members.map(|member| member as u32));
             let lines = Lines { starts: starts.collect(), members: members.collect() };
             return Ok(Self { positions: Positions::Compressed { lines, by_rows }, values: values.to_vec() });

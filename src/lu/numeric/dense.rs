@@ -172,7 +172,18 @@ pub fn scale<V: Value>(values: &mut [V], factor: V) {
 /// target[place − first] += value, for ascending places.
 #[inline(never)]
 pub fn add_at<V: Value>(target: &mut [V], first: u32, places: &[u32], values: &[V]) {
-    /// Places that lie together in this number are added as a vector.
+    change_at(target, first, (places, values), |old, value| old + value);
+}
+
+/// target[place] −= value × factor, for ascending places.
+#[inline(never)]
+pub fn subtract_at<V: Value>(target: &mut [V], places: &[u32], values: &[V], factor: V) {
+    change_at(target, 0, (places, values), |old, value| old - value * factor);
+}
+
+#[inline(always)]
+fn change_at<V: Value>(target: &mut [V], first: u32, (places, values): (&[u32], &[V]), change: impl Fn(V, V) -> V) {
+    /// Places that lie together in this number are changed as a vector.
     const CHUNK: usize = 8;
     vectorized::<V, _>(
         #[inline(always)]
@@ -183,18 +194,18 @@ pub fn add_at<V: Value>(target: &mut [V], first: u32, places: &[u32], values: &[
                 if places[CHUNK - 1] - places[0] == CHUNK as u32 - 1 {
                     let target = &mut target[(places[0] - first) as usize..][..CHUNK];
                     for k in 0..CHUNK {
-                        target[k] = target[k] + values[k];
+                        target[k] = change(target[k], values[k]);
                     }
                 } else {
                     for k in 0..CHUNK {
-                        let value = &mut target[(places[k] - first) as usize];
-                        *value = *value + values[k];
+                        let old = &mut target[(places[k] - first) as usize];
+                        *old = change(*old, values[k]);
                     }
                 }
             }
-            for (&place, &added) in rest.iter().zip(rest_values) {
-                let value = &mut target[(place - first) as usize];
-                *value = *value + added;
+            for (&place, &value) in rest.iter().zip(rest_values) {
+                let old = &mut target[(place - first) as usize];
+                *old = change(*old, value);
             }
         },
     );

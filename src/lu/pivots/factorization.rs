@@ -43,6 +43,9 @@ pub struct Factorization<T> {
 impl<T: Number> Factorization<T> {
     pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
         let matrix = Stored::new(matrix)?;
+        for order in options.order.iter().flat_map(|orders| &**orders) {
+            Error::check_length("the order", matrix.dim(), order.len())?;
+        }
         check_lines(&matrix.pattern)?;
         let (pivoting, scratch) = (Pivoting::new(&matrix, options)?, Scratch::new(matrix.dim()));
         let mut lu = Self { options: options.clone(), matrix, pivoting, reuse: None, is_valid: true, scratch };

@@ -10,9 +10,31 @@ use super::factorization::Factorization;
 use crate::Error;
 use crate::graph::{Compressed, Permutation, Scatter};
 use crate::lu::accuracy::equations::Equations;
+use crate::lu::base::memory::ask;
 use crate::lu::base::number::{Number, aligner, all_finite};
+use crate::lu::base::side::{Lower, SIDES, Upper};
 use crate::lu::base::value::power_of_two;
 use crate::lu::numeric::factors::Part;
+use crate::lu::numeric::layout::Layout;
+
+/// How often the factors are in memory while they are copied out, and by whoever takes them over.
+const COPIES: usize = 2;
+
+/// An entry of the diagonal of U in [`LuParts`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pivot<T> {
+    /// Its row and its column in U.
+    pub step: usize,
+    /// Its row in A.
+    pub row: usize,
+    /// Its column in A.
+    pub col: usize,
+    /// That row's entry of R.
+    pub row_scale: f64,
+    /// Its value.
+    pub value: T,
+}
 
 /// A copy of the factors: **P R A Q = L U + F**.
 ///
@@ -33,6 +55,33 @@ impl<T: Number> Factorization<T> {
         self.parts_with(&self.pivoting.scaling.rows, false)
     }
 
+    /// The layout by which the caller sees the factors.
+    fn shown(&self) -> &Layout {
+        let (factors, plan) = (&self.pivoting.factors, self.pivoting.found.plan.get());
+        plan.and_then(|plan| plan.shown(factors)).unwrap_or(&factors.layout)
+    }
+
+    pub fn part_entries(&self) -> [usize; 3] {
+        let layout = self.shown();
+        let side =
+            |side| layout.len() + layout.runs.iter().map(|run| run.count() * run.shape().values(side)).sum::<usize>();
+        [side(Lower), side(Upper), layout.outside.len()]
+    }
+
+    #[inline]
+    pub fn for_each_pivot(&self, mut visit: impl FnMut(Pivot<T>)) -> Result<(), Error> {
+        let (Equations { factors, scaling, .. }, steps) = (self.equations(false)?, &self.shown().steps[Upper]);
+        for section in &factors.layout.sections {
+            let [rows, cols] = SIDES.map(|side| &factors.layout.orders[side][section.steps.clone()]);
+            for ((&row, &col), value) in rows.iter().zip(cols).zip(factors.values(&section.pivots)) {
+                let (row, col) = (row as usize, col as usize);
+                let (row_scale, value) = (power_of_two(scaling.rows[row]), value.shifted(-scaling.cols[col]));
+                visit(Pivot { step: steps[col] as usize, row, col, row_scale, value });
+            }
+        }
+        Ok(())
+    }
+
     pub fn plain_parts(&self) -> Result<LuParts<T>, Error> {
         let parts = self.parts_with(&vec![0; self.matrix.dim()], true)?;
         if all_finite(parts.lower.data()) && all_finite(parts.upper.data()) { Ok(parts) } else { Err(Error::Overflow) }
@@ -41,12 +90,13 @@ impl<T: Number> Factorization<T> {
     /// The factors of the matrix whose rows alone are scaled, by `row_exponents`. If `is_plain`, U takes in F.
     fn parts_with(&self, row_exponents: &[i32], is_plain: bool) -> Result<LuParts<T>, Error> {
         let Equations { factors, scaling, .. } = self.equations(false)?;
-        let unpadded = self.pivoting.found.plan.get().and_then(|plan| Some((plan, plan.unpadded(factors)?)));
-        let for_each = |visit: &mut dyn FnMut(Part, u32, u32, T)| match unpadded {
-            Some((plan, searched)) => plan.for_each_of(searched, factors, visit),
-            None => factors.for_each(visit),
+        let (n, shown) = (factors.len(), self.shown());
+        ask((shown.entries + n) * COPIES * (size_of::<T>() + size_of::<usize>())).map_err(|lack| lack.error(n))?;
+        let for_each = |visit: &mut dyn FnMut(Part, u32, u32, T)| match self.pivoting.found.plan.get() {
+            Some(plan) if plan.shown(factors).is_some() => plan.for_each_of(shown, factors, visit),
+            _ => factors.for_each(visit),
         };
-        let (n, [rows, cols]) = (factors.len(), &unpadded.map_or(&*factors.layout, |(_, searched)| searched).orders);
+        let [rows, cols] = &shown.orders;
         let row_changes: Vec<i32> =
             rows.iter().map(|&row| row_exponents[row as usize] - scaling.rows[row as usize]).collect();
 

@@ -7,6 +7,7 @@ use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::accuracy::rough::{Exposure, fit_growth};
 use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
+use crate::lu::base::memory::ask_for_passes;
 use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::scaling::Scaling;
@@ -36,6 +37,8 @@ pub struct Found {
     pub counts: Counts,
     pub entries: usize,
     pub growth: f64,
+    /// Whether the order of the steps is the caller's.
+    pub is_given: bool,
     pub equilibrium: Equilibrium,
     /// Compiled when it is first needed, so that a single factorization does not pay for it.
     pub plan: OnceLock<Plan>,
@@ -47,7 +50,9 @@ impl Found {
         if let Some(plan) = self.plan.get() {
             return Ok(plan);
         }
-        let plan = Plan::new(&factors.layout, &matrix.pattern).map_err(|lack| lack.error(matrix.dim()))?;
+        ask_for_passes::<T>(matrix.dim(), matrix.values.len() + factors.layout.indices[0].len())?;
+        let plan =
+            Plan::new(&factors.layout, self.is_given, &matrix.pattern).map_err(|lack| lack.error(matrix.dim()))?;
         Ok(self.plan.get_or_init(|| plan))
     }
 }
@@ -67,12 +72,14 @@ pub struct Pivoting<T> {
 /// What one rule has given.
 struct Outcome<T> {
     rule: Rule,
+    is_given: bool,
     searched: Searched<T>,
     health: Health<f64>,
 }
 
 impl<T: Number> Pivoting<T> {
     pub fn new(matrix: &Stored<T>, options: &LuOptions) -> Result<Self, Error> {
+        ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
         let (survey, watch) = (Survey::new(matrix), Watch::new(options));
         let attempt = Attempt::new(matrix, &survey, options, &watch);
         let outcome = match search(attempt) {
@@ -103,16 +110,29 @@ impl<T: Number> Pivoting<T> {
     /// Partial pivoting in the units of one solution, which makes each row's error small against its
     /// own terms (Skeel, "Scaling for numerical stability in Gaussian elimination", 1979).
     pub fn for_solution(matrix: &Stored<T>, scaling: Scaling, options: &LuOptions) -> Result<Self, Error> {
+        ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
         let (survey, watch) = (Survey::new(matrix).with_scaling(scaling), Watch::new(options));
-        let outcome = search(Attempt { rule: Rule::Threshold(1.0), ..Attempt::new(matrix, &survey, options, &watch) })?;
+        let outcome = search(Attempt {
+            rule: Rule::Threshold(1.0),
+            order: None,
+            ..Attempt::new(matrix, &survey, options, &watch)
+        })?;
         Ok(Self::of(outcome, matrix, survey.into_equilibrium()))
     }
 
-    fn of(Outcome { rule, searched, .. }: Outcome<T>, matrix: &Stored<T>, equilibrium: Equilibrium) -> Self {
+    fn of(Outcome { rule, is_given, searched, .. }: Outcome<T>, matrix: &Stored<T>, equilibrium: Equilibrium) -> Self {
         let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
         let is_rough =
             Exposure::new(&factors.layout, &scaling, &matrix.values, growth).is_rough(growth, &matrix.values);
-        let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
+        let found = Found {
+            rule,
+            counts,
+            entries: factors.layout.entries,
+            growth,
+            is_given,
+            equilibrium,
+            plan: OnceLock::new(),
+        };
         Self { found: Arc::new(found), scaling, factors, is_rough, singular_col: None }
     }
 
@@ -127,7 +147,7 @@ fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
     loop {
         // Rook pivots cost much fill, so partial pivoting may grow further.
         let most_growth = match attempt.rule {
-            Rule::Rook => f64::MAX,
+            Rule::Rook | Rule::DIAGONAL => f64::MAX,
             Rule::Threshold(1.0) => refinable_growth::<T>().max(T::EPSILON.sqrt().recip()),
             _ => refinable_growth::<T>(),
         };
@@ -136,7 +156,12 @@ fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
             Ok(searched @ Searched { growth, .. }) => {
                 let inverse_norm = searched.factors.probe(&mut Vec::new(), false);
                 if !inverse_norm.is_nan() || searched.factors.buffers.iter().all(|values| all_finite(values)) {
-                    return Ok(Outcome { rule: attempt.rule, searched, health: Health { growth, inverse_norm } });
+                    return Ok(Outcome {
+                        rule: attempt.rule,
+                        is_given: attempt.order.is_some(),
+                        searched,
+                        health: Health { growth, inverse_norm },
+                    });
                 }
             }
             Err(Error::Overflow) => {}

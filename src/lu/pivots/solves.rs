@@ -7,9 +7,13 @@ use crate::lu::accuracy::condition::Errors;
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::refine::{Column, refine};
 use crate::lu::accuracy::rough::Residuals;
-use crate::lu::base::lanes::usable_lanes;
+use crate::lu::base::lanes::{LANES, usable_lanes};
+use crate::lu::base::memory::ask;
 use crate::lu::base::number::{Number, all_finite, check_finite};
 use crate::lu::base::watch::{Meter, Watch};
+
+/// About the vectors that refinement holds for each column.
+const REFINING_VECTORS: usize = 10;
 
 pub const RHS: &str = "the right-hand side";
 
@@ -174,6 +178,8 @@ impl<T: Number> Factorization<T> {
     /// `note` sees each solved column, with the equations in whose units it is.
     fn refined(&self, x: &mut [T], system: System, note: &mut Note<'_, T>) -> Result<(), Error> {
         let (own, mut stricter) = (self.equations(system.transposes())?, None);
+        ask(x.len().min(LANES * own.len()) * REFINING_VECTORS * size_of::<T>())
+            .map_err(|lack| lack.error(own.len()))?;
         self.for_each_group(x, system, &mut |group| self.refine_group(own, group, &mut stricter, note))
     }
 

@@ -6,6 +6,7 @@ use super::rule::Rule;
 use super::steps::{Counts, Steps};
 use super::survey::Survey;
 use crate::Error;
+use crate::graph::Permutation;
 use crate::lu::base::number::{Number, arbitrary};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::scaling::Scaled;
@@ -21,6 +22,8 @@ pub struct Attempt<'a, T> {
     pub matrix: &'a Stored<T>,
     pub survey: &'a Survey<'a>,
     pub rule: Rule,
+    /// The caller's rows and columns.
+    pub order: Option<&'a [Permutation; 2]>,
     /// Whether the fronts are allowed.
     pub is_supernodal: bool,
     /// Whether an earlier attempt has let the entries grow too much.
@@ -37,9 +40,10 @@ pub struct Searched<T> {
 }
 
 impl<'a, T: Number> Attempt<'a, T> {
-    pub fn new(matrix: &'a Stored<T>, survey: &'a Survey<'a>, options: &LuOptions, watch: &'a Watch) -> Self {
-        let (rule, is_supernodal) = (Rule::Threshold(options.threshold), options.supernodal);
-        Self { matrix, survey, rule, is_supernodal, is_repeated: false, nudge: 0, watch }
+    pub fn new(matrix: &'a Stored<T>, survey: &'a Survey<'a>, options: &'a LuOptions, watch: &'a Watch) -> Self {
+        let rule = if options.keep_diagonal { Rule::DIAGONAL } else { Rule::Threshold(options.threshold) };
+        let (order, is_supernodal) = (options.order.as_deref(), options.supernodal);
+        Self { matrix, survey, rule, order, is_supernodal, is_repeated: false, nudge: 0, watch }
     }
 
     /// It ends with [`Error::Overflow`] soon after the growth has passed `most_growth`.

@@ -6,6 +6,7 @@ mod attempt;
 mod block;
 mod choice;
 mod fronts;
+mod given;
 mod least_fill;
 mod order;
 mod pairs;

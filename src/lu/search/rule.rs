@@ -21,6 +21,8 @@ const STEP_GROWTH: f64 = 64.0;
 /// A step that adds no more than this is stable however large its multipliers: so are the diagonal
 /// pivots of a dominant or a definite matrix.
 const HARMLESS_GROWTH: f64 = 4.0;
+/// An entry under this many ε of its column's largest is taken for a zero, even where the diagonal is kept.
+const ROUNDING: f64 = 64.0;
 /// A rook pivot's share of the largest entry of its row, and of its column.
 const ROOK_SHARE: f64 = 0.5;
 
@@ -35,9 +37,12 @@ pub enum Rule {
 }
 
 impl Rule {
+    /// Any pivot passes but a zero, or the rounding error that is left of one.
+    pub const DIAGONAL: Self = Self::Threshold(0.0);
     /// The thresholds to fall back on.
     const LADDER: [f64; 2] = [0.1, 1.0];
 
+    #[inline]
     pub fn threshold(self) -> f64 {
         match self {
             Self::Threshold(threshold) | Self::Mirrored(threshold) => threshold,
@@ -55,8 +60,19 @@ impl Rule {
         matches!(self, Self::Mirrored(_))
     }
 
+    #[inline]
+    pub fn keeps_diagonal(self) -> bool {
+        self.threshold() == 0.0
+    }
+
+    /// Of a column's largest entry.
+    #[inline]
+    pub fn least_share<T: Number>(self) -> f64 {
+        if self.keeps_diagonal() { ROUNDING * T::EPSILON } else { self.threshold() }
+    }
+
     pub fn stricter(self) -> Option<Self> {
-        let Self::Threshold(threshold) = self else { return None };
+        let (Self::Threshold(threshold), false) = (self, self.keeps_diagonal()) else { return None };
         Some(Self::LADDER.into_iter().find(|&next| next > threshold).map_or(Self::Rook, Self::Threshold))
     }
 
@@ -79,7 +95,14 @@ impl Rule {
     #[inline]
     pub fn accepts<T: Number>(self, pivot: f64, [col, row]: [f64; 2]) -> bool {
         let is_largest = pivot >= col && self != Self::Rook;
-        pivot >= T::TINY && (is_largest || pivot >= self.least_pivot(col.larger(pivot), row.larger(pivot)))
+        let least = || {
+            if self.keeps_diagonal() {
+                self.least_share::<T>() * col
+            } else {
+                self.least_pivot(col.larger(pivot), row.larger(pivot))
+            }
+        };
+        pivot >= T::TINY && (is_largest || pivot >= least())
     }
 
     #[inline]

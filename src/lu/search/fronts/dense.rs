@@ -152,7 +152,8 @@ impl<T: Number> Turns<'_, T> {
         let best = (step..complete).fold(step, larger);
 
         // The diagonal first: its pivots are the likeliest to stay stable when the values change.
-        let is_hopeless = best != step && !self.front.is_mirrored && diagonal < HOPELESS_SHARE * most;
+        let may_pass_over = best != step && !self.front.is_mirrored && !self.rule.keeps_diagonal();
+        let is_hopeless = may_pass_over && diagonal < HOPELESS_SHARE * most;
         if !is_hopeless && self.try_row(step, most) {
             self.streak += 1;
             return Ok(true);
