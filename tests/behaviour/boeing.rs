@@ -23,6 +23,11 @@ fn numbers_are_read_as_fortran_would() {
         "(3i2) (3i1) (1P,2D9.2)/ 1 3 4/122/     15.0 -2.0-100/ 3.00E 01",
         "(3I2) (3I1) (3(F9.2))/ 1 3 4/122/      150-2.0E-100     3000",
         "(8I9) (8I9) (5E16.8)/1 3 4/1 2 2/1.5 -2e-100 30",
+        "(3I2) (3I1) (2(1PF9.2))/ 1 3 4/122/    15.00-2.0E-100/   300.00",
+        "(3(1X,I1)) (3I1) (3(1X,1PE9.2))/ 1 3 4/122/  1.50E+00 -2.00-100  3.00E+01",
+        "(3I2) (3I1) (2X,2(E9.2))/ 1 3 4/122/   1.50E+00-2.00-100/ 3.00E+01",
+        // The last line alone would fit the columns, with a decimal point left out.
+        "(3I2) (3I1) (2E4.2)/ 1 3 4/122/1.5 -2e-100/  30",
         // As SciPy writes it: a column narrower than it says.
         "(3I2) (3I2) (3E11.2)/ 1 3 4/ 1 2 2/  1.50E+00-2.00E-100  3.00E+01",
     ];
@@ -79,6 +84,8 @@ fn faults_name_their_line() {
         (" 1 3 4/ 1 3 2", 6, "row 3 is outside"),
         (" 1 3 4/ 1 2 2/ 1. x. 3.", 7, "is not a line of values"),
         (" 1 3 4/ 1 2 2/ 1. 2.", 7, "cut short"),
+        (" 1 3 4/ 1 2 2/ 1. 2. 3", 7, "within its last number"),
+        (" 1 3 4/ 1 2 2/ 1. 2. 3./ 4.", 8, "more values than"),
     ];
     for (body, line, words) in faults {
         let error =

@@ -1,6 +1,7 @@
 //! The four or five lines that open a Harwell-Boeing or Rutherford-Boeing file.
 
-use super::cards::{Cards, Layout};
+use super::cards::Cards;
+use super::format::Format;
 use crate::graph::check_shape;
 use crate::io::blocks::{Blocks, TextLines};
 use crate::io::{Field, ReadError, Symmetry, quoted};
@@ -14,8 +15,10 @@ pub struct Head {
     /// The columns, or the elements; and the indices that they list.
     pub lists: usize,
     pub indices: usize,
+    /// The values of all elements, or 0 if the header does not say.
+    pub element_values: usize,
     /// Of each [`Section`], as far as the file has them.
-    layouts: Vec<Option<Layout>>,
+    formats: Vec<Option<Format>>,
     pub rhs: Option<Sides>,
 }
 
@@ -101,21 +104,31 @@ impl Head {
             depth += i32::from(byte == b'(') - i32::from(byte == b')');
             byte == b')' && depth == 0
         };
-        let layouts = cards.next("formats")?.split_inclusive(closes).map(Layout::parse).collect();
+        let formats = cards.next("formats")?.split_inclusive(closes).map(Format::parse).collect();
 
         let rhs = has_rhs.then(|| counts(cards, 3, 1)).transpose()?.map(|(line, sizes)| {
             let is_sparse = line.trim_ascii_start().first().is_some_and(|letter| letter.eq_ignore_ascii_case(&b'm'));
             Sides { count: sizes[0], indices: is_sparse.then(|| sizes.get(1).copied().unwrap_or(0)) }
         });
-        Ok(Self { field, symmetry, is_elemental, nrows, lists, indices, layouts, rhs })
+        Ok(Self {
+            field,
+            symmetry,
+            is_elemental,
+            nrows,
+            lists,
+            indices,
+            element_values: sizes.get(3).copied().unwrap_or(0),
+            formats,
+            rhs,
+        })
     }
 
     /// The format of the right-hand sides may follow a blank one.
-    pub fn layout(&self, section: Section) -> Result<Layout, ReadError> {
-        let listed = |section: Section| self.layouts.get(section as usize).copied().flatten();
-        let (layout, what) =
+    pub fn format(&self, section: Section) -> Result<&Format, ReadError> {
+        let listed = |section: Section| self.formats.get(section as usize).and_then(Option::as_ref);
+        let (format, what) =
             (listed(section).or(listed(Section::Values).filter(|_| section == Section::Sides)), section.name());
-        layout.ok_or_else(|| {
+        format.ok_or_else(|| {
             ReadError::malformed(format!("the format of the {what} is missing, or is not like (16I5) or (4E20.12)"))
                 .after_lines(4)
         })
@@ -124,7 +137,7 @@ impl Head {
 
 /// The next line, and the `least` or more counts that follow its first `letters` letters.
 fn counts(cards: &mut Cards<'_, '_>, letters: usize, least: usize) -> Result<(Vec<u8>, Vec<usize>), ReadError> {
-    let line = cards.next("header")?.to_vec();
+    let line = cards.next("header")?;
     let rest = line.trim_ascii_start();
     let skipped = rest.iter().take(letters).take_while(|byte| !byte.is_ascii_digit()).count();
     let words = rest[skipped..].split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());

@@ -1,7 +1,9 @@
 //! Harwell-Boeing and Rutherford-Boeing files: compressed columns, or finite elements, in Fortran's formats.
 
 mod cards;
+mod format;
 mod head;
+mod reading;
 
 use num_complex::Complex64;
 
@@ -35,6 +37,9 @@ pub(super) fn read(blocks: &mut Blocks<'_>, keep_zeros: bool) -> Result<MatrixFi
     if let Some(sides) = body.head.rhs.filter(|sides| sides.count > 0) {
         matrix.rhs = Some(Box::new(body.right_hand_sides(sides, &lists)?));
     }
+    if body.head.rhs.is_none() && body.head.field != Field::Pattern {
+        body.cards.check_end()?;
+    }
     body.cards.finish()?;
     Ok(matrix)
 }
@@ -51,7 +56,7 @@ impl Body<'_, '_> {
     fn lists(&mut self, count: usize, indices: usize) -> Result<Lines, ReadError> {
         let whole = |word: &[u8]| parse_whole(word).ok_or_else(|| format!("{} is not a whole number", quoted(word)));
         let (mut last, end) = (None, indices as i128 + 1);
-        let starts = self.cards.numbers("pointers", (self.head.layout(Section::Pointers)?, count + 1), |word| {
+        let starts = self.cards.numbers("pointers", (self.head.format(Section::Pointers)?, count + 1), |word| {
             let pointer = whole(word)?;
             match last.replace(pointer) {
                 None if pointer != 1 => Err(format!("the first pointer is {pointer}, and must be 1")),
@@ -67,7 +72,7 @@ impl Body<'_, '_> {
 
         let nrows = self.head.nrows;
         let members =
-            self.cards.numbers("indices", (self.head.layout(Section::Indices)?, indices), |word| {
+            self.cards.numbers("indices", (self.head.format(Section::Indices)?, indices), |word| {
                 match whole(word)? {
                     row if (1..=nrows as i128).contains(&row) => Ok(row as u32 - 1),
                     row => Err(format!("row {row} is outside the {nrows} rows of the header, counted from 1")),
@@ -82,16 +87,16 @@ impl Body<'_, '_> {
         if field == Field::Pattern && section == Section::Values {
             return Ok(Values::Pattern(vec![1; count]));
         }
-        let layout = self.head.layout(section)?;
+        let format = self.head.format(section)?;
         if field == Field::Integer && section == Section::Values {
             let integer = |word: &[u8]| {
                 parse_whole(word).ok_or_else(|| format!("{} is not an integer, as the type says", quoted(word)))
             };
-            return Ok(Values::Integer(self.cards.numbers(what, (layout, count), integer)?));
+            return Ok(Values::Integer(self.cards.numbers(what, (format, count), integer)?));
         }
 
         let parts = if field == Field::Complex { 2 } else { 1 };
-        let reals = self.cards.numbers(what, (layout, count.saturating_mul(parts)), |word| {
+        let reals = self.cards.numbers(what, (format, count.saturating_mul(parts)), |word| {
             let (value, is_out) = within_range(parse_real(word).ok_or("a value is not a number")?, word);
             self.warnings.add(WarningKind::OutOfRange, is_out.into(), None);
             Ok(value)
@@ -142,7 +147,14 @@ impl Body<'_, '_> {
                 .flat_map(move |j| (symmetry.first_stored_row(j)..element.len()).map(move |i| (i, j)));
             places.map(move |(i, j)| (element[i], element[j], i != j && symmetry != Symmetry::General))
         });
-        let values = self.values(stored.clone().count(), Section::Values)?;
+        let (needed, declared) = (stored.clone().count(), self.head.element_values);
+        if declared > needed && self.head.field != Field::Pattern {
+            return Err(ReadError::malformed(format!(
+                "the header declares {declared} values, and the elements take {needed}"
+            ))
+            .after_lines(3));
+        }
+        let values = self.values(needed, Section::Values)?;
         let (positions, values) = with_values!(values, values => mirrored(stored, values, symmetry)?);
 
         let mut matrix = summed(self.assemble(n, Symmetry::General, positions, values)?);
