@@ -113,3 +113,16 @@ fn bad_networks_and_points_are_errors() {
     assert!(matches!(site_at(Point::at(0), (-1).into()), Error::BadValue { .. }));
     assert_eq!(site_at(Point::at(0), Decimal::new(1, -60).unwrap()), Error::Overflow);
 }
+
+#[test]
+fn too_many_pairs_in_a_ring_are_refused_from_a_sample() {
+    let (n, one) = (20_000, Decimal::from(1));
+    let ring = Network::with_loops(n, (0..n).map(|node| (node, (node + 1) % n, one))).unwrap();
+    let clients: Vec<Client<i64>> = (0..n).map(|node| Client::new(Point::at(node))).collect();
+    let reach = |radius: &dyn Fn(usize) -> i64| {
+        let sites: Vec<_> = (0..n).map(|node| Site::new(Point::at(node), Decimal::from(radius(node)), 1i64)).collect();
+        ring.reach(&sites, &clients).map(|graph| graph.nnz())
+    };
+    assert!(matches!(reach(&|_| 7000), Err(zerofill::Error::TooLarge { .. })));
+    assert_eq!(reach(&|node| if node == 0 { 10_000 } else { 0 }), Ok(2 * n - 1));
+}

@@ -14,13 +14,14 @@ fn declares_much(text: &str) -> bool {
 
 libfuzzer_sys::fuzz_target!(|given: &str| {
     let text = given.replace('\r', "\n");
-    let context = parse::Context { columns: &[], warn: &drop };
-    let _ = parse::table::Table::parse(&text, &["from", "to", "length"], 3, &context);
-    let _ = parse::vector::parse(&text, "cost", 3, &context);
+    let context = parse::Context { columns: &[], warn: &drop, note: &|_, _| () };
+    let _ = parse::table::Table::headed(&parse::epanet::pipes(&text, &context), &["from", "to", "length"], 3, &context);
+    let _ = parse::vector::parse(&text, "cost", parse::keys::Keys::numbered("row", 3), &context);
     if !declares_much(&text) {
-        let _ = parse::sets::parse(&text, None);
+        let _ = parse::sets::parse(&text, None, &context);
         if let Ok(parse::graph::Graph { names: Some(names), .. }) = parse::graph::parse(&text, None, &context) {
-            let _ = parse::vector::parse_named(&text, "cost", &names, &context);
+            let keys = parse::keys::Keys { noun: "vertex", len: names.len(), names: Some(&names) };
+            let _ = parse::vector::parse(&text, "cost", keys, &context);
         }
     }
 });

@@ -92,7 +92,7 @@ fn pictures_and_graphs_mark_what_was_found_at_any_shape() {
     let sandbox = Sandbox::new();
     sandbox.run("order data/circuit.mtx --plot a.SVG", 0);
     assert!(
-        ["zero-fill pivots: 44", "kernel entries: 64", "entries of a hole"]
+        ["zero-fill pivots: 44", "rest of the kernel: 56", "entries of a hole"]
             .iter()
             .all(|label| sandbox.read("a.SVG").contains(label))
     );

@@ -2,10 +2,14 @@
 
 mod contract;
 mod files;
+mod guesses;
 mod manual;
 #[cfg(unix)]
 mod outputs;
 mod published;
+mod rosters;
+#[cfg(unix)]
+mod signals;
 mod tables;
 
 use std::fs;

@@ -74,3 +74,14 @@ fn work_goes_on_where_threads_cannot_start() {
     let output = sandbox.command("order a.mtx").env("RUST_MIN_STACK", (1u64 << 60).to_string()).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
+
+#[test]
+fn a_legend_adds_up_to_the_entries() {
+    let sandbox = Sandbox::new();
+    for (command, status) in [("check", 1), ("order", 0)] {
+        sandbox.run(&format!("{command} data/circuit.mtx --plot p.svg"), status);
+        let (picture, entries) = (sandbox.read("p.svg"), sandbox.json(&format!("{command} data/circuit.mtx"), status));
+        let counts = picture.split("</text>").filter_map(|text| text.rsplit_once(": ")?.1.parse::<u64>().ok());
+        assert_eq!(counts.sum::<u64>(), entries["entries"]);
+    }
+}

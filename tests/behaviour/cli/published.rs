@@ -86,6 +86,7 @@ fn a_vector_is_read_however_it_is_saved() {
         "1.5 2 4\n",
         "early;late;night\n1,5;2;4\n",
         ",0\n0,1.5\n1,2.0\n2,4.0\n",
+        ",0\n2,4.0\n0,1.5\n1,2.0\n",
         "\"x\"\n\"1\" 1.5\n\"2\" 2\n\"3\" 4\n",
         "shift\thours\tCost (€)\nearly\t8\t1,50 €\nlate\t6\t2,00 €\nnight\t9\t4,00 €\n",
     ];
@@ -100,7 +101,6 @@ fn a_vector_is_read_however_it_is_saved() {
         ("1\n1.#INF\n4\n", "not finite"),
         ("10%\n20%\n30%\n", "\"10%\" is not a number"),
         ("0,5\n1,5\n2,5\n", "decimal comma, or be an index"),
-        (",0\n2,4.0\n0,1.5\n1,2.0\n", "sort by it"),
         ("a,b\n5,1\n3,2\n9,4\n", "--column cost=HEADER"),
         ("$1\n€2\n$3\n", "another currency"),
     ];

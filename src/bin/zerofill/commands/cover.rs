@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -6,27 +7,29 @@ use zerofill::io::Reader;
 use zerofill::{CoverProblem, CoverStatus, Decimal, Error};
 
 use super::covering::{Digits, Number, ObstructionJson, Standard, Verdict, exact_or_retry, explain_obstruction};
-use super::covering::{write_amounts, write_mps};
+use super::covering::{label, write_amounts, write_mps, write_table};
 use super::searching::Search;
 use crate::failure::{Failure, Outcome, input_name};
+use crate::input::parse::keys::Keys;
 use crate::input::parse::numbers::{parse_finite, parse_weight};
 use crate::input::parse::sets::{self, Sets, SetsFormat};
 use crate::input::source::Source;
-use crate::input::weights::{Each, Weights};
+use crate::input::weights::Weights;
 use crate::output::mps::Problem;
-use crate::output::report::{Shape, count, first_few};
+use crate::output::report::{Shape, count, path};
 use crate::run::{Phase, Run};
+use crate::text::first_few;
 
-/// Cover the rows of the 0/1 pattern with columns at the least cost
+/// Cover items (rows) with sets (columns) at the least cost
 #[derive(Args)]
 #[command(
     allow_negative_numbers = true,
-    after_help = "Each of C, B and D is one number for all, or a vector file.\n\
+    after_help = "Each of C, B and D is one number for all, or a file: a vector, or a table with names.\n\
                   Exit status 1 means that the cover is infeasible or not proven optimal.\n\n\
-                  Example:\n  zerofill cover shifts.mtx --cost wages.txt --demand staff.txt"
+                  Example:\n  zerofill cover roster.csv --cost wages.csv --table plan.csv"
 )]
 pub struct Cover {
-    /// The matrix, or a covering problem from OR-Library or PACE
+    /// A table, as a grid or as pairs of item and set; a matrix; or a problem from OR-Library or PACE
     #[arg(value_name = "A")]
     matrix: PathBuf,
     /// The cost of each column [default: those in the file, or 1]
@@ -46,6 +49,9 @@ pub struct Cover {
     /// Write how often each column is taken
     #[arg(short, long, value_name = "X")]
     output: Option<PathBuf>,
+    /// Write the sets that are taken as CSV, by name
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
     /// Write the linear program for a general solver, in free MPS format
     #[arg(long, value_name = "FILE")]
     mps: Option<PathBuf>,
@@ -62,16 +68,34 @@ struct Json<'a, T> {
     z: Option<Digits<&'a [T]>>,
     y: Option<Digits<&'a [T]>>,
     obstruction: Option<ObstructionJson<'a>>,
+    /// Only for a table. It is null if there is no cover.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chosen: Option<Option<Vec<Cow<'a, str>>>>,
+}
+
+/// What was read, beside the numbers.
+#[derive(Clone, Copy)]
+struct Input<'a> {
+    shape: Shape,
+    keys: [Keys<'a>; 2],
+    is_table: bool,
 }
 
 impl Cover {
     pub fn run(&self, run: &mut Run) -> Outcome {
         let inputs =
             [Some(&*self.matrix), self.cost.as_ref().and_then(Weights::path), self.demand.path(), self.penalty.path()];
-        run.uses(&inputs, &[self.output.as_deref(), self.mps.as_deref()])?;
-        let (Sets { graph, cost }, shape) = self.read(run)?;
+        run.uses(&inputs, &[self.output.as_deref(), self.table.as_deref(), self.mps.as_deref()])?;
+        let (Sets { graph, cost, names }, shape) = self.read(run)?;
 
-        let (rows, cols) = (Each::numbered("row", shape.rows), Each::numbered("column", shape.cols));
+        let keys @ [rows, cols] = match &names {
+            Some([items, sets]) => [
+                Keys { noun: "item", len: shape.rows, names: items.as_ref() },
+                Keys { noun: "set", len: shape.cols, names: sets.as_ref() },
+            ],
+            None => [Keys::numbered("row", shape.rows), Keys::numbered("column", shape.cols)],
+        };
+        let input = Input { shape, keys, is_table: names.is_some() };
         let given = self.cost.as_ref().map(|cost| cost.read(run, "cost", cols, parse_finite)).transpose()?;
         let cost = given.or(cost).unwrap_or_else(|| vec![1.into(); shape.cols]);
         let (demand, penalty) = (
@@ -90,20 +114,21 @@ impl Cover {
             is_independent: false,
         };
 
+        run.check_columns()?;
         run.begin(Phase::Compute);
         match exact_or_retry(
             self.solve::<Decimal>(run, &problem),
             cost.iter().chain(&demand).chain(penalty.iter().flatten()),
         )? {
-            Some(cover) => self.finish(run, shape, &problem, &cover),
-            None => self.finish(run, shape, &problem, &self.solve::<f64>(run, &problem)?),
+            Some(cover) => self.finish(run, input, &problem, &cover),
+            None => self.finish(run, input, &problem, &self.solve::<f64>(run, &problem)?),
         }
     }
 
     fn read(&self, run: &Run) -> Outcome<(Sets, Shape)> {
         let source = Source::open(run, &self.matrix)?;
         if !source.is_matrix() {
-            let sets = source.parse(run, |text, _| sets::parse(text, self.format))?;
+            let sets = source.parse(run, |text, context| sets::parse(text, self.format, context))?;
             let shape = Shape::from(&sets.graph);
             return Ok((sets, shape));
         }
@@ -113,7 +138,7 @@ impl Cover {
             run.warn(&format!("{}: the values are ignored, and each entry counts as 1", input_name(&self.matrix)));
         }
         let shape = Shape::from(&file);
-        Ok((Sets { graph: file.into_matrix()?, cost: None }, shape))
+        Ok((Sets { graph: file.into_matrix()?, cost: None, names: None }, shape))
     }
 
     fn solve<T: Number>(&self, run: &Run, problem: &Problem<'_>) -> Result<zerofill::Cover<T>, Error> {
@@ -128,7 +153,7 @@ impl Cover {
     fn finish<T: Number>(
         &self,
         run: &mut Run,
-        shape: Shape,
+        Input { shape, keys: keys @ [items, sets], is_table }: Input<'_>,
         problem: &Problem<'_>,
         cover: &zerofill::Cover<T>,
     ) -> Outcome {
@@ -142,6 +167,11 @@ impl Cover {
             "How often each column is taken.",
         )?;
 
+        write_table(run, self.table.as_deref().filter(|_| is_feasible), sets, (cover.x(), problem.cost))?;
+
+        let used =
+            |amounts: &[T]| (0..amounts.len()).filter(|&index| amounts[index] > T::default()).collect::<Vec<_>>();
+        let chosen = || used(cover.x()).into_iter().map(|set| label(sets, set)).collect();
         let [x, z, y] = [cover.x(), cover.z(), cover.y()].map(|vector| is_feasible.then_some(Digits(vector)));
         let json = Json {
             shape,
@@ -150,22 +180,31 @@ impl Cover {
             z,
             y,
             obstruction: cover.obstruction().map(ObstructionJson::from),
+            chosen: is_table.then(|| is_feasible.then(chosen)),
         };
 
         run.report(&json, |report| {
-            report.matrix(&self.matrix, &shape);
+            if is_table {
+                report.line(
+                    "Table",
+                    format!("{}: {}, {}", path(&self.matrix), count(items.len, "item"), count(sets.len, "set")),
+                );
+            } else {
+                report.matrix(&self.matrix, &shape);
+            }
             json.verdict.explain(report);
-            for (label, noun, amounts) in [("Taken", "column", cover.x()), ("Penalized", "row", cover.z())] {
-                let used: Vec<_> = (1..).zip(amounts).filter(|(_, amount)| **amount > T::default()).collect();
+            for (label, keys, amounts) in [("Taken", sets, cover.x()), ("Penalized", items, cover.z())] {
+                let used = used(amounts);
                 if is_feasible && !used.is_empty() {
-                    let list = first_few(used.iter().map(|(index, amount)| format!("{index} (x{amount})")));
-                    report.line(label, format!("{}: {list}.", count(used.len(), noun)));
+                    let list =
+                        first_few(used.iter().map(|&index| format!("{} (x{})", keys.name(index), amounts[index])));
+                    report.line(label, format!("{}: {list}.", count(used.len(), keys.noun)));
                 }
             }
 
             let is_open = cover.objective() > cover.whole_bound();
             if let Some(obstruction) = cover.obstruction().filter(|_| !json.verdict.is_optimal()) {
-                explain_obstruction(report, obstruction);
+                explain_obstruction(report, obstruction, keys);
             }
             if cover.status() == CoverStatus::Bounded && is_open && self.mps.is_none() {
                 report

@@ -1,5 +1,6 @@
 //! What `cover`, `locate` and `dominate` share: the numbers they solve in, and the verdict on a cover.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -9,9 +10,11 @@ use zerofill::io::Writer;
 use zerofill::{Cover, CoverStatus, Decimal, Error, Obstruction, Weight};
 
 use crate::failure::Outcome;
+use crate::input::parse::keys::Keys;
 use crate::output::mps::{INFINITE_FROM, Problem};
-use crate::output::report::{OneBased, Report, count, indices};
+use crate::output::report::{OneBased, Report, count};
 use crate::run::Run;
+use crate::text::{cell, first_few};
 
 /// The types that the commands solve in: exact decimals, and floats where those overflow.
 pub trait Number: Weight + Copy + Display + Default {
@@ -199,19 +202,40 @@ impl<'a> From<&'a Obstruction> for ObstructionJson<'a> {
     }
 }
 
-pub fn explain_obstruction(report: &mut Report, obstruction: &Obstruction) {
-    let (rows, cols) = (indices(obstruction.rows()), indices(obstruction.cols()));
+pub fn explain_obstruction(report: &mut Report, obstruction: &Obstruction, [items, sets]: [Keys<'_>; 2]) {
+    let listed = |indices: &[usize], keys: Keys<'_>| first_few(indices.iter().map(|&index| keys.name(index)));
+    let (rows, cols, len) =
+        (listed(obstruction.rows(), items), listed(obstruction.cols(), sets), obstruction.rows().len());
+    let (item, set) = (items.noun, sets.noun);
     match obstruction {
-        Obstruction::Hole(hole) => report.hole("Why", hole),
+        Obstruction::Hole(_) => report.cycle("Why", len, &rows, &cols),
         Obstruction::Peak(_) => {
-            report.line("Why", format!("The demand has a peak: along the path through rows {rows}, by columns {cols}, both ends ask less than all between."));
+            let path = format!("the path through {item}s {rows}, by {set}s {cols}");
+            report.line("Why", format!("The demand has a peak: along {path}, both ends ask less than all between."));
         }
-        _ => report.line(
-            "Why",
-            format!(
-                "No column covers {}: {rows}. --penalty lets rows go uncovered.",
-                count(obstruction.rows().len(), "row")
-            ),
-        ),
+        _ => report
+            .line("Why", format!("No {set} covers {}: {rows}. --penalty lets {item}s go uncovered.", count(len, item))),
     }
+}
+
+/// The name of a set or a vertex, or else its number.
+pub fn label(keys: Keys<'_>, index: usize) -> Cow<'_, str> {
+    keys.names.map_or((index + 1).to_string().into(), |names| names.get(index).into())
+}
+
+/// Writes CSV with a row for each one that is taken: its name, how often, and what it costs each time.
+pub fn write_table<T: Number>(
+    run: &mut Run,
+    path: Option<&Path>,
+    keys: Keys<'_>,
+    (amounts, cost): (&[T], &[Decimal]),
+) -> Outcome<()> {
+    run.write(path, |out| {
+        let mut text = csv::Writer::from_writer(Vec::new());
+        text.write_record([keys.noun, "times", "cost"])?;
+        for (index, amount) in amounts.iter().enumerate().filter(|(_, amount)| **amount > T::default()) {
+            text.write_record([&*cell(&label(keys, index)), &amount.to_string(), &cost[index].to_string()])?;
+        }
+        out.write_all(&text.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    })
 }

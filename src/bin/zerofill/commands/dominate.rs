@@ -5,17 +5,18 @@ use serde::Serialize;
 use zerofill::io::Reader;
 use zerofill::{BipartiteGraph, Decimal, Domination, Error};
 
-use super::covering::{Number, Standard, Verdict, exact_or_retry, write_amounts, write_mps};
+use super::covering::{Number, Standard, Verdict, exact_or_retry, write_amounts, write_mps, write_table};
 use super::searching::Search;
 use crate::failure::{Failure, Outcome, input_name};
 use crate::input::parse::graph::{self, Graph, GraphFormat};
+use crate::input::parse::keys::Keys;
 use crate::input::parse::numbers::parse_finite;
 use crate::input::source::Source;
-use crate::input::weights::{Each, Weights};
+use crate::input::weights::Weights;
 use crate::output::mps::Problem;
-use crate::output::report::{Shape, count, first_few, path};
+use crate::output::report::{Shape, count, path};
 use crate::run::{Phase, Run};
-use crate::text::quoted;
+use crate::text::{first_few, quoted};
 
 /// Find a cheapest set of vertices that every other vertex has a neighbour in
 #[derive(Args)]
@@ -26,10 +27,10 @@ use crate::text::quoted;
                   Example:\n  zerofill dominate graph.mtx --cost costs.txt"
 )]
 pub struct Dominate {
-    /// The graph: its adjacency matrix, a PACE or DIMACS file, or a list of edges
+    /// The graph: its adjacency matrix or table, a PACE or DIMACS file, or a list of edges
     #[arg(value_name = "G")]
     graph: PathBuf,
-    /// The cost of each vertex: one number for all, or a vector file
+    /// The cost of each vertex: one number for all, a vector file, or a table with names
     #[arg(long, value_name = "C", default_value = "1")]
     cost: Weights,
     /// Pick no two neighbours
@@ -46,6 +47,9 @@ pub struct Dominate {
     /// Write a 1 for each vertex of the set and a 0 for each other, in the order of their first mention
     #[arg(short, long, value_name = "X")]
     output: Option<PathBuf>,
+    /// Write the vertices of the set as CSV, by name
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
     /// Write the integer program for a general solver, in free MPS format
     #[arg(long, value_name = "FILE")]
     mps: Option<PathBuf>,
@@ -78,15 +82,14 @@ struct Json<'a, T> {
 
 impl Dominate {
     pub fn run(&self, run: &mut Run) -> Outcome {
-        run.uses(&[Some(&self.graph), self.cost.path()], &[self.output.as_deref(), self.mps.as_deref()])?;
-        let (graph, shape) = self.read(run)?;
-        let cost = self.cost.read(
-            run,
-            "cost",
-            Each { noun: "vertex", len: shape.rows, names: graph.names.as_ref() },
-            parse_finite,
+        run.uses(
+            &[Some(&self.graph), self.cost.path()],
+            &[self.output.as_deref(), self.table.as_deref(), self.mps.as_deref()],
         )?;
+        let (graph, shape) = self.read(run)?;
+        let cost = self.cost.read(run, "cost", keys(&graph), parse_finite)?;
 
+        run.check_columns()?;
         run.begin(Phase::Compute);
         let failure = |error| match error {
             Error::NotSymmetric { row, col, .. } => Failure::Refused(format!(
@@ -153,6 +156,7 @@ impl Dominate {
             self.write_mps(run, &graph.adjacency, cost)?;
         }
         write_amounts(run, self.output.as_deref(), domination.cover().x(), "1 for each vertex of the set.")?;
+        write_table(run, self.table.as_deref(), keys(graph), (domination.cover().x(), cost))?;
 
         let vertex = |&index: &usize| {
             graph.names.as_ref().map_or(Vertex::Numbered(index + 1), |names| Vertex::Named(names.get(index)))
@@ -179,6 +183,10 @@ impl Dominate {
         })?;
         Ok(json.verdict.is_optimal().into())
     }
+}
+
+fn keys(graph: &Graph) -> Keys<'_> {
+    Keys { noun: "vertex", len: graph.adjacency.nrows(), names: graph.names.as_ref() }
 }
 
 fn listed(vertices: &[Vertex<'_>]) -> String {

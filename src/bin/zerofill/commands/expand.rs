@@ -8,8 +8,8 @@ use zerofill::{Reduction, Scalar, System};
 use super::reduce::Json;
 use super::system::{Columns, SystemFiles, Threshold, missing_rhs, write_columns};
 use crate::failure::{Answer, Failure, Outcome};
-use crate::output::report::grouped;
 use crate::run::{Phase, Run};
+use crate::text::grouped;
 
 /// The backward error past which Y is taken to belong to some other system.
 const SUSPICIOUS: f64 = 1e-6;
@@ -52,6 +52,7 @@ impl Expand {
         let shape = files.shape;
         let (matrix, rhs) = files.into_matrices::<T>()?;
         let rhs = rhs.ok_or_else(|| missing_rhs(&self.matrix))?;
+        run.check_columns()?;
         run.begin(Phase::Compute);
         let reduction =
             Reduction::with_options(&matrix, &self.threshold.options()).map_err(Failure::about(&self.matrix))?;

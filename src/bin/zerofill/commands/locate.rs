@@ -11,9 +11,9 @@ use crate::failure::{Failure, Outcome};
 use crate::input::network::{self, Place, Sheet};
 use crate::input::parse::names::Names;
 use crate::input::parse::numbers::{parse_finite, parse_weight};
-use crate::output::report::{Report, count, first_few, path};
+use crate::output::report::{Report, count, path};
 use crate::run::{Phase, Run};
-use crate::text::{cell, quoted};
+use crate::text::{cell, first_few, quoted};
 
 /// Open the cheapest facilities that serve the clients of a network
 #[derive(Args)]
@@ -24,7 +24,7 @@ use crate::text::{cell, quoted};
                   Example:\n  zerofill locate pipes.csv --sites sensors.csv --penalty 40 -o plan.csv"
 )]
 pub struct Locate {
-    /// A CSV table with the columns from, to and length
+    /// A table with the columns from, to and length, or an EPANET file
     edges: PathBuf,
     /// A table with node, and perhaps name, radius, cost, toward and offset [default: every node]
     #[arg(long, value_name = "FILE")]
@@ -110,10 +110,11 @@ impl Locate {
         let site_table = self.sites.as_ref().map(|path| Sheet::sites(run, path)).transpose()?;
         let client_table = self.clients.as_ref().map(|path| Sheet::clients(run, path)).transpose()?;
         let tables: Vec<&Sheet> = std::iter::once(&edges).chain(&site_table).chain(&client_table).collect();
-        network::check_headers(run, &tables)?;
+        run.check_columns()?;
+        network::check_units(&tables)?;
         self.warn_of_defaults(run, site_table.as_ref(), client_table.as_ref());
 
-        let (network, nodes) = edges.network()?;
+        let (network, nodes) = edges.network(run)?;
         if let pieces @ 2.. = network.pieces() {
             run.warn(&format!(
                 "the network is {pieces} separate pieces; if it should be one, look for a misspelt node"
@@ -133,7 +134,12 @@ impl Locate {
         run.begin(Phase::Compute);
         let refusal = |error| match error {
             Error::Overflow => {
-                Failure::Refused("the distances or the costs need more than 37 digits; round them".into())
+                let least =
+                    edges.shortest().map(|(line, length)| format!(". The least length is {length}, in line {line}"));
+                Failure::Refused(format!(
+                    "the distances or the costs need more than 37 digits; round them{}",
+                    least.unwrap_or_default()
+                ))
             }
             error => network::refusal(error, site_table.as_ref(), client_table.as_ref()),
         };

@@ -8,8 +8,9 @@ use zerofill::io::Writer;
 use super::ordering::OrderingFiles;
 use crate::failure::{Answer, Outcome};
 use crate::output::plot::Plot;
-use crate::output::report::{HoleJson, OneBased, Report, Shape, Size, count, grouped, positions};
+use crate::output::report::{HoleJson, OneBased, Report, Shape, Size, count, positions};
 use crate::run::{Phase, Run};
+use crate::text::grouped;
 
 /// Find every pivot that makes no fill, and the kernel that is left
 #[derive(Args)]

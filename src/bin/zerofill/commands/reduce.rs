@@ -8,8 +8,9 @@ use zerofill::{Reduction, Scalar};
 
 use super::system::{SystemFiles, Threshold, write_columns};
 use crate::failure::{Answer, Failure, Outcome, is_dash};
-use crate::output::report::{Shape, Size, count, grouped, path};
+use crate::output::report::{Shape, Size, count, path};
 use crate::run::{Phase, Run};
+use crate::text::grouped;
 
 /// Take the stable zero-fill pivots, and write the smaller system for any other solver
 #[derive(Args)]
@@ -65,6 +66,7 @@ impl Reduce {
         let (shape, failure) = (files.shape, Failure::about(&self.matrix));
         let (matrix, rhs) = files.into_matrices::<T>()?;
 
+        run.check_columns()?;
         run.begin(Phase::Compute);
         let reduction = Reduction::with_options(&matrix, &self.threshold.options()).map_err(&failure)?;
         let rhs = rhs.map(|rhs| reduction.reduce(&rhs)).transpose().map_err(&failure)?;

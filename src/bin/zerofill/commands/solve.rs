@@ -8,8 +8,9 @@ use zerofill::{Lu, Scalar, System};
 
 use super::system::{SystemFiles, Threshold, missing_rhs, write_columns};
 use crate::failure::{Answer, Failure, Outcome};
-use crate::output::report::{Report, Shape, count, grouped};
+use crate::output::report::{Report, Shape, count};
 use crate::run::{Phase, Run};
+use crate::text::grouped;
 
 /// Solve A X = B with the sparsest factors that are stable
 #[derive(Args)]
@@ -68,6 +69,7 @@ impl Solve {
         let (matrix, rhs) = files.into_matrices::<T>()?;
         let rhs = rhs.ok_or_else(|| missing_rhs(&self.matrix))?;
 
+        run.check_columns()?;
         run.begin(Phase::Factor);
         let options = self.threshold.options().supernodal(!self.no_supernodal).singular_check(!self.no_singular_check);
         let lu = Lu::with_options(&matrix, &options.tolerate_singular(true)).map_err(&failure)?;

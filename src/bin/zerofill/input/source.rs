@@ -7,8 +7,10 @@ use std::path::Path;
 use encoding_rs::WINDOWS_1252;
 use zerofill::io::{MatrixFile, ReadError, Reader, open_text};
 
+use super::parse::keys::Keys;
 use super::parse::{Context, Fault, vector};
 use crate::failure::{Failure, Outcome, input_name, is_dash};
+use crate::output::report;
 use crate::run::Run;
 
 /// The bytes in which a banner is looked for.
@@ -92,17 +94,18 @@ impl<'a> Source<'a> {
         };
         let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
 
-        let context = Context { columns: &run.options.columns, warn: &warn };
+        let note = |column, source: Result<&str, usize>| run.columns.note(report::path(self.path), column, source);
+        let context = Context { columns: &run.options.columns, warn: &warn, note: &note };
         parser(text.trim_end_matches('\x1a'), &context).map_err(|fault| self.refusal(fault))
     }
 
-    /// A matrix, or one column or row of a table. `what` is its column's name, and `len` the length that is wanted.
-    pub fn vector(&self, run: &Run, what: &'static str, len: usize) -> Outcome<MatrixFile> {
+    /// A matrix, or one column or row of a table. `what` is its column's name.
+    pub fn vector(&self, run: &Run, what: &'static str, keys: Keys<'_>) -> Outcome<MatrixFile> {
         let reader = Reader::new().plain_vectors(true);
         if self.is_matrix() {
             return self.matrix(run, reader);
         }
-        let numbers = self.parse(run, |text, context| vector::parse(text, what, len, context))?;
+        let numbers = self.parse(run, |text, context| vector::parse(text, what, keys, context))?;
         run.read_with(self.path, reader, |reader| reader.read(numbers.as_bytes()))
     }
 }

@@ -4,10 +4,9 @@ use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use zerofill::io::{Field, Reader};
+use zerofill::io::Field;
 
-use super::parse::names::Names;
-use super::parse::vector;
+use super::parse::keys::Keys;
 use super::source::Source;
 use crate::failure::{Failure, Outcome};
 use crate::output::report::count;
@@ -28,20 +27,6 @@ impl FromStr for Weights {
     }
 }
 
-/// What there is a weight for.
-#[derive(Clone, Copy)]
-pub struct Each<'a> {
-    pub noun: &'static str,
-    pub len: usize,
-    pub names: Option<&'a Names>,
-}
-
-impl Each<'_> {
-    pub fn numbered(noun: &'static str, len: usize) -> Self {
-        Self { noun, len, names: None }
-    }
-}
-
 impl Weights {
     pub fn path(&self) -> Option<&Path> {
         if let Self::File(path) = self { Some(path) } else { None }
@@ -52,25 +37,19 @@ impl Weights {
         &self,
         run: &Run,
         what: &'static str,
-        each: Each<'_>,
+        keys: Keys<'_>,
         parse: fn(&str) -> Result<T, &'static str>,
     ) -> Outcome<Vec<T>> {
         let source = match self {
             Self::Same(text) => {
                 return Ok(vec![
                     parse(text).map_err(|fault| Failure::Refused(format!("--{what} {text} {fault}")))?;
-                    each.len
+                    keys.len
                 ]);
             }
             Self::File(path) => Source::open(run, path)?,
         };
-        let file = match each.names.filter(|_| !source.is_matrix()) {
-            None => source.vector(run, what, each.len)?,
-            Some(names) => {
-                let numbers = source.parse(run, |text, context| vector::parse_named(text, what, names, context))?;
-                run.read_with(source.path, Reader::new().plain_vectors(true), |reader| reader.read(numbers.as_bytes()))?
-            }
-        };
+        let file = source.vector(run, what, keys)?;
 
         // A real number goes back to its shortest digits, which are those that were typed.
         let texts = match file.field() {
@@ -82,12 +61,13 @@ impl Weights {
                 .map(|values| values.iter().map(|value| zmij::Buffer::new().format(*value).into()).collect()),
         };
         let texts: Vec<String> = texts.map_err(Failure::reading(source.path))?;
-        if texts.len() != each.len {
-            let (found, needed) = (count(texts.len(), "value"), count(each.len, each.noun));
+        if texts.len() != keys.len {
+            let (found, needed) = (count(texts.len(), "value"), count(keys.len, keys.noun));
             return Err(source.refusal(format!("the {what} vector has {found}, but the matrix has {needed}")));
         }
-        let refusal =
-            |index, text: &str, fault| source.refusal(format!("the {what} of {} {index}, {text}, {fault}", each.noun));
-        (1..).zip(texts).map(|(index, text)| parse(&text).map_err(|fault| refusal(index, &text, fault))).collect()
+        let refusal = |index, text: &str, fault| {
+            source.refusal(format!("the {what} of {} {}, {text}, {fault}", keys.noun, keys.name(index)))
+        };
+        (0..).zip(texts).map(|(index, text)| parse(&text).map_err(|fault| refusal(index, &text, fault))).collect()
     }
 }

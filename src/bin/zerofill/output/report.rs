@@ -8,12 +8,10 @@ use zerofill::io::MatrixFile;
 use zerofill::{BipartiteGraph, Hole};
 
 use crate::failure::input_name;
-use crate::text::shown;
+use crate::text::{first_few, grouped, shown};
 
 const WIDTH: usize = 79;
 const LABEL_WIDTH: usize = 11;
-/// How many items of a list a plain report shows.
-const SHOWN: usize = 8;
 
 /// Stands for a space within a path until the lines are broken. No path or shown text has it.
 const UNBROKEN: &str = "\0";
@@ -74,14 +72,6 @@ impl Display for Report {
     }
 }
 
-/// 1234567 as 1,234,567.
-pub fn grouped(number: usize) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
-    }
-}
-
 /// "1 entry", "2 entries".
 pub fn count(number: usize, noun: &str) -> String {
     let noun = match noun {
@@ -91,13 +81,6 @@ pub fn count(number: usize, noun: &str) -> String {
         _ => format!("{noun}s"),
     };
     format!("{} {noun}", grouped(number))
-}
-
-/// The first few items, and how many more there are.
-pub fn first_few<T: Display>(items: impl ExactSizeIterator<Item = T>) -> String {
-    let more = items.len().saturating_sub(SHOWN);
-    let first = items.take(SHOWN).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
-    if more == 0 { first } else { format!("{first} and {} more", grouped(more)) }
 }
 
 /// A path for a report, where no line break may fall within it.

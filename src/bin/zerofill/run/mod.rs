@@ -1,5 +1,6 @@
 //! What every command shares: reading its files, timing its phases, and giving its report.
 
+mod columns;
 mod options;
 mod progress;
 
@@ -10,6 +11,7 @@ use std::time::Instant;
 use serde::Serialize;
 use zerofill::io::{MatrixFile, ReadError, Reader};
 
+use self::columns::Columns;
 pub use self::options::Options;
 use self::progress::Progress;
 use crate::failure::{Failure, Outcome, input_name, is_dash};
@@ -41,6 +43,7 @@ impl Phase {
 
 pub struct Run {
     pub options: Options,
+    pub columns: Columns,
     outputs: Outputs,
     progress: Progress,
     /// Each phase with its start.
@@ -51,7 +54,14 @@ pub struct Run {
 impl Run {
     pub fn new(options: Options) -> Self {
         let phases = vec![(Phase::Read, Instant::now())];
-        Self { options, outputs: Outputs::default(), progress: Progress::start(), phases, stdout_is_taken: false }
+        Self {
+            options,
+            columns: Columns::default(),
+            outputs: Outputs::default(),
+            progress: Progress::start(),
+            phases,
+            stdout_is_taken: false,
+        }
     }
 
     /// Declares the files of a command. Absent ones are `None`.
@@ -67,6 +77,11 @@ impl Run {
     pub fn begin(&mut self, phase: Phase) {
         self.phases.push((phase, Instant::now()));
         self.progress.doing(phase.names().1.into());
+    }
+
+    /// Comes after the last table.
+    pub fn check_columns(&self) -> Outcome<()> {
+        self.columns.check(&self.options.columns)
     }
 
     pub fn warn(&self, message: &str) {
@@ -131,6 +146,7 @@ impl Run {
         } else {
             let mut report = Report::default();
             plain(&mut report);
+            self.columns.explain(&mut report);
             write!(out, "{report}")
         };
         match printed.and_then(|()| out.flush()) {

@@ -27,8 +27,10 @@ pub struct Options {
 }
 
 /// The columns that any table has.
-const COLUMNS: [&str; 12] =
-    ["from", "to", "length", "node", "name", "toward", "offset", "radius", "cost", "penalty", "demand", "rhs"];
+const COLUMNS: [&str; 14] = [
+    "from", "to", "length", "node", "name", "toward", "offset", "radius", "cost", "penalty", "demand", "rhs", "item",
+    "set",
+];
 
 fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     // Python and Windows spell some of them otherwise than the web does.

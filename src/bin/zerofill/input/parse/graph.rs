@@ -3,12 +3,12 @@
 use clap::ValueEnum;
 use zerofill::BipartiteGraph;
 
-use super::edge_list::EdgeList;
+use super::edge_list::{ENDS, EdgeList};
+use super::header::Heading;
 use super::names::Names;
 use super::numbers::is_number;
-use super::records::Record;
-use super::sets::{graph, index, is_comment, problem_line};
-use super::{Context, Fault, lines};
+use super::sets::{graph, index, is_comment, is_problem_line, problem_line};
+use super::{Context, Fault, epanet, grid, lines};
 use crate::text::quoted;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -19,6 +19,16 @@ pub enum GraphFormat {
     Adjacency,
 }
 
+/// How other formats start.
+const FOREIGN: [(&str, &str); 6] = [
+    ("*vertices", "Pajek"),
+    ("*network", "Pajek"),
+    ("graph [", "GML"),
+    ("<?xml", "GraphML or GEXF"),
+    ("graph {", "DOT"),
+    ("digraph ", "DOT"),
+];
+
 pub struct Graph {
     pub adjacency: BipartiteGraph,
     /// `None` if the vertices are numbered from 1.
@@ -27,11 +37,17 @@ pub struct Graph {
 
 pub fn parse(text: &str, format: Option<GraphFormat>, context: &Context<'_>) -> Result<Graph, Fault> {
     let mut content = lines(text).filter(|(_, line)| !is_comment(line));
-    let is_problem_line =
-        |&line: &(usize, &str)| line.1.starts_with("p ") && problem_line(line).is_ok_and(|(kind, ..)| !is_number(kind));
-    match content.next().filter(|first| format.is_none() && is_problem_line(first)) {
+    let first = content.next().filter(|_| format.is_none());
+    let start = first.map_or(String::new(), |(_, line)| line.to_lowercase());
+    if let Some((_, name)) = FOREIGN.iter().find(|(opening, _)| start.starts_with(opening)) {
+        return Err(Fault::new(format!("this is a {name} file, which is not read; save the graph as a list of edges")));
+    }
+
+    let has_kind =
+        |&line: &(usize, &str)| is_problem_line(line.1) && problem_line(line).is_ok_and(|(kind, ..)| !is_number(kind));
+    match first.filter(has_kind) {
         Some(header) => numbered(header, content, context),
-        None => listed(text, format, context),
+        None => listed(&epanet::pipes(text, context), format, context),
     }
 }
 
@@ -72,23 +88,27 @@ fn numbered<'a>(
 }
 
 fn listed(text: &str, format: Option<GraphFormat>, context: &Context<'_>) -> Result<Graph, Fault> {
-    let (mut list, is_adjacency) = (EdgeList::new(text)?, format == Some(GraphFormat::Adjacency));
-    let header = if is_adjacency { None } else { list.take_header(context) };
-    if format.is_none() && header.is_none() {
-        list.check_headless()?;
+    let mut list = EdgeList::new(text)?;
+    if format.is_none() && list.is_square() {
+        return square(list);
+    }
+    if format != Some(GraphFormat::Adjacency) {
+        list.take_ends(format.is_some(), context)?;
     }
 
-    let (mut names, mut pairs, [from, to]) = (Names::default(), Vec::new(), header.unwrap_or([0, 1]));
-    for Record { line, cells } in &list.rows {
-        let mut vertex = |column: usize| match cells.get(column) {
-            Some(name) if !name.is_empty() && !name.contains('\n') => Ok(names.insert(name).0),
-            _ => Err(Fault::at(*line, "an end of the edge is missing, or has a quote that is not closed")),
+    let (table, mut names, mut pairs) = (&list.table, Names::default(), Vec::new());
+    let [from, to] = ENDS.map(|end| table.field(end));
+    for row in table.cells.rows() {
+        let mut vertex = |field: usize| match table.cells.cell(row, field) {
+            name if !name.is_empty() && !name.contains('\n') => Ok(names.insert(name).0),
+            _ => Err(table.cells.fault(row, "an end of the edge is missing, or has a quote that is not closed")),
         };
-        let from = vertex(from)?;
-        for column in if is_adjacency { 1..cells.len() } else { to..to + 1 } {
-            pairs.push((from, vertex(column)?));
+        let from = vertex(from.unwrap_or(0))?;
+        for field in to.map_or(1..table.cells.filled(row), |to| to..to + 1) {
+            pairs.push((from, vertex(field)?));
         }
     }
+    names.say_missing(context);
 
     let one_way = graph(names.len(), names.len(), pairs.clone())?;
     let says_directed =
@@ -98,5 +118,20 @@ fn listed(text: &str, format: Option<GraphFormat>, context: &Context<'_>) -> Res
     }
 
     pairs.extend(one_way.entries().map(|(a, b)| (b, a)));
+    Ok(Graph { adjacency: graph(names.len(), names.len(), pairs)?, names: Some(names) })
+}
+
+/// An adjacency table, whose columns may be in another order than its rows.
+fn square(EdgeList { mut table, .. }: EdgeList) -> Result<Graph, Fault> {
+    table.take_header(0);
+    if table.headings.len() == table.cells.len() {
+        table.headings.insert(0, Heading::new(""));
+    }
+
+    let (entries, mut names) = (grid::marks(&table, true)?.pairs, Names::default());
+    table.cells.column(0).for_each(|name| _ = names.insert(name));
+    let vertex = |col: usize| names.find(&table.heading_at(col + 1)?.text);
+    let pairs = entries.into_iter().map(|(row, col)| Some((row, vertex(col)?))).collect::<Option<_>>();
+    let pairs = pairs.ok_or_else(|| Fault::new("a column of the adjacency table has no row"))?;
     Ok(Graph { adjacency: graph(names.len(), names.len(), pairs)?, names: Some(names) })
 }

@@ -1,10 +1,8 @@
-//! Which column a header stands for, and in what unit.
-
-use super::Context;
+//! Which column a header stands for, and in what unit. The Python package reads frames by this file too.
 
 /// The other names of the columns that a table must have, the likeliest first. An optional column has
 /// none: a guess there would change an answer, where this only saves a refusal.
-const SYNONYMS: [(&str, &[&str]); 4] = [
+const SYNONYMS: [(&str, &[&str]); 6] = [
     ("from", &["source", "src", "start", "origin", "tail", "f", "u", "1", "a", "node1", "bus1", "fnode", "fbus"]),
     (
         "to",
@@ -12,7 +10,11 @@ const SYNONYMS: [(&str, &[&str]); 4] = [
     ),
     ("length", &["len", "distance", "dist", "shape length", "shape leng", "shape len", "weight"]),
     ("node", &["node id", "nodeid", "bus", "junction", "vertex", "id"]),
+    ("item", &["element", "item id", "item name"]),
+    ("set", &["subset", "set id", "set name"]),
 ];
+/// These as often head something else.
+const WEAK: [&str; 2] = ["weight", "id"];
 /// Words that say nothing beside those of an edge's end, as in `from_bus` and `Source Node ID`.
 const FILLERS: [&str; 7] = ["node", "bus", "junction", "vertex", "id", "name", "no"];
 
@@ -40,8 +42,35 @@ pub fn known_unit(word: &str) -> Option<&'static str> {
     UNITS.iter().find(|(unit, others)| is_word(unit) || others.iter().any(is_word)).map(|unit| unit.0)
 }
 
-/// The best rank of a heading that is neither the one given by `--column` nor the column's own name.
-pub const FIRST_GUESS: usize = 2;
+/// Why a heading fits a column, from the best reason to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    /// The user has named it.
+    Named,
+    Exact,
+    /// The column's name, but for its spelling or a unit.
+    Spelt,
+    Synonym(usize),
+    Weak,
+}
+
+/// The headings that fit a column, the best first, each with its place. `renamed` has the user's (column, header).
+pub fn fits(headings: &[Heading], column: &str, renamed: &[(String, String)]) -> Vec<(Fit, usize)> {
+    let mut fits: Vec<_> =
+        (0..).zip(headings).filter_map(|(place, heading)| Some((heading.fit(column, renamed)?, place))).collect();
+    fits.sort_unstable();
+    fits
+}
+
+/// Whether the first of these `fits` may be the wrong one, in a table that `has_unused` columns.
+pub fn is_doubtful(fits: &[(Fit, usize)], has_unused: bool) -> bool {
+    match *fits {
+        [(Fit::Synonym(_), _), (Fit::Synonym(_), _), ..] => true,
+        [(first, _), (second, _), ..] if first == second => true,
+        [(Fit::Weak, _), ..] => has_unused,
+        _ => false,
+    }
+}
 
 pub struct Heading {
     /// As it is written.
@@ -77,25 +106,36 @@ impl Heading {
         Self { text, words, unit }
     }
 
-    /// How well it fits the column, the least being the best.
-    pub fn rank(&self, column: &str, context: &Context<'_>) -> Option<usize> {
-        let is_named = |name: &str| {
-            self.text.to_lowercase() == name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
-        };
-        if context.columns.iter().any(|(own, header)| own == column && is_named(header)) {
-            return Some(0);
-        } else if context.columns.iter().any(|(_, header)| is_named(header)) {
+    pub fn is_named(&self, name: &str) -> bool {
+        self.text.to_lowercase() == name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    }
+
+    /// Its words in lower case, without a unit.
+    pub fn words(&self) -> String {
+        self.words.join(" ")
+    }
+
+    fn fit(&self, column: &str, renamed: &[(String, String)]) -> Option<Fit> {
+        let mut claims = renamed.iter().filter(|(_, header)| self.is_named(header)).peekable();
+        if claims.peek().is_some() {
+            return claims.any(|(own, _)| own == column).then_some(Fit::Named);
+        }
+        if self.is_named(column) {
+            return Some(Fit::Exact);
+        }
+        // A name has no unit, so brackets there say something else.
+        if self.unit.is_some() && column == "name" {
             return None;
-        } else if is_named(column) {
-            return Some(1);
         }
 
         let is_end = column == "from" || column == "to";
-        let words: Vec<&str> =
-            self.words.iter().map(String::as_str).filter(|word| !is_end || !FILLERS.contains(word)).collect();
+        let words = self.words.iter().map(String::as_str).filter(|word| !is_end || !FILLERS.contains(word));
+        let words = words.collect::<Vec<_>>().join(" ");
         let synonyms = SYNONYMS.iter().find(|entry| entry.0 == column).map_or(&[][..], |entry| entry.1);
-        let rank = std::iter::once(&column).chain(synonyms).position(|&name| name == words.join(" "))?;
-        // A name has no unit, so brackets there say something else.
-        (self.unit.is_none() || column != "name").then_some(FIRST_GUESS + rank)
+        match synonyms.iter().position(|&name| name == words) {
+            Some(_) if WEAK.contains(&&words[..]) => Some(Fit::Weak),
+            Some(rank) => Some(Fit::Synonym(rank)),
+            None => (words == column).then_some(Fit::Spelt),
+        }
     }
 }

@@ -1,13 +1,20 @@
-//! Parsers of text whose lines end in LF. A file that could be two things is refused, or gets a warning.
+//! Parsers of text whose lines end in LF.
+//!
+//! Every table is split into `cells` once. Its columns are then decided, by `table`, and only then are its cells
+//! read. A choice that is not certain gets a warning, and a file that could be two things is refused.
 
+mod cells;
 mod edge_list;
+pub mod epanet;
 pub mod graph;
-mod header;
+mod grid;
+pub mod header;
+pub mod keys;
 pub mod names;
 pub mod numbers;
 mod records;
+mod separator;
 pub mod sets;
-mod sheet;
 pub mod table;
 #[cfg(test)]
 mod tests;
@@ -20,6 +27,8 @@ pub struct Context<'a> {
     /// Each (column, header) of `--column`.
     pub columns: &'a [(String, String)],
     pub warn: &'a dyn Fn(String),
+    /// Told of each column that is taken, with its header or else its place.
+    pub note: &'a dyn Fn(&'static str, Result<&str, usize>),
 }
 
 #[derive(Debug)]

@@ -25,6 +25,30 @@ pub fn parse_finite(text: &str) -> Result<Decimal, &'static str> {
     parse_weight(text)?.ok_or("is not finite")
 }
 
+/// Whether a cell has no value, as a spreadsheet or R says it.
+pub fn is_missing(cell: &str) -> bool {
+    cell.is_empty() || cell == "NA"
+}
+
+/// Yes or no, in the words and the marks of spreadsheets. An empty cell is no.
+pub fn truth(cell: &str) -> Option<bool> {
+    const YES: [&str; 10] = ["x", "true", "yes", "wahr", "vrai", "verdadero", "×", "✓", "✔", "✅"];
+    const NO: [&str; 6] = ["false", "no", "falsch", "faux", "falso", "-"];
+    let is_one_of = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    match cell
+        .split_once(['.', ','])
+        .filter(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'))
+        .unwrap_or((cell, ""))
+    {
+        ("1", "" | "0" | "00") => Some(true),
+        ("0", _) => Some(false),
+        _ if is_missing(cell) || is_one_of(&NO) => Some(false),
+        // As NumPy's savetxt writes them.
+        _ if cell.contains("e+00") => [0.0, 1.0].iter().position(|&bit| cell.parse() == Ok(bit)).map(|bit| bit == 1),
+        _ => is_one_of(&YES).then_some(true),
+    }
+}
+
 /// The cell without its currency, and that currency.
 pub fn without_currency(cell: &str) -> (&str, Option<&'static str>) {
     if cell.starts_with(|first: char| first.is_ascii_digit()) && cell.ends_with(|last: char| last.is_ascii_digit()) {
@@ -70,13 +94,13 @@ fn last_mark(text: &str) -> Option<(char, bool)> {
 pub struct Marks {
     has_point: bool,
     has_comma: bool,
-    separator: Option<char>,
+    separator: char,
     /// The warning for a table whose only marks may as well be for thousands, and look it.
     pub doubt: Option<String>,
 }
 
 impl Marks {
-    pub fn new<'a>(cells: impl Iterator<Item = &'a str>, separator: Option<char>) -> Self {
+    pub fn new<'a>(cells: impl Iterator<Item = &'a str>, separator: char) -> Self {
         let (mut marks, mut unsure, mut has_hundreds) =
             (Self { has_point: false, has_comma: false, separator, doubt: None }, None, false);
         for cell in cells.map(|cell| without_currency(cell).0) {
@@ -91,7 +115,7 @@ impl Marks {
 
         // 2.400 beside 950 is seldom 2.4, and nor is it where semicolons show that the comma is taken.
         let is_doubtful = |&(_, mark): &(&str, char)| {
-            !marks.has_point && !marks.has_comma && (has_hundreds || (mark, separator) == ('.', Some(';')))
+            !marks.has_point && !marks.has_comma && (has_hundreds || (mark, separator) == ('.', ';'))
         };
         marks.doubt = unsure.filter(is_doubtful).and_then(|(cell, _)| {
             let value = marks.plain(cell).ok()?.parse::<Decimal>().ok()?;
@@ -117,7 +141,7 @@ impl Marks {
             (_, true, false) | (Some(('.', _)), false, false) => '.',
             (_, false, true) => ',',
             // Semicolons are used where the comma is taken.
-            (_, false, false) if self.separator == Some(';') => ',',
+            (_, false, false) if self.separator == ';' => ',',
             _ => return Err("may have a decimal mark or a mark for thousands; write it with a decimal point only"),
         };
 

@@ -8,13 +8,14 @@ use super::numbers::is_number;
 /// In the order in which they are trusted: a comma is also a decimal mark.
 pub const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
 
-pub fn has_unquoted(line: &str, mark: char) -> bool {
-    line.split('"').step_by(2).any(|part| part.contains(mark))
-}
+/// Stand for a separator where blanks separate, and where nothing does.
+pub const BLANKS: char = ' ';
+pub const ONE_COLUMN: char = '\n';
 
 #[derive(Clone)]
 pub struct Record<'a> {
     pub line: usize,
+    pub starts_quoted: bool,
     /// Trimmed, and without their quotes.
     pub cells: Vec<Cow<'a, str>>,
 }
@@ -34,7 +35,15 @@ impl<'a> Records<'a> {
     }
 
     fn record(&mut self) -> Result<Record<'a>, Fault> {
-        let (start, mut record) = (self.rest, Record { line: self.line, cells: Vec::new() });
+        let (start, starts_quoted) = (self.rest, self.rest.trim_start_matches(' ').starts_with('"'));
+        let mut record = Record { line: self.line, starts_quoted, cells: Vec::new() };
+        if self.separator == BLANKS {
+            let line;
+            (line, self.rest) = start.split_once('\n').unwrap_or((start, ""));
+            self.line += 1;
+            return Ok(Record { cells: words(line).map(Cow::from).collect(), ..record });
+        }
+
         loop {
             let cell = self.cell().ok_or_else(|| {
                 Fault::at(self.line, "a quote is opened and not closed; write a quote in a cell as \"\"\"\"")
@@ -42,7 +51,7 @@ impl<'a> Records<'a> {
             record.cells.push(cell);
             let end = self.rest.chars().next();
             self.rest = self.rest.get(1..).unwrap_or_default();
-            if end != Some(self.separator) {
+            if end != Some(self.separator) || self.separator == ONE_COLUMN {
                 break;
             }
         }
@@ -79,6 +88,34 @@ impl<'a> Records<'a> {
         let is_plain = !cell.contains('"') && after.trim().is_empty();
         Some(if is_plain { cell.trim().into() } else { (cell.replace("\"\"", "\"") + after).trim().to_owned().into() })
     }
+}
+
+/// What stands between blanks. One in quotes may hold blanks, and so may a tuple, as NetworkX names a grid's nodes.
+fn words(mut line: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        line = line.trim_start();
+        let closed = match line.chars().next()? {
+            '"' => line[1..].find('"').map(|end| end + 2),
+            '(' => tuple_len(line),
+            _ => None,
+        };
+        let closed = closed.filter(|&end| line[end..].chars().next().is_none_or(char::is_whitespace));
+        let word;
+        (word, line) = line.split_at(closed.or(line.find(char::is_whitespace)).unwrap_or(line.len()));
+        Some(if closed.is_some() { word.trim_matches('"') } else { word })
+    })
+}
+
+/// The length of the tuple that a text starts with.
+pub fn tuple_len(text: &str) -> Option<usize> {
+    /// Without a limit, a line of open brackets would take quadratic time.
+    const LONGEST: usize = 200;
+    let mut depth = 0;
+    let closes = |byte: u8| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth == 0
+    };
+    text.starts_with('(').then(|| text.bytes().take(LONGEST).position(closes))?.map(|last| last + 1)
 }
 
 /// Whether a record of several lines would be several rows if its quotes were plain letters: a quote

@@ -1,10 +1,12 @@
-//! Published covering problems: OR-Library's two forms, and PACE's hitting sets.
+//! Covering problems: OR-Library's two forms, PACE's hitting sets, and tables.
 
 use clap::ValueEnum;
 use zerofill::{BipartiteGraph, Decimal};
 
-use super::numbers::parse_finite;
-use super::{Fault, lines};
+use super::grid::{self, Incidence};
+use super::names::Names;
+use super::numbers::{parse_finite, truth};
+use super::{Context, Fault, lines};
 use crate::text::quoted;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -18,17 +20,23 @@ pub enum SetsFormat {
 pub struct Sets {
     pub graph: BipartiteGraph,
     pub cost: Option<Vec<Decimal>>,
+    /// Set for a table: the names of its items and of its sets, where it has any.
+    pub names: Option<[Option<Names>; 2]>,
 }
 
-pub fn parse(text: &str, format: Option<SetsFormat>) -> Result<Sets, Fault> {
+pub fn parse(text: &str, format: Option<SetsFormat>, context: &Context<'_>) -> Result<Sets, Fault> {
     let mut content = lines(text).filter(|(_, line)| !is_comment(line));
     let (line, first) = content.clone().next().ok_or_else(|| Fault::new("the file is empty but for comments"))?;
-    if first.starts_with("p ") {
+    if is_problem_line(first) && first.ends_with(|last: char| last.is_ascii_digit()) && !first.contains([',', ';']) {
         content.next();
         return hitting_sets((line, first), content);
-    } else if !first.starts_with(|letter: char| letter.is_ascii_digit()) {
-        let forms = "a Matrix Market banner, the two sizes of an OR-Library file, or PACE's \"p hs\"";
-        return Err(Fault::at(line, format!("found {} where {forms} must be", quoted(first))));
+    }
+    if format.is_none()
+        && (text.trim_start_matches('\n').starts_with('\t') && first.contains('\t')
+            || is_table(content.clone().map(|line| line.1)))
+    {
+        let Incidence { pairs, lens: [items, sets], names } = grid::parse(text, context)?;
+        return Ok(Sets { graph: graph(items, sets, pairs)?, cost: None, names: Some(names) });
     }
 
     let words = content.flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word)));
@@ -47,6 +55,21 @@ pub fn parse(text: &str, format: Option<SetsFormat>) -> Result<Sets, Fault> {
             "with no Matrix Market banner this must be an OR-Library file; but by rows, {rows}; and by columns, {cols}"
         ))),
     }
+}
+
+/// An OR-Library file starts with two sizes, and holds nothing but numbers between blanks.
+fn is_table<'a>(mut content: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let first = content.clone().next().unwrap_or_default();
+    let has_sizes = first.split_whitespace().take(2).all(|word| word.parse::<usize>().is_ok());
+    let is_like_first = |line: &str| {
+        line.split_whitespace().all(|word| truth(word).is_some())
+            && line.split_whitespace().count() == first.split_whitespace().count()
+    };
+    !has_sizes || (content.clone().nth(1).is_some() && content.all(is_like_first))
+}
+
+pub(super) fn is_problem_line(line: &str) -> bool {
+    line.strip_prefix('p').is_some_and(|rest| rest.starts_with([' ', '\t']))
 }
 
 pub(super) fn is_comment(line: &str) -> bool {
@@ -96,7 +119,7 @@ fn hitting_sets<'a>(header: (usize, &str), sets: impl Iterator<Item = (usize, &'
     if count != declared {
         return Err(Fault::at(header.0, format!("{declared} sets are declared, but the file has {count}")));
     }
-    Ok(Sets { graph: graph(count, vertices, pairs)?, cost: None })
+    Ok(Sets { graph: graph(count, vertices, pairs)?, cost: None, names: None })
 }
 
 /// Line breaks mean nothing in these files.
@@ -144,6 +167,6 @@ fn or_library<'a>(words: impl Iterator<Item = (usize, &'a str)>, format: SetsFor
 
     match words.0.next() {
         Some((line, word)) => Err(Fault::at(line, format!("{} comes after the end", quoted(word)))),
-        None => Ok(Sets { graph: graph(nrows, ncols, pairs)?, cost: Some(costs) }),
+        None => Ok(Sets { graph: graph(nrows, ncols, pairs)?, cost: Some(costs), names: None }),
     }
 }

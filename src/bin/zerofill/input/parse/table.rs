@@ -1,190 +1,216 @@
-//! A table as spreadsheets and programs save it: any of the usual separators, a title above, empty rows.
+//! Decides a table's header and its columns, and says each choice that is not certain.
 
 use std::cmp::Reverse;
 
-use super::header::{FIRST_GUESS, Heading};
-use super::numbers::is_number;
-use super::records::{Records, SEPARATORS};
+use super::cells::{Cells, counts};
+use super::header::{Fit, Heading, fits, is_doubtful};
+use super::numbers::{is_missing, is_number, truth};
+use super::records::{BLANKS, Records, SEPARATORS};
 use super::{Context, Fault};
-use crate::text::quoted;
+use crate::text::{first_few, quoted};
 
-/// How far down the header is looked for.
+/// How far down a known header is looked for.
 const TITLE_LINES: usize = 50;
 
-/// The columns that were asked for. A column that is absent has empty cells.
+/// Headers of columns that would change an answer: where a cell is this, and what is done instead.
+const ONE_WAY: (&[&str], bool, &str) = (&["oneway", "one way", "directed"], true, "each edge serves both ways");
+const IN_SERVICE: (&[&str], bool, &str) = (&["in service", "active", "enabled", "open"], false, "every row counts");
+
 pub struct Table {
-    pub separator: char,
-    columns: &'static [&'static str],
-    headings: Vec<Heading>,
-    /// Where each of `columns` is among the headings.
-    fields: Vec<Option<usize>>,
-    /// The text of the cells, row by row, and where each ends.
-    cells: String,
-    ends: Vec<usize>,
-    /// The line of each row.
-    lines: Vec<usize>,
+    /// Without the header and what is above it.
+    pub cells: Cells,
+    /// Empty if there is no header.
+    pub headings: Vec<Heading>,
+    header_line: usize,
+    /// The columns that are taken, each with its *field*: its place in a row.
+    fields: Vec<(&'static str, usize)>,
 }
 
 /// A row that may be the header.
-struct Candidate<'a> {
+struct Candidate {
+    start: usize,
     line: usize,
     separator: char,
-    headings: Vec<Heading>,
-    /// One for each column.
-    fits: Vec<Fit>,
-    body: Records<'a>,
+    /// The best for each column.
+    fits: Vec<Option<Fit>>,
+    has_number: bool,
 }
 
-/// The headings that fit a column best, and their [`Heading::rank`].
-struct Fit {
-    fields: Vec<usize>,
-    rank: usize,
-}
-
-impl Candidate<'_> {
+impl Candidate {
     fn found(&self, columns: usize) -> usize {
-        self.fits[..columns].iter().filter(|fit| !fit.fields.is_empty()).count()
+        self.fits[..columns].iter().flatten().count()
     }
 }
 
-/// Each of the first rows, under each separator. Those that start on later lines pass over a title's stray quote.
-fn candidates<'a>(text: &'a str, columns: &[&str], context: &Context<'_>) -> Vec<Candidate<'a>> {
+/// The first row with the most of the `required` columns: by their own names if there is one, and with the most
+/// others. Each of the first lines is tried under each separator, which passes over a title's stray quote.
+fn likeliest_header(text: &str, columns: &[&str], required: usize, context: &Context<'_>) -> Option<Candidate> {
     let starts = std::iter::once(0).chain(text.match_indices('\n').map(|(end, _)| end + 1)).take(TITLE_LINES);
-    let tries = (1..).zip(starts).flat_map(|(line, start)| {
-        SEPARATORS.map(|separator| (Records::new(&text[start..], separator, line), separator))
-    });
-    let candidate = |(mut body, separator): (Records<'a>, char)| {
-        let record = body.next()?.ok()?;
+    let tries =
+        (1..).zip(starts).flat_map(|place| SEPARATORS.into_iter().chain([BLANKS]).map(move |mark| (place, mark)));
+    let candidate = |((line, start), separator): ((usize, usize), char)| {
+        let record = Records::new(&text[start..], separator, line).next()?.ok().filter(|record| record.line == line)?;
         let headings: Vec<Heading> = record.cells.iter().map(|cell| Heading::new(cell)).collect();
-        let fit = |column: &&str| {
-            let best = headings.iter().filter_map(|heading| heading.rank(column, context)).min();
-            let is_best = |&field: &usize| best.is_some() && headings[field].rank(column, context) == best;
-            Fit { fields: (0..headings.len()).filter(is_best).collect(), rank: best.unwrap_or(0) }
-        };
-        Some(Candidate { line: record.line, separator, fits: columns.iter().map(fit).collect(), headings, body })
+        let fits =
+            columns.iter().map(|column| fits(&headings, column, context.columns).first().map(|fit| fit.0)).collect();
+        Some(Candidate { start, line, separator, fits, has_number: record.cells.iter().any(|cell| is_number(cell)) })
     };
-    tries.filter_map(candidate).collect()
+    let merit = |row: &Candidate| {
+        let is_guessed = row.fits[..required].iter().flatten().any(|&fit| fit > Fit::Exact);
+        let others = Reverse(row.found(columns.len()));
+        (Reverse(row.found(required)), row.separator == BLANKS, is_guessed, row.line, others, row.separator != ',')
+    };
+
+    // Nodes may be called a and b, as columns may.
+    let is_header = |row: &Candidate| row.found(required) == required || (row.found(required) > 0 && !row.has_number);
+    tries.filter_map(candidate).min_by_key(merit).filter(is_header)
 }
 
 impl Table {
-    /// The first `required` of `columns` must be in the header.
-    pub fn parse(
-        text: &str,
-        columns: &'static [&'static str],
-        required: usize,
-        context: &Context<'_>,
-    ) -> Result<Self, Fault> {
-        // The first row with all that is required: by their own names if there is one, and with the most others.
-        let is_guessed = |header: &Candidate<'_>| header.fits[..required].iter().any(|fit| fit.rank >= FIRST_GUESS);
-        let merit = |header: &Candidate<'_>| {
-            (
-                Reverse(header.found(required)),
-                is_guessed(header),
-                header.line,
-                Reverse(header.found(columns.len())),
-                header.separator != ',',
-            )
-        };
+    /// With no header yet.
+    pub fn new(cells: Cells) -> Self {
+        Self { cells, headings: Vec::new(), header_line: 0, fields: Vec::new() }
+    }
 
-        // Nodes may be called a and b, as columns may.
-        let is_header = |header: &Candidate<'_>| match header.found(required) {
-            0 => false,
-            found => found == required || !header.headings.iter().any(|heading| is_number(&heading.text)),
-        };
+    /// Whether a header names all these columns.
+    pub fn has_header(text: &str, columns: &[&str], context: &Context<'_>) -> bool {
+        likeliest_header(text, columns, columns.len(), context)
+            .is_some_and(|row| row.found(columns.len()) == columns.len())
+    }
 
-        let best = candidates(text, columns, context).into_iter().min_by_key(merit).filter(is_header);
-        let Some(Candidate { line, separator, headings, fits, body }) = best else {
+    /// A table whose header has the first `required` of `columns`. Rows with nothing in those are left out.
+    pub fn headed(text: &str, columns: &[&'static str], required: usize, context: &Context<'_>) -> Result<Self, Fault> {
+        let Some(Candidate { start, line, separator, .. }) = likeliest_header(text, columns, required, context) else {
             let (first, needed) =
                 (text.trim_start().lines().next().unwrap_or_default(), columns[..required].join(", "));
-            let advice = format!("--column {}=HEADER names another", columns[0]);
-            return Err(Fault::new(format!(
-                "there is no header with the columns {needed}; the file starts with {}; {advice}",
-                quoted(first)
-            )));
+            let cause = format!("there is no header with the columns {needed}; the file starts with {}", quoted(first));
+            return Err(Fault::new(format!("{cause}; --column {}=HEADER names another", columns[0])));
         };
 
-        for (place, (column, Fit { fields, .. })) in columns.iter().zip(&fits).enumerate() {
-            let listed = |fields: &mut dyn Iterator<Item = usize>| {
-                fields.map(|field| quoted(&headings[field].text)).collect::<Vec<_>>().join(", ")
-            };
-            let cause = match fields.len() {
-                0 if place < required => {
-                    format!("there is no column {column} among {}", listed(&mut (0..headings.len())))
-                }
-                0 | 1 => continue,
-                _ => format!("the header has the column {column} twice, as {}", listed(&mut fields.iter().copied())),
-            };
+        let mut table = Self::new(Cells::new(&text[start..], separator, line)?);
+        table.take_header(0);
+        table.find(columns, context)?;
+        if let Some(column) = columns[..required].iter().find(|column| table.field(column).is_none()) {
+            let cause = format!("there is no column {column} among {}", table.names(0..table.headings.len()));
             return Err(Fault::at(line, format!("{cause}; --column {column}=HEADER names the one to use")));
         }
+        if let Some(row) = table.cells.rows().find(|&row| table.cells.filled(row) > table.headings.len()) {
+            let extra = quoted(table.cells.cell(row, table.cells.filled(row) - 1));
+            let advice = "a cell that holds the separator needs quotes";
+            return Err(table
+                .cells
+                .fault(row, format!("the cell {extra} is beyond the header's last column; {advice}")));
+        }
 
-        let fields = fits.iter().map(|fit| fit.fields.first().copied()).collect();
-        let mut table =
-            Self { separator, columns, headings, fields, cells: String::new(), ends: vec![0], lines: Vec::new() };
-        table.fill(body)?;
+        let Self { cells, fields, .. } = &mut table;
+        cells.retain(|cells, row| fields.iter().any(|&(_, field)| !cells.cell(row, field).is_empty()));
         Ok(table)
     }
 
-    fn fill(&mut self, body: Records<'_>) -> Result<(), Fault> {
-        for record in body {
-            let record = record?;
-            if let Some(extra) = record.cells.iter().skip(self.headings.len()).find(|cell| !cell.is_empty()) {
-                let advice = "a cell that holds the separator needs quotes";
-                return Err(Fault::at(
-                    record.line,
-                    format!("the cell {} is beyond the header's last column; {advice}", quoted(extra)),
-                ));
-            }
+    /// Makes a row the header, and drops those above it.
+    pub fn take_header(&mut self, header: usize) {
+        let Self { cells, headings, header_line, .. } = self;
+        let is_quoted = cells.starts_quoted(header);
+        (*headings, *header_line) = (cells.row(header).map(Heading::new).collect(), cells.line(header));
+        cells.retain(|_, row| row > header);
 
-            let cells =
-                self.fields.iter().map(|field| field.and_then(|field| record.cells.get(field)).map_or("", |cell| cell));
-            if cells.clone().any(|cell| !cell.is_empty()) {
-                for cell in cells {
-                    self.cells.push_str(cell);
-                    self.ends.push(self.cells.len());
-                }
-                self.lines.push(record.line);
+        // R gives its row names no heading.
+        let is_short = cells.len() > 0 && cells.rows().all(|row| cells.row(row).len() == headings.len() + 1);
+        if is_short && (is_quoted || (counts(cells.column(0), 1) && !cells.is_numeric(headings.len()))) {
+            headings.insert(0, Heading::new(""));
+        }
+    }
+
+    /// Takes those of these columns that the header has.
+    pub fn find(&mut self, columns: &[&'static str], context: &Context<'_>) -> Result<(), Fault> {
+        let found: Vec<_> =
+            columns.iter().map(|&column| (column, fits(&self.headings, column, context.columns))).collect();
+        for (column, fits) in &found {
+            if let [(_, first), (_, second), ..] = fits[..]
+                && self.headings[first].is_named(&self.headings[second].text)
+            {
+                let cause = format!("the header has the column {column} twice, as {}", self.names([first, second]));
+                return Err(Fault::at(self.header_line, format!("{cause}; rename one")));
             }
+            fits.first().into_iter().for_each(|fit| self.take(column, fit.1, context));
+        }
+
+        let unused = self.unused();
+        for (column, fits) in found.iter().filter(|(_, fits)| is_doubtful(fits, !unused.is_empty())) {
+            let rivals: Vec<usize> = fits[1..].iter().map(|fit| fit.1).collect();
+            self.say_guess(&[column], if rivals.is_empty() { &unused } else { &rivals }, context);
         }
         Ok(())
     }
 
-    pub fn len(&self) -> usize {
-        self.lines.len()
+    pub fn take(&mut self, column: &'static str, field: usize, context: &Context<'_>) {
+        self.fields.push((column, field));
+        (context.note)(column, self.heading_at(field).map(|heading| &heading.text[..]).ok_or(field));
     }
 
-    fn heading(&self, column: &str) -> Option<&Heading> {
-        Some(&self.headings[self.fields[self.columns.iter().position(|&name| name == column)?]?])
+    /// Warns that these columns, which are taken, could have been those `passed_over`.
+    pub fn say_guess(&self, columns: &[&str], passed_over: &[usize], context: &Context<'_>) {
+        let taken = self.names(columns.iter().filter_map(|column| self.field(column)));
+        let flags = columns.iter().map(|column| format!("--column {column}=HEADER")).collect::<Vec<_>>().join(" ");
+        let (meant, others) = (columns.join(", "), self.names(passed_over.iter().copied()));
+        let header = if self.headings.is_empty() { "a header line and " } else { "" };
+        (context.warn)(format!("took {taken} for {meant}, and passed over {others}; choose with {header}{flags}"));
     }
 
-    pub fn has(&self, column: &str) -> bool {
-        self.heading(column).is_some()
+    /// Warns of columns that are not used, and would change a network.
+    pub fn say_ignored(&self, context: &Context<'_>) {
+        for (headers, telling, instead) in [ONE_WAY, IN_SERVICE] {
+            let is_known =
+                |&field: &usize| self.heading_at(field).is_some_and(|own| headers.contains(&&own.words()[..]));
+            self.say_ignored_in(self.unused().into_iter().filter(is_known), telling, instead, context);
+        }
     }
 
-    /// The column's header as it is written, and the unit that it names.
-    pub fn header(&self, column: &str) -> Option<(&str, Option<&str>)> {
-        self.heading(column).map(|heading| (&heading.text[..], heading.unit.as_deref()))
+    /// Warns of the first of these fields in which a cell is `telling`.
+    pub fn say_ignored_in(
+        &self,
+        mut fields: impl Iterator<Item = usize>,
+        telling: bool,
+        instead: &str,
+        context: &Context<'_>,
+    ) {
+        let is_telling = |cell: &str| !is_missing(cell) && truth(cell) == Some(telling);
+        if let Some((field, row)) =
+            fields.find_map(|field| Some((field, self.cells.column(field).position(is_telling)?)))
+        {
+            let (name, cell, line) = (self.names([field]), quoted(self.cells.cell(row, field)), self.cells.line(row));
+            (context.warn)(format!("{name} is ignored, though it is {cell} in line {line}: {instead}"));
+        }
     }
 
-    /// The headers of the columns that are not used, but for pandas' nameless index.
-    pub fn unused(&self) -> impl Iterator<Item = &str> {
-        let unused = self.headings.iter().enumerate().filter(|&(field, _)| !self.fields.contains(&Some(field)));
-        unused.map(|(_, heading)| &heading.text[..]).filter(|text| !text.is_empty())
+    /// `None` if it is empty, as that of pandas' index.
+    pub fn heading_at(&self, field: usize) -> Option<&Heading> {
+        self.headings.get(field).filter(|heading| !heading.text.is_empty())
     }
 
+    /// The fields that are not taken, but for a nameless index.
+    pub fn unused(&self) -> Vec<usize> {
+        let is_index = |field: usize| field == 0 && !self.headings.is_empty() && self.heading_at(0).is_none();
+        let is_unused = |&field: &usize| !is_index(field) && self.fields.iter().all(|taken| taken.1 != field);
+        (0..self.cells.width()).filter(is_unused).collect()
+    }
+
+    /// For a message.
+    pub fn names(&self, fields: impl IntoIterator<Item = usize>) -> String {
+        let name = |field| self.heading_at(field).map_or(format!("column {}", field + 1), |own| quoted(&own.text));
+        first_few(fields.into_iter().map(name).collect::<Vec<_>>().into_iter())
+    }
+
+    pub fn field(&self, column: &str) -> Option<usize> {
+        self.fields.iter().find(|taken| taken.0 == column).map(|taken| taken.1)
+    }
+
+    /// It is empty if the column is not there.
     pub fn cell(&self, row: usize, column: &str) -> &str {
-        let at = self.columns.iter().position(|&name| name == column).map(|index| row * self.columns.len() + index);
-        at.map_or("", |at| &self.cells[self.ends[at]..self.ends[at + 1]])
+        self.field(column).map_or("", |field| self.cells.cell(row, field))
     }
 
-    pub fn column<'a>(&'a self, column: &'a str) -> impl Iterator<Item = &'a str> + Clone {
-        (0..if self.has(column) { self.len() } else { 0 }).map(move |row| self.cell(row, column))
-    }
-
-    pub fn line(&self, row: usize) -> usize {
-        self.lines[row]
-    }
-
-    pub fn fault(&self, row: usize, cause: impl Into<String>) -> Fault {
-        Fault::at(self.line(row), cause)
+    pub fn column(&self, column: &str) -> impl Iterator<Item = &str> + Clone {
+        self.field(column).into_iter().flat_map(|field| self.cells.column(field))
     }
 }

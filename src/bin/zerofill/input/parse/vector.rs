@@ -2,67 +2,130 @@
 
 use std::borrow::Cow;
 
-use super::names::Names;
+use super::cells::{Cells, counts};
+use super::header::Heading;
+use super::keys::{Cell, Keys};
 use super::numbers::{Marks, is_number, without_currency};
-use super::records::{Record, SEPARATORS};
-use super::sheet::{Cell, Sheet};
-use super::{Context, Fault};
+use super::records::SEPARATORS;
+use super::table::Table;
+use super::{Context, Fault, separator};
 use crate::text::quoted;
 
-/// The numbers, each on the line where it stood if there was one to a line, for the library's reader.
-/// `what` is the name of their column, and `len` the length that is wanted.
-pub fn parse(text: &str, what: &str, len: usize, context: &Context<'_>) -> Result<String, Fault> {
+/// The numbers in the order of the keys, each on the line where it stood if that can be, for the library's
+/// reader. `what` is the name of their column.
+pub fn parse(text: &str, what: &'static str, keys: Keys<'_>, context: &Context<'_>) -> Result<String, Fault> {
     let text = without_comments(text);
-    let (separator, cells) = match Sheet::new(&text, len, context)? {
-        Sheet { separator, mut rows, .. } if rows.len() == 1 && len > 1 => {
-            let Record { line, cells } = rows.remove(0);
-            let has_pandas_index = cells.len() == len + 1 && cells[0] == "0" && text.starts_with(',');
-            let has_label = has_pandas_index || (cells.len() > 1 && !is_number(&cells[0]));
-            (separator, cells.into_iter().skip(has_label.into()).map(|cell| (line, cell)).collect())
-        }
-        sheet => (sheet.separator, sheet.column(sheet.value_column(what, None, context)?)),
+    let mut table = table(Cells::new(&text, separator::of_vector(&text, keys.len, context)?, 1)?)?;
+    let cells = if table.cells.len() == 1 && keys.len > 1 {
+        of_row(&table, what, keys, context)?
+    } else {
+        of_column(&mut table, what, keys, context)?
     };
-    spelled(&cells, separator, what, context)
+    let cells: Vec<Cell<'_>> =
+        cells.into_iter().map(|(row, field)| (table.cells.line(row), table.cells.cell(row, field))).collect();
+    spelled(&cells, table.cells.separator, what, context)
 }
 
-/// As [`parse`], for a value for each name. They are matched by name if the table has a column of them.
-pub fn parse_named(text: &str, what: &str, names: &Names, context: &Context<'_>) -> Result<String, Fault> {
-    let stripped = without_comments(text);
-    let sheet =
-        Sheet::new(&stripped, usize::MAX, context).ok().filter(|sheet| sheet.rows.len() > 1 && sheet.width() > 1);
-    let Some(sheet) = sheet else {
-        (context.warn)(
-            "there is no column of names, so the values go to the vertices in the order of their first mention".into(),
-        );
-        return parse(text, what, names.len(), context);
-    };
+fn has_digit(cell: &str) -> bool {
+    cell.contains(|letter: char| letter.is_ascii_digit())
+}
 
-    // pandas may have put its own index before the names.
-    let is_named = |column: usize| sheet.column(column).iter().all(|cell| names.find(&cell.1).is_some());
-    let has_header = |&column: &usize| {
-        sheet.header.as_ref().is_none_or(|header| header.cells.get(column).is_some_and(|cell| !cell.is_empty()))
-    };
-    let labels = (0..sheet.width() - 1).filter(has_header).find(|&column| is_named(column)).unwrap_or(0);
+/// Its header is the row before the first with a number.
+fn table(cells: Cells) -> Result<Table, Fault> {
+    // A spreadsheet's error or a percentage is no header.
+    let is_value = |cell: &str| is_number(cell.trim_end_matches('%')) || (cell.starts_with('#') && cell.len() > 1);
+    let first = |is_data: &dyn Fn(&str) -> bool| cells.rows().find(|&row| cells.row(row).any(is_data));
+    let mut start = first(&is_value).or(first(&has_digit)).ok_or_else(|| Fault::new("there are no numbers in it"))?;
+    // pandas heads its columns with numbers, and its index with nothing.
+    start +=
+        usize::from(start + 1 < cells.len() && cells.cell(start, 0).is_empty() && !cells.cell(start + 1, 0).is_empty());
 
-    let mut cells = vec![None; names.len()];
-    let values = sheet.column(sheet.value_column(what, Some(labels), context)?);
-    for ((line, name), cell) in sheet.column(labels).into_iter().zip(values) {
-        let vertex = names
-            .find(&name)
-            .ok_or_else(|| Fault::at(line, format!("the vertex {} is not in the graph", quoted(&name))))?;
-        if cells[vertex].replace(cell).is_some() {
-            return Err(Fault::at(line, format!("the vertex {} is repeated", quoted(&name))));
+    let mut table = Table::new(cells);
+    if let Some(header) = start.checked_sub(1) {
+        table.take_header(header);
+        if table.cells.width() > table.headings.len() {
+            table.headings.insert(0, Heading::new(""));
         }
     }
-
-    let found = cells.into_iter().enumerate().map(|(vertex, cell)| {
-        cell.ok_or_else(|| Fault::new(format!("the vertex {} has no {what}", quoted(names.get(vertex)))))
-    });
-    spelled(&found.collect::<Result<Vec<_>, _>>()?, sheet.separator, what, context)
+    Ok(table)
 }
 
-fn spelled(cells: &[Cell<'_>], separator: Option<char>, what: &str, context: &Context<'_>) -> Result<String, Fault> {
-    let marks = Marks::new(cells.iter().map(|cell| &*cell.1), separator);
+/// The (row, field) of each value. The header has the keys, if there is one.
+fn of_row(table: &Table, what: &str, keys: Keys<'_>, context: &Context<'_>) -> Result<Vec<(usize, usize)>, Fault> {
+    let (cells, width) = (&table.cells, table.cells.width());
+    let has_index =
+        width == keys.len + 1 && cells.cell(0, 0) == "0" && !table.headings.is_empty() && table.heading_at(0).is_none();
+    let fields = usize::from(has_index || (width > 1 && !is_number(cells.cell(0, 0))))..width;
+
+    let headers = fields.clone().map(|field| table.heading_at(field).map_or("", |heading| &heading.text));
+    let has_keys = keys.names.is_some()
+        && width > 1
+        && headers.clone().all(|header| !header.is_empty())
+        && !counts(headers.clone(), 0);
+    let order = if has_keys {
+        keys.join(headers.map(|header| (cells.line(0), header)), what)?
+    } else {
+        keys.by_position(fields.len(), context)
+    };
+    Ok(order.into_iter().map(|place| (0, fields.start + place)).collect())
+}
+
+/// The (row, field) of each value.
+fn of_column(
+    table: &mut Table,
+    what: &'static str,
+    keys: Keys<'_>,
+    context: &Context<'_>,
+) -> Result<Vec<(usize, usize)>, Fault> {
+    table.find(&[what], context)?;
+    let key = keys.column(table, table.field(what), context);
+    let field = table.field(what).map_or_else(|| take_values(table, what, key, context), Ok)?;
+
+    let order = match key {
+        Some(key) => {
+            keys.join(table.cells.rows().map(|row| (table.cells.line(row), table.cells.cell(row, key))), what)?
+        }
+        None => keys.by_position(table.cells.len(), context),
+    };
+    Ok(order.into_iter().map(|row| (row, field)).collect())
+}
+
+/// The one column with numbers, beside the key and any index.
+fn take_values(
+    table: &mut Table,
+    what: &'static str,
+    key: Option<usize>,
+    context: &Context<'_>,
+) -> Result<usize, Fault> {
+    let cells = &table.cells;
+    let mut possible: Vec<usize> =
+        (0..cells.width()).filter(|&field| Some(field) != key && cells.column(field).any(has_digit)).collect();
+    while possible.len() > 1 && (cells.is_index(possible[0]) || Keys::are_headed(table, possible[0])) {
+        possible.remove(0);
+    }
+
+    let (numeric, others): (Vec<usize>, Vec<usize>) =
+        possible.iter().partition(|&&field| cells.column(field).any(is_number));
+    let field = match (&numeric[..], &others[..]) {
+        (&[field], _) | (&[], &[field]) => field,
+        ([], []) => cells.width() - 1,
+        _ => {
+            let cause = format!("the {what} could be in {}", table.names(possible));
+            return Err(cells.fault(0, format!("{cause}; --column {what}=HEADER picks one")));
+        }
+    };
+
+    if cells.width() > 1 {
+        table.take(what, field, context);
+    }
+    if !numeric.is_empty() && !others.is_empty() {
+        table.say_guess(&[what], &others, context);
+    }
+    Ok(field)
+}
+
+fn spelled(cells: &[Cell<'_>], separator: char, what: &str, context: &Context<'_>) -> Result<String, Fault> {
+    let marks = Marks::new(cells.iter().map(|cell| cell.1), separator);
     marks.doubt.iter().cloned().for_each(context.warn);
 
     let (mut text, mut next_line, mut currency) = (String::new(), 1, None);

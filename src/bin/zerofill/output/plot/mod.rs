@@ -3,6 +3,7 @@
 mod canvas;
 mod grid;
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -11,7 +12,8 @@ use zerofill::{BipartiteGraph, Hole, Permutation};
 
 use self::canvas::{Canvas, Colour, Rect};
 use self::grid::Grid;
-use crate::output::report::{count, grouped};
+use crate::output::report::count;
+use crate::text::grouped;
 
 /// Lengths in pixels.
 const PANEL: usize = 480;
@@ -45,7 +47,7 @@ impl Mark {
     fn legend(self, entries: usize) -> String {
         let name = match self {
             Self::Entry => "other entries",
-            Self::Kernel => "kernel entries",
+            Self::Kernel => "rest of the kernel",
             Self::Pivot => "zero-fill pivots",
             Self::Hole => "entries of a hole",
         };
@@ -102,25 +104,22 @@ impl Plot<'_> {
         let mut before = Grid::new(graph.nrows(), graph.ncols(), PANEL);
         let mut after = before.clone();
         let mut totals = [0; Mark::ALL.len()];
-        let mut add = |row: usize, col: usize, mark: Mark| {
-            before.add(row, col, mark);
-            after.add(new_row[row], new_col[col], mark);
-            totals[mark as usize] += 1;
-        };
-        for (row, col) in graph.entries() {
-            let mark = match self.pivots {
-                Some(pivots) if new_row[row].min(new_col[col]) >= pivots => Mark::Kernel,
-                Some(_) if new_row[row] == new_col[col] => Mark::Pivot,
-                _ => Mark::Entry,
-            };
-            add(row, col, mark);
-        }
-        if let Some(hole) = self.hole {
-            for (&row, (&col, &next)) in
-                hole.rows().iter().zip(hole.cols().iter().zip(hole.cols().iter().cycle().skip(1)))
-            {
-                add(row, col, Mark::Hole);
-                add(row, next, Mark::Hole);
+        let hole = self.hole.map_or((&[][..], &[][..]), |hole| (hole.rows(), hole.cols()));
+        let next_cols = hole.1.iter().zip(hole.1.iter().cycle().skip(1));
+        let in_hole: HashMap<usize, [usize; 2]> =
+            hole.0.iter().zip(next_cols).map(|(&row, (&col, &next))| (row, [col, next])).collect();
+        for row in 0..graph.nrows() {
+            let of_hole = in_hole.get(&row);
+            for col in graph.row(row) {
+                let mark = match self.pivots {
+                    _ if of_hole.is_some_and(|cols| cols.contains(&col)) => Mark::Hole,
+                    Some(pivots) if new_row[row].min(new_col[col]) >= pivots => Mark::Kernel,
+                    Some(_) if new_row[row] == new_col[col] => Mark::Pivot,
+                    _ => Mark::Entry,
+                };
+                before.add(row, col, mark);
+                after.add(new_row[row], new_col[col], mark);
+                totals[mark as usize] += 1;
             }
         }
 
