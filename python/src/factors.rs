@@ -5,12 +5,16 @@ use std::sync::{PoisonError, RwLock};
 use num_complex::{Complex32, Complex64};
 use numpy::{Element, IntoPyArray, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
-use zerofill::{Error, Lu, LuOptions, Reduction, Refactored, Scalar, System, Workspace};
+use zerofill::{Error, Lu, LuOptions, Permutation, Reduction, Refactored, Scalar, System, Workspace};
 
 use crate::arrays::{Indices, compressed, index_array, view, with_indices};
 use crate::errors::exception;
 use crate::signals::is_interrupted;
+
+/// About what factors hold for each row, beside their entries.
+const NUMBERS_PER_ROW: usize = 10;
 
 /// Declares `$name`, with a variant for each type that holds a `$holder` of it.
 macro_rules! of_each_type {
@@ -59,6 +63,12 @@ impl<T: Scalar> Shared<T> {
 }
 
 impl<T: Scalar + Element> Shared<T> {
+    fn copy(&self, py: Python<'_>) -> PyResult<Self> {
+        let entries = self.read(py, |lu| Ok(lu.factor_entries().unwrap_or(0) + NUMBERS_PER_ROW * lu.dim()))?;
+        Vec::<[T; 3]>::new().try_reserve_exact(entries).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
+        self.read(py, |lu| Ok(Self(RwLock::new(lu.clone()))))
+    }
+
     fn refactor(&self, values: &Bound<'_, PyAny>) -> PyResult<bool> {
         let (py, values) = (values.py(), values.extract::<PyReadonlyArray1<'_, T>>()?);
         let values = values.as_slice()?;
@@ -125,10 +135,16 @@ impl Factors {
         by_rows: bool,
         indices: Indices<'_>,
         values: Values<'_>,
-        threshold: f64,
+        pivoting: (f64, bool, bool),
         singular_check: bool,
     ) -> PyResult<Self> {
-        let options = LuOptions::new().threshold(threshold).singular_check(singular_check).interrupt(is_interrupted);
+        let (threshold, is_natural, keeps_diagonal) = pivoting;
+        let mut options = LuOptions::new().threshold(threshold).keep_diagonal(keeps_diagonal);
+        if is_natural {
+            options = options.order(Permutation::identity(n), Permutation::identity(n));
+        }
+        let options = options.singular_check(singular_check).interrupt(is_interrupted);
+
         Ok(Self(each!(Values into AnyLu, &values, |values| {
             let values = values.as_slice()?;
             let lu = with_indices!(&indices, |starts, members| {
@@ -136,6 +152,10 @@ impl Factors {
             });
             Shared(RwLock::new(lu.map_err(exception)?))
         })))
+    }
+
+    fn copy(&self, py: Python<'_>) -> PyResult<Self> {
+        Ok(Self(each!(AnyLu into AnyLu, &self.0, |lu| lu.copy(py)?)))
     }
 
     fn refactor(&self, values: &Bound<'_, PyAny>) -> PyResult<bool> {
@@ -172,6 +192,12 @@ impl Factors {
 
     fn entries(&self, py: Python<'_>) -> PyResult<Option<usize>> {
         each!(AnyLu, &self.0, |lu| lu.read(py, |lu| Ok(lu.factor_entries())))
+    }
+
+    fn counts(&self, py: Python<'_>) -> PyResult<(usize, usize, usize, f64)> {
+        each!(AnyLu, &self.0, |lu| {
+            lu.read(py, |lu| Ok((lu.zero_fill_pivots(), lu.dense_pivots(), lu.supernodal_pivots(), lu.threshold())))
+        })
     }
 
     fn condition_estimate(&self, py: Python<'_>) -> PyResult<f64> {

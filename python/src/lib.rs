@@ -6,6 +6,7 @@ mod covering;
 mod errors;
 mod factors;
 mod files;
+mod headers;
 mod patterns;
 mod signals;
 
@@ -23,6 +24,8 @@ mod _core {
     use crate::factors::{Factors, Reducer};
     #[pymodule_export]
     use crate::files::read;
+    #[pymodule_export]
+    use crate::headers::find_column;
     #[pymodule_export]
     use crate::patterns::Graph;
 

@@ -8,7 +8,6 @@ CLASSES = ("TestFactorized", "TestLinsolve", "TestSplu")
 SKIPPED = {
     "test_gssv_badinput": "calls SuperLU's own driver",
     "test_spilu_": "incomplete factors are SciPy's",
-    "test_natural_permc": "permc_spec has no effect",
     "test_lu_refcount": "SuperLU's permutations are views that keep their owner alive",
 }
 

@@ -20,6 +20,16 @@ def test_version_1_opens():
     assert_allclose(triplets.solve(np.array([8, 2j], np.complex64)), [1, 2])
 
 
+def test_version_2_opens():
+    natural, failed = pickle.loads((Path(__file__).parent / "pickles/version2.pickle").read_bytes())
+    assert_allclose(natural.U.toarray(), [[1e-3, 1], [0, -999]])
+
+    with pytest.raises(RuntimeError, match="no factors"):
+        failed.solve([1, 1])
+    failed.refactor(np.array([4.0, 2, 1, 1]))
+    assert_allclose(failed.solve([6, 4]), [1, 2])
+
+
 def test_a_pickle_holds_the_latest_values(system):
     A = system()
     lu = zerofill.splu(A)

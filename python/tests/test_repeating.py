@@ -1,6 +1,7 @@
 """New values on one pattern: `refactor`, `solve_batch` and `Solver`, also in threads and forked processes."""
 
 import multiprocessing
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -27,6 +28,24 @@ def test_values_come_in_the_order_of_the_first_matrix(system, rng, form):
         for given in scenario, with_values(A, scenario).tocsr():
             assert lu.refactor(given) is False
             assert_allclose(lu.solve(b), x)
+
+
+def test_values_in_an_order_that_is_not_certain_are_refused(system):
+    full, triplets = sp.csc_array(system(4).toarray() + 1), system().tocoo()
+    unsorted = sp.csc_array((full.data, np.tile([3, 2, 1, 0], 4), full.indptr))
+    factors = [zerofill.splu(A) for A in (unsorted, full.tobsr((2, 2)), full.toarray(), triplets)]
+    triplets.sum_duplicates()
+
+    for lu, values in zip(factors, [full.data] * 3 + [triplets.data], strict=True):
+        for own in lu, pickle.loads(pickle.dumps(lu)):
+            with pytest.raises(ValueError, match="pass the matrix itself"):
+                own.refactor(values)
+            with pytest.raises(ValueError, match="not certain"):
+                own.solve_batch([values], np.ones(lu.shape[0]))
+
+    bands = sp.dia_array(([[1.0, 1, 1], [4, 4, 4], [2, 2, 2]], [-1, 0, 1]), shape=(3, 3))
+    with pytest.raises(ValueError, match="not certain"):
+        zerofill.splu(bands).refactor(bands.data)
 
 
 def test_failed_scenarios_are_nan_and_named_in_one_warning(system):

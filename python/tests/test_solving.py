@@ -1,5 +1,7 @@
 """SciPy's three functions, against dense arithmetic."""
 
+import pickle
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -63,6 +65,69 @@ def test_a_nearly_singular_matrix_serves_an_eigensolver():
         assert np.isfinite(zerofill.spsolve(sp.csc_array([[1, 1], [1, 1 + 2**-52]]), [1, 2])).all()
 
 
+def laplacian(side):
+    step = sp.diags([-1.0, 1.0], [0, 1], shape=(side - 1, side))
+    return sp.csc_array(sp.kronsum(step.T @ step, step.T @ step))
+
+
+@pytest.mark.parametrize("side", [4, 5, 6, 7, 10, 31])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex128])
+def test_a_laplacian_is_factored_and_a_consistent_system_solved(rng, side, dtype):
+    A = laplacian(side).astype(dtype)
+    b, lu, solver = A @ rng.normal(size=side**2).astype(dtype), zerofill.splu(A), zerofill.Solver()
+    lu.refactor(3 * A)
+    with pytest.warns(LinAlgWarning):
+        found = [zerofill.spsolve(A, b), solver(A, b), 2 * solver(2 * A, b), 3 * lu.solve(b)]
+    for x in found:
+        assert_allclose(A @ x, b, atol=1e4 * np.finfo(dtype).eps)
+
+
+def test_a_few_dependent_lines_are_singular_in_a_matrix_of_any_size(system):
+    repeated = system().toarray()
+    repeated[7] = repeated[30]
+    for A in repeated, repeated.T, np.ones((20, 20)):
+        with pytest.raises(RuntimeError, match="exactly singular"):
+            zerofill.splu(A)
+
+
+@pytest.mark.parametrize("asked", [{"permc_spec": "natural"}, {"permc_spec": 0}, {"options": {"ColPerm": b"NATURAL"}}])
+def test_the_natural_order_with_no_pivoting_gives_a_cholesky_factor(asked):
+    A = laplacian(12) + sp.identity(144) / 100
+    lu = zerofill.splu(A, diag_pivot_thresh=0, **asked)
+    lu.refactor(A)
+    for own in lu, pickle.loads(pickle.dumps(lu)):
+        assert_allclose(own.L.toarray() * np.sqrt(own.U.diagonal()), np.linalg.cholesky(A.toarray()), atol=1e-13)
+
+
+def test_diagonal_pivots_give_the_inertia(rng):
+    A, eigenvalues = laplacian(12), np.linalg.eigvalsh(laplacian(12).toarray())
+    for shift in rng.uniform(0, 8, 5):
+        lu = zerofill.splu(A - shift * sp.identity(144), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        assert_array_equal(lu.perm_r, lu.perm_c)
+        assert (lu.U.diagonal() < 0).sum() == (eigenvalues < shift).sum()
+
+
+@pytest.mark.parametrize("kind", [sp.csc_array, sp.csc_matrix])
+@pytest.mark.parametrize("asked", [{"permc_spec": 3}, {"permc_spec": "mmd ata"}, {"diag_pivot_thresh": 5}])
+def test_what_scipy_takes_gives_its_classes(system, kind, asked):
+    A = kind(system())
+    ours, theirs = zerofill.splu(A, **asked), linalg.splu(A, **asked)
+    assert (type(ours.L), type(ours.U)) == (type(theirs.L), type(theirs.U))
+    assert_allclose(ours.solve(np.ones(40)), theirs.solve(np.ones(40)))
+
+
+def test_an_overflow_spoils_its_own_column_alone():
+    B = np.ones((2, 11))
+    B[0, 5] = 1e300
+    with pytest.warns(RuntimeWarning, match="NaN"):
+        X = zerofill.spsolve(sp.identity(2, format="csc") / 1e10, B)
+    assert_allclose(X, np.where(np.arange(11) == 5, np.nan, [[1e10], [1e10]]))
+
+
+def test_a_repeated_true_is_true():
+    assert_allclose(zerofill.spsolve(sp.coo_array((np.ones(3, bool), ([0, 0, 1], [0, 0, 1]))), [1, 1]), 1)
+
+
 def test_nan_spoils_its_own_column_alone(system):
     A, B = system(), np.ones((40, 2))
     B[3, 0] = np.nan
@@ -86,7 +151,7 @@ def test_bad_arguments_name_their_cause(system):
         zerofill.splu(A[:, :5])
     with pytest.raises(ValueError, match="dimension mismatch"):
         zerofill.spsolve(A, np.ones(3))
-    with pytest.raises(ValueError, match="diag_pivot_thresh"):
-        zerofill.splu(A, diag_pivot_thresh=2)
+    with pytest.raises(ValueError, match="permc_spec"):
+        zerofill.splu(A, permc_spec="METIS")
     with pytest.raises(TypeError, match="complex128"):
         zerofill.splu(A).solve(np.ones(40, complex))

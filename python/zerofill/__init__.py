@@ -1,8 +1,8 @@
 """Sparse LU for SciPy that is fastest where one pattern is solved many times.
 
-`spsolve`, `splu` and `factorized` stand in for those of `scipy.sparse.linalg`, and `Solver` is an
-`spsolve` that remembers the pattern. The rest gives the answers of the ``zerofill`` command, with
-indices that count from 0.
+`spsolve`, `splu` and `factorized` stand in for those of `scipy.sparse.linalg`, and `patch_scipy` puts
+them there for a whole program. `Solver` is an `spsolve` that remembers the pattern. The rest gives the
+answers of the ``zerofill`` command, with indices that count from 0.
 
 Examples
 --------
@@ -13,10 +13,12 @@ array([1., 2.])
 """
 
 from ._core import __version__ as __version__
-from ._covering import Cover, Domination, Obstruction, cover, dominate
+from ._covering import Cover, Obstruction, cover
+from ._domination import Domination, dominate
 from ._files import mmread
 from ._location import Location, locate
 from ._lu import LU, Solution, factorized, splu
+from ._patch import patch_scipy
 from ._patterns import Check, Hole, Kernel, Order, bisimplicial_edges, check, order
 from ._reduction import Reduction, reduce
 from ._spsolve import Solver, spsolve
@@ -42,6 +44,7 @@ __all__ = [
     "locate",
     "mmread",
     "order",
+    "patch_scipy",
     "reduce",
     "splu",
     "spsolve",

@@ -1,20 +1,23 @@
-"""Covering the rows of a 0/1 pattern, and dominating a graph."""
+"""Covering the rows of a 0/1 pattern, and what all covering results share."""
 
 import math
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._matrix import Array, Matrix, graph_of
-from ._patterns import Hole, Proven, pattern_of, require
+from ._matrix import Array, Matrix, dropped_zeros, graph_of
+from ._patterns import Proven, pattern_of, require
+from ._tables import Labels, by_label, incidence
 
 Progress: TypeAlias = Callable[[float, float], object]
+# One number for all, one for each, or a series or a mapping by label.
+Weights: TypeAlias = ArrayLike | Mapping[Any, float]
 Status: TypeAlias = Literal["optimal", "bounded", "infeasible"]
 
 # Results are exact decimals rounded to floats, and are checked in floats.
@@ -29,9 +32,9 @@ class Obstruction(NamedTuple):
     cols: Array
 
 
-def weights(given: ArrayLike, name: str, length: int, *, may_be_infinite: bool = False) -> Array:
+def weights(given: Weights, name: str, labels: Labels, length: int, *, may_be_infinite: bool = False) -> Array:
     """One number for all, or one for each."""
-    array = np.asarray(given)
+    array = np.asarray(by_label(given, name, labels, length))
     if array.dtype.kind not in "biufO":
         raise TypeError(f"the {name} must be real numbers, and not {array.dtype}")
     # A float32 stands for its own shortest digits, and not for those of its float64.
@@ -41,7 +44,8 @@ def weights(given: ArrayLike, name: str, length: int, *, may_be_infinite: bool =
 
     values = np.array(np.broadcast_to(array.ravel(), length))
     if len(bad := np.flatnonzero(~(values >= 0) | (np.isinf(values) & (not may_be_infinite)))):
-        raise ValueError(f"{name} {bad[0]} is {values[bad[0]]}: negative, or not a finite number")
+        label = bad[0] if labels is None else repr(labels[bad[0]])
+        raise ValueError(f"{name} {label} is {values[bad[0]]}: negative, or not a finite number")
     return values
 
 
@@ -59,6 +63,22 @@ def verdict(found: Mapping[str, Any], whole: bool, *, rounded: bool) -> dict[str
     return {"status": "optimal" if is_proven else found["status"], "exact": found["exact"], **numbers}
 
 
+class Bounded:
+    """A result with a status, a cost and a bound."""
+
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return (
+            0.0 if self.status == "optimal" else float(Decimal(repr(self.objective)) - Decimal(repr(self.lower_bound)))
+        )
+
+
 def check_cover(graph: _core.Graph, data: list[Array], solution: list[Array], objective: float | None) -> float:
     """Checks that (x, z, y) are feasible for (cost, demand, penalty) at that cost, and returns y's bound."""
     cost, bound = _core.verify_cover(graph, data, [np.array(vector, float) for vector in solution])
@@ -67,14 +87,17 @@ def check_cover(graph: _core.Graph, data: list[Array], solution: list[Array], ob
 
 
 @dataclass(frozen=True, eq=False)
-class Cover(Proven):
+class Cover(Proven, Bounded):
     """A cover and the prices that bound its cost, from `cover`.
 
     Attributes
     ----------
     status : {'optimal', 'bounded', 'infeasible'}
-    objective, lower_bound, whole_bound : float or None
-        The cost; what `y` proves that any cover costs; what any whole cover costs. None if infeasible.
+    objective, lower_bound, whole_bound, gap : float or None
+        The cost; what `y` proves that any cover costs; what any whole cover costs; the first less the second.
+        None if infeasible.
+    chosen : list
+        The labels of the columns that are taken, or else their indices.
     x, z, y : ndarray
         How often each column is taken, each row's demand that is left to its penalty, and each row's price.
     obstruction : Obstruction or None
@@ -93,13 +116,18 @@ class Cover(Proven):
     obstruction: Obstruction | None = field(repr=False)
     exact: bool = field(repr=False)
     _data: list[Array] = field(repr=False)
+    _labels: Labels = field(default=None, repr=False)
+
+    @property
+    def chosen(self) -> list[Hashable]:
+        return [col if self._labels is None else self._labels[col] for col in np.flatnonzero(self.x).tolist()]
 
     def verify(self, A: Matrix | None = None) -> bool:
         """Check the cover, its cost and the lower bound against `A`, by default the matrix that was covered.
 
         Returns True, or raises `ValueError` with what fails.
         """
-        graph, (cost, demand, penalty) = self._graph(A), self._data
+        graph, (cost, demand, penalty) = self._graph(None if A is None else incidence(A)[0]), self._data
         if self.obstruction is not None and self.obstruction.kind == "uncovered":
             require(pattern_of(graph)[self.obstruction.rows].nnz == 0, "a column covers an uncovered row")
             demand = np.where(np.isin(np.arange(len(demand)), self.obstruction.rows), 0, demand)
@@ -112,9 +140,9 @@ class Cover(Proven):
 
 def cover(
     A: Matrix,
-    cost: ArrayLike = 1,
-    demand: ArrayLike = 1,
-    penalty: ArrayLike | None = None,
+    cost: Weights = 1,
+    demand: Weights = 1,
+    penalty: Weights | None = None,
     *,
     effort: float = 1,
     whole: bool = False,
@@ -127,10 +155,12 @@ def cover(
 
     Parameters
     ----------
-    A : sparse matrix
-    cost, demand, penalty : number or array_like
+    A : sparse matrix, array or pandas.DataFrame
+        A frame is a grid in which NaN is no entry, or has the columns ``item`` and ``set``.
+    cost, demand, penalty : number, array_like, pandas.Series or mapping
         The cost of each column, how often each row must be covered, and the cost of each unit of its
-        demand that is not. With no penalty, or an infinite one, a row must be covered.
+        demand that is not. With no penalty, or an infinite one, a row must be covered. A series or
+        a mapping goes by its labels.
     effort : float
         Scales the search where no greedy order exists; 0 is the greedy pass alone.
     whole : bool
@@ -146,10 +176,11 @@ def cover(
     >>> zerofill.cover([[1, 1, 0], [0, 1, 1], [1, 0, 1]], whole=True)
     Cover(status='optimal', objective=2.0, lower_bound=1.5, whole_bound=2.0)
     """
-    graph = graph_of(A, keep_zeros)
+    matrix, items, sets = incidence(A)
+    graph = graph_of(matrix, keep_zeros)
     nrows, ncols = graph.shape()
-    penalties = weights(np.inf if penalty is None else penalty, "penalty", nrows, may_be_infinite=True)
-    data = [weights(cost, "cost", ncols), weights(demand, "demand", nrows), penalties]
+    penalties = weights(np.inf if penalty is None else penalty, "penalty", items, nrows, may_be_infinite=True)
+    data = [weights(cost, "cost", sets, ncols), weights(demand, "demand", items, nrows), penalties]
     if whole and (data[1] % 1).any():
         raise ValueError("whole=True needs whole demands; round them up")
 
@@ -161,121 +192,6 @@ def cover(
         **{name: found[name] for name in "xzy"},
         obstruction=found["obstruction"] and Obstruction(*found["obstruction"]),
         _data=data,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Domination(Proven):
-    """A set of vertices that every other has a neighbour in, from `dominate`.
-
-    Attributes
-    ----------
-    status : {'optimal', 'bounded'}
-    objective, lower_bound, whole_bound : float
-        The set's cost, and what any such set costs: by the prices, and by all that the search has proven.
-    strongly_chordal : bool
-    vertices : ndarray or list
-        Indices, or the nodes of a NetworkX graph.
-    hole : Hole or None
-        In the adjacency matrix plus the identity, if the graph is not strongly chordal.
-    exact : bool
-    """
-
-    status: Status
-    objective: float
-    lower_bound: float
-    whole_bound: float
-    strongly_chordal: bool
-    vertices: Array | list[Hashable] = field(repr=False)
-    hole: Hole | None = field(repr=False)
-    exact: bool = field(repr=False)
-    _nodes: dict[Hashable, int] | None = field(repr=False)
-    _cost: Array = field(repr=False)
-    _y: Array = field(repr=False)
-    _independent: bool = field(repr=False)
-
-    def verify(self, G: Matrix | None = None) -> bool:
-        """Check that the set dominates `G`, by default the graph that was solved, and its cost.
-
-        Returns True, or raises `ValueError` with what fails.
-        """
-        adjacency, n = pattern_of(self._graph(None if G is None else _adjacency(G)[0])), len(self._cost)
-        closed = graph_of(adjacency + sp.identity(adjacency.shape[0]), False)
-        chosen = self.vertices if self._nodes is None else [self._nodes[node] for node in self.vertices]
-        x = np.bincount(np.array(chosen, int), minlength=n)
-        check_cover(closed, [self._cost, np.ones(n), np.full(n, np.inf)], [x, np.zeros(n), self._y], self.objective)
-        require(not self._independent or x @ (pattern_of(closed) @ x) == len(chosen), "two vertices are neighbours")
-        return True
-
-
-def is_networkx(graph: object) -> bool:
-    """Refuses a directed graph."""
-    is_directed = getattr(graph, "is_directed", None)
-    if is_directed is not None and is_directed():
-        raise ValueError("the graph is directed; pass G.to_undirected() if each edge serves both ways")
-    return is_directed is not None
-
-
-def _adjacency(G: Any) -> tuple[Matrix, dict[Hashable, int] | None]:
-    if not is_networkx(G):
-        return G, None
-    nodes = {node: index for index, node in enumerate(G)}
-    ends = np.array([(nodes[a], nodes[b]) for a, b in G.edges()], int).reshape(-1, 2)
-    one_way = sp.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(nodes), len(nodes)))
-    return one_way + one_way.T, nodes
-
-
-def dominate(
-    G: Any,
-    cost: ArrayLike | Mapping[Hashable, float] | str = 1,
-    *,
-    independent: bool = False,
-    effort: float = 1,
-    whole: bool = False,
-    progress: Progress | None = None,
-    keep_zeros: bool = False,
-) -> Domination:
-    """Find a cheapest set of vertices that every other vertex has a neighbour in.
-
-    Parameters
-    ----------
-    G : sparse matrix or networkx.Graph
-        A symmetric adjacency matrix, whose diagonal is ignored, or an undirected graph.
-    cost : number, array_like, mapping or str
-        For a NetworkX graph also a cost by node, or the name of a node attribute.
-    independent : bool
-        Pick no two neighbours.
-    effort, whole, progress, keep_zeros
-        As for `cover`.
-
-    Examples
-    --------
-    >>> import zerofill
-    >>> zerofill.dominate([[0, 1, 0], [1, 0, 1], [0, 1, 0]], cost=[1, 3, 1]).vertices.tolist()
-    [0, 2]
-    """
-    adjacency, nodes = _adjacency(G)
-    graph = graph_of(adjacency, keep_zeros)
-    try:
-        if isinstance(cost, str) and nodes is not None:
-            cost = [G.nodes[node][cost] for node in nodes]
-        elif isinstance(cost, Mapping):
-            cost = [cost[node] for node in nodes or range(graph.shape()[0])]
-    except KeyError as error:
-        raise ValueError(f"a node has no cost: {error} is missing") from None
-    costs = weights(cost, "cost", graph.shape()[0])
-
-    found = _core.dominate(graph, costs, independent, (effort, progress))
-    chosen, names = np.flatnonzero(found["x"]), list(nodes or ())
-    return Domination(
-        pattern_of(graph),
-        keep_zeros,
-        **verdict(found, whole, rounded=True),
-        strongly_chordal=not found["hole"],
-        vertices=chosen if nodes is None else [names[vertex] for vertex in chosen],
-        hole=found["hole"] and Hole(*found["hole"]),
-        _nodes=nodes,
-        _cost=costs,
-        _y=found["y"],
-        _independent=independent,
+        _labels=sets,
+        dropped_zeros=dropped_zeros(matrix, keep_zeros),
     )

@@ -1,58 +1,120 @@
 """The crate's factors under SciPy's rules: a nearly singular matrix is factored, and NaN gives NaN."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from . import _core
 from ._matrix import Array, Compressed
+from ._pivoting import Pivoting
 
-DEFAULT_THRESHOLD = 0.01
 # A matrix that is singular in exact arithmetic measures about eps squared from singular, and one that is
 # only rounded to singular about eps. This power of eps lies between them.
 EXACTLY_SINGULAR = 1.5
+# A dependence among at most this many rows, or columns, is a fault of the model and no null space.
+FEW = 8
+# By how many eps the positive entries are moved, in turn, to be rid of a pivot of exactly zero.
+NUDGES = (2, 6)
+# The values of the right-hand sides that are solved in one call, which copies them.
+CHUNK = 1 << 21
 
 
 @dataclass(frozen=True, eq=False)
 class Factored:
-    """Factors, and whether their matrix is singular to working precision."""
+    """Factors, and whether they refuse new values that are singular to working precision."""
 
     core: _core.Factors
-    nearly_singular: bool
+    is_checked: bool
+    rows: int
+    dtype: np.dtype[Any]
 
     @staticmethod
-    def of(matrix: Compressed, threshold: float) -> "Factored":
-        """Raises `_core.Singular` only for a matrix that is exactly singular."""
-        arguments = matrix.shape[0], matrix.by_rows, matrix.structure, matrix.data, threshold
+    def of(matrix: Compressed, pivoting: Pivoting) -> "Factored":
+        """Raises `_core.Singular` only if a few lines depend on each other exactly, or no pivot but zero is left."""
+
+        def factor(values: Array, is_checked: bool) -> Factored:
+            core = _core.Factors(matrix.shape[0], matrix.by_rows, matrix.structure, values, pivoting, is_checked)
+            return Factored(core, is_checked, matrix.shape[0], values.dtype)
+
         try:
-            return Factored(_core.Factors(*arguments, True), False)
+            return factor(matrix.data, True)
         except _core.Singular as error:
             verdict = error
-        core = _core.Factors(*arguments, False)
-        if core.distance_to_singular() <= float(np.finfo(matrix.data.dtype).eps) ** EXACTLY_SINGULAR:
-            raise verdict
-        return Factored(core, True)
 
-    def renewed(self, matrix: Compressed, threshold: float) -> tuple["Factored", bool]:
-        """The factors of new values on the same pattern, and whether they took a search."""
-        if not self.nearly_singular:
-            try:
-                return self, self.core.refactor(matrix.data)
-            except _core.Singular:
-                pass
-        return Factored.of(matrix, threshold), True
+        # Whether the last pivot of a Laplacian is zero or rounding error is chance, and must not decide.
+        for values in _nudged(matrix.data):
+            with suppress(_core.Singular):
+                factored = factor(values, False)
+                if factored._is_outright(values is not matrix.data):
+                    break
+                return factored
+        raise verdict
 
-    def solve(self, x: Array, trans: str = "N", refine: bool = True) -> Array:
-        """Overwrites `x`, which is in Fortran order. A column that is not finite becomes NaN, as in SciPy."""
-        try:
-            self.core.solve(x.reshape(-1, order="F"), trans, refine)
-        except _core.NotFinite:
-            columns = x.reshape(len(x), -1, order="F")
-            finite = np.isfinite(columns).all(axis=0)
-            columns[:, finite] = self.solve(np.asfortranarray(columns[:, finite]), trans, refine)
-            columns[:, ~finite] = np.nan
-        except _core.Unsolved as error:
-            warnings.warn(f"the solution is NaN: {error}", RuntimeWarning, stacklevel=3)
-            x.fill(np.nan)
+    def renewed(self, matrix: Compressed, pivoting: Pivoting) -> tuple["Factored", bool]:
+        """The factors of new values on the same pattern, and whether they took a search. These are used up."""
+        with suppress(_core.Singular):
+            searched = self.core.refactor(matrix.data)
+            if self.is_checked:
+                return self, searched
+            if not (renewed := replace(self))._is_outright(False):
+                return renewed, searched
+        return Factored.of(matrix, pivoting), True
+
+    def copy(self) -> "Factored":
+        return replace(self, core=self.core.copy())
+
+    @cached_property
+    def _distance(self) -> float:
+        return self.core.distance_to_singular()
+
+    @property
+    def nearly_singular(self) -> bool:
+        return not self.is_checked and self._distance <= NUDGES[-1] * float(np.finfo(self.dtype).eps)
+
+    def _is_outright(self, had_zero_pivot: bool) -> bool:
+        eps = float(np.finfo(self.dtype).eps)
+        if not had_zero_pivot and self._distance > eps**EXACTLY_SINGULAR:
+            return False
+
+        def is_narrow(trans: str) -> bool:
+            arbitrary = np.sin(np.arange(1.0, self.rows + 1) ** 2).astype(self.dtype)
+            sizes = abs(self.solve(arbitrary, trans, False, quiet=True))
+            return bool(np.count_nonzero(sizes > eps**0.5 * sizes.max()) <= FEW)
+
+        return is_narrow("N") or is_narrow("T")
+
+    def solve(self, x: Array, trans: str = "N", refine: bool = True, *, quiet: bool = False) -> Array:
+        """Overwrites `x`, which is in Fortran order. A column that has no finite solution becomes NaN."""
+        columns, faults = x.reshape(len(x), -1, order="F") if x.size else x[:0].reshape(0, 0), []
+        step = 4 * max(1, CHUNK // 4 // max(1, len(x)))
+        for start in range(0, columns.shape[1], step):
+            faults += self._solve_apart(columns[:, start : start + step], trans, refine)
+        if faults and not quiet:
+            warnings.warn(f"the solution is NaN: {faults[0]}", RuntimeWarning, stacklevel=3)
         return x
+
+    def _solve_apart(self, columns: Array, trans: str, refine: bool) -> list[Exception]:
+        """Halves the columns until one that fails is alone."""
+        is_alone = columns.shape[1] == 1
+        given = columns if is_alone else columns.copy(order="F")
+        try:
+            self.core.solve(columns.reshape(-1, order="F"), trans, refine)
+        except (_core.NotFinite, _core.Unsolved) as error:
+            columns[...] = np.nan if is_alone else given
+            if is_alone:
+                return [error] if isinstance(error, _core.Unsolved) else []
+            halves = np.split(columns, [columns.shape[1] // 2], axis=1)
+            return [fault for half in halves for fault in self._solve_apart(half, trans, refine)]
+        return []
+
+
+def _nudged(values: Array) -> Iterator[Array]:
+    """The values, and then others that keep their symmetry and make a Laplacian definite."""
+    yield values
+    for steps in NUDGES:
+        yield np.where(values.real > 0, values * (1 + steps * np.finfo(values.dtype).eps), values).astype(values.dtype)

@@ -1,11 +1,11 @@
 """The factorization: SciPy's `splu` and `factorized`, and what the object can do beyond SuperLU's."""
 
-import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,16 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
-from ._factored import DEFAULT_THRESHOLD, Factored
+from ._factored import Factored
 from ._matrix import Array, Compressed, Matrix, embed, floating, narrowed, plain, square
+from ._pivoting import DEFAULT_THRESHOLD, Pivoting, asked
+from ._superlu import factor_class
+from ._values import ValueOrder, is_sorted, refusal
 
 # Up to this many rows fill costs next to nothing, and `splu` spends it on factors that are as exact as SciPy's.
 SMALL_ROWS, SMALL_THRESHOLD = 64, 0.5
-PICKLE_VERSION = 1
-COLUMN_ORDERS = ("NATURAL", "MMD_ATA", "MMD_AT_PLUS_A", "COLAMD")
+# Version 1 has only the threshold of the pivoting, and no doubt about the order of values.
+PICKLE_VERSION = 2
 
 
 class NotFiniteError(ValueError, RuntimeError):
@@ -60,22 +63,39 @@ class LU:
     dtype : numpy.dtype
     nnz : int
         The entries stored, with L's diagonal of ones counted, as SuperLU counts them.
-    L, U : scipy.sparse.csc_array
+    L, U : sparse matrix
+        In CSC format, of the class that this version of SciPy gives.
     perm_r, perm_c : ndarray
         With the two factors, ``Pr @ A @ Pc == L @ U``, as for `scipy.sparse.linalg.SuperLU`.
+    factor_entries, zero_fill_pivots, dense_pivots, supernodal_pivots, threshold
+        As in the JSON of ``zerofill solve``.
     """
+
+    # Whether it stands in for SciPy's in a program that does not know of it.
+    _is_stand_in = False
+    _factored: Factored | None
 
     def __init__(self, A: Matrix, threshold: float | None = None) -> None:
         matrix = square(A)
-        if threshold is None:
-            threshold = SMALL_THRESHOLD if matrix.shape[0] <= SMALL_ROWS else DEFAULT_THRESHOLD
-        self._start(matrix.astype(floating(matrix.data.dtype)).copy(), threshold)
+        self._start(A, matrix, pivoting_for(matrix, None, None, None) if threshold is None else Pivoting(threshold))
 
-    def _start(self, matrix: Compressed, threshold: float) -> None:
-        self._matrix, self._threshold, self._lock = matrix, threshold, threading.Lock()
-        self._parts: tuple[Matrix, Matrix, Array, Array] | None = None
+    def _start(
+        self,
+        A: Matrix,
+        matrix: Compressed,
+        pivoting: Pivoting,
+        factor: Callable[[Compressed, Pivoting, object], Factored] | None = None,
+    ) -> None:
+        own = matrix.astype(floating(matrix.data.dtype)).copy()
+        self._hold(own, pivoting, ValueOrder.of(A), isinstance(A, sp.spmatrix))
         with _as_in_scipy():
-            self._factored: Factored | None = Factored.of(matrix, threshold)
+            self._factored = Factored.of(own, pivoting) if factor is None else factor(own, pivoting, self)
+
+    def _hold(self, matrix: Compressed, pivoting: Pivoting, order: ValueOrder, is_matrix: bool) -> None:
+        self._matrix, self._pivoting, self._order, self._is_matrix = matrix, pivoting, order, is_matrix
+        self._lock = threading.Lock()
+        self._parts: tuple[Matrix, Matrix, Array, Array] | None = None
+        self._factored = None
 
     @property
     def _current(self) -> Factored:
@@ -93,13 +113,34 @@ class LU:
 
     @property
     def nnz(self) -> int:
-        return self._current.core.entries() + self.shape[0]
+        return self.factor_entries + self.shape[0]
+
+    @property
+    def factor_entries(self) -> int:
+        return self._current.core.entries()
+
+    @property
+    def zero_fill_pivots(self) -> int:
+        return self._current.core.counts()[0]
+
+    @property
+    def dense_pivots(self) -> int:
+        return self._current.core.counts()[1]
+
+    @property
+    def supernodal_pivots(self) -> int:
+        return self._current.core.counts()[2]
+
+    @property
+    def threshold(self) -> float:
+        return self._current.core.counts()[3]
 
     def _copied_out(self) -> tuple[Matrix, Matrix, Array, Array]:
         with self._lock:
             if self._parts is None:
                 lower, upper, rows, cols = self._current.core.parts()
-                factors = [sp.csc_array(narrowed(arrays), shape=self.shape) for arrays in (lower, upper)]
+                kind = factor_class(self._is_matrix)
+                factors = [kind(narrowed(arrays), shape=self.shape) for arrays in (lower, upper)]
                 self._parts = factors[0], factors[1], rows.astype(np.intc), cols.astype(np.intc)
             return self._parts
 
@@ -135,7 +176,7 @@ class LU:
             raise ValueError(f"b is of incompatible size: it has shape {b.shape}, and the matrix {self.shape}")
         return np.array(b, self.dtype, order="F"), trans.upper()
 
-    def solve(self, rhs: ArrayLike, trans: str = "N", *, refine: bool = True) -> Array:
+    def solve(self, rhs: ArrayLike, trans: str = "N", *, refine: bool | None = None) -> Array:
         """Solve for one right-hand side, or for one in each column.
 
         Parameters
@@ -143,14 +184,14 @@ class LU:
         rhs : array_like, shape (n,) or (n, k)
         trans : {'N', 'T', 'H'}
             Solve with A, its transpose or its conjugate transpose.
-        refine : bool
+        refine : bool, optional
             Refine to a backward error near eps. Without it a solve is about four times as fast, and
-            within about 1e-12.
+            within about 1e-12. It is the default, but for factors from `patch_scipy`.
 
         Returns
         -------
         ndarray
-            Of the shape of `rhs`. A column that is not finite gives NaN.
+            Of the shape of `rhs`. A column that is not finite, or overflows, gives NaN.
 
         Examples
         --------
@@ -158,7 +199,8 @@ class LU:
         >>> zerofill.splu([[4.0, 1.0], [2.0, 1.0]]).solve([8.0, 3.0], trans="T")
         array([1., 2.])
         """
-        return self._current.solve(*self._copy_rhs(rhs, trans), refine)
+        refines = not self._is_stand_in if refine is None else refine
+        return self._current.solve(*self._copy_rhs(rhs, trans), refines, quiet=self._is_stand_in)
 
     def solve_with_errors(self, rhs: ArrayLike, trans: str = "N") -> Solution:
         """As `solve`, with the backward and forward errors, for about six more solves.
@@ -172,8 +214,14 @@ class LU:
         x, trans = self._copy_rhs(rhs, trans)
         return Solution(x, *self._current.core.solve_with_errors(x.reshape(-1, order="F"), trans))
 
+    @cached_property
+    def _is_sorted(self) -> bool:
+        return is_sorted(self._matrix)
+
     def _values(self, given: ArrayLike, ndim: int) -> Array:
         """From the order of ``A.data`` to that of the factored arrays."""
+        if doubt := self._order.current_doubt() if self._is_sorted else "the first matrix was not sorted":
+            raise refusal(doubt)
         values, nnz = self._cast(given, "the values"), len(self._matrix.data)
         if values.ndim != ndim or values.shape[-1] != nnz:
             raise ValueError(f"the values have shape {values.shape}, and must be {('(k, ', '(')[ndim == 1]}{nnz})")
@@ -186,7 +234,7 @@ class LU:
         ----------
         A : sparse matrix or 1-D array
             A matrix with no entry outside the first one's pattern, or its values in the order of the first
-            one's ``data`` (for a format without such an array, of ``tocoo().data``).
+            one's ``data``. That one must have been sorted CSC or CSR, or COO that SciPy has not sorted since.
 
         Returns
         -------
@@ -197,6 +245,8 @@ class LU:
         ------
         RuntimeError
             If the matrix is exactly singular. There are then no factors until a later call succeeds.
+        ValueError
+            If the order of the values is not certain.
 
         Examples
         --------
@@ -208,7 +258,7 @@ class LU:
         >>> lu.solve([12.0, 8.0])
         array([1., 2.])
         """
-        if sp.issparse(A) or np.ndim(A) == 2:
+        if sp.issparse(A) or (np.ndim(A) == 2 and self._order.doubt != ValueOrder.OF_DIAGONALS):
             matrix = square(A)
             values = embed(matrix, self._matrix) if matrix.shape == self.shape else None
             if values is None:
@@ -222,9 +272,9 @@ class LU:
             self._matrix = replace(self._matrix, data=np.array(values, self.dtype))
             try:
                 if old is None:
-                    self._factored, searched = Factored.of(self._matrix, self._threshold), True
+                    self._factored, searched = Factored.of(self._matrix, self._pivoting), True
                 else:
-                    self._factored, searched = old.renewed(self._matrix, self._threshold)
+                    self._factored, searched = old.renewed(self._matrix, self._pivoting)
             except BaseException:
                 self._factored = None
                 raise
@@ -271,11 +321,11 @@ class LU:
 
     def _checking(self) -> _core.Factors:
         """Factors on this pattern that refuse a singular scenario, which those of a nearly singular matrix do not."""
-        if not self._current.nearly_singular:
+        if self._current.is_checked:
             return self._current.core
         data = self._matrix.data
         generic = (data + (data == 0)) * np.random.default_rng(0).uniform(1, 2, len(data))
-        return Factored.of(replace(self._matrix, data=plain(generic, self.dtype)), self._threshold).core
+        return Factored.of(replace(self._matrix, data=plain(generic, self.dtype)), self._pivoting).core
 
     def slogdet(self) -> tuple[Any, float]:
         """The determinant's sign and the logarithm of its modulus, as `numpy.linalg.slogdet` gives them.
@@ -310,14 +360,21 @@ class LU:
         matrix = self._matrix
         arrays = {name: getattr(matrix, name) for name in ("indptr", "indices", "data", "triplets")}
         packed = {name: (array.dtype.str, array.tobytes()) for name, array in arrays.items() if array is not None}
-        options = {"n": int(self.shape[0]), "by_rows": matrix.by_rows, "threshold": self._threshold}
-        return {"version": PICKLE_VERSION, "arrays": packed, **options}
+        options = {"n": int(self.shape[0]), "by_rows": matrix.by_rows, **self._pivoting._asdict()}
+        form = {"doubt": self._order.current_doubt(), "is_matrix": self._is_matrix}
+        return {"version": PICKLE_VERSION, "arrays": packed, **options, **form}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        check_pickle_version(state)
+        check_pickle_version(state, PICKLE_VERSION)
         stored = {name: np.frombuffer(content, dtype) for name, (dtype, content) in state["arrays"].items()}
         arrays = {name: array.astype(array.dtype.newbyteorder("=")) for name, array in stored.items()}
-        self._start(Compressed((state["n"], state["n"]), state["by_rows"], **arrays), state["threshold"])
+        matrix = Compressed((state["n"], state["n"]), state["by_rows"], **arrays)
+        pivoting = Pivoting(**{name: state[name] for name in Pivoting._fields if name in state})
+        self._hold(matrix, pivoting, ValueOrder(state.get("doubt")), state.get("is_matrix", False))
+
+        # One that was stored after a failed refactorization has no factors, as it had none then.
+        with suppress(_core.Singular, _core.NotFinite, _core.Unsolved):
+            self._factored = Factored.of(matrix, pivoting)
 
 
 @contextmanager
@@ -330,19 +387,22 @@ def _as_in_scipy() -> Iterator[None]:
         raise NotFiniteError(str(error)) from None
 
 
-def check_pickle_version(state: Mapping[str, Any]) -> None:
-    if state.get("version") != PICKLE_VERSION:
+def check_pickle_version(state: Mapping[str, Any], latest: int) -> None:
+    if state.get("version") not in range(1, latest + 1):
         raise ValueError(f"this pickle has version {state.get('version')}; upgrade zerofill to read it")
 
 
-def check_column_order(permc_spec: str | None) -> None:
-    if permc_spec is not None and str(permc_spec).upper() not in COLUMN_ORDERS:
-        raise ValueError(f"permc_spec is {permc_spec!r}, and must be one of {COLUMN_ORDERS}")
+def pivoting_for(
+    matrix: Compressed, permc_spec: object, threshold: float | None, options: Mapping[str, Any] | None
+) -> Pivoting:
+    return asked(
+        permc_spec, threshold, options, SMALL_THRESHOLD if matrix.shape[0] <= SMALL_ROWS else DEFAULT_THRESHOLD
+    )
 
 
 def splu(
     A: Matrix,
-    permc_spec: str | None = None,
+    permc_spec: str | int | None = None,
     diag_pivot_thresh: float | None = None,
     relax: int | None = None,
     panel_size: int | None = None,
@@ -354,11 +414,13 @@ def splu(
     ----------
     A : sparse matrix
         In any format. Its pattern is what it stores, zeros included.
+    permc_spec : str or int, optional
+        "NATURAL" keeps the columns in their order. SuperLU's other orders all give our own.
     diag_pivot_thresh : float, optional
         The least share of its column's largest entry that a pivot may have: 1 is partial pivoting, and
-        the default is 0.01, or 0.5 up to 64 rows. At 0 pivots are judged by their growth alone.
-    permc_spec, relax, panel_size, options
-        These tune SuperLU and have no effect, but for ``options["DiagPivotThresh"]``.
+        the default is 0.01, or 0.5 up to 64 rows. At 0 the pivots stay on the diagonal, unless one is zero.
+    relax, panel_size, options
+        These tune SuperLU and have no effect, but for the options "ColPerm" and "DiagPivotThresh".
 
     Returns
     -------
@@ -367,7 +429,7 @@ def splu(
     Raises
     ------
     RuntimeError
-        If the matrix is exactly singular. A nearly singular one is factored.
+        If the matrix is exactly singular. A nearly singular one is factored, and so is a Laplacian.
 
     Examples
     --------
@@ -375,11 +437,9 @@ def splu(
     >>> zerofill.splu(sp.csc_array([[4.0, 1.0], [2.0, 1.0]]))
     <zerofill.LU of a 2 x 2 float64 matrix: 6 entries>
     """
-    check_column_order(permc_spec)
-    given = (options or {}).get("DiagPivotThresh", diag_pivot_thresh)
-    if given is not None and not 0 <= float(given) <= 1:
-        raise ValueError(f"diag_pivot_thresh is {given}, and must lie between 0 and 1")
-    return LU(A, None if given is None else max(float(given), sys.float_info.min))
+    matrix, lu = square(A), LU.__new__(LU)
+    lu._start(A, matrix, pivoting_for(matrix, permc_spec, diag_pivot_thresh, options))
+    return lu
 
 
 def factorized(A: Matrix) -> Callable[..., Array]:

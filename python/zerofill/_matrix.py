@@ -126,6 +126,11 @@ def square(matrix: Matrix) -> Compressed:
     compressed = compress(matrix)
     if compressed.shape[0] != compressed.shape[1]:
         raise ValueError(f"matrix must be square (has shape {compressed.shape}): can only factor square matrices")
+    if compressed.data.dtype == bool:
+        # True plus True is True.
+        summed = compressed.to_scipy()
+        summed.sum_duplicates()
+        return compressed if summed.nnz == len(compressed.data) else compress(summed)
     return compressed
 
 
@@ -157,6 +162,10 @@ def graph_of(matrix: Matrix, keep_zeros: bool) -> _core.Graph:
         summed.eliminate_zeros()
         compressed = compress(summed)
     return _core.Graph(compressed.shape, compressed.by_rows, compressed.structure)
+
+
+def dropped_zeros(matrix: Matrix, keep_zeros: bool) -> int:
+    return 0 if keep_zeros or not sp.issparse(matrix) else int(np.count_nonzero(compress(matrix).data == 0))
 
 
 def narrowed(arrays: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import scipy.sparse as sp
 
 from . import _core
-from ._matrix import Array, Matrix, graph_of
+from ._matrix import Array, Matrix, dropped_zeros, graph_of
 
 
 class Hole(NamedTuple):
@@ -39,6 +39,19 @@ class Proven:
 
     _pattern: Matrix = field(repr=False)
     _keep_zeros: bool = field(repr=False)
+    dropped_zeros: int = field(default=0, repr=False, kw_only=True)
+
+    @property
+    def rows(self) -> int:
+        return int(self._pattern.shape[0])
+
+    @property
+    def cols(self) -> int:
+        return int(self._pattern.shape[1])
+
+    @property
+    def entries(self) -> int:
+        return int(self._pattern.nnz)
 
     def _graph(self, A: Matrix | None) -> _core.Graph:
         return graph_of(self._pattern, True) if A is None else graph_of(A, self._keep_zeros)
@@ -139,7 +152,17 @@ def order(A: Matrix, *, keep_zeros: bool = False) -> Order:
     taken, hole = len(pivots) // 2, Hole(*found) if found else None
     kernel = Kernel(len(rows) - taken, len(cols) - taken, entries)
     return Order(
-        pattern_of(graph), keep_zeros, pivots.reshape(-1, 2), not entries, rows, cols, rank, kernel, not hole, hole
+        pattern_of(graph),
+        keep_zeros,
+        pivots.reshape(-1, 2),
+        not entries,
+        rows,
+        cols,
+        rank,
+        kernel,
+        not hole,
+        hole,
+        dropped_zeros=dropped_zeros(A, keep_zeros),
     )
 
 
@@ -154,7 +177,16 @@ def check(A: Matrix, *, keep_zeros: bool = False) -> Check:
     """
     graph = graph_of(A, keep_zeros)
     rows, cols, as_given, found = graph.check()
-    return Check(pattern_of(graph), keep_zeros, not found, Hole(*found) if found else None, rows, cols, as_given)
+    return Check(
+        pattern_of(graph),
+        keep_zeros,
+        not found,
+        Hole(*found) if found else None,
+        rows,
+        cols,
+        as_given,
+        dropped_zeros=dropped_zeros(A, keep_zeros),
+    )
 
 
 def bisimplicial_edges(A: Matrix, *, keep_zeros: bool = False) -> Array:

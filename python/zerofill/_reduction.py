@@ -7,9 +7,9 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._factored import DEFAULT_THRESHOLD
 from ._matrix import Array, Matrix, compress, floating, graph_of, narrowed, plain, square
-from ._patterns import require
+from ._patterns import Kernel, require
+from ._pivoting import DEFAULT_THRESHOLD
 
 
 class Reduction:
@@ -22,6 +22,9 @@ class Reduction:
     pivots : ndarray, shape (k, 2)
     rows, cols : ndarray
         The equations and the unknowns that are left.
+    zero_fill_pivots : int
+    reduced : Kernel
+        The size of `matrix`.
     """
 
     def __init__(self, A: Matrix, threshold: float, keep_zeros: bool) -> None:
@@ -37,6 +40,14 @@ class Reduction:
         arrays, pivots, self.rows, self.cols = self._core.parts()
         self.pivots: Array = pivots.reshape(-1, 2)
         self.matrix: Matrix = sp.csr_array(narrowed(arrays), shape=(len(self.rows), len(self.cols)))
+
+    @property
+    def zero_fill_pivots(self) -> int:
+        return len(self.pivots)
+
+    @property
+    def reduced(self) -> Kernel:
+        return Kernel(len(self.rows), len(self.cols), self.matrix.nnz)
 
     def _by_columns(self, job: Callable[..., Array], length: int, *given: ArrayLike) -> Array:
         arrays, dtype = [np.asarray(array) for array in given], self.matrix.dtype

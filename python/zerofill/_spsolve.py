@@ -12,9 +12,10 @@ from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
-from ._factored import DEFAULT_THRESHOLD, Factored
-from ._lu import PICKLE_VERSION, check_column_order, check_pickle_version
+from ._factored import Factored
+from ._lu import check_pickle_version
 from ._matrix import Array, Compressed, Matrix, compress, embed, floating, square
+from ._pivoting import DEFAULT_THRESHOLD, Pivoting, is_natural
 
 # A pattern with up to this many times a matrix's entries still serves it. More saves searches, and
 # factors more zeros.
@@ -23,9 +24,10 @@ MOST_PADDING = 1.5
 FLICKER_THRESHOLD = 0.5
 # The values of a sparse right-hand side that are made dense at a time.
 CHUNK = 1 << 22
+PICKLE_VERSION = 1
 
 
-def spsolve(A: Matrix, b: Matrix, permc_spec: str | None = None, use_umfpack: bool = True) -> Matrix:
+def spsolve(A: Matrix, b: Matrix, permc_spec: str | int | None = None, use_umfpack: bool = True) -> Matrix:
     """Solve ``A @ x = b``, as `scipy.sparse.linalg.spsolve` does, with iterative refinement.
 
     Parameters
@@ -46,7 +48,8 @@ def spsolve(A: Matrix, b: Matrix, permc_spec: str | None = None, use_umfpack: bo
     MatrixRankWarning
         If `A` is exactly singular or not finite. The solution is then NaN.
     LinAlgWarning
-        If `A` is singular to working precision. The solution is returned, and may have no correct digit.
+        If `A` is singular to working precision, as a Laplacian is. The solution is returned: one of many if `b`
+        is consistent, and otherwise huge.
 
     Examples
     --------
@@ -54,8 +57,8 @@ def spsolve(A: Matrix, b: Matrix, permc_spec: str | None = None, use_umfpack: bo
     >>> zerofill.spsolve(sp.csr_array([[4, 1], [2, 1]]), [6, 4])
     array([1., 2.])
     """
-    check_column_order(permc_spec)
-    return _solve(A, b, lambda matrix: Factored.of(matrix, DEFAULT_THRESHOLD), refine=True)
+    is_natural(permc_spec)
+    return solve_with(A, b, lambda matrix: Factored.of(matrix, Pivoting()), refine=True)
 
 
 class Solver:
@@ -88,11 +91,11 @@ class Solver:
         self._refine, self._lock = refine, threading.Lock()
         self._known: tuple[Compressed, Factored, float] | None = None
 
-    def __call__(self, A: Matrix, b: Matrix, permc_spec: str | None = None, use_umfpack: bool = True) -> Matrix:
+    def __call__(self, A: Matrix, b: Matrix, permc_spec: str | int | None = None, use_umfpack: bool = True) -> Matrix:
         """Solve ``A @ x = b``, with the arguments, results and warnings of `spsolve`."""
-        check_column_order(permc_spec)
+        is_natural(permc_spec)
         with self._lock:
-            return _solve(A, b, self._factor, self._refine)
+            return solve_with(A, b, self._factor, self._refine)
 
     def _factor(self, matrix: Compressed) -> Factored:
         if self._known is None or not _is_like(matrix, self._known[0]):
@@ -105,7 +108,7 @@ class Solver:
             return self._search(widened, threshold if is_symmetric else FLICKER_THRESHOLD)
 
         padded = matrix if values is matrix.data else pattern.with_data(values)
-        factored, searched = factored.renewed(padded, threshold)
+        factored, searched = factored.renewed(padded, Pivoting(threshold))
         self._known, self.searches = (pattern, factored, threshold), self.searches + searched
         if searched and len(matrix.indices) < len(pattern.indices) and threshold < FLICKER_THRESHOLD:
             return self._search(padded, FLICKER_THRESHOLD)
@@ -113,7 +116,7 @@ class Solver:
 
     def _search(self, matrix: Compressed, threshold: float) -> Factored:
         self.searches += 1
-        factored = Factored.of(matrix, threshold)
+        factored = Factored.of(matrix, Pivoting(threshold))
         self._known = matrix.copy(), factored, threshold
         return factored
 
@@ -125,7 +128,7 @@ class Solver:
         return {"version": PICKLE_VERSION, "refine": self._refine}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        check_pickle_version(state)
+        check_pickle_version(state, PICKLE_VERSION)
         Solver.__init__(self, refine=state["refine"])
 
 
@@ -147,8 +150,11 @@ def _widened(matrix: Compressed, pattern: Compressed) -> tuple[Compressed, bool]
     return matrix if values is None else replace(wide, data=values), is_symmetric
 
 
-def _solve(A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refine: bool) -> Matrix:
-    matrix = square(A)
+def solve_with(
+    A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refine: bool, quiet: bool = False
+) -> Matrix:
+    """If it is `quiet`, it gives only the warnings that SciPy would."""
+    matrix, like_b = square(A), getattr(b, "from_scipy_sparse", None)
     b = b.to_scipy_sparse() if hasattr(b, "to_scipy_sparse") else b if sp.issparse(b) else np.asarray(b)
     if b.ndim not in (1, 2) or b.shape[0] != matrix.shape[0]:
         raise ValueError(f"matrix - rhs dimension mismatch ({matrix.shape} - {b.shape})")
@@ -157,14 +163,16 @@ def _solve(A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refin
     factored = None
     try:
         factored = factor(matrix.astype(dtype))
-    except (_core.Singular, _core.NotFinite) as error:
+    except _core.Singular as error:
         warnings.warn(f"Matrix is exactly singular: {error}", MatrixRankWarning, stacklevel=3)
-    if factored is not None and factored.nearly_singular:
+    except (_core.NotFinite, _core.Unsolved) as error:
+        warnings.warn(f"the solution is NaN: {error}", MatrixRankWarning, stacklevel=3)
+    if not quiet and factored is not None and factored.nearly_singular:
         warnings.warn("the matrix is singular to working precision", LinAlgWarning, stacklevel=3)
 
     def solve(dense: Array) -> Array:
         x = np.array(dense, dtype, order="F")
-        return np.full_like(x, np.nan) if factored is None else factored.solve(x, refine=refine)
+        return np.full_like(x, np.nan) if factored is None else factored.solve(x, refine=refine, quiet=quiet)
 
     is_vector = b.ndim == 1 or b.shape[1] == 1
     if not sp.issparse(b):
@@ -176,4 +184,5 @@ def _solve(A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refin
     step = max(1, CHUNK // max(1, b.shape[0]))
     chunks = [sp.csc_array(solve(columns[:, k : k + step].toarray())) for k in range(0, max(1, b.shape[1]), step)]
     kind = type(A) if sp.issparse(A) and A.format in ("csc", "csr") else sp.csc_array
-    return kind(sp.hstack(chunks, format="csc"))
+    x = kind(sp.hstack(chunks, format="csc"))
+    return x if like_b is None else like_b(x)
