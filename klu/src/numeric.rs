@@ -1,0 +1,132 @@
+//! `klu_factor`, `klu_refactor` and the solves.
+
+use std::sync::{Arc, Mutex};
+
+use zerofill::{LuOptions, System};
+
+use crate::analysis::Analysis;
+use crate::common::{Common, Done, Index, Status, UNKNOWN, ask};
+use crate::factors::{Factors, Outcome, Scalar, Settings};
+use crate::raw::Array;
+use crate::structs::{Numeric, Shared, Symbolic, locked};
+
+/// The columns that share a sweep of the factors.
+const GROUP: usize = 4;
+
+/// Ap, Ai and Ax.
+pub type Matrix<I, T> = (Array<I>, Array<I>, Array<T>);
+
+pub fn factors_of<I, T: Scalar>(numeric: Option<&Numeric<I>>) -> Done<&Shared<I, T>> {
+    numeric.and_then(|numeric| T::unwrap(&numeric.factors)).ok_or(Status::Invalid)
+}
+
+/// Our own order tests each pivot's growth too, so it takes no tolerance under its default.
+fn settings<I: Index>(analysis: &Analysis<I>, btf: bool, common: &Common<I>) -> Settings {
+    let (options, least) = match analysis.given.clone() {
+        Some([rows, cols]) => (LuOptions::new().order(rows, cols), f64::MIN_POSITIVE),
+        None => (LuOptions::new(), LuOptions::DEFAULT_THRESHOLD),
+    };
+    let options = options.threshold(if common.tol > least { common.tol.min(1.0) } else { least });
+    Settings { options: options.singular_check(false), btf, is_scaled: common.is_scaled }
+}
+
+/// It starts from the pivots of the analysis's latest factors, in their place if those have been freed.
+pub fn factor<I: Index, T: Scalar>(
+    matrix: &Matrix<I, T>,
+    symbolic: Option<&Symbolic<I>>,
+    common: &mut Common<I>,
+) -> Done<Box<Numeric<I>>> {
+    let symbolic = symbolic.ok_or(Status::Invalid)?;
+    let shared = {
+        let analysis = &mut *locked(&symbolic.analysis);
+        let settings = settings(analysis, symbolic.do_btf.into() != 0, common);
+        let latest = analysis.latest.as_ref().and_then(T::unwrap);
+        let shared = match latest.filter(|latest| locked(latest).settings == settings) {
+            Some(latest) if Arc::strong_count(latest) == 1 => Arc::clone(latest),
+            Some(latest) => Arc::new(Mutex::new(locked(latest).try_clone()?)),
+            None => Arc::new(Mutex::new(Factors::new(Arc::clone(&analysis.pattern), settings)?)),
+        };
+        analysis.latest = Some(T::wrap(Arc::clone(&shared)));
+        shared
+    };
+
+    let mut numeric = Box::new(Numeric::new(shared));
+    refactor(matrix, Some(symbolic), Some(&mut numeric), common)?;
+    if !common.is_singular {
+        (common.figures.numerical_rank, common.figures.singular_col) = (symbolic.n, symbolic.n);
+    }
+    Ok(numeric)
+}
+
+pub fn refactor<I: Index, T: Scalar>(
+    (starts, rows, values): &Matrix<I, T>,
+    symbolic: Option<&Symbolic<I>>,
+    numeric: Option<&mut Numeric<I>>,
+    common: &mut Common<I>,
+) -> Done {
+    (common.figures.numerical_rank, common.figures.singular_col) = (UNKNOWN.into(), UNKNOWN.into());
+    let (symbolic, numeric) = symbolic.zip(numeric).ok_or(Status::Invalid)?;
+    let shared = Arc::clone(factors_of::<I, T>(Some(numeric))?);
+    let mut factors = locked(&shared);
+    if factors.pattern.len() != symbolic.n.size()? {
+        return Err(Status::Invalid);
+    }
+
+    let pattern = factors.pattern.renewed(starts, rows)?;
+    let values = values.read(pattern.rows.len())?;
+    let has_moved = factors.renew(pattern, values)?;
+    show(&factors, numeric);
+    common.figures.noffdiag = I::of(factors.off_diagonal);
+
+    // No lock of an analysis is waited for while that of factors is held.
+    let (outcome, orders) = (factors.outcome, has_moved.then(|| [factors.rows.clone(), factors.cols.clone()]));
+    drop(factors);
+    if let Some(orders) = orders {
+        let mut analysis = locked(&symbolic.analysis);
+        analysis.orders.iter_mut().zip(orders).for_each(|(shown, order)| shown.copy_from_slice(&order));
+        symbolic.nzoff.set(numeric.nzoff);
+    }
+
+    let Outcome::Singular { col } = outcome else { return Ok(()) };
+    let rank = symbolic.structural_rank.size().unwrap_or(usize::MAX).min(symbolic.n.size()? - 1);
+    (common.figures.numerical_rank, common.figures.singular_col, common.is_singular) = (I::of(rank), I::of(col), true);
+    if common.halt_if_singular { Err(Status::Singular) } else { Ok(()) }
+}
+
+fn show<I: Index, T: Scalar>(factors: &Factors<I, T>, numeric: &mut Numeric<I>) {
+    let [lower, upper, outside] = factors.entries.map(I::of);
+    (numeric.n, numeric.nblocks) = (I::of(factors.rows.len()), I::of(1));
+    (numeric.entries, numeric.nzoff) = ([[lower, upper]; 2], outside);
+    (numeric.pnum, numeric.pinv) = (factors.rows.as_ptr(), factors.step_of_row.as_ptr());
+    numeric.udiag = factors.pivots.as_ptr().cast();
+    numeric.rs = if factors.settings.is_scaled { factors.divisors.as_ptr() } else { std::ptr::null() };
+}
+
+/// The columns of `b` start `stride` apart.
+pub fn solve<I: Index, T: Scalar>(
+    (symbolic, numeric): (Option<&Symbolic<I>>, Option<&Numeric<I>>),
+    (stride, count, mut b): (I, I, Array<T>),
+    system: System,
+) -> Done {
+    let (mut factors, stride, count) =
+        (locked(factors_of::<I, T>(symbolic.and(numeric))?), stride.size()?, count.size()?);
+    let n = factors.pattern.len();
+    if stride < n {
+        return Err(Status::Invalid);
+    }
+
+    let b = b.change(count.checked_sub(1).map_or(0, |gaps| gaps.saturating_mul(stride).saturating_add(n)))?;
+    if count == 1 {
+        return factors.solve(&mut [b], system);
+    }
+    ask(2 * GROUP * n * size_of::<T>())?;
+    b.chunks_mut(stride.saturating_mul(GROUP)).try_for_each(|group| {
+        factors.solve(&mut group.chunks_mut(stride).map(|column| &mut column[..n]).collect::<Vec<_>>(), system)
+    })
+}
+
+/// Only a null `common` is an error, and its status stays.
+pub fn free<H>(handle: Option<&mut Option<Box<H>>>, has_common: bool) -> bool {
+    drop(handle.filter(|_| has_common).and_then(Option::take));
+    has_common
+}

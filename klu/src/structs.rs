@@ -1,0 +1,83 @@
+//! `klu_symbolic` and `klu_numeric`: the fields that callers read, and then our own. Their arrays are owned by
+//! those, and never move.
+
+use std::cell::Cell;
+use std::ffi::c_void;
+use std::ptr::null;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::analysis::Analysis;
+use crate::factors::{Factors, Scalar};
+
+#[repr(C)]
+pub struct Symbolic<I> {
+    /// symmetry, est_flops, lnz and unz.
+    pub estimates: [f64; 4],
+    pub block_lnz: *const f64,
+    pub n: I,
+    pub nz: I,
+    /// P, Q and R.
+    pub orders: [*const I; 3],
+    /// It follows the latest factors, and is set under the analysis's lock.
+    pub nzoff: Cell<I>,
+    pub nblocks: I,
+    pub maxblock: I,
+    pub ordering: I,
+    pub do_btf: I,
+    pub structural_rank: I,
+
+    pub analysis: Mutex<Analysis<I>>,
+}
+
+#[repr(C)]
+pub struct Numeric<I> {
+    pub n: I,
+    pub nblocks: I,
+    /// lnz and unz, in all and then in the largest block.
+    pub entries: [[I; 2]; 2],
+    pub pnum: *const I,
+    pub pinv: *const I,
+    /// KLU's own storage, from Lip to LUsize.
+    pub packed: [*const c_void; 6],
+    pub udiag: *const c_void,
+    pub rs: *const f64,
+    /// The same from worksize to Offx.
+    pub work: [*const c_void; 7],
+    pub nzoff: I,
+
+    pub factors: AnyFactors<I>,
+}
+
+/// The analysis keeps the latest too, for their pivots.
+pub type Shared<I, T> = Arc<Mutex<Factors<I, T>>>;
+
+#[derive(Clone)]
+pub enum AnyFactors<I> {
+    Real(Shared<I, f64>),
+    Complex(Shared<I, num_complex::Complex64>),
+}
+
+impl<I: Copy + Default> Numeric<I> {
+    /// Its fields are still to be shown.
+    pub fn new<T: Scalar>(factors: Shared<I, T>) -> Self {
+        let (zero, factors) = (I::default(), T::wrap(factors));
+        let (pnum, pinv, udiag, rs, packed, work) = (null(), null(), null(), null(), [null(); 6], [null(); 7]);
+        Self {
+            n: zero,
+            nblocks: zero,
+            entries: [[zero; 2]; 2],
+            pnum,
+            pinv,
+            packed,
+            udiag,
+            rs,
+            work,
+            nzoff: zero,
+            factors,
+        }
+    }
+}
+
+pub fn locked<V>(lock: &Mutex<V>) -> MutexGuard<'_, V> {
+    lock.lock().unwrap_or_else(PoisonError::into_inner)
+}
