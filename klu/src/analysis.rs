@@ -87,7 +87,7 @@ pub fn analyze<I: Index>(
     };
     let pattern = Arc::new(Pattern::new(n, starts, rows)?);
     let structural_rank = if common.btf { I::of(pattern.structural_rank()?) } else { UNKNOWN.into() };
-    common.figures.structural_rank = structural_rank;
+    common.counts.structural_rank = structural_rank;
 
     ask(n.saturating_mul(GRAPH_BYTES))?;
     let given = given.map(|[rows, cols]| Done::Ok([permutation(&rows, n)?, permutation(&cols, n)?])).transpose()?;

@@ -71,18 +71,24 @@ struct Layout<O, I> {
     halt_if_singular: O,
     status: O,
     nrealloc: O,
-    figures: Figures<I>,
+    counts: Counts<I>,
+    figures: Figures,
     /// memusage and mempeak.
     memory: [usize; 2],
 }
 
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct Figures<I> {
+pub struct Counts<I> {
     pub structural_rank: I,
     pub numerical_rank: I,
     pub singular_col: I,
     pub noffdiag: I,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Figures {
     pub flops: f64,
     pub rcond: f64,
     pub condest: f64,
@@ -99,7 +105,8 @@ pub struct Common<I> {
     pub halt_if_singular: bool,
     /// Set for a call that succeeds all the same.
     pub is_singular: bool,
-    pub figures: Figures<I>,
+    pub counts: Counts<I>,
+    pub figures: Figures,
 }
 
 pub fn set_defaults<I: Index>(common: AnyCommon) -> bool {
@@ -131,18 +138,9 @@ impl<O: Index, I: Index> Layout<O, I> {
     fn set_defaults(common: AnyCommon) -> bool {
         let ([zero, one, two], unknown) = ([0, 1, 2].map(O::of), I::from(UNKNOWN));
         let [flops, rcond, condest, rgrowth] = [UNKNOWN.into(); 4];
-        let (structural_rank, numerical_rank, singular_col, noffdiag) = (unknown, unknown, unknown, unknown);
-        let figures = Figures {
-            structural_rank,
-            numerical_rank,
-            singular_col,
-            noffdiag,
-            flops,
-            rcond,
-            condest,
-            rgrowth,
-            work: 0.0,
-        };
+        let counts =
+            Counts { structural_rank: unknown, numerical_rank: unknown, singular_col: unknown, noffdiag: unknown };
+        let figures = Figures { flops, rcond, condest, rgrowth, work: 0.0 };
 
         let mut common = common.of();
         common.fill(std::iter::once(Self {
@@ -155,6 +153,7 @@ impl<O: Index, I: Index> Layout<O, I> {
             halt_if_singular: one,
             status: zero,
             nrealloc: zero,
+            counts,
             figures,
             memory: [0; 2],
         }));
@@ -173,13 +172,15 @@ impl<O: Index, I: Index> Layout<O, I> {
             ordering,
             halt_if_singular: halts != 0,
             is_singular: false,
+            counts: given.counts,
             figures: given.figures,
         };
 
         // A panic would be a fault of ours, and must not end the caller's program.
         let done = catch_unwind(AssertUnwindSafe(|| call(&mut common))).unwrap_or(Err(Status::Invalid));
         let status = done.err().or(common.is_singular.then_some(Status::Singular));
-        (given.status, given.figures) = (status.map_or(0, |status| status as i32).into(), common.figures);
+        given.status = status.map_or(0, |status| status as i32).into();
+        (given.counts, given.figures) = (common.counts, common.figures);
     }
 }
 

@@ -53,7 +53,7 @@ pub fn factor<I: Index, T: Scalar>(
     let mut numeric = Box::new(Numeric::new(shared));
     refactor(matrix, Some(symbolic), Some(&mut numeric), common)?;
     if !common.is_singular {
-        (common.figures.numerical_rank, common.figures.singular_col) = (symbolic.n, symbolic.n);
+        (common.counts.numerical_rank, common.counts.singular_col) = (symbolic.n, symbolic.n);
     }
     Ok(numeric)
 }
@@ -64,7 +64,7 @@ pub fn refactor<I: Index, T: Scalar>(
     numeric: Option<&mut Numeric<I>>,
     common: &mut Common<I>,
 ) -> Done {
-    (common.figures.numerical_rank, common.figures.singular_col) = (UNKNOWN.into(), UNKNOWN.into());
+    (common.counts.numerical_rank, common.counts.singular_col) = (UNKNOWN.into(), UNKNOWN.into());
     let (symbolic, numeric) = symbolic.zip(numeric).ok_or(Status::Invalid)?;
     let shared = Arc::clone(factors_of::<I, T>(Some(numeric))?);
     let mut factors = locked(&shared);
@@ -76,7 +76,7 @@ pub fn refactor<I: Index, T: Scalar>(
     let values = values.read(pattern.rows.len())?;
     let has_moved = factors.renew(pattern, values)?;
     show(&factors, numeric);
-    common.figures.noffdiag = I::of(factors.off_diagonal);
+    common.counts.noffdiag = I::of(factors.off_diagonal);
 
     // No lock of an analysis is waited for while that of factors is held.
     let (outcome, orders) = (factors.outcome, has_moved.then(|| [factors.rows.clone(), factors.cols.clone()]));
@@ -89,7 +89,7 @@ pub fn refactor<I: Index, T: Scalar>(
 
     let Outcome::Singular { col } = outcome else { return Ok(()) };
     let rank = symbolic.structural_rank.size().unwrap_or(usize::MAX).min(symbolic.n.size()? - 1);
-    (common.figures.numerical_rank, common.figures.singular_col, common.is_singular) = (I::of(rank), I::of(col), true);
+    (common.counts.numerical_rank, common.counts.singular_col, common.is_singular) = (I::of(rank), I::of(col), true);
     if common.halt_if_singular { Err(Status::Singular) } else { Ok(()) }
 }
 

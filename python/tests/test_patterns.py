@@ -12,6 +12,8 @@ import zerofill
 from numpy.testing import assert_allclose, assert_array_equal
 
 
+# Later versions of SciPy warn that the class of their result will change, which does not matter here.
+@pytest.mark.filterwarnings("ignore:.*spmatrix.*:DeprecationWarning")
 def test_files_are_read_as_scipy_reads_them(data):
     for path in data.glob("*.mtx"):
         expected = scipy.io.mmread(path)
