@@ -231,8 +231,8 @@ int main(int count, char **arguments) {
     if (!ANY(defaults)(common)) return 3;
     printf("tol %g, btf %d, scale %d, halts %d\n", common->tol, (int)common->btf, (int)common->scale, (int)common->halt_if_singular);
 
-    printf("%d %d %d %d, %g %g\n", (int)common->structural_rank, (int)common->numerical_rank, (int)common->singular_col,
-           (int)common->nrealloc, common->flops, common->work);
+    printf("ranks %d %d, %d, %g %g\n", (int)common->structural_rank, (int)common->numerical_rank, (int)common->nrealloc,
+           common->flops, common->work);
     ordinary(1, 2, NULL), ordinary(0, 0, NULL), ordinary(0, 2, backwards);
     faults(0), faults(1);
     if (count > 1) safer();
