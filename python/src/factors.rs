@@ -208,6 +208,10 @@ impl Factors {
         each!(AnyLu, &self.0, |lu| lu.read(py, Lu::distance_to_singular))
     }
 
+    fn may_be_singular(&self, py: Python<'_>) -> PyResult<bool> {
+        each!(AnyLu, &self.0, |lu| lu.read(py, Lu::may_be_singular))
+    }
+
     fn pivot_growth(&self, py: Python<'_>) -> PyResult<f64> {
         each!(AnyLu, &self.0, |lu| lu.read(py, Lu::pivot_growth))
     }

@@ -32,28 +32,35 @@ class Factored:
     is_checked: bool
     rows: int
     dtype: np.dtype[Any]
+    is_nudged: bool
 
     @staticmethod
-    def of(matrix: Compressed, pivoting: Pivoting) -> "Factored":
+    def of(matrix: Compressed, pivoting: Pivoting, *, for_batches: bool = False) -> "Factored":
         """Raises `_core.Singular` only if a few lines depend on each other exactly, or no pivot but zero is left."""
 
         def factor(values: Array, is_checked: bool) -> Factored:
             core = _core.Factors(matrix.shape[0], matrix.by_rows, matrix.structure, values, pivoting, is_checked)
-            return Factored(core, is_checked, matrix.shape[0], values.dtype)
+            return Factored(core, is_checked, matrix.shape[0], values.dtype, values is not matrix.data)
 
-        try:
-            return factor(matrix.data, True)
-        except _core.Singular as error:
-            verdict = error
+        if for_batches:
+            with suppress(_core.Singular):
+                return factor(matrix.data, True)
 
         # Whether the last pivot of a Laplacian is zero or rounding error is chance, and must not decide.
+        verdicts = []
         for values in _nudged(matrix.data):
-            with suppress(_core.Singular):
+            try:
                 factored = factor(values, False)
-                if factored._is_outright(values is not matrix.data):
-                    break
+            except _core.Singular as error:
+                verdicts.append(error)
+                continue
+            if (col := factored._dependent_col()) is None:
                 return factored
-        raise verdict
+            verdicts.append(
+                _core.Singular(f"the matrix is singular: a few lines depend on each other, at column {col}")
+            )
+            break
+        raise verdicts[0]
 
     def renewed(self, matrix: Compressed, pivoting: Pivoting) -> tuple["Factored", bool]:
         """The factors of new values on the same pattern, and whether they took a search. These are used up."""
@@ -61,32 +68,36 @@ class Factored:
             searched = self.core.refactor(matrix.data)
             if self.is_checked:
                 return self, searched
-            if not (renewed := replace(self))._is_outright(False):
+            if (renewed := replace(self, is_nudged=False))._dependent_col() is None:
                 return renewed, searched
-        return Factored.of(matrix, pivoting), True
+        return Factored.of(matrix, pivoting, for_batches=self.is_checked), True
 
     def copy(self) -> "Factored":
         return replace(self, core=self.core.copy())
 
     @cached_property
     def _distance(self) -> float:
-        return self.core.distance_to_singular()
+        return self.core.distance_to_singular() if self.core.may_be_singular() else 1.0
 
     @property
     def nearly_singular(self) -> bool:
-        return not self.is_checked and self._distance <= NUDGES[-1] * float(np.finfo(self.dtype).eps)
+        return not self.is_checked and self._distance <= (NUDGES[-1] if self.is_nudged else 0.5) * float(
+            np.finfo(self.dtype).eps
+        )
 
-    def _is_outright(self, had_zero_pivot: bool) -> bool:
+    def _dependent_col(self) -> int | None:
+        """One at fault, if a few rows or a few columns depend on each other exactly."""
         eps = float(np.finfo(self.dtype).eps)
-        if not had_zero_pivot and self._distance > eps**EXACTLY_SINGULAR:
-            return False
+        if not self.is_nudged and self._distance > eps**EXACTLY_SINGULAR:
+            return None
 
-        def is_narrow(trans: str) -> bool:
+        def null_vector(trans: str) -> Array:
             arbitrary = np.sin(np.arange(1.0, self.rows + 1) ** 2).astype(self.dtype)
-            sizes = abs(self.solve(arbitrary, trans, False, quiet=True))
-            return bool(np.count_nonzero(sizes > eps**0.5 * sizes.max()) <= FEW)
+            return np.abs(self.solve(arbitrary, trans, False, quiet=True))
 
-        return is_narrow("N") or is_narrow("T")
+        right, left = null_vector("N"), null_vector("T")
+        is_narrow = any(np.count_nonzero(sizes > eps**0.5 * sizes.max()) <= FEW for sizes in (right, left))
+        return int(right.argmax()) if is_narrow else None
 
     def solve(self, x: Array, trans: str = "N", refine: bool = True, *, quiet: bool = False) -> Array:
         """Overwrites `x`, which is in Fortran order. A column that has no finite solution becomes NaN."""

@@ -89,7 +89,7 @@ class LU:
         own = matrix.astype(floating(matrix.data.dtype)).copy()
         self._hold(own, pivoting, ValueOrder.of(A), isinstance(A, sp.spmatrix))
         with _as_in_scipy():
-            self._factored = Factored.of(own, pivoting) if factor is None else factor(own, pivoting, self)
+            self._factored = factor(own, pivoting, self) if factor else Factored.of(own, pivoting, for_batches=True)
 
     def _hold(self, matrix: Compressed, pivoting: Pivoting, order: ValueOrder, is_matrix: bool) -> None:
         self._matrix, self._pivoting, self._order, self._is_matrix = matrix, pivoting, order, is_matrix
@@ -272,7 +272,7 @@ class LU:
             self._matrix = replace(self._matrix, data=np.array(values, self.dtype))
             try:
                 if old is None:
-                    self._factored, searched = Factored.of(self._matrix, self._pivoting), True
+                    self._factored, searched = Factored.of(self._matrix, self._pivoting, for_batches=True), True
                 else:
                     self._factored, searched = old.renewed(self._matrix, self._pivoting)
             except BaseException:
@@ -325,7 +325,9 @@ class LU:
             return self._current.core
         data = self._matrix.data
         generic = (data + (data == 0)) * np.random.default_rng(0).uniform(1, 2, len(data))
-        return Factored.of(replace(self._matrix, data=plain(generic, self.dtype)), self._pivoting).core
+        return Factored.of(
+            replace(self._matrix, data=plain(generic, self.dtype)), self._pivoting, for_batches=True
+        ).core
 
     def slogdet(self) -> tuple[Any, float]:
         """The determinant's sign and the logarithm of its modulus, as `numpy.linalg.slogdet` gives them.
@@ -374,7 +376,7 @@ class LU:
 
         # One that was stored after a failed refactorization has no factors, as it had none then.
         with suppress(_core.Singular, _core.NotFinite, _core.Unsolved):
-            self._factored = Factored.of(matrix, pivoting)
+            self._factored = Factored.of(matrix, pivoting, for_batches=True)
 
 
 @contextmanager

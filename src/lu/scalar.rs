@@ -66,6 +66,7 @@ table! {
     solve_batch = Factorization::solve_batch: fn(&Factorization<T>, &[T], &mut [T]) -> BatchReport;
     condition_estimate = Factorization::condition_estimate: fn(&Factorization<T>) -> f64;
     distance_to_singular = Factorization::distance_to_singular: fn(&Factorization<T>) -> f64;
+    may_be_singular = Factorization::may_be_singular: fn(&Factorization<T>) -> bool;
     pivot_growth = Factorization::pivot_growth: fn(&Factorization<T>) -> f64;
     parts = Factorization::parts: fn(&Factorization<T>) -> LuParts<T>;
     plain_parts = Factorization::plain_parts: fn(&Factorization<T>) -> LuParts<T>;

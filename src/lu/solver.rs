@@ -94,6 +94,16 @@ impl<T: Scalar> Lu<T> {
         (T::table().distance_to_singular)(&self.0)
     }
 
+    /// False if what was measured while factoring rules out a singular matrix, as it nearly always does in `f64`.
+    /// With the [check](LuOptions::singular_check) off, that saves calling
+    /// [`distance_to_singular`](Self::distance_to_singular).
+    ///
+    /// # Errors
+    /// If there are no factors.
+    pub fn may_be_singular(&self) -> Result<bool, Error> {
+        (T::table().may_be_singular)(&self.0)
+    }
+
     /// The largest entry of U over that of the matrix, both equilibrated; about its logarithm in digits
     /// is lost before refinement.
     ///

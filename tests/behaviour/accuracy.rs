@@ -242,3 +242,12 @@ fn the_unrefined_solve_is_fit_for_newtons_method() {
         zerofill::verify::solution(&a, System::Plain, &x, &b, 1e-12).unwrap();
     }
 }
+
+#[test]
+fn without_the_check_the_factors_still_tell_whether_to_ask() {
+    let a = nalgebra::dmatrix![2.0, 1.0; 1.0, 1.0];
+    let mut lu = Lu::with_options(&a, &LuOptions::new().singular_check(false)).unwrap();
+    assert_eq!(lu.may_be_singular(), Ok(false));
+    lu.refactor_values(&[2.0, 1.0, 1.0, 0.5 + f64::EPSILON]).unwrap();
+    assert_eq!(lu.may_be_singular(), Ok(true));
+}

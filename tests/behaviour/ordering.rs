@@ -157,3 +157,11 @@ fn bad_shapes_and_indices_are_errors() {
     assert!(matches!(BipartiteGraph::from_pairs(usize::MAX, 1, []), Err(Error::TooLarge { .. })));
     assert!(matches!(Permutation::try_from(vec![1, 1]), Err(Error::BadIndex { index: 1, .. })));
 }
+
+#[test]
+fn the_structural_rank_needs_no_elimination() {
+    let mut rng = Rng::with_seed(9);
+    for graph in (0..300).map(|_| families::random(12, &mut rng)) {
+        assert_eq!(graph.structural_rank(), graph.eliminate().structural_rank());
+    }
+}

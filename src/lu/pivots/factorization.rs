@@ -96,6 +96,10 @@ impl<T: Number> Factorization<T> {
         Ok(NullVectors::new(self.matrix.dim()).distance(self.equations(false)?).min(1.0))
     }
 
+    pub fn may_be_singular(&self) -> Result<bool, Error> {
+        self.equations(false).map(|_| self.pivoting.is_suspect())
+    }
+
     pub fn pivot_growth(&self) -> Result<f64, Error> {
         let (equations, mut given, mut grown) = (self.equations(false)?, 0.0, 0.0);
         equations.for_each(|_, _, value| given = value.size().larger(given));

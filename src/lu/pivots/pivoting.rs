@@ -63,6 +63,7 @@ pub struct Pivoting<T> {
     pub found: Arc<Found>,
     pub scaling: Scaling,
     pub factors: Factors<T>,
+    pub health: Health<f64>,
     /// Whether an unrefined solve must look at its residual.
     pub is_rough: bool,
     /// Set if the matrix is singular and that is tolerated.
@@ -92,9 +93,8 @@ impl<T: Number> Pivoting<T> {
             outcome => outcome?,
         };
 
-        let health = outcome.health;
         let mut pivoting = Self::of(outcome, matrix, survey.into_equilibrium());
-        if options.singular_check && is_suspect::<T>(health, || pivoting.factors.probe(&mut Vec::new(), true)) {
+        if options.singular_check && pivoting.is_suspect() {
             let mut vectors = NullVectors::new(matrix.dim());
             if is_singular::<T>(vectors.distance(pivoting.equations(matrix, false))) {
                 let col = vectors.heaviest_col();
@@ -120,7 +120,11 @@ impl<T: Number> Pivoting<T> {
         Ok(Self::of(outcome, matrix, survey.into_equilibrium()))
     }
 
-    fn of(Outcome { rule, is_given, searched, .. }: Outcome<T>, matrix: &Stored<T>, equilibrium: Equilibrium) -> Self {
+    fn of(
+        Outcome { rule, is_given, searched, health }: Outcome<T>,
+        matrix: &Stored<T>,
+        equilibrium: Equilibrium,
+    ) -> Self {
         let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
         let is_rough =
             Exposure::new(&factors.layout, &scaling, &matrix.values, growth).is_rough(growth, &matrix.values);
@@ -133,7 +137,11 @@ impl<T: Number> Pivoting<T> {
             equilibrium,
             plan: OnceLock::new(),
         };
-        Self { found: Arc::new(found), scaling, factors, is_rough, singular_col: None }
+        Self { found: Arc::new(found), scaling, factors, health, is_rough, singular_col: None }
+    }
+
+    pub fn is_suspect(&self) -> bool {
+        is_suspect::<T>(self.health, || self.factors.probe(&mut Vec::new(), true))
     }
 
     pub fn equations<'a>(&'a self, matrix: &'a Stored<T>, transpose: bool) -> Equations<'a, T> {

@@ -12,7 +12,7 @@
 //! | Each of those blocks that is | It goes to | Which costs |
 //! |---|---|---|
 //! | Tiny | `window::tiny` | Microseconds |
-//! | Far from symmetric, and small or full of thin lines | `least_fill` | At most its budget; `fronts` finish it |
+//! | Far from symmetric, and small or full of thin lines; or small with no diagonal | `least_fill` | At most its budget; `fronts` finish it |
 //! | Anything else | `fronts` | What its `order` predicts |
 
 use super::attempt::Attempt;
@@ -111,6 +111,12 @@ impl<'a, T: Number> Attempt<'a, T> {
         self.is_supernodal || self.rule == Rule::Rook
     }
 
+    /// With no diagonal to speak of, a symmetric order must take its pivots in pairs, which costs fill.
+    fn is_small_and_hollow(&self) -> bool {
+        let is_hollow = 2 * self.survey.equilibrium.diagonal_gaps > self.matrix.dim();
+        is_hollow && self.matrix.values.len() <= SMALL_ENTRIES && !self.is_repeated
+    }
+
     /// False if the core is symmetric neither about its own diagonal nor about the matching, or if the
     /// zero-fill search may do better. Where the diagonal is full, it has no other pivots than the fronts.
     fn factor_symmetric(
@@ -122,7 +128,7 @@ impl<'a, T: Number> Attempt<'a, T> {
     ) -> Result<bool, Error> {
         let survey = self.survey;
         let Some((graph, mut block)) = survey.symmetric_core(pairing, ranks) else { return Ok(false) };
-        if survey.is_better_apart(&block, pairing) {
+        if self.is_small_and_hollow() || survey.is_better_apart(&block, pairing) {
             return Ok(false);
         }
 
@@ -146,8 +152,9 @@ impl<'a, T: Number> Attempt<'a, T> {
         let mut active = Active::new(self.matrix, values.scaling, crossed, values.to_vec(crossed.pattern));
         active.take_pivots(Acceptance::Rule(self.rule), &mut pairing, steps)?;
 
+        let left = { active }.values;
         let (scaling, split) = (Scaling::none(crossed.len()), Split::new(crossed, &pairing, &steps.layout));
-        let values = Scaled { values: &active.values, scaling: &scaling };
+        let values = Scaled { values: &left, scaling: &scaling };
         let (mut window, mut slots) = (Window::default(), vec![0; crossed.len()]);
         for stage in split.stages.iter() {
             steps.end_stage();
@@ -173,7 +180,8 @@ impl<'a, T: Number> Attempt<'a, T> {
         let graph = block.most_symmetric();
         let entries = graph.given();
         let budget = Budget { reads: READS_PER_ENTRY * entries + FREE_READS, bitmap_rows: BITMAP_ROWS };
-        let may_search = !self.is_repeated && graph.added as f64 > MOST_ASYMMETRY * entries as f64;
+        let may_search =
+            self.is_small_and_hollow() || (!self.is_repeated && graph.added as f64 > MOST_ASYMMETRY * entries as f64);
         let thin_share = if may_search { graph.thin as f64 / block.len() as f64 } else { 0.0 };
         if may_search && (entries <= SMALL_ENTRIES || thin_share >= THIN_SHARE) {
             return self.search_exactly(&block, values, budget, steps);
