@@ -124,6 +124,19 @@ def test_an_overflow_spoils_its_own_column_alone():
     assert_allclose(X, np.where(np.arange(11) == 5, np.nan, [[1e10], [1e10]]))
 
 
+def test_an_infinity_on_the_diagonal_grounds_its_unknown(rng):
+    A, b = laplacian(6), rng.random(36)
+    A[7, 7] = np.inf
+    lu = zerofill.splu(A, "MMD_AT_PLUS_A", 0)
+    lu.refactor(A)
+    for x in lu.solve(b), zerofill.spsolve(A, b):
+        assert_allclose(x, linalg.spsolve(A, b), atol=1e-12)
+
+    A[7, 8] = np.inf
+    with pytest.warns(linalg.MatrixRankWarning, match="not finite at row 7, column 8"):
+        zerofill.spsolve(A, b)
+
+
 def test_a_repeated_true_is_true():
     assert_allclose(zerofill.spsolve(sp.coo_array((np.ones(3, bool), ([0, 0, 1], [0, 0, 1]))), [1, 1]), 1)
 

@@ -38,6 +38,13 @@ class Factored:
     def of(matrix: Compressed, pivoting: Pivoting, *, for_batches: bool = False) -> "Factored":
         """Raises `_core.Singular` only if a few lines depend on each other exactly, or no pivot but zero is left."""
 
+        try:
+            return Factored._of_finite(matrix, pivoting, for_batches)
+        except _core.NotFinite:
+            return Factored._of_finite(_grounded(matrix), pivoting, for_batches)
+
+    @staticmethod
+    def _of_finite(matrix: Compressed, pivoting: Pivoting, for_batches: bool) -> "Factored":
         def factor(values: Array, is_checked: bool) -> Factored:
             core = _core.Factors(matrix.shape[0], matrix.by_rows, matrix.structure, values, pivoting, is_checked)
             return Factored(core, is_checked, matrix.shape[0], values.dtype, values is not matrix.data)
@@ -64,7 +71,7 @@ class Factored:
 
     def renewed(self, matrix: Compressed, pivoting: Pivoting) -> tuple["Factored", bool]:
         """The factors of new values on the same pattern, and whether they took a search. These are used up."""
-        with suppress(_core.Singular):
+        with suppress(_core.Singular, _core.NotFinite):
             searched = self.core.refactor(matrix.data)
             if self.is_checked:
                 return self, searched
@@ -122,6 +129,17 @@ class Factored:
             halves = np.split(columns, [columns.shape[1] // 2], axis=1)
             return [fault for half in halves for fault in self._solve_apart(half, trans, refine)]
         return []
+
+
+def _grounded(matrix: Compressed) -> Compressed:
+    """An infinity on the diagonal holds its unknown at 0, as NetworkX relies on. A huge number does so too."""
+    values, info = matrix.data.copy(), np.finfo(matrix.data.dtype)
+    on_diagonal = matrix.indices == np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    largest = float(np.abs(values[np.isfinite(values)]).max(initial=1))
+    values[on_diagonal & np.isinf(values) & ~np.isnan(values)] = min(
+        largest / float(info.eps) ** 2, float(info.max) / 4
+    )
+    return matrix.with_data(values)
 
 
 def _nudged(values: Array) -> Iterator[Array]:
