@@ -31,6 +31,29 @@ fn the_columns_keep_their_order_through_refactorizations() {
 }
 
 #[test]
+fn an_order_that_fills_heavily_is_kept_whether_or_not_a_row_moves() {
+    let mut rng = Rng::with_seed(106);
+    for (name, is_in_fronts) in [("cube", true), ("row_of_ones", false), ("interior_shift", false)] {
+        let a = KINDS.iter().find(|kind| kind.name == name).unwrap().matrix(2200, &mut rng);
+        let (order, x) = (
+            shuffle(a.rows(), &mut rng),
+            CsMat::new_csc((a.rows(), 1), vec![0, a.rows()], (0..a.rows()).collect(), vec![1.0; a.rows()]),
+        );
+        let mut lu = Lu::with_options(&a, &LuOptions::new().order(order.clone(), order.clone())).unwrap();
+        assert_eq!(lu.supernodal_pivots() > 0, is_in_fronts, "{name}");
+
+        for _ in 0..2 {
+            let parts = lu.plain_parts().unwrap();
+            assert!(parts.lower().iter().all(|(_, (row, col))| row >= col) && parts.col_order() == &order);
+            assert_eq!(lu.part_entries(), [parts.lower().nnz(), parts.upper().nnz(), 0]);
+            let (product, sums) = ((parts.lower() * &(parts.upper() * &x)).to_dense(), (&a * &x).to_dense());
+            assert!((0..a.rows()).all(|k| (product[[k, 0]] - sums[[parts.row_order()[k], 0]]).abs() < 1e-8), "{name}");
+            lu.refactor(&a).unwrap();
+        }
+    }
+}
+
+#[test]
 fn a_perfect_order_makes_no_fill() {
     let mut rng = Rng::with_seed(101);
     for family in [families::tree, families::block_tree, families::hessenberg, families::arrow] {

@@ -86,7 +86,8 @@ impl LuOptions {
     }
 
     /// Takes the columns in the order of `cols`, and column `cols[k]` with row `rows[k]` if that passes the
-    /// threshold. Such factors are computed column by column, on one thread. A `Reduction` takes no order.
+    /// threshold. Unless the pattern is symmetric and every such pivot passes, the factors are computed column by
+    /// column, on one thread. A `Reduction` takes no order.
     ///
     /// ```
     /// use zerofill::{BipartiteGraph, Lu, LuOptions};

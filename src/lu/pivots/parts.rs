@@ -1,5 +1,6 @@
 //! The factors as sprs matrices, and their determinant.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::f64::consts::LN_2;
@@ -61,6 +62,21 @@ impl<T: Number> Factorization<T> {
         plan.and_then(|plan| plan.shown(factors)).unwrap_or(&factors.layout)
     }
 
+    /// The step at which the caller sees each column. In a given order that is its place there.
+    fn shown_places(&self) -> Cow<'_, [u32]> {
+        let given = |[_, cols]: &[Permutation; 2]| cols.inverse().iter().map(|&step| step as u32).collect();
+        self.options.order.as_deref().map_or(Cow::Borrowed(&self.shown().steps[Upper]), given)
+    }
+
+    fn shown_orders(&self) -> [Vec<u32>; 2] {
+        let (places, own) = (self.shown_places(), &self.shown().orders);
+        own.each_ref().map(|lines| {
+            let mut order = vec![0; lines.len()];
+            lines.iter().zip(&own[Upper]).for_each(|(&line, &col)| order[places[col as usize] as usize] = line);
+            order
+        })
+    }
+
     pub fn part_entries(&self) -> [usize; 3] {
         let layout = self.shown();
         let side =
@@ -70,7 +86,7 @@ impl<T: Number> Factorization<T> {
 
     #[inline]
     pub fn for_each_pivot(&self, mut visit: impl FnMut(Pivot<T>)) -> Result<(), Error> {
-        let (Equations { factors, scaling, .. }, steps) = (self.equations(false)?, &self.shown().steps[Upper]);
+        let (Equations { factors, scaling, .. }, steps) = (self.equations(false)?, self.shown_places());
         for section in &factors.layout.sections {
             let [rows, cols] = SIDES.map(|side| &factors.layout.orders[side][section.steps.clone()]);
             for ((&row, &col), value) in rows.iter().zip(cols).zip(factors.values(&section.pivots)) {
@@ -92,11 +108,19 @@ impl<T: Number> Factorization<T> {
         let Equations { factors, scaling, .. } = self.equations(false)?;
         let (n, shown) = (factors.len(), self.shown());
         ask((shown.entries + n) * COPIES * (size_of::<T>() + size_of::<usize>())).map_err(|lack| lack.error(n))?;
-        let for_each = |visit: &mut dyn FnMut(Part, u32, u32, T)| match self.pivoting.found.plan.get() {
-            Some(plan) if plan.shown(factors).is_some() => plan.for_each_of(shown, factors, visit),
-            _ => factors.for_each(visit),
+        let ([rows, cols], places) = (&self.shown_orders(), self.shown_places());
+        let for_each = |visit: &mut dyn FnMut(Part, u32, u32, T)| {
+            // Only a zero that pads a front can fall on the wrong side, and so does its mirror image.
+            let mut moved = |part, row: u32, col: u32, value| {
+                let [row, col] = [row, col].map(|step| places[shown.orders[Upper][step as usize] as usize]);
+                let (early, late) = (row.min(col), row.max(col));
+                if part == Part::Lower { visit(part, late, early, value) } else { visit(part, early, late, value) }
+            };
+            match self.pivoting.found.plan.get() {
+                Some(plan) if plan.shown(factors).is_some() => plan.for_each_of(shown, factors, &mut moved),
+                _ => factors.for_each(&mut moved),
+            }
         };
-        let [rows, cols] = &shown.orders;
         let row_changes: Vec<i32> =
             rows.iter().map(|&row| row_exponents[row as usize] - scaling.rows[row as usize]).collect();
 

@@ -37,8 +37,6 @@ pub struct Found {
     pub counts: Counts,
     pub entries: usize,
     pub growth: f64,
-    /// Whether the order of the steps is the caller's.
-    pub is_given: bool,
     pub equilibrium: Equilibrium,
     /// Compiled when it is first needed, so that a single factorization does not pay for it.
     pub plan: OnceLock<Plan>,
@@ -51,8 +49,7 @@ impl Found {
             return Ok(plan);
         }
         ask_for_passes::<T>(matrix.dim(), matrix.values.len() + factors.layout.indices[0].len())?;
-        let plan =
-            Plan::new(&factors.layout, self.is_given, &matrix.pattern).map_err(|lack| lack.error(matrix.dim()))?;
+        let plan = Plan::new(&factors.layout, &matrix.pattern).map_err(|lack| lack.error(matrix.dim()))?;
         Ok(self.plan.get_or_init(|| plan))
     }
 }
@@ -73,7 +70,6 @@ pub struct Pivoting<T> {
 /// What one rule has given.
 struct Outcome<T> {
     rule: Rule,
-    is_given: bool,
     searched: Searched<T>,
     health: Health<f64>,
 }
@@ -120,23 +116,11 @@ impl<T: Number> Pivoting<T> {
         Ok(Self::of(outcome, matrix, survey.into_equilibrium()))
     }
 
-    fn of(
-        Outcome { rule, is_given, searched, health }: Outcome<T>,
-        matrix: &Stored<T>,
-        equilibrium: Equilibrium,
-    ) -> Self {
+    fn of(Outcome { rule, searched, health }: Outcome<T>, matrix: &Stored<T>, equilibrium: Equilibrium) -> Self {
         let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
         let is_rough =
             Exposure::new(&factors.layout, &scaling, &matrix.values, growth).is_rough(growth, &matrix.values);
-        let found = Found {
-            rule,
-            counts,
-            entries: factors.layout.entries,
-            growth,
-            is_given,
-            equilibrium,
-            plan: OnceLock::new(),
-        };
+        let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
         Self { found: Arc::new(found), scaling, factors, health, is_rough, singular_col: None }
     }
 
@@ -164,12 +148,7 @@ fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
             Ok(searched @ Searched { growth, .. }) => {
                 let inverse_norm = searched.factors.probe(&mut Vec::new(), false);
                 if !inverse_norm.is_nan() || searched.factors.buffers.iter().all(|values| all_finite(values)) {
-                    return Ok(Outcome {
-                        rule: attempt.rule,
-                        is_given: attempt.order.is_some(),
-                        searched,
-                        health: Health { growth, inverse_norm },
-                    });
+                    return Ok(Outcome { rule: attempt.rule, searched, health: Health { growth, inverse_norm } });
                 }
             }
             Err(Error::Overflow) => {}

@@ -2,8 +2,7 @@
 //!
 //! | The matrix is | It goes to | Which costs |
 //! |---|---|---|
-//! | In the caller's order | `given` | What that order does |
-//! | To keep its diagonal | `fronts` | What its `order` predicts |
+//! | In the caller's order, or to keep its diagonal | `asked` | What the caller's choice does |
 //! | Triangular | `triangular` | One pass |
 //! | A band or a staircase as given | `window::band` | One pass; any other matrix soon leaves it |
 //! | Symmetric in pattern, but for singletons | `fronts` | What its `order` predicts |
@@ -18,7 +17,6 @@
 use super::attempt::Attempt;
 use super::block::{Block, Symmetrized};
 use super::fronts::{self, Settings};
-use super::given::{self, Preference};
 use super::least_fill::{self, Budget};
 use super::order::{Tree, analyze, price};
 use super::pairs::partners;
@@ -57,7 +55,7 @@ const BITMAP_ROWS: usize = 1000;
 /// If this share of the diagonal is weak, and delays make so many times the planned entries, the fronts start
 /// again with pairs.
 const WEAK_SHARE: f64 = 0.2;
-const MOST_EXCESS: f64 = 1.5;
+pub(super) const MOST_EXCESS: f64 = 1.5;
 
 /// The number of each row and column within a block.
 type Ranks = [Vec<u32>; 2];
@@ -86,24 +84,6 @@ impl<'a, T: Number> Attempt<'a, T> {
         steps.clear();
 
         self.factor_by_blocks(values, pairing, &mut ranks, steps)
-    }
-
-    fn factor_as_asked(&self, values: Scaled<'_, T>, steps: &mut Steps<'_, T>) -> Result<(), Error> {
-        let Survey { crossed, singletons, has_symmetric_values, .. } = self.survey;
-        if let Some(order) = self.order {
-            let preference =
-                Preference { threshold: self.rule.least_share::<T>(), is_lenient: self.rule != Rule::Rook };
-            return given::factor(crossed, values, order, preference, steps);
-        }
-
-        // The survey's symmetry is that of the core alone.
-        let is_mirrored = *has_symmetric_values && singletons.pivots.is_empty();
-        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
-        let mut block = Block::new(crossed, SIDES.map(|_| crossed.pattern.lines.ids().collect()), &mut ranks);
-        let graph = Symmetrized::new(&block);
-        let tree = analyze(graph.neighbours, graph.added == 0, None, price::<T>(is_mirrored), steps.watch)?;
-        let rule = if is_mirrored { self.rule.mirrored() } else { self.rule };
-        fronts::factor(&mut block, values, &tree, Settings::plain(rule), steps).map(drop)
     }
 
     /// No other method has rook pivots.

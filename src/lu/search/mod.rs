@@ -2,6 +2,7 @@
 //!
 //! [`survey`] looks at the matrix once, and [`choice`] decides which method takes which of its pivots.
 
+mod asked;
 mod attempt;
 mod block;
 mod choice;

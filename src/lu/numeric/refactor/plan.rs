@@ -34,7 +34,7 @@ const MIRRORED_FROM: usize = 200;
 #[derive(Debug)]
 pub struct Plan {
     pub layout: Arc<Layout>,
-    /// The layout that the search left, if this one is padded with zeros or that one's order matters.
+    /// The layout that the search left, if this one is padded with zeros.
     shown: Option<Arc<Layout>>,
     /// The slot of each entry of the matrix.
     pub slots: Vec<u32>,
@@ -77,7 +77,7 @@ pub(super) struct Pull {
 }
 
 impl Plan {
-    pub fn new(searched: &Arc<Layout>, order_matters: bool, pattern: &Pattern) -> Result<Self, Lack> {
+    pub fn new(searched: &Arc<Layout>, pattern: &Pattern) -> Result<Self, Lack> {
         let Schedule { mut layout, panels, stage_ends, stretches } = Schedule::new(searched);
         let map = Map::new(&layout, &panels);
         let [row_steps, col_steps] = &layout.steps;
@@ -89,7 +89,7 @@ impl Plan {
 
         let (jobs, marks) = join_runs(&mut layout, &panels, (&stretches, &stage_ends), &jobs);
         layout.stages.iter_mut().zip(&searched.stages).for_each(|(new, old)| new.outside = old.outside.clone());
-        let shown = (order_matters || layout.entries > searched.entries).then(|| Arc::clone(searched));
+        let shown = (layout.entries > searched.entries).then(|| Arc::clone(searched));
         let gaps = ((layout.entries - slots.len()) * ENTRIES_PER_GAP <= layout.entries)
             .then(|| list_gaps(&slots, layout.entries));
         let seeds = (0..layout.len()).map(|step| seeds(step, false)).collect();
@@ -102,7 +102,7 @@ impl Plan {
         Ok(Factors { layout: Arc::clone(&self.layout), buffers: vec![values], inverses })
     }
 
-    /// The layout that the search left, if the factors are in this plan's and must be shown in that.
+    /// The layout that the search left, if the factors are in this plan's and it has added zeros.
     pub fn shown<V>(&self, factors: &Factors<V>) -> Option<&Layout> {
         self.shown.as_deref().filter(|_| Arc::ptr_eq(&factors.layout, &self.layout))
     }

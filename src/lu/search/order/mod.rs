@@ -6,6 +6,7 @@
 //! 4. [`tree`] gathers the order into fronts, and [`schedule`] puts them in sequence.
 
 mod dissection;
+mod given;
 mod graph;
 mod kernel;
 mod minimum_fill;
@@ -15,6 +16,7 @@ mod simplicial;
 mod tests;
 mod tree;
 
+pub use self::given::analyze_given;
 use self::kernel::Kernel;
 use self::simplicial::Peeling;
 pub use self::tree::{Cost, Node, Tree};

@@ -1,0 +1,71 @@
+//! Factors with the pivots that the caller asks for.
+//!
+//! A diagonal alone goes to the fronts. So does an order that fills heavily on a symmetric pattern, if they need move
+//! no pivot. Any other is taken column by column.
+
+use super::attempt::Attempt;
+use super::block::{Block, Symmetrized};
+use super::choice::MOST_EXCESS;
+use super::fronts::{self, Settings};
+use super::given::{self, Preference};
+use super::order::{analyze, analyze_given, price};
+use super::rule::Rule;
+use super::steps::Steps;
+use super::survey::Survey;
+use crate::Error;
+use crate::graph::{NONE, Permutation};
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::Scaled;
+use crate::lu::base::side::SIDES;
+
+/// In a given order even a few entries without their mirror image may add much fill.
+const MOST_GIVEN_ASYMMETRY: f64 = 0.05;
+
+impl<T: Number> Attempt<'_, T> {
+    pub(super) fn factor_as_asked(&self, values: Scaled<'_, T>, steps: &mut Steps<'_, T>) -> Result<(), Error> {
+        let Survey { crossed, singletons, has_symmetric_values, .. } = self.survey;
+        // The survey's symmetry is that of the core alone.
+        let is_mirrored = *has_symmetric_values && singletons.pivots.is_empty();
+        if let Some(order) = self.order {
+            if self.factor_given_in_fronts(order, values, is_mirrored, steps)? {
+                return Ok(());
+            }
+            steps.clear();
+            let preference =
+                Preference { threshold: self.rule.least_share::<T>(), is_lenient: self.rule != Rule::Rook };
+            return given::factor(crossed, values, order, preference, steps);
+        }
+
+        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
+        let mut block = Block::new(crossed, SIDES.map(|_| crossed.pattern.lines.ids().collect()), &mut ranks);
+        let graph = Symmetrized::new(&block);
+        let tree = analyze(graph.neighbours, graph.added == 0, None, price::<T>(is_mirrored), steps.watch)?;
+        let rule = if is_mirrored { self.rule.mirrored() } else { self.rule };
+        fronts::factor(&mut block, values, &tree, Settings::plain(rule), steps).map(drop)
+    }
+
+    /// False if that does not pay, or if a pivot has moved.
+    fn factor_given_in_fronts(
+        &self,
+        [rows, cols]: &[Permutation; 2],
+        values: Scaled<'_, T>,
+        is_mirrored: bool,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<bool, Error> {
+        let (crossed, rule) =
+            (&self.survey.crossed, if is_mirrored && rows == cols { self.rule.mirrored() } else { self.rule });
+        let paired = cols.inverse().iter().map(|&step| rows[step] as u32).collect();
+        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
+        let mut block = Block::new(crossed, [paired, crossed.pattern.lines.ids().collect()], &mut ranks);
+        let graph = Symmetrized::new(&block);
+        if self.is_repeated || graph.added as f64 > MOST_GIVEN_ASYMMETRY * graph.given() as f64 {
+            return Ok(false);
+        }
+
+        let tree = analyze_given(graph.neighbours, cols.iter().map(|&col| col as u32).collect(), steps.watch)?;
+        let settings = Settings { rule, most_excess: Some(MOST_EXCESS) };
+        let is_kept = tree.cost.is_heavy() && fronts::factor(&mut block, values, &tree, settings, steps)? == Some(0);
+        steps.counts.zero_fill = if steps.layout.entries == values.values.len() { crossed.len() } else { 0 };
+        Ok(is_kept && steps.layout.orders == block.lines)
+    }
+}
