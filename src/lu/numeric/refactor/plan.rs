@@ -28,7 +28,7 @@ const MOST_PUSHED_WORK: usize = 2000;
 
 /// Where at most one entry in so many is fill, those are cleared one by one, and not the whole.
 const ENTRIES_PER_GAP: usize = 8;
-/// From this many pulls on, it pays to look for symmetry.
+/// From this many pulls on, it pays to see whether values that were symmetric still are.
 const MIRRORED_FROM: usize = 200;
 
 #[derive(Debug)]
@@ -85,7 +85,8 @@ impl Plan {
 
         let mut jobs = choose_jobs(&map, &stretches, &stage_ends, most_updates(&panels, searched.entries));
         let (targets, pulls) = (list_targets(&map, &stretches, &jobs)?, list_pulls(&map, &mut jobs));
-        let mirrors = (pulls.len() >= MIRRORED_FROM).then(|| list_mirrors(&map, pattern)).flatten();
+        let was_symmetric = searched.sections.iter().any(|section| section.is_mirrored);
+        let mirrors = (was_symmetric && pulls.len() >= MIRRORED_FROM).then(|| list_mirrors(&map, pattern)).flatten();
 
         let (jobs, marks) = join_runs(&mut layout, &panels, (&stretches, &stage_ends), &jobs);
         layout.stages.iter_mut().zip(&searched.stages).for_each(|(new, old)| new.outside = old.outside.clone());
