@@ -14,8 +14,9 @@ use crate::lu::base::side::{Lower, Upper};
 use crate::lu::base::stored::{Given, Stored};
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
+use crate::lu::search::pairing::Pairing;
 use crate::lu::search::steps::Steps;
-use crate::lu::search::survey::{Pairing, check_lines};
+use crate::lu::search::survey::check_lines;
 use crate::lu::search::zero_fill::{Acceptance, Active};
 
 /// Unknowns whose units differ by more binary orders than this are always equilibrated.

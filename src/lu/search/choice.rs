@@ -19,11 +19,12 @@ use super::block::{Block, Symmetrized};
 use super::fronts::{self, Settings};
 use super::least_fill::{self, Budget};
 use super::order::{Tree, analyze, price};
+use super::pairing::Pairing;
 use super::pairs::partners;
 use super::rule::Rule;
 use super::split::Split;
 use super::steps::Steps;
-use super::survey::{Pairing, Survey};
+use super::survey::Survey;
 use super::triangular;
 use super::window::{SLOTS, Window, band};
 use super::zero_fill::{Acceptance, Active};
@@ -76,14 +77,17 @@ impl<'a, T: Number> Attempt<'a, T> {
         }
         steps.clear();
 
-        let pairing = Pairing::new(crossed, equilibrium.row_of_col.clone())?;
+        // The fronts need only know that there is a matching. The blocks need one of large entries.
+        let of_large_entries = || Pairing::new(crossed, equilibrium.row_of_col.clone());
+        let is_any = crossed.is_symmetric() && equilibrium.row_of_col.contains(&NONE);
+        let pairing = if is_any { Pairing::of_symmetric(crossed) } else { of_large_entries() }?;
         let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
         if self.allows_fronts() && self.factor_symmetric(values, &pairing, &mut ranks, steps)? {
             return Ok(());
         }
         steps.clear();
 
-        self.factor_by_blocks(values, pairing, &mut ranks, steps)
+        self.factor_by_blocks(values, if is_any { of_large_entries()? } else { pairing }, &mut ranks, steps)
     }
 
     /// No other method has rook pivots.

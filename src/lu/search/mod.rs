@@ -10,6 +10,7 @@ mod fronts;
 mod given;
 mod least_fill;
 mod order;
+pub mod pairing;
 mod pairs;
 pub mod rule;
 mod split;

@@ -1,7 +1,7 @@
 //! What the zero-fill pivots leave, in block triangular form.
 
+use super::pairing::Pairing;
 use super::steps::Steps;
-use super::survey::Pairing;
 use crate::graph::{Lines, NONE, diagonal_blocks, group_by_key};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;

@@ -104,6 +104,12 @@ impl<'a, T: Number> Steps<'a, T> {
         reserved.and_then(|()| self.layout.reserve(steps, indices)).map_err(|lack| self.lack(lack))
     }
 
+    /// Gives back the room that its lines have not used.
+    pub fn shrink(&mut self) {
+        self.values.iter_mut().for_each(Vec::shrink_to_fit);
+        self.layout.indices.iter_mut().for_each(Vec::shrink_to_fit);
+    }
+
     /// Comes before the values of a panel.
     #[inline]
     pub fn set_mirrored(&mut self, is_mirrored: bool) {

@@ -1,9 +1,10 @@
 //! The one look at a matrix, from which [`choice`](super::choice) decides how to factor it.
 
 use super::block::{Block, Symmetrized};
+use super::pairing::Pairing;
 use crate::Error;
 use crate::elimination::Search;
-use crate::graph::{NONE, Singletons, diagonal_blocks, maximum_matching, places};
+use crate::graph::{NONE, Singletons, diagonal_blocks, maximum_matching};
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
@@ -134,42 +135,4 @@ fn has_symmetric_values<T: Number>(crossed: &Crossed<'_>, values: &[T], singleto
         }
         difference <= ASYMMETRY * T::EPSILON * most
     })
-}
-
-/// A perfect matching of the rows and the columns that are left. The others have [`NONE`].
-#[derive(Clone)]
-pub struct Pairing {
-    pub row_of_col: Vec<u32>,
-    pub col_of_row: Vec<u32>,
-}
-
-impl Pairing {
-    /// Completes a matching, and keeps as much of it as it can.
-    pub fn new(crossed: &Crossed<'_>, mut row_of_col: Vec<u32>) -> Result<Self, Error> {
-        if row_of_col.contains(&NONE) {
-            let pairs: Vec<(u32, u32)> = row_of_col.into_iter().zip(0..).filter(|pair| pair.0 != NONE).collect();
-            row_of_col = maximum_matching(crossed.lines(Upper), crossed.lines(Lower), &pairs);
-        }
-        match row_of_col.iter().position(|&row| row == NONE) {
-            Some(col) => Err(Error::StructurallySingular { col }),
-            None => Ok(Self { col_of_row: places(&row_of_col, crossed.len()), row_of_col }),
-        }
-    }
-
-    /// Takes out a pivot. Its elimination joins the row of its column with the column of its row.
-    #[inline]
-    pub fn take(&mut self, row: u32, col: u32) {
-        let (other_row, other_col) = (self.row_of_col[col as usize], self.col_of_row[row as usize]);
-        (self.row_of_col[other_col as usize], self.col_of_row[other_row as usize]) = (other_row, other_col);
-        (self.row_of_col[col as usize], self.col_of_row[row as usize]) = (NONE, NONE);
-    }
-
-    /// The rows of these columns, and the columns.
-    pub fn lines(&self, cols: Vec<u32>) -> [Vec<u32>; 2] {
-        [self.rows_of(&cols), cols]
-    }
-
-    fn rows_of(&self, cols: &[u32]) -> Vec<u32> {
-        cols.iter().map(|&col| self.row_of_col[col as usize]).collect()
-    }
 }

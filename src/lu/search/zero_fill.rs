@@ -3,9 +3,9 @@
 //! The pattern only shrinks, so the values are updated where they stand and the structural
 //! [`Search`] finds the pivots. Trees, bands, arrows and Hessenberg matrices end here.
 
+use super::pairing::Pairing;
 use super::rule::{Rule, argmax};
 use super::steps::{DENSE_FROM, Steps};
-use super::survey::Pairing;
 use crate::Error;
 use crate::elimination::Search;
 use crate::graph::touch;

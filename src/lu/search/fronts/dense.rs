@@ -165,13 +165,17 @@ impl<T: Number> Turns<'_, T> {
     /// `most` is the largest entry of the next column.
     fn try_row(&mut self, row: usize, most: f64) -> bool {
         let step = self.open.taken();
+        let pivot = self.open.line(Lower, step)[row];
         let row_most = if self.front.is_mirrored {
             most
+        } else if !self.rule.accepts_step(Candidate { pivot, largest: [most, 0.0] }) {
+            // No row can save it, and a row is slow to read.
+            return false;
         } else {
             self.load(Upper, step, row);
             largest_in(&self.open.line(Upper, step)[step..])
         };
-        let candidate = Candidate { pivot: self.open.line(Lower, step)[row], largest: [most, row_most] };
+        let candidate = Candidate { pivot, largest: [most, row_most] };
         if !self.rule.accepts_step(candidate) {
             return false;
         }

@@ -19,6 +19,8 @@ const STRIP: usize = 96;
 /// Multiplications that repay sharing a front's strips among threads, and what moving an entry costs in those.
 const WORTH_SHARING: usize = 2_000_000;
 const WORK_PER_MOVE: usize = 30;
+/// The strips that are summed at once. More balance better, and keep more of the children in memory.
+const STRIPS_PER_THREAD: usize = 2;
 
 pub struct Front<T> {
     /// Its rows and its columns, by the block's numbers.
@@ -57,28 +59,35 @@ pub struct Child<T> {
 }
 
 impl<T: Number> Front<T> {
-    /// The sum of the children.
+    /// The sum of the children. It is made a few strips at a time, in the memory that theirs give back.
     pub fn new(
         lines: [Vec<u32>; 2],
         complete: usize,
         [is_mirrored, is_shared]: [bool; 2],
-        children: &[Child<T>],
+        mut children: Vec<Child<T>>,
     ) -> Result<Self, Lack> {
         let (rows, cols) = (lines[Lower].len(), lines[Upper].len());
-        let mut strips = Vec::with_capacity(cols.div_ceil(STRIP));
-        for start in (0..cols).step_by(STRIP) {
-            let rows = if is_mirrored { start } else { 0 }..rows;
-            let mut strip = Strip { cols: start..cols.min(start + STRIP), rows, values: Vec::new() };
-            reserve(&mut strip.values, strip.cols.len() * strip.rows.len() + sliver_rows::<T>())?;
-            strips.push(strip);
-        }
-
-        // Each strip is summed while it is still in the cache from being cleared.
+        let strips = Vec::with_capacity(cols.div_ceil(STRIP));
         let mut front = Self { lines, taken: 0, complete, is_mirrored, is_shared, strips };
-        front.for_each_strip(WORK_PER_MOVE, &|strip| {
-            strip.values.resize(strip.cols.len() * strip.rows.len() + sliver_rows::<T>(), T::zero());
-            children.iter().for_each(|child| child.add_to(strip));
-        });
+        let is_shared = front.is_worth_sharing(WORK_PER_MOVE);
+        let wave = STRIP * if is_shared { STRIPS_PER_THREAD * threads::count() } else { 1 };
+
+        for first in (0..cols).step_by(wave) {
+            let end = cols.min(first + wave);
+            for start in (first..end).step_by(STRIP) {
+                let rows = if is_mirrored { start } else { 0 }..rows;
+                let mut strip = Strip { cols: start..end.min(start + STRIP), rows, values: Vec::new() };
+                reserve(&mut strip.values, strip.cols.len() * strip.rows.len() + sliver_rows::<T>())?;
+                front.strips.push(strip);
+            }
+
+            // Each strip is summed while it is still in the cache from being cleared.
+            for_each_strip(&mut front.strips[first / STRIP..], is_shared, &|strip| {
+                strip.values.resize(strip.cols.len() * strip.rows.len() + sliver_rows::<T>(), T::zero());
+                children.iter().for_each(|child| child.add_to(strip));
+            });
+            children.iter_mut().for_each(|child| child.free_before(end));
+        }
         Ok(front)
     }
 
@@ -87,15 +96,16 @@ impl<T: Number> Front<T> {
         &self.lines[side][self.taken..]
     }
 
-    /// Runs a job, which costs this much for each entry, on the strips that are left.
-    fn for_each_strip(&mut self, work_per_entry: usize, job: &(dyn Fn(&mut Strip<T>) + Sync)) {
+    /// For a job that costs this much for each entry that is left.
+    fn is_worth_sharing(&self, work_per_entry: usize) -> bool {
         let work = self.left(Lower).len() * self.left(Upper).len() * work_per_entry;
-        let strips = self.strips[self.taken / STRIP..].iter_mut();
-        if self.is_shared && work >= WORTH_SHARING && threads::count() > 1 {
-            threads::map(strips.collect(), &job);
-        } else {
-            strips.for_each(job);
-        }
+        self.is_shared && work >= WORTH_SHARING && threads::count() > 1
+    }
+
+    /// Gives back the strips that end before a column.
+    fn free_before(&mut self, col: usize) {
+        let held = self.strips[..col / STRIP].iter_mut().rev().take_while(|strip| strip.values.capacity() > 0);
+        held.for_each(|strip| strip.values = Vec::new());
     }
 
     /// A column from row `first` on, which must be stored.
@@ -129,10 +139,15 @@ impl<T: Number> Front<T> {
             return;
         }
 
-        let (height, values) = (open.height(Upper), open.lines_mut(Upper));
-        for place in lines.start..height {
-            let column = &self.column(self.taken + place, first)[..lines.len()];
-            lines.clone().zip(column).for_each(|(k, &value)| values[k * height + place] = value);
+        // A strip's rows stay in the first cache from one to the next.
+        let first_col = self.taken + lines.start;
+        for Strip { cols, rows, values } in &self.strips[first_col / STRIP..] {
+            let start = cols.start.max(first_col);
+            let columns = values[(start - cols.start) * rows.len()..].chunks_exact(rows.len());
+            for (row, k) in (first..).zip(lines.clone()) {
+                let line = &mut open.line_mut(Upper, k)[start - self.taken..cols.end - self.taken];
+                line.iter_mut().zip(columns.clone()).for_each(|(value, column)| *value = column[row]);
+            }
         }
     }
 
@@ -140,7 +155,10 @@ impl<T: Number> Front<T> {
     pub fn swap(&mut self, side: Side, a: usize, b: usize) {
         self.lines[side].swap(a, b);
         if side == Lower {
-            (self.taken..self.lines[Upper].len()).for_each(|col| self.column_mut(col).0.swap(a, b));
+            for Strip { cols, rows, values } in &mut self.strips[self.taken / STRIP..] {
+                let columns = values.chunks_exact_mut(rows.len()).take(cols.len());
+                columns.skip(self.taken.saturating_sub(cols.start)).for_each(|column| column.swap(a, b));
+            }
         } else {
             self.swap_tails(a, b, self.taken);
         }
@@ -183,16 +201,15 @@ impl<T: Number> Front<T> {
 
     /// Subtracts the product of a panel's steps from the rest, and is done with their places.
     pub fn update(&mut self, product: Product<'_, T>, packed: &mut Packed<T>) {
-        let old = self.taken;
         self.taken += product.depth;
-        self.strips[old / STRIP..self.taken / STRIP].iter_mut().for_each(|strip| strip.values = Vec::new());
+        self.free_before(self.taken);
         if product.left.rows == 0 || product.right.rows == 0 {
             return;
         }
 
-        let (taken, is_lower) = (self.taken, self.is_mirrored);
+        let (taken, is_lower, is_shared) = (self.taken, self.is_mirrored, self.is_worth_sharing(product.depth));
         packed.pack(product, taken);
-        self.for_each_strip(product.depth, &|Strip { cols, rows, values }| {
+        for_each_strip(&mut self.strips[taken / STRIP..], is_shared, &|Strip { cols, rows, values }| {
             let (row, col) = (rows.start.max(taken / sliver_rows::<T>() * sliver_rows::<T>()), cols.start.max(taken));
             let (stride, values) = (rows.len(), &mut values[(col - cols.start) * rows.len() + row - rows.start..]);
             packed.subtract(Target { values, stride, rows: row..rows.end, cols: col..cols.end, is_lower });
@@ -200,7 +217,21 @@ impl<T: Number> Front<T> {
     }
 }
 
+fn for_each_strip<T: Number>(strips: &mut [Strip<T>], is_shared: bool, job: &(dyn Fn(&mut Strip<T>) + Sync)) {
+    if is_shared {
+        threads::map(strips.iter_mut().collect(), &job);
+    } else {
+        strips.iter_mut().for_each(job);
+    }
+}
+
 impl<T: Number> Child<T> {
+    /// Its columns before this place have been added.
+    fn free_before(&mut self, place: usize) {
+        let added = self.places[Upper].partition_point(|&own| (own as usize) < place);
+        self.front.free_before(self.front.taken + added);
+    }
+
     fn add_to(&self, strip: &mut Strip<T>) {
         let (Self { front, places: [rows, cols] }, first_row) = (self, strip.rows.start as u32);
         let [start, end] =

@@ -27,9 +27,8 @@ impl<T: Number> Worker<'_, '_, T> {
             Child { front, places }
         };
         let children: Vec<Child<T>> = children.into_iter().map(child).collect();
-        let front = Front::new([rows, cols], complete, [is_mirrored, !job.tree.forks.is_empty()], &children);
+        let front = Front::new([rows, cols], complete, [is_mirrored, !job.tree.forks.is_empty()], children);
         let mut front = front.map_err(|lack| self.steps.lack(lack))?;
-        drop(children);
 
         let first_place = complete - own.len();
         for &side in &SIDES[..if is_mirrored { 1 } else { 2 }] {

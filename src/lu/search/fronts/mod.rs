@@ -178,6 +178,7 @@ impl<T: Number> Job<'_, T> {
             if next < end {
                 let mut steps = blank.branch();
                 done.delays += self.stretch(next..end, &mut done.leftovers, &mut steps)?;
+                steps.shrink();
                 done.stretches.push(steps);
             }
 

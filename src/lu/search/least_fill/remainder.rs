@@ -13,9 +13,9 @@ use crate::lu::search::fronts::dense::Dense;
 use crate::lu::search::fronts::front::Front;
 use crate::lu::search::fronts::{self, Settings};
 use crate::lu::search::order::{analyze, price};
+use crate::lu::search::pairing::Pairing;
 use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Steps;
-use crate::lu::search::survey::Pairing;
 
 pub struct Remainder<T> {
     /// In no order.
@@ -32,7 +32,7 @@ impl<T: Number> Remainder<T> {
 
     fn factor_dense(self, rule: Rule, steps: &mut Steps<'_, T>) -> Result<(), Error> {
         let (Self { cols, names, .. }, len) = (&self, self.cols.lines.len());
-        let mut front = Front::new(names.clone(), len, [false, true], &[]).map_err(|lack| steps.lack(lack))?;
+        let mut front = Front::new(names.clone(), len, [false, true], Vec::new()).map_err(|lack| steps.lack(lack))?;
         for col in cols.lines.ids() {
             let column = front.column_mut(col as usize).0;
             cols.line(col).for_each(|(row, value)| column[row as usize] = value);
