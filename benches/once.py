@@ -15,6 +15,7 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from time import perf_counter
@@ -22,6 +23,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import suitesparse
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import spsolve
 from systems import KINDS, generate
 
@@ -40,12 +42,18 @@ def klu(A: Any, _: Any) -> None:
         solver.numeric.value = solver.klu.klu_factor(*solver.a.pointers, solver.symbolic, solver.settings)
 
 
+def pardiso(solver: Any, A: Any, b: Any) -> Any:
+    x = solver.solve(A.tocsr(), b)
+    solver.free_memory(everything=True)
+    return x
+
+
 def solver_of(name: str) -> Callable[[Any, Any], Any]:
     if name == "zerofill":
         return importlib.import_module("zerofill").spsolve
     if name == "PARDISO":
-        pardiso = importlib.import_module("pypardiso")
-        return lambda A, b: pardiso.PyPardisoSolver().solve(A.tocsr(), b)
+        # Making one searches the disk for MKL.
+        return partial(pardiso, importlib.import_module("pypardiso").PyPardisoSolver())
     return {"SciPy": spsolve, "KLU": klu, "UMFPACK": lambda A, _: suitesparse.umfpack(A) and None}[name]
 
 
@@ -58,6 +66,7 @@ def measure(name: str, A: Any) -> Cost | None:
     """None if the solution is not accurate."""
     warnings.simplefilter("ignore")
     solve, b, times = solver_of(name), A @ np.ones(A.shape[0]), []
+    solve(csc_array(np.eye(3, dtype=A.dtype)), np.ones(3, A.dtype))  # loads the libraries
     peak = 0.0
     Path("/proc/self/clear_refs").write_text("5")
     before = megabytes("VmRSS")
