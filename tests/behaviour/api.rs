@@ -282,3 +282,17 @@ fn searches() -> Outcome {
     assert_eq!((ring.pieces(), location.open(), Decimal::from(3).checked_sub(1.into())), (1, &[0][..], Some(2.into())));
     Ok(())
 }
+
+#[test]
+fn given_orders_and_pivots() -> Outcome {
+    let (a, order) = (dmatrix![4.0, 1.0; 1.0, 2.25], Permutation::identity(2));
+    let options: LuOptions = LuOptions::new().order(order.clone(), order).keep_diagonal(true);
+    let (lu, mut pivots): (Lu<f64>, Vec<Pivot<f64>>) = (Lu::with_options(&a, &options)?, Vec::new());
+    let (entries, is_doubtful): ([usize; 3], bool) = (lu.part_entries(), lu.may_be_singular()?);
+    assert_eq!((entries, is_doubtful, BipartiteGraph::from_matrix(&a)?.structural_rank()), ([3, 3, 0], false, 2));
+
+    lu.for_each_pivot(|pivot| pivots.push(plain(pivot)))?;
+    let Pivot { step, row, col, row_scale, value, .. } = pivots[1];
+    assert_eq!(([step, row, col], value / row_scale), ([1usize; 3], 2.0f64));
+    Ok(())
+}
