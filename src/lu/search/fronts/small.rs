@@ -26,47 +26,48 @@ pub const MOST_LINES: usize = 16;
 #[derive(Default)]
 pub struct Small<T> {
     lines: [[u32; MOST_LINES]; 2],
-    lens: [u8; 2],
+    /// These are whole words, as a load of several bytes that were just stored one by one would stall.
+    lens: [u32; 2],
     /// The first so many of them are complete.
-    delayed: u8,
+    delayed: u32,
     /// The columns lie a `stride` apart, from the `first` value on.
-    first: u8,
-    stride: u8,
+    first: u32,
+    stride: u32,
     values: Vec<T>,
 }
 
 impl<T: Number> Small<T> {
     #[inline]
     pub fn delayed(&self) -> usize {
-        self.delayed.into()
+        self.delayed as usize
     }
 
     #[inline]
     pub fn later_lines(&self) -> u32 {
-        (self.lens[Lower].max(self.lens[Upper]) - self.delayed).into()
+        self.lens[Lower].max(self.lens[Upper]) - self.delayed
     }
 
     /// Its rows or its columns, the delayed ones first.
     #[inline]
     pub fn left(&self, side: Side) -> &[u32] {
-        &self.lines[side][..self.lens[side].into()]
+        &self.lines[side][..self.lens[side] as usize]
     }
 
     #[inline]
     fn start(&self, j: usize) -> usize {
-        usize::from(self.first) + j * usize::from(self.stride)
+        self.first as usize + j * self.stride as usize
     }
 
     #[inline]
     pub fn column(&self, j: usize) -> &[T] {
-        &self.values[self.start(j)..][..self.lens[Lower].into()]
+        &self.values[self.start(j)..][..self.lens[Lower] as usize]
     }
 
     /// Becomes what a front has left, which is small.
     pub fn copy(&mut self, front: &mut Front<T>) {
         let (lens, first) = (SIDES.map(|side| front.left(side).len()), front.taken);
-        (self.first, self.delayed) = (0, (front.complete - first) as u8);
-        (self.lens, self.stride) = (lens.map(|len| len as u8), lens[Lower] as u8);
+        (self.first, self.delayed) = (0, (front.complete - first) as u32);
+        (self.lens, self.stride) = (lens.map(|len| len as u32), lens[Lower] as u32);
         SIDES.into_iter().for_each(|side| self.lines[side][..lens[side]].copy_from_slice(front.left(side)));
 
         self.values.clear();
@@ -198,7 +199,7 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
     fn add_children(&mut self, is_aligned: bool, waiting: &mut Waiting<T>, node: usize, mut next_delayed: usize) {
         let Self { rows, cols, columns } = self;
         while let Some(child) = waiting.take_small(node) {
-            let (delayed, [below, right]) = (child.delayed(), child.lens.map(|len| N.min(len.into())));
+            let (delayed, [below, right]) = (child.delayed(), child.lens.map(|len| N.min(len as usize)));
             let (mut row_targets, mut col_targets) = ([0; N], [0; N]);
             for k in 0..delayed.min(N) {
                 (rows.lines[0][next_delayed], cols.lines[0][next_delayed]) =
@@ -269,9 +270,9 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
 
     #[inline(always)]
     fn leave(&self, taken: usize, complete: usize, small: &mut Small<T>) {
-        (small.delayed, small.first, small.stride) = ((complete - taken) as u8, taken as u8, N as u8);
+        (small.delayed, small.first, small.stride) = ((complete - taken) as u32, taken as u32, N as u32);
         for (side, list) in [(Lower, &self.rows), (Upper, &self.cols)] {
-            small.lens[side] = (list.len - taken) as u8;
+            small.lens[side] = (list.len - taken) as u32;
             small.lines[side][..N].copy_from_slice(&list.lines.as_flattened()[taken..][..N]);
         }
         small.values.clear();

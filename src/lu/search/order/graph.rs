@@ -22,25 +22,26 @@ impl Graph {
             before
         };
         let sums: Vec<u32> = neighbours.members.iter().chain([&0]).map(running_sum).collect();
+        let checksum = |(unknown, ends): (u32, &[u32])| {
+            sums[ends[1] as usize].wrapping_sub(sums[ends[0] as usize]).wrapping_add(spread(unknown))
+        };
+        let checksums: Vec<u32> = (0..).zip(neighbours.starts.windows(2)).map(checksum).collect();
+        drop(sums);
 
-        // The first of each set of twins stands in a hash table, and alone has its vertex in `names`.
-        let mut table = vec![(0, NONE); (len + len / 4).next_power_of_two()];
-        let (mut vertex_of, mut names, mask) = (Vec::with_capacity(len), vec![NONE; len], table.len() - 1);
-        for (unknown, ends) in (0..).zip(neighbours.starts.windows(2)) {
-            let checksum = sums[ends[1] as usize].wrapping_sub(sums[ends[0] as usize]).wrapping_add(spread(unknown));
-            let mut slot = checksum as usize & mask;
-            while table[slot].1 != NONE
-                && !(table[slot].0 == checksum && are_twins(&neighbours, table[slot].1, unknown))
-            {
-                slot = (slot + 1) & mask;
+        // The first of each set of twins alone has its vertex in `names`.
+        let (mut vertex_of, mut names) = (vec![NONE; len], vec![NONE; len]);
+        for ((unknown, line), &checksum) in (0..).zip(neighbours.iter()).zip(&checksums) {
+            if vertex_of[unknown as usize] != NONE {
+                continue;
             }
-            if table[slot].1 == NONE {
-                (table[slot], names[unknown as usize]) = ((checksum, unknown), weights.len() as u32);
-                weights.push(0);
+            let (vertex, mut weight) = (weights.len() as u32, 1);
+            (vertex_of[unknown as usize], names[unknown as usize]) = (vertex, vertex);
+            for &other in line {
+                if checksums[other as usize] == checksum && are_twins(&neighbours, unknown, other) {
+                    (vertex_of[other as usize], weight) = (vertex, weight + 1);
+                }
             }
-            let vertex = names[table[slot].1 as usize];
-            weights[vertex as usize] += 1;
-            vertex_of.push(vertex);
+            weights.push(weight);
         }
 
         if weights.len() < neighbours.len() {
