@@ -68,6 +68,20 @@ fn single_precision_takes_about_the_same_work() {
 }
 
 #[test]
+fn the_units_of_equations_and_unknowns_cost_few_entries() {
+    let mut rng = Rng::with_seed(76);
+    for n in [4000, 16_000] {
+        let plain = KINDS.iter().find(|kind| kind.name == "plain_mesh").unwrap().matrix(n, &mut rng);
+        let units: Vec<[f64; 2]> = (0..n).map(|_| [(); 2].map(|()| 10f64.powi(rng.i32(-6..=6)))).collect();
+        let mut mixed = sprs::TriMat::new(plain.shape());
+        plain.iter().for_each(|(value, (i, j))| mixed.add_triplet(i, j, units[i][0] * value * units[j][1]));
+
+        let [plain, mixed] = [plain, mixed.to_csc()].map(|a| counted(&a).0.factor_entries().unwrap());
+        assert!(10 * mixed <= 11 * plain, "{mixed} entries for {plain}");
+    }
+}
+
+#[test]
 fn every_kind_keeps_its_pivots_through_a_small_change() {
     let mut rng = Rng::with_seed(73);
     for kind in KINDS {

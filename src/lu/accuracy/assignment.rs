@@ -34,9 +34,20 @@ pub struct Sizes<'a> {
     pub tiny: f64,
 }
 
+/// What the searches may read.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    /// Each entry so many times.
+    pub passes: usize,
+    /// So many entries in any case.
+    pub free_reads: usize,
+    /// Past that, searches of about this many lines go on wherever they find the scaling wrong.
+    pub short_search: Option<usize>,
+}
+
 /// Grows a matching of large entries, and returns what to add to the exponents, if anything.
 ///
-/// The searches may read `most_work` entries. Past that the scaling so far stands: it is
+/// Past the budget the scaling so far stands: it is
 /// valid, and the lines that are left find their pivots by the threshold alone. They go by rows whatever
 /// the storage, so that every format of a matrix gets the same pivots.
 pub(super) fn assign(
@@ -44,7 +55,7 @@ pub(super) fn assign(
     sizes: Sizes<'_>,
     scaling: &Scaling,
     row_of_col: &mut [u32],
-    most_work: usize,
+    budget: Budget,
 ) -> Option<Scaling> {
     // Each free row takes its largest entry that is free.
     let (mut col_of_row, mut free) = (places(row_of_col, crossed.len()), Vec::new());
@@ -73,7 +84,7 @@ pub(super) fn assign(
         });
     };
     (!free.is_empty())
-        .then(|| Paths::new(crossed.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, most_work))
+        .then(|| Paths::new(crossed.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, budget))
 }
 
 /// Dijkstra's search on the levels less the duals, which are never negative, and zero where matched.
@@ -123,20 +134,40 @@ impl<'a> Paths<'a> {
         }
     }
 
-    fn match_all(mut self, free: &[u32], most_work: usize) -> Scaling {
-        for &line in free {
-            if self.work > most_work || !self.augment(line) {
-                break;
-            }
+    fn match_all(mut self, free: &[u32], budget: Budget) -> Scaling {
+        let (mut free, most_work) = (free.iter(), budget.passes * self.lines.nnz() + budget.free_reads);
+        while self.work <= most_work && free.next().is_some_and(|&line| self.augment(line, usize::MAX).is_some()) {}
+
+        if let Some(lines) = budget.short_search {
+            self.correct(free.as_slice(), lines * self.lines.nnz() / self.lines.len());
         }
 
         let shifts = |duals: Vec<i32>| duals.into_iter().map(|dual| dual.saturating_mul(LEVEL_BITS)).collect();
         Scaling { rows: shifts(self.line_duals), cols: shifts(self.member_duals) }
     }
 
-    /// Matches a free line. False if the nonzero entries have no perfect matching.
-    fn augment(&mut self, root: u32) -> bool {
-        let Some((end, length)) = self.nearest_free_member(root) else { return false };
+    /// Keeps one costly part of a matrix from leaving the others unscaled. Each free line pays for reading itself,
+    /// and each search that moves the scaling for `short` entries more, so the cost is linear.
+    fn correct(&mut self, free: &[u32], short: usize) {
+        let (mut most_work, mut waiting) = (self.work, Vec::new());
+        for &line in free {
+            most_work += self.lines.degree(line);
+            waiting.push(line);
+            while most_work >= self.work + short
+                && let Some(line) = waiting.pop()
+            {
+                most_work += if self.augment(line, most_work).is_some_and(|length| length > 0) { short } else { 0 };
+            }
+        }
+    }
+
+    /// Matches a free line, and tells by how many levels it was raised. `None` if the work would pass `most_work`, or
+    /// if the nonzero entries have no perfect matching.
+    fn augment(&mut self, root: u32, most_work: usize) -> Option<i32> {
+        let Some((end, length)) = self.nearest_free_member(root, most_work) else {
+            self.reached.drain(..).for_each(|member| self.distances[member as usize] = i32::MAX);
+            return None;
+        };
 
         self.line_duals[root as usize] += length;
         for member in self.reached.drain(..) {
@@ -153,15 +184,15 @@ impl<'a> Paths<'a> {
             self.line_of_member[member as usize] = line;
             member = std::mem::replace(&mut self.member_of_line[line as usize], member);
         }
-        true
+        Some(length)
     }
 
-    fn nearest_free_member(&mut self, root: u32) -> Option<(u32, i32)> {
+    fn nearest_free_member(&mut self, root: u32, most_work: usize) -> Option<(u32, i32)> {
         self.near.clear();
         self.far.clear();
         let (mut line, mut distance, mut next) = (root, 0, 0);
         let (mut end, mut length) = (NONE, i32::MAX);
-        loop {
+        while self.work <= most_work {
             if !std::mem::replace(&mut self.has_levels[line as usize], true) {
                 (self.write_levels)(line, &mut self.levels[self.lines.span(line)]);
             }
@@ -201,5 +232,6 @@ impl<'a> Paths<'a> {
                 None => return (end != NONE).then_some((end, length)),
             }
         }
+        None
     }
 }

@@ -3,7 +3,7 @@
 //! In R A C every entry is below 2, and each row is matched with a column whose entry is not small.
 //! Sizes can then be compared across the matrix, whatever the units of its equations and unknowns.
 
-use super::assignment::{Sizes, assign, level};
+use super::assignment::{Budget, Sizes, assign, level};
 use crate::graph::{NONE, Singleton, Singletons, most_sparse_degree};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
@@ -12,11 +12,12 @@ use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::stored::Stored;
 use crate::lu::base::value::{MOST_EXPONENT, Value, exponent};
 
-/// How often the search for a matching may read each entry, and how many it may read in any case. More would
-/// close in on the best scaling of a mesh with a weak diagonal, whose fronts do without.
-const BUDGET: (usize, usize) = (20, 1 << 18);
-/// A symmetric pattern is ordered about its own diagonal, and needs less of the matching.
-const SYMMETRIC_BUDGET: (usize, usize) = (1, 1 << 10);
+/// More would close in on the best scaling of a mesh with a weak diagonal, whose fronts do without.
+const BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: Some(128) };
+/// A symmetric pattern is ordered about its own diagonal: it needs the scaling, and little of the matching.
+const SYMMETRIC_BUDGET: Budget = Budget { passes: 1, free_reads: 1 << 10, ..BUDGET };
+/// Not to be tuned: see [`Equilibrium::of_whole`].
+const REDUCTION_BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: None };
 /// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift
 /// along every long chain.
 const SINGLETON_SLACK: i32 = 8;
@@ -70,7 +71,7 @@ impl Equilibrium {
 
     /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
     pub fn of_whole<T: Number>(matrix: &Stored<T>, crossed: &Crossed<'_>) -> Self {
-        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], false, BUDGET))
+        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], false, REDUCTION_BUDGET))
     }
 
     /// The singletons' lines are left at [`NO_EXPONENT`]. The matching starts from the large entries of the
@@ -80,7 +81,7 @@ impl Equilibrium {
         sizes: Sizes<'_>,
         singletons: &[Singleton],
         keeps_broken_diagonal: bool,
-        (passes, free_work): (usize, usize),
+        budget: Budget,
     ) -> Self {
         let (n, mut scaling) = (crossed.len(), Scaling::none(crossed.len()));
         if singletons.len() < n {
@@ -109,9 +110,7 @@ impl Equilibrium {
         }
 
         // Largest entries alone mislead where several rows have theirs in one column.
-        let shifts = (weak_diagonal > 0).then(|| {
-            assign(crossed, sizes, &scaling, &mut row_of_col, passes * crossed.pattern.lines.nnz() + free_work)
-        });
+        let shifts = (weak_diagonal > 0).then(|| assign(crossed, sizes, &scaling, &mut row_of_col, budget));
         if let Some(shifts) = shifts.flatten().filter(|shifts| can_shift(&scaling, shifts, most_shift(sizes))) {
             scaling.rows.iter_mut().zip(shifts.rows).for_each(|(row, shift)| *row += shift);
             scaling.cols.iter_mut().zip(shifts.cols).for_each(|(col, shift)| *col += shift);

@@ -31,6 +31,7 @@ kinds! {
     plain_mesh: 42, mean_constraint: 44, row_of_ones: 44, five_borders: 52, patch_averages: 75, strong_wind: 75,
     no_diagonal: 40, interior_shift: 75, multipliers: 42, fixed_rows: 15, transport: 50, queues: 65, tridiagonal: 3,
     waves: 4, staircase: 8, periodic_staircase: 15, control: 12, clocked_cells: 24, small_blocks: 4, nearly_triangular: 6, cube: 360,
+    least_squares: 20, fit_beside_wind: 45,
 }
 
 fn signed(rng: &mut Rng) -> f64 {
@@ -111,6 +112,28 @@ fn multipliers(n: usize, rng: &mut Rng) -> Entries {
 fn fixed_rows(n: usize, rng: &mut Rng) -> Entries {
     let entries = multipliers(n, rng).into_iter().map(|(i, j, value)| (i, j, if i > j { 0.8 * value } else { value }));
     entries.filter(|&(i, j, _)| i == j || i % 7 != 3 || i >= n.isqrt().pow(2)).collect()
+}
+
+/// The residuals of a fit to the slopes of a mesh, and then its unknowns.
+fn least_squares(n: usize, rng: &mut Rng) -> Entries {
+    let side = (n / 3).isqrt();
+    let slopes = mesh(side, 0.0, [1.0, 0.0]).into_iter().map(|(a, b, _)| [a, b]).chain([[0, 0]]).collect::<Vec<_>>();
+    let mut entries = Entries::new();
+    for (k, ends) in slopes.iter().enumerate() {
+        entries.push((k, k, 1e-3));
+        for end in ends.map(|end| slopes.len() + end) {
+            let value = signed(rng);
+            entries.extend([(k, end, value), (end, k, 0.9 * value)]);
+        }
+    }
+    entries
+}
+
+/// The matching of the first part would take all that the search may spend.
+fn fit_beside_wind(n: usize, rng: &mut Rng) -> Entries {
+    let len = ((n / 2).isqrt() | 1).pow(2);
+    let fit = least_squares(n / 2, rng).into_iter().map(|(i, j, value)| (len + i, len + j, value));
+    fit.chain(strong_wind(n / 2, rng)).chain([(0, len, 0.1), (len, 0, 0.1)]).collect()
 }
 
 fn transport(n: usize, _: &mut Rng) -> Entries {
