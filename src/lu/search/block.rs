@@ -1,12 +1,12 @@
 //! A square part of the scaled matrix, seen in place and in a numbering of its own.
 
-use crate::graph::{Compressed, Lines, NONE};
+use crate::graph::{Compressed, Lines, NONE, most_sparse_degree};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::numeric::layout::Layout;
 
-/// The matrix's own diagonal is tried if at most one of so many rows of a block lacks its column.
+/// The matrix's own diagonal is tried if at most one of so many columns is a *stray*: far from the row of its number.
 const LINES_PER_STRAY: usize = 10;
 
 /// The pattern of a block. Its row `k` and its column `k` meet on its diagonal.
@@ -54,15 +54,10 @@ impl<'a> Block<'a> {
 
     /// Keeps its diagonal, unless the pattern is far more symmetric about the matrix's own.
     pub fn most_symmetric(&mut self) -> Symmetrized {
-        let [rows, cols] = &self.lines;
-        let mut strays = rows.iter().filter(|&&row| self.ranks[Upper][row as usize] == NONE);
-        if rows == cols || strays.clone().count() * LINES_PER_STRAY > self.len() {
+        let Some(own_rows) = self.own_rows().filter(|own| *own != self.lines[Lower]) else {
             return Symmetrized::new(self);
-        }
+        };
 
-        let row =
-            |&col: &u32| if self.ranks[Lower][col as usize] == NONE { *strays.next().unwrap_or(&col) } else { col };
-        let own_rows = cols.iter().map(row).collect();
         let (matched, own) = (self.set_rows(own_rows), Symmetrized::new(self));
         if own.added == 0 {
             return own;
@@ -74,6 +69,37 @@ impl<'a> Block<'a> {
         }
         self.set_rows(own_rows);
         own
+    }
+
+    /// Each column's namesake, if few columns are strays. A stray gets the row that the matching leads to, which is
+    /// near it: rows from anywhere would tie distant parts of a mesh together, and no order could then avoid the fill.
+    fn own_rows(&self) -> Option<Vec<u32>> {
+        let [rows, cols] = &self.lines;
+        let (mut is_stray, mut strays) = (vec![false; self.len()], 0);
+        for k in (0..self.len()).filter(|&k| rows[k] != cols[k] && !self.is_near_namesake(cols[k])) {
+            (is_stray[k], strays) = (true, strays + 1);
+            if strays * LINES_PER_STRAY > self.len() {
+                return None;
+            }
+        }
+
+        let taker =
+            |row: u32| Some(self.ranks[Upper][row as usize] as usize).filter(|&k| is_stray.get(k) == Some(&false));
+        let free_row = |k: usize| std::iter::successors(Some(rows[k]), |&row| taker(row).map(|k| rows[k])).last();
+        (0..self.len()).map(|k| if is_stray[k] { free_row(k) } else { Some(cols[k]) }).collect()
+    }
+
+    /// Whether the block has the row of this column's number, and the two meet or half of the row is mirrored. Dense
+    /// lines meet all rows, and so tell nothing.
+    fn is_near_namesake(&self, col: u32) -> bool {
+        let (crossed, most_degree) = (self.crossed, most_sparse_degree(self.crossed.len()));
+        let tells = |&&other: &&u32| {
+            self.ranks[Upper][other as usize] != NONE && crossed.lines(Lower).degree(other) <= most_degree
+        };
+        let vote = |&other: &u32| if crossed.find(other, col).is_some() { 1 } else { -1 };
+        self.ranks[Lower][col as usize] != NONE
+            && (crossed.find(col, col).is_some()
+                || crossed.lines(Upper).line(col).iter().filter(tells).map(vote).sum::<i32>() >= 0)
     }
 
     /// Puts its rows and columns in an order.
