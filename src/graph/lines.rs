@@ -6,6 +6,8 @@ use super::widen;
 
 /// No index. Real indices stop at [`MAX_SIZE`](crate::MAX_SIZE).
 pub(crate) const NONE: u32 = u32::MAX;
+/// Up to this length a search costs less than a wrong guess.
+const SHORT_LINE: usize = 16;
 
 /// Line `k` holds `members[starts[k]..starts[k + 1]]`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -65,13 +67,15 @@ impl Lines {
         Some(span.start + self.members[span].binary_search(&member).ok()?)
     }
 
-    /// The same where every member is below `width`, which leaves little to search in a nearly full line.
+    /// The same, and at once where the line has no gap between the member and one of its ends.
     #[inline]
-    pub fn find_within(&self, line: u32, member: u32, width: usize) -> Option<usize> {
+    pub fn find_in_run(&self, line: u32, member: u32) -> Option<usize> {
         let (span, members) = (self.span(line), self.line(line));
-        let low = (member as usize).saturating_sub(width - members.len());
-        let high = members.len().min(member as usize + 1);
-        Some(span.start + low + members[low..high].binary_search(&member).ok()?)
+        let from_first = member.checked_sub(*members.first()?)? as usize;
+        let from_last = members.last()?.checked_sub(member)? as usize;
+        let [low, high] = [(members.len() - 1).saturating_sub(from_last), from_first.min(members.len() - 1)];
+        let guess = [low, high].into_iter().find(|&at| members.len() > SHORT_LINE && members[at] == member);
+        Some(span.start + guess.or_else(|| Some(low + members[low..=high].binary_search(&member).ok()?))?)
     }
 
     /// Whether each line is sorted and free of repeats. Members may fall only where a line starts.

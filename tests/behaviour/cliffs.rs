@@ -9,7 +9,7 @@ use zerofill::{Lu, LuOptions, Refactored, Scalar, System, verify};
 
 use crate::common::families::{self, dominant};
 use crate::common::kinds::KINDS;
-use crate::factoring::{check_plain_parts, dense};
+use crate::factoring::{check_parts, check_plain_parts, dense, real};
 
 fn agree_with_a_dense_solver<T: Scalar>(epsilon: f64, convert: fn(&f64) -> T) {
     let mut rng = Rng::with_seed(70);
@@ -117,4 +117,28 @@ fn one_weak_end_of_a_band_is_avoided_from_the_other() {
     let mut a = KINDS.iter().find(|kind| kind.name == "tridiagonal").unwrap().matrix(500, &mut Rng::with_seed(75));
     a.set(0, 0, 1e-9);
     assert_eq!(Lu::new(&a).unwrap().factor_entries(), Some(a.nnz()));
+}
+
+#[test]
+fn wide_lines_that_need_no_fill_get_none_and_lose_no_update() {
+    let mut rng = Rng::with_seed(77);
+    let patterns: [fn(usize, usize) -> bool; 4] = [
+        |i, j| i <= j + 35 && j <= i + 60,
+        |i, j| i / 40 <= j / 40 + 1,
+        |i, j| i / 70 == j / 70 || i == 359 || j > 350,
+        |i, j| (i < 40 && j < 40) || i == j || i == 40 || j == 40 || (i, j) == (41, 42),
+    ];
+    for has_entry in patterns {
+        let mut entries = sprs::TriMat::new((360, 360));
+        for (i, j) in (0..360 * 360).map(|k| (k / 360, k % 360)).filter(|&(i, j)| has_entry(i, j)) {
+            entries.add_triplet(i, j, if i == j { 99.0 } else { real(&mut rng) });
+        }
+
+        for a in [entries.to_csr::<usize>(), entries.to_csc()] {
+            let (lu, turned) = (Lu::new(&a).unwrap(), a.map(|&value| Complex::new(value as f32, 0.5)));
+            assert_eq!(lu.factor_entries(), Some(a.nnz()));
+            check_parts(&lu, &dense(&a), 64.0 * f64::EPSILON);
+            check_parts(&Lu::new(&turned).unwrap(), &dense(&turned), 64.0 * f64::from(f32::EPSILON));
+        }
+    }
 }

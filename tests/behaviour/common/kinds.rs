@@ -31,7 +31,7 @@ kinds! {
     plain_mesh: 42, mean_constraint: 44, row_of_ones: 44, five_borders: 52, patch_averages: 75, strong_wind: 75,
     no_diagonal: 40, interior_shift: 75, multipliers: 42, fixed_rows: 15, transport: 50, queues: 65, tridiagonal: 3,
     waves: 4, staircase: 8, periodic_staircase: 15, control: 12, clocked_cells: 24, small_blocks: 4, nearly_triangular: 6, cube: 360,
-    least_squares: 20, fit_beside_wind: 45,
+    least_squares: 20, fit_beside_wind: 45, rows_out_of_place: 60, dense_block: 50,
 }
 
 fn signed(rng: &mut Rng) -> f64 {
@@ -134,6 +134,22 @@ fn fit_beside_wind(n: usize, rng: &mut Rng) -> Entries {
     let len = ((n / 2).isqrt() | 1).pow(2);
     let fit = least_squares(n / 2, rng).into_iter().map(|(i, j, value)| (len + i, len + j, value));
     fit.chain(strong_wind(n / 2, rng)).chain([(0, len, 0.1), (len, 0, 0.1)]).collect()
+}
+
+/// A saddle point, one in thirty of whose equations are listed in another order.
+fn rows_out_of_place(n: usize, rng: &mut Rng) -> Entries {
+    let mut places: Vec<usize> = (0..(n.isqrt().pow(2) * 8 / 7).div_ceil(30)).collect();
+    rng.shuffle(&mut places);
+    let row = |i: usize| if i.is_multiple_of(30) { 30 * places[i / 30] } else { i };
+    multipliers(n, rng).into_iter().map(|(i, j, value)| (row(i), j, value)).collect()
+}
+
+/// A mesh, and boundary elements that all act on each other, and one way on a few of its points.
+fn dense_block(n: usize, rng: &mut Rng) -> Entries {
+    let (len, size) = (n.isqrt().pow(2), 50 + 2 * n.isqrt());
+    let block: Entries = (0..size * size).map(|k| (len + k / size, len + k % size, signed(rng))).collect();
+    let links = (0..5).flat_map(|k| [(7 * k, len + k, 0.5), (len + 2 * k, 3 * k, 0.5)]);
+    plain_mesh(n, rng).into_iter().chain(block).chain(links).collect()
 }
 
 fn transport(n: usize, _: &mut Rng) -> Entries {

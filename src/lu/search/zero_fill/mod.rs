@@ -3,6 +3,9 @@
 //! The pattern only shrinks, so the values are updated where they stand and the structural
 //! [`Search`] finds the pivots. Trees, bands, arrows and Hessenberg matrices end here.
 
+mod deferred;
+
+use self::deferred::Deferred;
 use super::pairing::Pairing;
 use super::rule::{Rule, argmax};
 use super::steps::{DENSE_FROM, Steps};
@@ -22,6 +25,8 @@ const CANCELLED: f64 = 2.0;
 const ABOVE_ENTRIES: f64 = 4.0;
 /// A line this many times longer than the pivot's is searched for its entries, and not read through.
 const LOPSIDED: usize = 8;
+/// The update of a pivot is deferred if both of its lines are this long. Shorter ones do not repay the packing.
+const DEFERRED_FROM: usize = 32;
 
 /// Which zero-fill pivots to take.
 #[derive(Clone, Copy)]
@@ -42,8 +47,9 @@ pub struct Active<'a, T> {
     matrix: &'a Stored<T>,
     scaling: &'a Scaling,
     crossed: &'a Crossed<'a>,
-    /// The current value of each entry.
+    /// The value of each entry, less what is deferred. Nothing is once the pivots are taken.
     pub values: Vec<T>,
+    deferred: Deferred<T>,
     /// The column and the row under test, without the pivot: each member with its value.
     lines: [Vec<(u32, T)>; 2],
     /// One of those, spread out by member; zero between steps.
@@ -53,7 +59,8 @@ pub struct Active<'a, T> {
 impl<'a, T: Number> Active<'a, T> {
     /// `values` are those of the scaled matrix, or near them.
     pub fn new(matrix: &'a Stored<T>, scaling: &'a Scaling, crossed: &'a Crossed<'a>, values: Vec<T>) -> Self {
-        Self { matrix, scaling, crossed, values, lines: Default::default(), spread: vec![T::zero(); matrix.dim()] }
+        let (deferred, lines) = Default::default();
+        Self { matrix, scaling, crossed, values, deferred, lines, spread: vec![T::zero(); matrix.dim()] }
     }
 
     /// Records the pivots that follow those in `steps`, and takes them out of the pairing.
@@ -75,18 +82,20 @@ impl<'a, T: Number> Active<'a, T> {
                 continue;
             }
             if let Some((row, col, pivot)) = self.choose(&search, row, acceptance) {
-                self.eliminate(row, col, pivot, steps)?;
+                self.record(row, col, pivot, steps)?;
+                self.update(acceptance);
                 search.eliminate(row, col);
                 pairing.take(row, col);
                 steps.counts.zero_fill += 1;
             }
         }
+        self.deferred.apply(self.crossed, &mut self.values);
         Ok(())
     }
 
     #[inline]
     fn value(&self, row: u32, col: u32) -> T {
-        self.values[self.crossed.find(row, col).expect("a biclique has all its entries")]
+        self.values[self.crossed.find(row, col).expect("a biclique has all its entries")] - self.deferred.at(row, col)
     }
 
     /// Whether an entry, which now has this value, is no more than the rounding error of what it was.
@@ -139,15 +148,22 @@ impl<'a, T: Number> Active<'a, T> {
         if self.crossed.stored_side == Upper { touch_all(&mut search.rows()) } else { touch_all(&mut search.cols()) }
     }
 
-    fn eliminate(&mut self, row: u32, col: u32, pivot: T, steps: &mut Steps<'_, T>) -> Result<(), Error> {
+    fn record(&mut self, row: u32, col: u32, pivot: T, steps: &mut Steps<'_, T>) -> Result<(), Error> {
         let inverse = steps.begin_step(row, col, pivot);
         self.lines[Lower].iter_mut().for_each(|entry| entry.1 *= inverse);
         for side in [Lower, Upper] {
             self.lines[side].iter().for_each(|&(member, value)| steps.push(side, member, value));
         }
-        steps.end_step(self.lines[Lower].len(), self.lines[Upper].len())?;
+        steps.end_step(self.lines[Lower].len(), self.lines[Upper].len())
+    }
 
-        // Each stored line that crosses the pivot's loses a multiple of that.
+    /// Each stored line that crosses the pivot's loses a multiple of that.
+    fn update(&mut self, acceptance: Acceptance) {
+        // A reduction must round as it always has.
+        if self.lines.iter().all(|line| line.len() >= DEFERRED_FROM) && matches!(acceptance, Acceptance::Rule(_)) {
+            return self.deferred.push(&self.lines, self.crossed, &mut self.values);
+        }
+
         let (side, values) = (self.crossed.stored_side, &mut self.values[..]);
         let (stored, along, across) = (self.crossed.lines(side), &self.lines[side], &self.lines[side.other()]);
         let is_spread = along.len() > 2 && across.len() > 1;
@@ -159,7 +175,7 @@ impl<'a, T: Number> Active<'a, T> {
             let mut span = stored.span(line);
             if span.len() > LOPSIDED * along.len() {
                 for &(member, value) in along {
-                    let at = stored.find_within(line, member, stored.len());
+                    let at = stored.find_in_run(line, member);
                     values[at.expect("a biclique has all its entries")] -= factor * value;
                 }
             } else if is_spread {
@@ -177,6 +193,5 @@ impl<'a, T: Number> Active<'a, T> {
         if is_spread {
             along.iter().for_each(|&(member, _)| self.spread[member as usize] = T::zero());
         }
-        Ok(())
     }
 }
