@@ -27,13 +27,18 @@ const ABOVE_ENTRIES: f64 = 4.0;
 const LOPSIDED: usize = 8;
 /// The update of a pivot is deferred if both of its lines are this long. Shorter ones do not repay the packing.
 const DEFERRED_FROM: usize = 32;
+/// What the bicliques of unstable pivots may hold in all, for each entry and in any case. Each was read to be found,
+/// which in a dense triangle with a weak diagonal takes cubic time. More would find a few more pivots there.
+const REFUSED_PER_ENTRY: usize = 16;
+const FREE_REFUSED: usize = 1 << 21;
 
 /// Which zero-fill pivots to take.
 #[derive(Clone, Copy)]
 pub enum Acceptance {
     /// For a factorization. A large full block that stands alone is left for a dense method.
     Rule(Rule),
-    /// For a reduction, which no refinement follows and no stricter search can repeat.
+    /// For a reduction, which no refinement follows and no stricter search can repeat. Its pivots and their rounding
+    /// must never change, as `expand` repeats reductions that users have stored.
     Bounded {
         /// The least size of a pivot, against the largest entry of its column.
         threshold: f64,
@@ -74,19 +79,25 @@ impl<'a, T: Number> Active<'a, T> {
         let [rows, cols] = &steps.layout.orders;
         rows.iter().zip(cols).for_each(|(&row, &col)| search.leave_out(row, col));
 
-        while let Some((row, _)) = search.next_edge() {
+        let is_factoring = matches!(acceptance, Acceptance::Rule(_));
+        let (mut refused, most_refused) = (0, REFUSED_PER_ENTRY * self.values.len() + FREE_REFUSED);
+        while refused <= most_refused
+            && let Some((row, _)) = search.next_edge()
+        {
             let size = search.rows().len();
             let is_dense =
                 size >= DENSE_FROM && search.twin_rows().count() == size && search.twin_cols().count() == size;
-            if is_dense && matches!(acceptance, Acceptance::Rule(_)) {
+            if is_dense && is_factoring {
                 continue;
             }
             if let Some((row, col, pivot)) = self.choose(&search, row, acceptance) {
                 self.record(row, col, pivot, steps)?;
-                self.update(acceptance);
+                self.update(is_factoring);
                 search.eliminate(row, col);
                 pairing.take(row, col);
                 steps.counts.zero_fill += 1;
+            } else if is_factoring {
+                refused += size * search.cols().len();
             }
         }
         self.deferred.apply(self.crossed, &mut self.values);
@@ -158,9 +169,8 @@ impl<'a, T: Number> Active<'a, T> {
     }
 
     /// Each stored line that crosses the pivot's loses a multiple of that.
-    fn update(&mut self, acceptance: Acceptance) {
-        // A reduction must round as it always has.
-        if self.lines.iter().all(|line| line.len() >= DEFERRED_FROM) && matches!(acceptance, Acceptance::Rule(_)) {
+    fn update(&mut self, may_defer: bool) {
+        if may_defer && self.lines.iter().all(|line| line.len() >= DEFERRED_FROM) {
             return self.deferred.push(&self.lines, self.crossed, &mut self.values);
         }
 
