@@ -11,6 +11,10 @@ use crate::common::families::{self, dominant};
 use crate::common::kinds::KINDS;
 use crate::factoring::{check_parts, check_plain_parts, dense, real};
 
+fn of_kind(name: &str, n: usize, rng: &mut Rng) -> CsMat<f64> {
+    KINDS.iter().find(|kind| kind.name == name).unwrap().matrix(n, rng)
+}
+
 fn agree_with_a_dense_solver<T: Scalar>(epsilon: f64, convert: fn(&f64) -> T) {
     let mut rng = Rng::with_seed(70);
     for kind in KINDS {
@@ -71,7 +75,7 @@ fn single_precision_takes_about_the_same_work() {
 fn the_units_of_equations_and_unknowns_cost_few_entries() {
     let mut rng = Rng::with_seed(76);
     for n in [4000, 16_000] {
-        let plain = KINDS.iter().find(|kind| kind.name == "plain_mesh").unwrap().matrix(n, &mut rng);
+        let plain = of_kind("plain_mesh", n, &mut rng);
         let units: Vec<[f64; 2]> = (0..n).map(|_| [(); 2].map(|()| 10f64.powi(rng.i32(-6..=6)))).collect();
         let mut mixed = sprs::TriMat::new(plain.shape());
         plain.iter().for_each(|(value, (i, j))| mixed.add_triplet(i, j, units[i][0] * value * units[j][1]));
@@ -114,7 +118,7 @@ fn a_symmetric_pattern_with_no_diagonal_still_gets_no_fill() {
 
 #[test]
 fn one_weak_end_of_a_band_is_avoided_from_the_other() {
-    let mut a = KINDS.iter().find(|kind| kind.name == "tridiagonal").unwrap().matrix(500, &mut Rng::with_seed(75));
+    let mut a = of_kind("tridiagonal", 500, &mut Rng::with_seed(75));
     a.set(0, 0, 1e-9);
     assert_eq!(Lu::new(&a).unwrap().factor_entries(), Some(a.nnz()));
 }
@@ -141,4 +145,16 @@ fn wide_lines_that_need_no_fill_get_none_and_lose_no_update() {
             check_parts(&Lu::new(&turned).unwrap(), &dense(&turned), 64.0 * f64::from(f32::EPSILON));
         }
     }
+}
+
+#[test]
+fn a_small_mesh_with_shuffled_rows_is_factored_as_the_plain_one() {
+    let mut rng = Rng::with_seed(78);
+    let plain = of_kind("cube", 1400, &mut rng);
+    let (mut places, mut shuffled) = ((0..plain.rows()).collect::<Vec<_>>(), sprs::TriMat::new(plain.shape()));
+    rng.shuffle(&mut places);
+    plain.iter().for_each(|(&value, (i, j))| shuffled.add_triplet(places[i], j, value));
+
+    let [plain, shuffled] = [plain, shuffled.to_csc()].map(|a| counted(&a).0.factor_entries().unwrap());
+    assert!(20 * shuffled <= 21 * plain, "{shuffled} entries for {plain}");
 }

@@ -32,7 +32,7 @@ use crate::Error;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Scaled, Scaling};
-use crate::lu::base::side::SIDES;
+use crate::lu::base::side::{Lower, SIDES, Upper};
 
 /// Where a pattern needs no fill, another order may avoid up to this many unstable pivots.
 const AVOIDABLE: usize = 3;
@@ -95,9 +95,10 @@ impl<'a, T: Number> Attempt<'a, T> {
         self.is_supernodal || self.rule == Rule::Rook
     }
 
-    /// With no diagonal to speak of, a symmetric order must take its pivots in pairs, which costs fill.
-    fn is_small_and_hollow(&self) -> bool {
-        let is_hollow = 2 * self.survey.equilibrium.diagonal_gaps > self.matrix.dim();
+    /// About a diagonal that is mostly gaps, a symmetric order must take its pivots in pairs, which costs fill.
+    fn is_small_and_hollow(&self, block: &Block<'_>) -> bool {
+        let is_hollow =
+            block.lines[Lower] == block.lines[Upper] && 2 * self.survey.equilibrium.diagonal_gaps > self.matrix.dim();
         is_hollow && self.matrix.values.len() <= SMALL_ENTRIES && !self.is_repeated
     }
 
@@ -112,7 +113,7 @@ impl<'a, T: Number> Attempt<'a, T> {
     ) -> Result<bool, Error> {
         let survey = self.survey;
         let Some((graph, mut block)) = survey.symmetric_core(pairing, ranks) else { return Ok(false) };
-        if self.is_small_and_hollow() || survey.is_better_apart(&block, pairing) {
+        if self.is_small_and_hollow(&block) || survey.is_better_apart(&block, pairing) {
             return Ok(false);
         }
 
@@ -164,8 +165,8 @@ impl<'a, T: Number> Attempt<'a, T> {
         let graph = block.most_symmetric();
         let entries = graph.given();
         let budget = Budget { reads: READS_PER_ENTRY * entries + FREE_READS, bitmap_rows: BITMAP_ROWS };
-        let may_search =
-            self.is_small_and_hollow() || (!self.is_repeated && graph.added as f64 > MOST_ASYMMETRY * entries as f64);
+        let may_search = self.is_small_and_hollow(&block)
+            || (!self.is_repeated && graph.added as f64 > MOST_ASYMMETRY * entries as f64);
         let thin_share = if may_search { graph.thin as f64 / block.len() as f64 } else { 0.0 };
         if may_search && (entries <= SMALL_ENTRIES || thin_share >= THIN_SHARE) {
             return self.search_exactly(&block, values, budget, steps);
