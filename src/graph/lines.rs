@@ -60,16 +60,10 @@ impl Lines {
         self.starts.windows(2).map(|ends| &self.members[ends[0] as usize..ends[1] as usize])
     }
 
-    /// Where `member` stands in `members`. The line must be sorted.
+    /// Where `member` stands in `members`. The line must be sorted and free of repeats. It takes no search where a long
+    /// line has no gap between the member and one of its ends.
     #[inline]
     pub fn find(&self, line: u32, member: u32) -> Option<usize> {
-        let span = self.span(line);
-        Some(span.start + self.members[span].binary_search(&member).ok()?)
-    }
-
-    /// The same, and at once where the line has no gap between the member and one of its ends.
-    #[inline]
-    pub fn find_in_run(&self, line: u32, member: u32) -> Option<usize> {
         let (span, members) = (self.span(line), self.line(line));
         let from_first = member.checked_sub(*members.first()?)? as usize;
         let from_last = members.last()?.checked_sub(member)? as usize;

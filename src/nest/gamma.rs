@@ -20,7 +20,7 @@ pub(crate) fn find_gamma(rows: &Lines, ncols: usize) -> Option<Gamma> {
         let line = rows.line(row);
         for pair in line.windows(2) {
             let below = next_row[pair[0] as usize];
-            if below != next_row[pair[1] as usize] && below != NONE && rows.find_in_run(below, pair[1]).is_none() {
+            if below != next_row[pair[1] as usize] && below != NONE && rows.find(below, pair[1]).is_none() {
                 return Some(Gamma { rows: [row, below], cols: [pair[0], pair[1]] });
             }
         }

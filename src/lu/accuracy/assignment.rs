@@ -47,9 +47,8 @@ pub(super) struct Budget {
 
 /// Grows a matching of large entries, and returns what to add to the exponents, if anything.
 ///
-/// Past the budget the scaling so far stands: it is
-/// valid, and the lines that are left find their pivots by the threshold alone. They go by rows whatever
-/// the storage, so that every format of a matrix gets the same pivots.
+/// Past the budget the scaling so far stands: it is valid, and the lines that are left find their pivots by the
+/// threshold alone. The searches go by rows whatever the storage, so that every format of a matrix gets the same pivots.
 pub(super) fn assign(
     crossed: &Crossed<'_>,
     sizes: Sizes<'_>,

@@ -63,7 +63,7 @@ impl<'a> Crossed<'a> {
     #[inline]
     pub fn find(&self, row: u32, col: u32) -> Option<usize> {
         let (line, member) = if self.stored_side == Upper { (row, col) } else { (col, row) };
-        self.pattern.lines.find_in_run(line, member)
+        self.pattern.lines.find(line, member)
     }
 }
 

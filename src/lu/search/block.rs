@@ -54,7 +54,7 @@ impl<'a> Block<'a> {
 
     /// Keeps its diagonal, unless the pattern is far more symmetric about the matrix's own.
     pub fn most_symmetric(&mut self) -> Symmetrized {
-        let Some(own_rows) = self.own_rows().filter(|own| *own != self.lines[Lower]) else {
+        let Some(own_rows) = self.own_rows() else {
             return Symmetrized::new(self);
         };
 
@@ -71,10 +71,15 @@ impl<'a> Block<'a> {
         own
     }
 
-    /// Each column's namesake, if few columns are strays. A stray gets the row that the matching leads to, which is
-    /// near it: rows from anywhere would tie distant parts of a mesh together, and no order could then avoid the fill.
+    /// Each column's namesake, if few columns are strays and that changes its diagonal. A stray gets the row that the
+    /// matching leads to, which is near it: rows from anywhere would tie distant parts of a mesh together, and no order
+    /// could then avoid the fill.
     fn own_rows(&self) -> Option<Vec<u32>> {
         let [rows, cols] = &self.lines;
+        if rows == cols {
+            return None;
+        }
+
         let (mut is_stray, mut strays) = (vec![false; self.len()], 0);
         for k in (0..self.len()).filter(|&k| rows[k] != cols[k] && !self.is_near_namesake(cols[k])) {
             (is_stray[k], strays) = (true, strays + 1);
@@ -86,7 +91,9 @@ impl<'a> Block<'a> {
         let taker =
             |row: u32| Some(self.ranks[Upper][row as usize] as usize).filter(|&k| is_stray.get(k) == Some(&false));
         let free_row = |k: usize| std::iter::successors(Some(rows[k]), |&row| taker(row).map(|k| rows[k])).last();
-        (0..self.len()).map(|k| if is_stray[k] { free_row(k) } else { Some(cols[k]) }).collect()
+        let own: Option<Vec<u32>> =
+            (0..self.len()).map(|k| if is_stray[k] { free_row(k) } else { Some(cols[k]) }).collect();
+        own.filter(|own| own != rows)
     }
 
     /// Whether the block has the row of this column's number, and the two meet or half of the row is mirrored. Dense

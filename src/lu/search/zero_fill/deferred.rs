@@ -98,7 +98,7 @@ impl<T: Number> Deferred<T> {
 
             for (&line, changes) in lines.iter().zip(strip.chunks(stride)) {
                 if stored.line(line).len() > LOPSIDED * members.len() {
-                    let found = members.iter().map(|&member| stored.find_in_run(line, member));
+                    let found = members.iter().map(|&member| stored.find(line, member));
                     found.zip(changes).for_each(|(at, &change)| at.into_iter().for_each(|at| values[at] += change));
                     continue;
                 }

@@ -52,7 +52,7 @@ pub struct Active<'a, T> {
     matrix: &'a Stored<T>,
     scaling: &'a Scaling,
     crossed: &'a Crossed<'a>,
-    /// The value of each entry, less what is deferred. Nothing is once the pivots are taken.
+    /// The value of each entry, before the deferred updates. None is left once the pivots are taken.
     pub values: Vec<T>,
     deferred: Deferred<T>,
     /// The column and the row under test, without the pivot: each member with its value.
@@ -185,7 +185,7 @@ impl<'a, T: Number> Active<'a, T> {
             let mut span = stored.span(line);
             if span.len() > LOPSIDED * along.len() {
                 for &(member, value) in along {
-                    let at = stored.find_in_run(line, member);
+                    let at = stored.find(line, member);
                     values[at.expect("a biclique has all its entries")] -= factor * value;
                 }
             } else if is_spread {
