@@ -1,6 +1,7 @@
 //! The one door to rayon. It panics if its threads cannot start, and hangs in a forked child, whose
 //! pool has lost them; so the pool is chosen here, once for each process.
 
+use std::cell::Cell;
 use std::error::Error;
 use std::num::NonZero;
 use std::ops::Range;
@@ -8,6 +9,17 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::time::Duration;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
+
+use crate::graph::can_allocate;
+
+/// The address space that glibc's allocator maps, for a moment, whenever a thread's heap grows. Under a limit that
+/// leaves less, any small request of another thread may fail in that moment, and abort the process.
+const ROOM_PER_THREAD: usize = 1 << 27;
+
+thread_local! {
+    /// Set while this thread does a job [alone](enter).
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
 
 enum Pool {
     /// rayon's own, which the caller may have configured.
@@ -32,6 +44,9 @@ impl Choice {
 fn pool() -> &'static Pool {
     static FIRST: OnceLock<Choice> = OnceLock::new();
 
+    if IS_ALONE.get() {
+        return &Pool::None;
+    }
     // A pool that the caller has installed comes first.
     if rayon_core::current_thread_index().is_some() {
         return &Pool::Global;
@@ -65,6 +80,12 @@ pub(crate) fn count() -> usize {
     }
 }
 
+/// The threads that a job of this size has the memory for: all, or one. It starts none unless one would fit.
+pub(crate) fn count_for(bytes: usize) -> usize {
+    let fits = |threads: usize| can_allocate(bytes.saturating_add(threads.saturating_mul(ROOM_PER_THREAD)));
+    if fits(1) && count() > 1 && fits(count()) { count() } else { 1 }
+}
+
 /// Runs two jobs, side by side if there are the threads.
 pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
     match pool() {
@@ -86,11 +107,15 @@ pub(crate) fn beside<A: Send, H>(away: impl FnOnce() -> A + Send, here: impl FnO
     (result.expect("a scope waits for its jobs"), here)
 }
 
-/// Runs a job on the pool, where it hands out work faster than from outside. While this thread waits, it
-/// calls `poll` now and then.
-pub(crate) fn enter(job: &mut (dyn FnMut() + Send), poll: Option<&mut dyn FnMut()>) {
+/// Runs a job that takes about so many bytes on the pool, where it hands out work faster than from outside, or
+/// alone if memory is short. While this thread waits, it calls `poll` now and then.
+pub(crate) fn enter(bytes: usize, job: &mut (dyn FnMut() + Send), poll: Option<&mut dyn FnMut()>) {
     const PERIOD: Duration = Duration::from_millis(20);
-    if count() == 1 || rayon_core::current_thread_index().is_some() {
+    if count_for(bytes) == 1 {
+        let _restored = WasAlone(IS_ALONE.replace(true));
+        return job();
+    }
+    if rayon_core::current_thread_index().is_some() {
         return job();
     }
 
@@ -104,6 +129,15 @@ pub(crate) fn enter(job: &mut (dyn FnMut() + Send), poll: Option<&mut dyn FnMut(
             }
         }
     });
+}
+
+/// Puts [`IS_ALONE`] back, after a panic too.
+struct WasAlone(bool);
+
+impl Drop for WasAlone {
+    fn drop(&mut self) {
+        IS_ALONE.set(self.0);
+    }
 }
 
 /// Runs `job` for each number of a range, side by side. It is compiled once.

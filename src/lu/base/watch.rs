@@ -26,11 +26,12 @@ impl Watch {
         if self.is_stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
-    /// Runs a job that will share itself out among threads, and meanwhile keeps making the test.
-    pub fn over<R: Send>(&self, job: impl FnOnce() -> R + Send) -> R {
+    /// Runs a job that will take about so many bytes and share itself out among threads, and meanwhile keeps making
+    /// the test.
+    pub fn over<R: Send>(&self, bytes: usize, job: impl FnOnce() -> R + Send) -> R {
         let (mut job, mut result) = (Some(job), None);
         let mut poll = || drop(self.check());
-        threads::enter(&mut || result = job.take().map(|job| job()), self.test.map(|_| &mut poll as &mut dyn FnMut()));
+        threads::enter(bytes, &mut || result = job.take().map(|job| job()), self.test.map(|_| &mut poll as &mut dyn FnMut()));
         result.expect("the job has run")
     }
 }

@@ -73,13 +73,14 @@ impl<T: Number> Factorization<T> {
 
         // Whole groups of lanes to each thread, so that it makes its room once.
         let worthwhile = count.saturating_mul(plan.layout.entries) / ENTRIES_PER_THREAD;
-        let threads = if worthwhile > 1 { threads::count().min(worthwhile) } else { 1 };
+        let threads = if worthwhile > 1 { threads::count_for(0).min(worthwhile) } else { 1 };
         let share = count.div_ceil(threads).next_multiple_of(LANES);
         let shares = x.chunks_mut(share * n).enumerate().collect();
 
+        let bytes = plan.layout.entries.min(MOST_LANE_ENTRIES) * size_of::<T::Wide>() * threads;
         let all = || threads::map(shares, &|(index, x)| batch.solve(index * share, x));
         let mut report = BatchReport::default();
-        for part in if threads > 1 { batch.watch.over(all) } else { all() } {
+        for part in if threads > 1 { batch.watch.over(bytes, all) } else { all() } {
             let part = part?;
             report.failures.extend(part.failures);
             report.new_pivots.extend(part.new_pivots);

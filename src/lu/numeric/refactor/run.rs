@@ -55,7 +55,7 @@ impl Plan {
         }
 
         // Branches would add to the same entries of the probe, so that is left until they are done.
-        let growth = watch.over(|| run_branch(&shared, whole, &self.layout.forks, &room.desks))?;
+        let growth = watch.over(0, || run_branch(&shared, whole, &self.layout.forks, &room.desks))?;
         Ok(Health { growth, inverse_norm: room.probe(self, factors, false) })
     }
 

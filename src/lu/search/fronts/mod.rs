@@ -110,8 +110,8 @@ pub fn factor<T: Number>(
     Error::check_size("entries in the factors", entries.saturating_mul(2).saturating_add(steps.layout.entries))?;
     let sides = if settings.rule.is_mirrored() { 1 } else { 2 };
     let numbers = sides * (entries + FRONTS_AT_ONCE * largest_front * largest_front / 2);
-    ask(numbers.saturating_mul(size_of::<T>()).saturating_add(2 * indices * size_of::<u32>()))
-        .map_err(|lack| steps.lack(lack))?;
+    let bytes = numbers.saturating_mul(size_of::<T>()).saturating_add(2 * indices * size_of::<u32>());
+    ask(bytes).map_err(|lack| steps.lack(lack))?;
 
     block.reorder(&tree.unknowns);
     let (starts, node_of) = tree.starts_and_owners();
@@ -131,7 +131,7 @@ pub fn factor<T: Number>(
 
     // The fronts know only the block's numbers.
     let (first_step, first_indices) = (steps.len(), SIDES.map(|side| steps.layout.indices[side].len()));
-    let delays = job.run(steps).map_err(|error| match error {
+    let delays = job.run(bytes, steps).map_err(|error| match error {
         Error::NumericallySingular { col } => {
             Error::NumericallySingular { col: block.name(Upper, col as u32) as usize }
         }
@@ -149,7 +149,7 @@ pub fn factor<T: Number>(
 }
 
 impl<T: Number> Job<'_, T> {
-    fn run(&self, steps: &mut Steps<'_, T>) -> Result<Option<usize>, Error> {
+    fn run(&self, bytes: usize, steps: &mut Steps<'_, T>) -> Result<Option<usize>, Error> {
         let Tree { nodes, forks, .. } = self.tree;
         if forks.is_empty() && self.settings.most_excess.is_none() {
             return self.stretch(0..nodes.len(), &mut Vec::new(), steps).map(Some);
@@ -157,7 +157,7 @@ impl<T: Number> Job<'_, T> {
 
         let (blank, first) = (steps.branch(), steps.len());
         let all = || self.branch(0..nodes.len(), forks, &blank);
-        let done = if forks.is_empty() { all() } else { self.watch.over(all) };
+        let done = if forks.is_empty() { all() } else { self.watch.over(bytes, all) };
         // This comes before any error, which another thread may or may not have reached.
         if self.has_given_up.load(Relaxed) {
             return Ok(None);

@@ -18,12 +18,14 @@ const DEPTHS: u8 = 6;
 const LEAST_PIECE: usize = 400;
 /// A graph with fewer vertices gains too little.
 pub(super) const LEAST_GRAPH: usize = 8 * LEAST_PIECE;
+/// About what all levels of coarseness take.
+const BYTES_PER_EDGE: usize = 32;
 
 /// Each vertex's *stage*: 0 within a piece, and higher the earlier its separator was cut. `None` if the first
 /// separator has over `most_weight`.
 pub(super) fn stages(kernel: &Kernel<'_>, most_weight: u32, watch: &Watch) -> Result<Option<Vec<u8>>, Error> {
     let whole = Level::finest(kernel.lines(kernel.edges), kernel.weights());
-    watch.over(|| {
+    watch.over(BYTES_PER_EDGE * kernel.edges, || {
         let separator = Separator::best(&whole);
         (separator.weight() <= most_weight).then(|| cut(whole, separator, DEPTHS, watch)).transpose()
     })
