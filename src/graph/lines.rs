@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use super::widen;
+use super::{place_in, widen};
 
 /// No index. Real indices stop at [`MAX_SIZE`](crate::MAX_SIZE).
 pub(crate) const NONE: u32 = u32::MAX;
-/// Up to this length a search costs less than a wrong guess.
-const SHORT_LINE: usize = 16;
 
 /// Line `k` holds `members[starts[k]..starts[k + 1]]`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -60,21 +58,18 @@ impl Lines {
         self.starts.windows(2).map(|ends| &self.members[ends[0] as usize..ends[1] as usize])
     }
 
-    /// Where `member` stands in `members`. The line must be sorted and free of repeats. It takes no search where a long
-    /// line has no gap between the member and one of its ends.
+    /// Where `member` stands in `members`. The line must be sorted and free of repeats.
     #[inline]
     pub fn find(&self, line: u32, member: u32) -> Option<usize> {
-        let (span, members) = (self.span(line), self.line(line));
-        let from_first = member.checked_sub(*members.first()?)? as usize;
-        let from_last = members.last()?.checked_sub(member)? as usize;
-        let [low, high] = [(members.len() - 1).saturating_sub(from_last), from_first.min(members.len() - 1)];
-        let guess = [low, high].into_iter().find(|&at| members.len() > SHORT_LINE && members[at] == member);
-        Some(span.start + guess.or_else(|| Some(low + members[low..=high].binary_search(&member).ok()?))?)
+        let span = self.span(line);
+        let place = place_in(&self.members[span.start..], span.len(), member);
+        (place < span.len()).then_some(span.start + place)
     }
 
     /// Whether each line is sorted and free of repeats. Members may fall only where a line starts.
     pub fn is_ascending(&self) -> bool {
-        let falls = self.members.iter().zip(self.members.iter().skip(1)).filter(|(a, b)| a >= b).count();
+        let pairs = self.members.iter().zip(self.members.get(1..).unwrap_or_default());
+        let falls = pairs.map(|(a, b)| u32::from(a >= b)).sum::<u32>() as usize;
         let is_fall = |ends: &&[u32]| {
             0 < ends[0] && ends[0] < ends[1] && self.members[ends[0] as usize - 1] >= self.members[ends[0] as usize]
         };

@@ -1,6 +1,6 @@
 //! Vectors on their way between the caller's numbering and units, and the factors'.
 //!
-//! Every loop runs in the caller's order: those arrays may be out of the cache, and the work vector is not.
+//! Every loop runs in the caller's order, as those arrays are the likelier to be out of the cache.
 
 use std::array::from_fn;
 
@@ -8,12 +8,14 @@ use crate::lu::base::lanes::{LANES, Wide};
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::{Lower, Upper};
-use crate::lu::base::simd::{only_vectorized, vectorized};
+use crate::lu::base::simd::{only_vectorized, prefetch, vectorized};
 use crate::lu::base::value::{MOST_EXPONENT, Value, power_of_two};
 use crate::lu::numeric::layout::Layout;
 
 /// The values that are scaled and checked together, by vector instructions.
 const CHUNK: usize = 4;
+/// Lanes may have left the cache, and are asked for so many lines ahead.
+const AHEAD: usize = 16;
 
 /// Scales without a branch, and notes whether that was right.
 #[derive(Default)]
@@ -117,6 +119,7 @@ impl<'a> Passage<'a> {
                 let column = |lane: usize| &given[lane * n % given.len()..][..n];
                 let columns: [&[T]; LANES] = [column(0), column(1), column(2), column(3)];
                 for (line, (step, exponent)) in (0..n).zip(self.lines_from(0)) {
+                    self.steps.get(line + AHEAD).into_iter().for_each(|&step| prefetch(by_step, step as usize));
                     by_step[step] = T::Wide::gather(|lane| columns[lane][line]).shifted(exponent);
                 }
             },

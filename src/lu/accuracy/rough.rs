@@ -28,8 +28,7 @@ pub struct Exposure {
 impl Exposure {
     /// Reads the factors' indices only if the scaling alone leaves doubt about this `growth`.
     pub fn new<T: Number>(layout: &Layout, scaling: &Scaling, values: &[T], growth: f64) -> Self {
-        let most = largest(values);
-        let witness = values.iter().position(|value| value.size() == most).unwrap_or_default();
+        let witness = place_of_largest(values);
         let least = |exponents: &[i32]| exponents.iter().copied().min().unwrap_or_default();
         let coarse = Self { exponent: -least(&scaling.rows) - least(&scaling.cols), witness };
         if coarse.is_rough(4.0 * growth, values) {
@@ -43,6 +42,14 @@ impl Exposure {
         let least_norm = (growth / fit_growth::<T>()).shifted(self.exponent);
         values.get(self.witness).is_some_and(|witness| witness.size() < least_norm && largest(values) < least_norm)
     }
+}
+
+/// In one vectorized pass, but for the stretch that has it.
+fn place_of_largest<T: Number>(values: &[T]) -> usize {
+    const STRETCH: usize = 256;
+    let stretches = (0..).step_by(STRETCH).zip(values.chunks(STRETCH).map(largest));
+    let (first, most) = stretches.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
+    first + values[first..].iter().position(|value| value.size() == most).unwrap_or_default()
 }
 
 /// The exponent for the rows and columns that meet in some panel.

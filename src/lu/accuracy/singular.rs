@@ -58,12 +58,18 @@ pub struct NullVectors<T> {
 impl<T: Number> NullVectors<T> {
     pub fn new(len: usize) -> Self {
         let ([x, y, work], [row_weights, col_weights]) =
-            ([(); 3].map(|()| vec![T::zero(); len]), [(); 2].map(|()| vec![0.0; len]));
+            ([(); 3].map(|()| Vec::with_capacity(len)), [(); 2].map(|()| Vec::with_capacity(len)));
         Self { x, y, work, row_weights, col_weights }
     }
 
     /// Costs up to four solves and two products, and does not allocate.
     pub fn distance(&mut self, equations: Equations<'_, T>) -> f64 {
+        [&mut self.x, &mut self.y, &mut self.work]
+            .into_iter()
+            .for_each(|vector| vector.resize(equations.len(), T::zero()));
+        [&mut self.row_weights, &mut self.col_weights]
+            .into_iter()
+            .for_each(|weights| weights.resize(equations.len(), 0.0));
         self.y.iter_mut().enumerate().for_each(|(k, value)| *value = T::of_real(arbitrary(k)));
         self.row_weights.iter_mut().enumerate().for_each(|(k, weight)| *weight = arbitrary(k).abs());
         self.col_weights.fill(1.0);

@@ -144,6 +144,11 @@ impl<R: Lane> Value for Lanes<R> {
     fn inverse(self) -> Self {
         self.map(Value::inverse)
     }
+    #[inline(always)]
+    fn less_fused(self, a: Self, b: Self) -> Self {
+        let [own, a, b]: [[R; LANES]; 3] = must_cast([self.0, a.0, b.0]);
+        Self::gather(|lane| own[lane].less_fused(a[lane], b[lane]))
+    }
 }
 
 impl Size for Lanes<f64> {
@@ -198,6 +203,11 @@ impl<R: Lane> Value for ComplexLanes<R> {
         let (re, im) = (self.re * shrink, self.im * shrink);
         let factor = shrink.zip(re * re + im * im, |a, b| a / b);
         Self { re: re * factor, im: im.map(|lane| -lane) * factor, _alignment: [] }
+    }
+    #[inline(always)]
+    fn less_fused(self, a: Self, b: Self) -> Self {
+        let re = self.re.less_fused(a.re, b.re).less_fused(a.im.map(|lane| -lane), b.im);
+        Self { re, im: self.im.less_fused(a.im, b.re).less_fused(a.re, b.im), _alignment: [] }
     }
 }
 

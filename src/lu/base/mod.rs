@@ -5,6 +5,7 @@ pub mod lanes;
 pub mod memory;
 pub mod number;
 pub mod options;
+pub mod rows;
 pub mod scaling;
 pub mod side;
 pub mod simd;

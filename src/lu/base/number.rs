@@ -7,6 +7,7 @@ use nalgebra::ComplexField;
 use num_complex::Complex;
 
 use super::lanes::{ComplexLanes, Lanes, Wide};
+use super::rows::Rows;
 use super::simd::{Real, vectorized};
 use super::value::Value;
 use crate::Error;
@@ -22,6 +23,8 @@ pub trait Number: ComplexField + Value<Size = f64> + Pod + RefUnwindSafe {
     type Part: Real + RefUnwindSafe + UnwindSafe + Unpin;
     /// This type in vector lanes.
     type Wide: Wide<Self> + RefUnwindSafe + UnwindSafe + Unpin;
+    /// As many neighbours as fill a vector.
+    type Rows: Rows<Self>;
 
     fn widened(self) -> Complex<f64>;
     /// The modulus, widened.
@@ -37,6 +40,7 @@ macro_rules! numbers {
             const TINY: f64 = <$real>::MIN_POSITIVE as f64;
 
             type Part = $real;
+            type Rows = Lanes<$real>;
             type Wide = Lanes<$real>;
 
             #[inline]
@@ -58,6 +62,7 @@ macro_rules! numbers {
             const TINY: f64 = <$real>::TINY;
 
             type Part = $real;
+            type Rows = Lanes<$real>;
             type Wide = ComplexLanes<$real>;
 
             #[inline]
@@ -125,8 +130,21 @@ pub fn aligner<T: Number>(value: T) -> T {
 /// A fixed number of size ½ to 1½ for each `k`. Its sign and size share no structure with any matrix.
 #[inline]
 pub fn arbitrary(k: usize) -> f64 {
-    let mixed = (k as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let uniform = f64::from((mixed >> 32) as i32) / 2f64.powi(31);
+    let uniform = f64::from((mixed(k) >> 32) as i32) / 2f64.powi(31);
     uniform + 0.5f64.copysign(uniform)
+}
+
+/// Two such numbers, of size ½ to 2, for the cost of one.
+#[inline]
+pub fn arbitrary_pair(k: usize) -> [f32; 2] {
+    // All bits are arbitrary but the upper seven of each exponent.
+    const EXPONENTS: [u32; 2] = [0x7f00_0000, 0x3f00_0000];
+    let bits = mixed(k);
+    [bits >> 32, bits >> 8].map(|bits| f32::from_bits(bits as u32 & !EXPONENTS[0] | EXPONENTS[1]))
+}
+
+#[inline]
+fn mixed(k: usize) -> u64 {
+    let mixed = (k as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
 }

@@ -32,6 +32,34 @@ pub fn vectorized<V: Value, R>(job: impl FnOnce() -> R) -> R {
     if V::HAS_LANES || has_vectors() { only_vectorized(job) } else { job() }
 }
 
+/// How a job may subtract a product. Once the job is inlined, it is a constant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Arithmetic {
+    Fused,
+    Plain,
+}
+
+impl Arithmetic {
+    /// value − a b.
+    #[inline(always)]
+    pub fn less_product<V: Value>(self, value: V, a: V, b: V) -> V {
+        if self == Self::Fused { value.less_fused(a, b) } else { value - a * b }
+    }
+}
+
+/// As [`vectorized`], for a job that subtracts products.
+#[inline(always)]
+pub fn with_arithmetic<V: Value, R>(job: impl FnOnce(Arithmetic) -> R) -> R {
+    if V::HAS_LANES || has_vectors() {
+        only_vectorized(
+            #[inline(always)]
+            move || job(Arithmetic::Fused),
+        )
+    } else {
+        job(Arithmetic::Plain)
+    }
+}
+
 /// `f32` or `f64`, in the vectors of any instruction set.
 pub trait Real: Pod + Value<Size = f64> {
     type Vector<S: Simd>: Pod;
@@ -93,4 +121,15 @@ pub fn largest<V: Value>(values: &[V]) -> V::Size {
             most
         },
     )
+}
+
+/// Starts to bring an item into the cache, and does not wait for it. The place may be out of bounds.
+#[inline(always)]
+pub fn prefetch<I>(items: &[I], at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(items.as_ptr().wrapping_add(at).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, at);
 }

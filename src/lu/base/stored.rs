@@ -1,7 +1,6 @@
 //! The factored matrix itself, kept for residuals and for loading new values.
 
 use std::borrow::Cow;
-use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use super::memory::ask_for_passes;
@@ -74,13 +73,7 @@ impl Pattern {
 
     /// The position of each entry of the diagonal, or [`NONE`].
     pub fn diagonal(&self) -> Vec<u32> {
-        // The other entries go to a spare place, which is cheaper than a branch.
-        let (spare, mut diagonal) = (self.lines.len(), vec![NONE; self.lines.len() + 1]);
-        (0..)
-            .zip(self.entries())
-            .for_each(|(at, (line, member))| diagonal[select_unpredictable(line == member, line, spare)] = at);
-        diagonal.pop();
-        diagonal
+        self.lines.ids().map(|line| self.lines.find(line, line).map_or(NONE, |at| at as u32)).collect()
     }
 
     /// The (row, column) of a line's member, or the (line, member) of a row and a column.

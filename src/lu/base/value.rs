@@ -1,6 +1,6 @@
 //! What the kernels compute with: one number, or a lane for each of several scenarios.
 //!
-//! These operations never fuse a product with a sum, so a lane rounds as the lone number would.
+//! In each of these operations a lane rounds as the lone number would.
 
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Sub};
@@ -21,6 +21,9 @@ pub trait Value:
     fn times(self, factor: f64) -> Self;
     /// 1 / self, without squaring a number that may be near the end of the range.
     fn inverse(self) -> Self;
+    /// self − a b, with no product rounded. Unless it is compiled [for wide vectors](super::simd::only_vectorized) it
+    /// is very slow.
+    fn less_fused(self, a: Self, b: Self) -> Self;
 
     /// Multiplies by 2^`exponent`, which need not be a finite float. Exact unless the result is subnormal.
     #[inline]
@@ -95,6 +98,11 @@ macro_rules! values {
             fn inverse(self) -> Self {
                 1.0 / self
             }
+            #[inline(always)]
+            fn less_fused(self, a: Self, b: Self) -> Self {
+                // Other processors may have to imitate the instruction.
+                if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { (-a).mul_add(b, self) } else { self - a * b }
+            }
         }
 
         impl Value for Complex<$real> {
@@ -118,6 +126,13 @@ macro_rules! values {
                 let (re, im) = (self.re * shrink, self.im * shrink);
                 let factor = shrink / (re * re + im * im);
                 Self::new(re * factor, -im * factor)
+            }
+            #[inline(always)]
+            fn less_fused(self, a: Self, b: Self) -> Self {
+                Self::new(
+                    self.re.less_fused(a.re, b.re).less_fused(-a.im, b.im),
+                    self.im.less_fused(a.im, b.re).less_fused(a.re, b.im),
+                )
             }
         }
     )*};

@@ -31,7 +31,11 @@ impl Watch {
     pub fn over<R: Send>(&self, bytes: usize, job: impl FnOnce() -> R + Send) -> R {
         let (mut job, mut result) = (Some(job), None);
         let mut poll = || drop(self.check());
-        threads::enter(bytes, &mut || result = job.take().map(|job| job()), self.test.map(|_| &mut poll as &mut dyn FnMut()));
+        threads::enter(
+            bytes,
+            &mut || result = job.take().map(|job| job()),
+            self.test.map(|_| &mut poll as &mut dyn FnMut()),
+        );
         result.expect("the job has run")
     }
 }

@@ -42,24 +42,19 @@ impl<'a, V> Block<'a, V> {
         Self { values: &self.values[rows.start..], rows: rows.len(), ..self }
     }
 
-    #[inline]
-    pub fn without_columns(self, count: usize) -> Self {
-        let (start, tapered) = (self.start(count), if self.is_tapered { count } else { 0 });
-        Self { values: &self.values[start..], stride: self.stride - tapered, ..self }
-    }
-
-    /// Copies a row, as far as there is room.
-    #[inline]
-    pub fn read_row(&self, row: usize, values: &mut [V])
-    where
-        V: Copy,
-    {
-        let (mut at, mut stride) = (row, self.stride);
-        for value in values {
-            *value = self.values[at];
-            stride = stride.wrapping_sub(usize::from(self.is_tapered));
-            at = at.wrapping_add(stride);
-        }
+    /// Its columns, for as long as they are asked for.
+    #[inline(always)]
+    pub fn columns(self) -> impl Iterator<Item = &'a [V]> {
+        let (mut start, mut stride) = (0, self.stride);
+        std::iter::repeat_with(
+            #[inline(always)]
+            move || {
+                let column = &self.values[start..][..self.rows];
+                stride = stride.wrapping_sub(usize::from(self.is_tapered));
+                start = start.wrapping_add(stride);
+                column
+            },
+        )
     }
 }
 
@@ -73,63 +68,49 @@ pub struct Product<'a, V> {
 
 /// Where the entries of a product go.
 #[derive(Clone, Copy)]
-pub enum Scattered<'a> {
+pub enum Places<'a> {
+    /// To a matrix whose columns lie a stride apart.
+    Together { stride: usize },
+    /// Each column goes to these ascending places in one of these lines, which lie a stride apart.
+    InLines { places: &'a [u32], lines: &'a [u32], stride: usize },
     /// One place for each, column by column.
     Listed(&'a [u32]),
-    /// Each column goes to these places in one of these lines, which lie a stride apart.
-    InLines { places: &'a [u32], lines: &'a [u32], stride: usize },
 }
 
-/// Subtracts a product entry by entry, four of its terms at a time.
-#[inline(never)]
-pub fn subtract_scattered<V: Value>(target: &mut [V], product: Product<'_, V>, scattered: Scattered<'_>) {
-    vectorized::<V, _>(
-        #[inline(always)]
-        move || {
-            let mut first = 0;
-            while first < product.depth {
-                first += match product.depth - first {
-                    1 => subtract_terms::<V, 1>(target, product, first, scattered),
-                    2 | 3 => subtract_terms::<V, 2>(target, product, first, scattered),
-                    _ => subtract_terms::<V, 4>(target, product, first, scattered),
-                };
+impl Places<'_> {
+    /// Replaces the target of each row of column `j` by what `change` makes of that row and of it.
+    #[inline(always)]
+    pub fn change_column<V: Value>(self, target: &mut [V], j: usize, rows: usize, change: impl Fn(usize, V) -> V) {
+        let (target, places) = match self {
+            Self::Together { stride } => {
+                for (i, value) in (0..rows).zip(&mut target[j * stride..][..rows]) {
+                    *value = change(i, *value);
+                }
+                return;
             }
-        },
-    );
-}
-
-/// Subtracts `N` terms from term `first` on, and returns their number.
-#[inline(always)]
-fn subtract_terms<V: Value, const N: usize>(
-    target: &mut [V],
-    Product { left, right, .. }: Product<'_, V>,
-    first: usize,
-    scattered: Scattered<'_>,
-) -> usize {
-    let (mut columns, mut factors): ([&[V]; N], [&[V]; N]) = ([&[]; N], [&[]; N]);
-    for k in 0..N {
-        (columns[k], factors[k]) = (left.column(first + k), right.column(first + k));
-    }
-
-    for j in 0..right.rows {
-        let (target, places) = match scattered {
-            Scattered::Listed(places) => (&mut *target, &places[j * left.rows..][..left.rows]),
-            Scattered::InLines { places, lines, stride } => {
-                (&mut target[lines[j] as usize * stride..], &places[..left.rows])
-            }
+            Self::InLines { places, lines, stride } => (&mut target[lines[j] as usize * stride..], &places[..rows]),
+            Self::Listed(places) => (target, &places[j * rows..][..rows]),
         };
-        let mut row = [V::default(); N];
-        for k in 0..N {
-            row[k] = factors[k][j];
-        }
-        for i in 0..left.rows {
+        for i in 0..rows {
             let value = &mut target[places[i] as usize];
-            for k in 0..N {
-                *value = *value - columns[k][i] * row[k];
-            }
+            *value = change(i, *value);
         }
     }
-    N
+
+    /// Adds some columns of a product, which are given a stride apart.
+    #[inline(always)]
+    pub fn add<V: Value>(self, target: &mut [V], cols: Range<usize>, (sums, stride): (&[V], usize), rows: usize) {
+        for (start, j) in (0..).step_by(stride).zip(cols) {
+            let sums = &sums[start..][..rows];
+            self.change_column(
+                target,
+                j,
+                rows,
+                #[inline(always)]
+                |i, value| value + sums[i],
+            );
+        }
+    }
 }
 
 /// target −= Σ column(k) × factors[k].

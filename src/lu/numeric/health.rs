@@ -6,7 +6,7 @@
 
 use super::factors::{Factors, Part};
 use crate::lu::base::lanes::{Lanes, Wide};
-use crate::lu::base::number::{Number, arbitrary};
+use crate::lu::base::number::{Number, arbitrary_pair};
 use crate::lu::base::side::Lower;
 use crate::lu::base::simd::largest;
 use crate::lu::base::value::{Size, Value};
@@ -32,8 +32,7 @@ impl Health<Lanes<f64>> {
 /// The right-hand sides b and c at a step, for the first probe or for a second.
 #[inline]
 pub(super) fn seeds(step: usize, is_second: bool) -> [f32; 2] {
-    let first = 4 * step + 2 * usize::from(is_second);
-    [arbitrary(first) as f32, arbitrary(first + 1) as f32]
+    arbitrary_pair(2 * step + usize::from(is_second))
 }
 
 /// A step's share of the estimate. The added terms keep a small pivot from hiding behind a probe that

@@ -2,6 +2,7 @@
 
 pub mod dense;
 pub mod factors;
+mod group;
 pub mod health;
 pub mod layout;
 pub mod open;
@@ -9,3 +10,4 @@ pub mod panel;
 pub mod product;
 pub mod refactor;
 mod sweeps;
+mod unpacked;

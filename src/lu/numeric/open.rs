@@ -5,14 +5,12 @@
 
 use std::ops::Range;
 
-use super::dense::{Block, Product, scale, subtract_columns};
+use super::dense::{Block, Places, Product, scale, subtract_columns};
+use super::group::{GROUP, Group};
 use super::health::{largest_in, step_growth};
 use super::product::{Multiplier, sliver_rows};
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::value::{Size, Value};
-
-/// Up to this many steps are taken one by one. More are halved, and the second half is updated by a product.
-const ONE_BY_ONE: usize = 12;
 
 /// The largest entries of a step's lines, before the division by its pivot.
 #[derive(Clone, Copy)]
@@ -92,20 +90,22 @@ impl<V: Value> OpenPanel<V> {
 
     /// Takes these steps, whose lines have had the updates of all earlier ones, for as long as `accepts`
     /// their diagonal. True if that is to the end.
-    pub fn take_diagonal(
+    pub fn take_diagonal<M: Multiplier<V>>(
         &mut self,
         steps: Range<usize>,
-        multiplier: &mut impl Multiplier<V>,
+        multiplier: &mut M,
         accepts: &mut impl FnMut(Candidate<V>) -> bool,
     ) -> bool {
-        if steps.len() <= ONE_BY_ONE {
-            return steps.clone().all(|step| {
-                self.sides().iter().for_each(|&side| self.update_line(side, step, step, steps.start));
-                accepts(self.candidate()).then(|| self.take()).is_some()
-            });
+        if steps.len() <= GROUP {
+            let (Self { values: [lower, upper], heights, is_mirrored, .. }, step) = (&mut *self, steps.start);
+            let lines = [&mut lower[step * heights[Lower] + step..], &mut upper[step * heights[Upper] + step..]];
+            let group = Group { lines, heights: *heights, step, len: steps.len(), is_mirrored: *is_mirrored };
+            let (candidates, inverses) = group.take::<M::Rows>();
+            return (0..steps.len()).all(|k| accepts(candidates[k]).then(|| self.inverses.push(inverses[k])).is_some());
         }
 
-        let middle = steps.start + (steps.len() / 2).next_multiple_of(4);
+        // The second half is updated by a product.
+        let middle = steps.start + (steps.len() / 2).next_multiple_of(GROUP);
         self.take_diagonal(steps.start..middle, multiplier, accepts) && {
             self.update_lines(middle..steps.end, steps.start, multiplier);
             self.take_diagonal(middle..steps.end, multiplier, accepts)
@@ -119,11 +119,8 @@ impl<V: Value> OpenPanel<V> {
             let (earlier, later, other) = self.split(side, next.start);
             let left = Block::new(&earlier[first * height..], height, next.start..height);
             let right = Block::new(&other[first * other_height..], other_height, next.clone());
-            multiplier.subtract_all(
-                Product { left, right, depth: next.start - first },
-                &mut later[next.start..],
-                height,
-            );
+            let product = Product { left, right, depth: next.start - first };
+            multiplier.subtract_product(product, &mut later[next.start..], Places::Together { stride: height });
         }
     }
 
@@ -152,7 +149,7 @@ impl<V: Value> OpenPanel<V> {
 
     /// The next step, if its pivot were on the diagonal.
     #[inline]
-    pub fn candidate(&self) -> Candidate<V> {
+    fn candidate(&self) -> Candidate<V> {
         let step = self.taken();
         let below = largest_in(&self.line(Lower, step)[step + 1..]);
         let right = if self.is_mirrored { below } else { largest_in(&self.line(Upper, step)[step + 1..]) };

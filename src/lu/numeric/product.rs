@@ -12,8 +12,10 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut, must_cast_slice, must_cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::dense::{Block, Product, subtract_columns};
+use super::dense::{Block, Places, Product, add_at};
+use super::unpacked::{self, THIN};
 use crate::lu::base::number::Number;
+use crate::lu::base::rows::Rows;
 use crate::lu::base::simd::Real;
 use crate::lu::base::value::Value;
 
@@ -24,67 +26,54 @@ const COLS: usize = 8;
 /// The left slivers that pass each right one in turn. More would not stay in the second cache.
 const SLIVERS_PER_PASS: usize = 30;
 
-/// Multiplications from which packing the operands costs less than it saves.
-const WORTH_PACKING: usize = 400;
+/// The multiplications for each entry of the operands from which packing them costs less than it saves.
+const PACKED_FROM: usize = 12;
+/// The rows of a scattered product that are computed, and then added in, at a time. More would leave the cache.
+const SCATTERED_ROWS: usize = 192;
 
 /// The rows of a target that are changed together. It must have room for as many past its last.
 pub const fn sliver_rows<T>() -> usize {
     SLIVER_BYTES.div_ceil(size_of::<T>())
 }
 
-/// A way to compute products.
-pub trait Multiplier<V: Copy>: Clone + Default + Send {
-    /// Comes before the calls for the rows of one product.
-    fn prepare(&mut self, product: Product<'_, V>);
-    /// Subtracts some rows from a matrix of just those, whose columns lie `stride` apart.
-    fn subtract_rows(&self, product: Product<'_, V>, rows: Range<usize>, target: &mut [V], stride: usize);
+/// A way to compute products, with its scratch space.
+pub trait Multiplier<V: Value>: Clone + Default + Send {
+    /// As many of a line's entries as fill a vector.
+    type Rows: Rows<V>;
 
-    fn subtract_all(&mut self, product: Product<'_, V>, target: &mut [V], stride: usize) {
-        self.prepare(product);
-        self.subtract_rows(product, 0..product.left.rows, target, stride);
-    }
+    fn subtract_product(&mut self, product: Product<'_, V>, target: &mut [V], places: Places<'_>);
 }
 
-/// Column by column: right for lanes, where each operation already fills a register.
+/// Lanes are never packed, as each fills a register already.
 #[derive(Clone, Debug, Default)]
-pub struct ByColumns;
-
-impl<V: Value> Multiplier<V> for ByColumns {
-    fn prepare(&mut self, _: Product<'_, V>) {}
-
-    #[inline(never)]
-    fn subtract_rows(&self, product: Product<'_, V>, rows: Range<usize>, target: &mut [V], stride: usize) {
-        const TERMS: usize = 8;
-        let (left, mut factors) = (product.left.with_rows(rows), [V::default(); TERMS]);
-        for first in (0..product.depth).step_by(TERMS) {
-            let (left, right) = (left.without_columns(first), product.right.without_columns(first));
-            let factors = &mut factors[..TERMS.min(product.depth - first)];
-            for j in 0..right.rows {
-                right.read_row(j, factors);
-                subtract_columns(&mut target[j * stride..], left, factors);
-            }
-        }
-    }
+pub struct InLanes<V> {
+    sums: Vec<V>,
 }
 
-impl<V> Product<'_, V> {
-    fn is_worth_packing(&self) -> bool {
-        self.right.rows >= 3 && self.left.rows * self.right.rows * self.depth >= WORTH_PACKING
+impl<V: Value> Multiplier<V> for InLanes<V> {
+    type Rows = V;
+
+    fn subtract_product(&mut self, product: Product<'_, V>, target: &mut [V], places: Places<'_>) {
+        unpacked::subtract::<V, V>(product, target, places, &mut self.sums);
     }
 }
 
 impl<T: Number> Multiplier<T> for Packed<T> {
-    fn prepare(&mut self, product: Product<'_, T>) {
-        if product.is_worth_packing() {
-            self.pack(product, 0);
-        }
-    }
+    type Rows = T::Rows;
 
-    fn subtract_rows(&self, product: Product<'_, T>, rows: Range<usize>, values: &mut [T], stride: usize) {
-        if product.is_worth_packing() {
-            self.subtract(Target { values, stride, rows, cols: 0..product.right.rows, is_lower: false });
-        } else {
-            ByColumns.subtract_rows(product, rows, values, stride);
+    fn subtract_product(&mut self, product: Product<'_, T>, target: &mut [T], places: Places<'_>) {
+        let (rows, cols) = (product.left.rows, product.right.rows);
+        let is_worth_packing = product.depth > THIN && rows * cols * Self::PARTS >= PACKED_FROM * (rows + cols);
+        match places {
+            Places::Together { stride } if is_worth_packing => {
+                self.pack(product, 0);
+                self.subtract(Target { values: target, stride, rows: 0..rows, cols: 0..cols, is_lower: false });
+            }
+            Places::InLines { places, lines, stride } if is_worth_packing => {
+                self.pack(product, 0);
+                self.subtract_in_lines(target, places, lines, stride);
+            }
+            _ => unpacked::subtract::<T, T::Rows>(product, target, places, &mut self.sums),
         }
     }
 }
@@ -96,6 +85,8 @@ pub struct Packed<T> {
     right: Vec<T>,
     /// A complex column counts twice.
     depth: usize,
+    /// Part of a product on its way to scattered places.
+    sums: Vec<T>,
 }
 
 /// Part of a matrix whose columns lie `stride` apart, from row `rows.start` of column `cols.start` on.
@@ -145,6 +136,20 @@ impl<T: Number> Packed<T> {
                 (&mut all_right[line * right_len..][..right_len], must_cast_slice(values));
             (0..right_len).for_each(|at| lines[at] = parts[at % COLS * Self::PARTS + at / COLS]);
         });
+    }
+
+    fn subtract_in_lines(&mut self, target: &mut [T], places: &[u32], lines: &[u32], stride: usize) {
+        let mut sums = std::mem::take(&mut self.sums);
+        for (first, places) in (0..).step_by(SCATTERED_ROWS).zip(places.chunks(SCATTERED_ROWS)) {
+            let (rows, height) = (first..first + places.len(), places.len().next_multiple_of(sliver_rows::<T>()));
+            sums.clear();
+            sums.resize(height * lines.len(), T::zero());
+            self.subtract(Target { values: &mut sums, stride: height, rows, cols: 0..lines.len(), is_lower: false });
+            for (&line, sums) in lines.iter().zip(sums.chunks_exact(height)) {
+                add_at(&mut target[line as usize * stride..], 0, places, sums);
+            }
+        }
+        self.sums = sums;
     }
 
     /// Subtracts the product from the target.

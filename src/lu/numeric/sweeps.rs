@@ -6,7 +6,7 @@
 
 use super::panel::{Run, trapezoid};
 use crate::lu::base::side::Side;
-use crate::lu::base::simd::only_vectorized;
+use crate::lu::base::simd::{Arithmetic, with_arithmetic};
 use crate::lu::base::value::Value;
 
 /// One side of some runs. A sweep uses it up; shrinking slices need one bounds check each.
@@ -27,37 +27,31 @@ impl<F: Value> Triangle<'_, F> {
     /// a step that changes no later pivot changes no later unknown.
     #[inline(never)]
     pub fn forward<X: Value + From<F>>(self, skips_inert: bool, x: &mut [X]) {
-        Sweep::<F, X, true> { rest: self, x }.run(skips_inert);
+        with_arithmetic::<X, _>(
+            #[inline(always)]
+            move |arithmetic| Sweep::<F, X, true> { rest: self, x, arithmetic }.run(skips_inert),
+        );
     }
 
     /// Solves from the last step back: each subtracts the product of its line and the later unknowns.
     #[inline(never)]
     pub fn backward<X: Value + From<F>>(self, x: &mut [X]) {
-        Sweep::<F, X, false> { rest: self, x }.run(false);
+        with_arithmetic::<X, _>(
+            #[inline(always)]
+            move |arithmetic| Sweep::<F, X, false> { rest: self, x, arithmetic }.run(false),
+        );
     }
 }
 
 struct Sweep<'a, F, X, const IS_FORWARD: bool> {
     rest: Triangle<'a, F>,
     x: &'a mut [X],
+    arithmetic: Arithmetic,
 }
 
 impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, IS_FORWARD> {
     #[inline(always)]
-    fn run(self, skips_inert: bool) {
-        if X::HAS_LANES {
-            only_vectorized(
-                #[inline(always)]
-                || self.runs(skips_inert),
-            );
-        } else {
-            // One number at a time gains nothing from wider vectors.
-            self.runs(skips_inert);
-        }
-    }
-
-    #[inline(always)]
-    fn runs(mut self, skips_inert: bool) {
+    fn run(mut self, skips_inert: bool) {
         while !self.rest.runs.is_empty() {
             let run = Self::take(&mut self.rest.runs, 1)[0];
             let (width, mut len, count) = (run.shape().width(), run.shape().len(self.rest.side), run.count());
@@ -66,8 +60,8 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
                 Self::take(&mut self.rest.indices, count * std::mem::take(&mut len));
             }
 
-            // Lanes do four times the arithmetic for the same counting, and do not repay such loops.
-            if !X::HAS_LANES {
+            // Lanes do four times the arithmetic for the same counting, and do not repay such loops. Nor do old processors.
+            if !X::HAS_LANES && self.arithmetic == Arithmetic::Fused {
                 let mut is_done = true;
                 match (width, len) {
                     (1, 0) => self.narrow::<1>(0, count),
@@ -127,7 +121,7 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
     /// Takes `G` steps, which `within` more of their panel follow.
     #[inline(always)]
     fn group<const G: usize>(&mut self, within: usize, later: &[u32]) {
-        let Self { rest: Triangle { step, values, inverses, is_unit, .. }, x } = self;
+        let Self { rest: Triangle { step, values, inverses, is_unit, .. }, x, arithmetic } = self;
         let first = if IS_FORWARD { std::mem::replace(step, *step + G) } else { *step + inverses.len() - G };
         let (values, inverses) = (Self::take(values, trapezoid(G, G + within + later.len())), Self::take(inverses, G));
 
@@ -145,26 +139,26 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
             for k in 0..G {
                 own[k] = if *is_unit { own[k] } else { own[k] * inverses[k].into() };
                 for i in k + 1..G {
-                    own[i] = own[i] - X::from(near[k][i - k - 1]) * own[k];
+                    own[i] = arithmetic.less_product(own[i], near[k][i - k - 1].into(), own[k]);
                 }
                 stored[k] = own[k];
             }
             for (i, value) in next.iter_mut().enumerate() {
-                *value = less_row(*value, middle, i, own);
+                *value = less_row(*value, middle, i, own, *arithmetic);
             }
             for (i, &step) in later.iter().enumerate() {
-                x[step as usize] = less_row(x[step as usize], far, i, own);
+                x[step as usize] = less_row(x[step as usize], far, i, own, *arithmetic);
             }
         } else {
             for (i, &value) in next.iter().enumerate() {
-                subtract_row(&mut own, middle, i, value);
+                subtract_row(&mut own, middle, i, value, *arithmetic);
             }
             for (i, &step) in later.iter().enumerate() {
-                subtract_row(&mut own, far, i, x[step as usize]);
+                subtract_row(&mut own, far, i, x[step as usize], *arithmetic);
             }
             for k in (0..G).rev() {
                 for i in k + 1..G {
-                    own[k] = own[k] - X::from(near[k][i - k - 1]) * own[i];
+                    own[k] = arithmetic.less_product(own[k], near[k][i - k - 1].into(), own[i]);
                 }
                 own[k] = if *is_unit { own[k] } else { own[k] * inverses[k].into() };
             }
@@ -188,9 +182,10 @@ fn less_row<F: Value, X: Value + From<F>, const G: usize>(
     lines: [&[F]; G],
     i: usize,
     factors: [X; G],
+    arithmetic: Arithmetic,
 ) -> X {
     for k in 0..G {
-        value = value - X::from(lines[k][i]) * factors[k];
+        value = arithmetic.less_product(value, lines[k][i].into(), factors[k]);
     }
     value
 }
@@ -202,8 +197,9 @@ fn subtract_row<F: Value, X: Value + From<F>, const G: usize>(
     lines: [&[F]; G],
     i: usize,
     factor: X,
+    arithmetic: Arithmetic,
 ) {
     for k in 0..G {
-        values[k] = values[k] - X::from(lines[k][i]) * factor;
+        values[k] = arithmetic.less_product(values[k], lines[k][i].into(), factor);
     }
 }

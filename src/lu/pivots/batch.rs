@@ -19,7 +19,7 @@ use crate::lu::base::simd::has_vectors;
 use crate::lu::base::stored::VALUES;
 use crate::lu::base::watch::{Meter, Watch};
 use crate::lu::numeric::factors::Factors;
-use crate::lu::numeric::product::ByColumns;
+use crate::lu::numeric::product::InLanes;
 use crate::lu::numeric::refactor::{Plan, Room};
 use crate::{Error, threads};
 
@@ -101,7 +101,7 @@ struct Batch<'a, T: Number> {
 /// One thread's memory for a group of scenarios.
 struct Group<T: Number> {
     factors: Factors<T::Wide>,
-    room: Room<T::Wide, ByColumns>,
+    room: Room<T::Wide, InLanes<T::Wide>>,
     x: Vec<T::Wide>,
     rhs: Vec<T>,
     residuals: Residuals<T>,

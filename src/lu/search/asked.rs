@@ -8,7 +8,7 @@ use super::block::{Block, Symmetrized};
 use super::choice::MOST_EXCESS;
 use super::fronts::{self, Settings};
 use super::given::{self, Preference};
-use super::order::{analyze, analyze_given, price};
+use super::order::{Graph, analyze, analyze_given, price};
 use super::rule::Rule;
 use super::steps::Steps;
 use super::survey::Survey;
@@ -39,7 +39,7 @@ impl<T: Number> Attempt<'_, T> {
         let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
         let mut block = Block::new(crossed, SIDES.map(|_| crossed.pattern.lines.ids().collect()), &mut ranks);
         let graph = Symmetrized::new(&block);
-        let tree = analyze(graph.neighbours, graph.added == 0, None, price::<T>(is_mirrored), steps.watch)?;
+        let tree = analyze(Graph::new(graph.neighbours), graph.added == 0, price::<T>(is_mirrored), steps.watch)?;
         let rule = if is_mirrored { self.rule.mirrored() } else { self.rule };
         fronts::factor(&mut block, values, &tree, Settings::plain(rule), steps).map(drop)
     }

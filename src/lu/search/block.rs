@@ -160,9 +160,9 @@ impl<'a> Block<'a> {
     }
 
     /// The exponents of its row and of its column of each rank.
-    pub fn exponents(&self, scaling: &Scaling) -> [Vec<i32>; 2] {
-        let all = [&scaling.rows[..], &scaling.cols[..]];
-        SIDES.map(|side| self.lines[side].iter().map(|&line| all[side][line as usize]).collect())
+    pub fn exponents(&self, scaling: &Scaling) -> Vec<[i32; 2]> {
+        let pairs = self.lines[Lower].iter().zip(&self.lines[Upper]);
+        pairs.map(|(&row, &col)| [scaling.rows[row as usize], scaling.cols[col as usize]]).collect()
     }
 
     /// Its rows without the diagonal. They are sorted until it is reordered.

@@ -18,13 +18,13 @@ use super::attempt::Attempt;
 use super::block::{Block, Symmetrized};
 use super::fronts::{self, Settings};
 use super::least_fill::{self, Budget};
-use super::order::{Tree, analyze, price};
+use super::order::{Graph, Tree, analyze, price};
 use super::pairing::Pairing;
 use super::pairs::partners;
 use super::rule::Rule;
 use super::split::Split;
 use super::steps::Steps;
-use super::survey::Survey;
+use super::survey::{Core, Survey};
 use super::triangular;
 use super::window::{SLOTS, Window, band};
 use super::zero_fill::{Acceptance, Active};
@@ -112,13 +112,12 @@ impl<'a, T: Number> Attempt<'a, T> {
         steps: &mut Steps<'_, T>,
     ) -> Result<bool, Error> {
         let survey = self.survey;
-        let Some((graph, mut block)) = survey.symmetric_core(pairing, ranks) else { return Ok(false) };
+        let Some(Core { mut block, graph, is_exact }) = survey.symmetric_core(pairing, ranks) else { return Ok(false) };
         if self.is_small_and_hollow(&block) || survey.is_better_apart(&block, pairing) {
             return Ok(false);
         }
 
-        let tree =
-            analyze(graph.neighbours, graph.added == 0, None, price::<T>(survey.has_symmetric_values), steps.watch)?;
+        let tree = analyze(graph, is_exact, price::<T>(survey.has_symmetric_values), steps.watch)?;
         triangular::record(&survey.crossed, values, &survey.singletons, steps)?;
         let delays = self.factor_in_fronts(&mut block, values, &tree, survey.has_symmetric_values, steps)?;
         Ok(!(tree.is_perfect() && is_avoidable(delays)))
@@ -175,7 +174,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         // An order that may only be a prediction is not worth a dissection.
         let (least_share, least_work) = THIN_SHARE_IF_COSTLY;
         let price = if thin_share >= least_share { 0.0 } else { price::<T>(false) };
-        let tree = analyze(graph.neighbours, graph.added == 0, None, price, steps.watch)?;
+        let tree = analyze(Graph::new(graph.neighbours), graph.added == 0, price, steps.watch)?;
         if thin_share >= least_share && tree.cost.multiplications >= least_work * entries as f64 {
             return self.search_exactly(&block, values, budget, steps);
         }
@@ -210,7 +209,8 @@ impl<'a, T: Number> Attempt<'a, T> {
         }
 
         let partners = partners(block, values, &equilibrium.row_of_col);
-        let tree = analyze(Symmetrized::new(block).neighbours, false, Some(&partners), price::<T>(false), steps.watch)?;
+        let graph = Graph::of_pairs(&Symmetrized::new(block).neighbours, &partners);
+        let tree = analyze(graph, false, price::<T>(false), steps.watch)?;
         fronts::factor(block, values, &tree, Settings::plain(self.rule), steps).map(Option::unwrap_or_default)
     }
 }

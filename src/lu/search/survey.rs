@@ -1,6 +1,7 @@
 //! The one look at a matrix, from which [`choice`](super::choice) decides how to factor it.
 
 use super::block::{Block, Symmetrized};
+use super::order::Graph;
 use super::pairing::Pairing;
 use crate::Error;
 use crate::elimination::Search;
@@ -26,6 +27,20 @@ pub struct Survey<'a> {
     pub equilibrium: Equilibrium,
 }
 
+/// A core that is symmetric.
+pub struct Core<'a> {
+    pub block: Block<'a>,
+    pub graph: Graph,
+    /// Whether the graph has no more than the pattern.
+    pub is_exact: bool,
+}
+
+impl<'a> Core<'a> {
+    fn new(Symmetrized { neighbours, added, .. }: Symmetrized, block: Block<'a>) -> Self {
+        Self { block, graph: Graph::new(neighbours), is_exact: added == 0 }
+    }
+}
+
 impl<'a> Survey<'a> {
     pub fn new<T: Number>(matrix: &'a Stored<T>) -> Self {
         let crossed = Crossed::new(&matrix.pattern);
@@ -46,18 +61,18 @@ impl<'a> Survey<'a> {
     }
 
     /// The core, if its pattern is symmetric about its own diagonal or about the matching.
-    pub fn symmetric_core<'b>(
-        &'b self,
-        pairing: &Pairing,
-        ranks: &'b mut [Vec<u32>; 2],
-    ) -> Option<(Symmetrized, Block<'b>)> {
+    pub fn symmetric_core<'b>(&'b self, pairing: &Pairing, ranks: &'b mut [Vec<u32>; 2]) -> Option<Core<'b>> {
         let Singletons { steps, degrees: [row_degrees, col_degrees], .. } = &self.singletons;
         let mut cols = Vec::with_capacity(self.crossed.len() - self.singletons.pivots.len());
         cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
+        if self.crossed.is_symmetric() && self.equilibrium.diagonal_gaps == 0 && self.has_only_isolated_singletons() {
+            let graph = Graph::with_diagonal(&self.crossed.pattern.lines, &cols);
+            return Some(Core { block: Block::new(&self.crossed, [cols.clone(), cols], ranks), graph, is_exact: true });
+        }
         // Symmetric values may still lack the mirror image of a rounding error.
         if self.has_symmetric_values {
             let block = Block::new(&self.crossed, [cols.clone(), cols], ranks);
-            return Some((Symmetrized::new(&block), block));
+            return Some(Core::new(Symmetrized::new(&block), block));
         }
 
         let is_balanced = |rows: &[u32]| {
@@ -71,7 +86,14 @@ impl<'a> Survey<'a> {
             let matched = pairing.rows_of(&block.lines[Upper]);
             (block.set_rows(matched) != block.lines[Lower]).then(|| Symmetrized::exactly(&block))?
         });
-        Some((graph?, block))
+        Some(Core::new(graph?, block))
+    }
+
+    fn has_only_isolated_singletons(&self) -> bool {
+        self.singletons
+            .pivots
+            .iter()
+            .all(|pivot| pivot.row == pivot.col && self.crossed.lines(Lower).degree(pivot.col) == 1)
     }
 
     /// Whether a symmetric core with gaps in its diagonal needs no fill, or falls into blocks, by other pivots.

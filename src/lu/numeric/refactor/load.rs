@@ -3,13 +3,18 @@
 use super::plan::Plan;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
-use crate::lu::base::simd::vectorized;
+use crate::lu::base::simd::{prefetch, vectorized};
 use crate::lu::base::stored::Pattern;
 use crate::lu::base::value::{Size, Value};
 use crate::lu::numeric::factors::Factors;
 
 /// The entries that are scaled before any is stored, so that their loads and products are vector instructions.
 const CHUNK: usize = 4;
+/// Larger factors may have left the cache. Their slots are then asked for so many entries ahead, and so are the values.
+/// Less does not hide the wait, and more is lost again.
+const CACHED_BYTES: usize = 1 << 19;
+const SLOTS_AHEAD: usize = 32;
+const ENTRIES_AHEAD: usize = 128;
 /// The powers of two that are normal in single precision.
 const MOST_SCALE: i32 = 126;
 
@@ -70,7 +75,14 @@ impl Plan {
 
                 let mut most = [V::Size::default(); CHUNK];
                 let chunks = self.slots.as_chunks::<CHUNK>().0.iter().zip(loading.scales.as_chunks::<CHUNK>().0);
+                let ahead =
+                    if size_of_val(values) > CACHED_BYTES { &self.slots[..] } else { &[] }.as_chunks::<CHUNK>().0;
                 for (chunk, (slots, scales)) in chunks.enumerate() {
+                    if let Some(slots) = ahead.get(chunk + SLOTS_AHEAD / CHUNK) {
+                        slots.iter().for_each(|&slot| prefetch(values, slot as usize));
+                        sources.iter().for_each(|source| prefetch(source, CHUNK * chunk + ENTRIES_AHEAD));
+                    }
+
                     let (entries, mut scaled) = (across::<T, N, CHUNK>(sources, CHUNK * chunk), [V::default(); CHUNK]);
                     (0..CHUNK).for_each(|k| scaled[k] = combine(entries[k]).times(scales[k].into()));
                     (0..CHUNK).for_each(|k| most[k] = scaled[k].size().larger(most[k]));

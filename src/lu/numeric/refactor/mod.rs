@@ -8,6 +8,7 @@ mod plan;
 mod pull;
 mod run;
 mod schedule;
+mod slots;
 mod wide;
 
 pub use self::load::Loading;

@@ -177,9 +177,9 @@ impl<'a, V: Value> NarrowRun<'a, V> {
             for i in k + 1..W {
                 block[i][k] = block[i][k] * inverses[k];
                 for j in k + 1..W {
-                    block[i][j] = block[i][j] - block[i][k] * block[k][j];
+                    block[i][j] = block[i][j].less_fused(block[i][k], block[k][j]);
                 }
-                (z[i], w[i]) = (z[i] - block[i][k] * z[k], w[i] - block[k][i] * w[k]);
+                (z[i], w[i]) = (z[i].less_fused(block[i][k], z[k]), w[i].less_fused(block[k][i], w[k]));
                 near_lower[k][i - k - 1].set(block[i][k]);
                 near_upper[k][i - k - 1].set(block[k][i]);
                 multipliers[k] = block[i][k].size().larger(multipliers[k]);
@@ -197,11 +197,11 @@ impl<'a, V: Value> NarrowRun<'a, V> {
             for k in 0..W {
                 row[k] = lower[k][i].get();
                 for t in 0..k {
-                    row[k] = row[k] - row[t] * block[t][k];
+                    row[k] = row[k].less_fused(row[t], block[t][k]);
                 }
                 row[k] = row[k] * inverses[k];
                 lower[k][i].set(row[k]);
-                (multipliers[k], probe) = (row[k].size().larger(multipliers[k]), probe - row[k] * z[k]);
+                (multipliers[k], probe) = (row[k].size().larger(multipliers[k]), probe.less_fused(row[k], z[k]));
             }
             self.z[rows[i] as usize] = probe;
         }
@@ -212,12 +212,12 @@ impl<'a, V: Value> NarrowRun<'a, V> {
             for k in 0..W {
                 column[k] = upper[k][j].get();
                 for t in 0..k {
-                    column[k] = column[k] - block[k][t] * column[t];
+                    column[k] = column[k].less_fused(block[k][t], column[t]);
                 }
                 if k > 0 {
                     upper[k][j].set(column[k]);
                 }
-                (entries[k], probe) = (column[k].size().larger(entries[k]), probe - column[k] * w[k]);
+                (entries[k], probe) = (column[k].size().larger(entries[k]), probe.less_fused(column[k], w[k]));
             }
             self.w[cols[j] as usize] = probe;
 
@@ -227,7 +227,7 @@ impl<'a, V: Value> NarrowRun<'a, V> {
                     let target = &self.values[targets[i] as usize];
                     let mut value = target.get();
                     for k in 0..W {
-                        value = value - lower[k][i].get() * column[k];
+                        value = value.less_fused(lower[k][i].get(), column[k]);
                     }
                     target.set(value);
                 }

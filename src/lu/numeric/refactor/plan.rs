@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::map::Map;
 use super::schedule::{Schedule, Stretch};
+use super::slots::Slots;
 use crate::lu::base::memory::{Lack, zeros};
 use crate::lu::base::side::{Lower, SIDES, Upper};
 use crate::lu::base::stored::Pattern;
@@ -22,12 +23,12 @@ use crate::lu::numeric::panel::{Panel, Run};
 /// under twice the memory of the factors.
 const UPDATES_PER_ENTRY: usize = 4;
 /// A panel with more updates than this for each of its own entries is faster to pull from.
-const MOST_PUSHED: usize = 10;
+const MOST_PUSHED: usize = 20;
 /// So is one whose update takes more multiplications than this.
-const MOST_PUSHED_WORK: usize = 2000;
+const MOST_PUSHED_WORK: usize = 25_000;
 
 /// Where at most one entry in so many is fill, those are cleared one by one, and not the whole.
-const ENTRIES_PER_GAP: usize = 8;
+const ENTRIES_PER_GAP: usize = 3;
 /// From this many pulls on, it pays to see whether values that were symmetric still are.
 const MIRRORED_FROM: usize = 200;
 
@@ -79,14 +80,14 @@ pub(super) struct Pull {
 impl Plan {
     pub fn new(searched: &Arc<Layout>, pattern: &Pattern) -> Result<Self, Lack> {
         let Schedule { mut layout, panels, stage_ends, stretches } = Schedule::new(searched);
-        let map = Map::new(&layout, &panels);
-        let [row_steps, col_steps] = &layout.steps;
-        let slots: Vec<u32> = pattern.positions().map(|(row, col)| map.slot(row_steps[row], col_steps[col])).collect();
+        let (map, finder) = (Map::new(&layout, &panels), Slots::new(&layout, &panels));
+        let slots = finder.of_entries(pattern);
 
         let mut jobs = choose_jobs(&map, &stretches, &stage_ends, most_updates(&panels, searched.entries));
-        let (targets, pulls) = (list_targets(&map, &stretches, &jobs)?, list_pulls(&map, &mut jobs));
+        let (targets, pulls) = (list_targets(&finder, &panels, &stretches, &jobs)?, list_pulls(&map, &mut jobs));
         let was_symmetric = searched.sections.iter().any(|section| section.is_mirrored);
-        let mirrors = (was_symmetric && pulls.len() >= MIRRORED_FROM).then(|| list_mirrors(&map, pattern)).flatten();
+        let mirrors =
+            (was_symmetric && pulls.len() >= MIRRORED_FROM).then(|| list_mirrors(&map, &finder, pattern)).flatten();
 
         let (jobs, marks) = join_runs(&mut layout, &panels, (&stretches, &stage_ends), &jobs);
         layout.stages.iter_mut().zip(&searched.stages).for_each(|(new, old)| new.outside = old.outside.clone());
@@ -122,9 +123,9 @@ impl Plan {
 
     fn for_each_slot(&self, searched: &Layout, visit: &mut dyn FnMut(Part, u32, u32, u32)) {
         let panels: Vec<Panel> = self.layout.sections.iter().flat_map(|section| self.layout.panels(section)).collect();
-        let map = Map::new(&self.layout, &panels);
+        let slots = Slots::new(&self.layout, &panels);
         let new = |old: u32| self.layout.steps[Upper][searched.orders[Upper][old as usize] as usize];
-        let mut visit = |part, row, col| visit(part, row, col, map.slot(new(row), new(col)));
+        let mut visit = |part, row, col| visit(part, row, col, slots.of(new(row), new(col)));
 
         for panel in searched.sections.iter().flat_map(|section| searched.panels(section)) {
             let end = panel.step + panel.shape.width;
@@ -174,20 +175,20 @@ fn choose_jobs(map: &Map<'_>, stretches: &[Stretch], stage_ends: &[usize], most_
     jobs
 }
 
-fn list_targets(map: &Map<'_>, stretches: &[Stretch], jobs: &[Job]) -> Result<Vec<u32>, Lack> {
-    let pushers = |range: Range<usize>| range.filter(|&number| jobs[number].pushes).map(|number| map.panels[number]);
-    let mut targets = zeros(pushers(0..jobs.len()).map(|panel| panel.shape.updates()).sum())?;
+fn list_targets(slots: &Slots<'_>, panels: &[Panel], stretches: &[Stretch], jobs: &[Job]) -> Result<Vec<u32>, Lack> {
+    let pushers = |range: Range<usize>| range.filter(|&number| jobs[number].pushes).map(|number| panels[number]);
+    let updates = |range: Range<usize>| pushers(range).map(|panel| panel.shape.updates()).sum();
+    let counts: Vec<usize> = stretches.iter().map(|stretch| updates(stretch.panels.clone())).collect();
+    let mut targets = zeros(counts.iter().sum())?;
 
-    let mut end = 0;
-    for Stretch { panels, branch } in stretches {
-        let start = end;
-        for panel in pushers(panels.clone()) {
-            map.list_targets(panel, &mut targets[end..end + panel.shape.updates()]);
-            end += panel.shape.updates();
-        }
+    let mut rest = &mut targets[..];
+    for (Stretch { panels, branch }, count) in stretches.iter().zip(counts) {
+        let own;
+        (own, rest) = rest.split_at_mut(count);
+        slots.list_updates(pushers(panels.clone()), own);
         if branch.start > 0 {
-            let first = map.slot(branch.start as u32, branch.start as u32);
-            targets[start..end].iter_mut().for_each(|slot| *slot -= first);
+            let first = slots.of(branch.start as u32, branch.start as u32);
+            own.iter_mut().for_each(|slot| *slot -= first);
         }
     }
     Ok(targets)
@@ -199,11 +200,18 @@ fn list_gaps(slots: &[u32], len: usize) -> Vec<u32> {
     }
     let mut is_gap = vec![true; len];
     slots.iter().for_each(|&slot| is_gap[slot as usize] = false);
-    (0..).zip(is_gap).filter_map(|(slot, is_gap)| is_gap.then_some(slot)).collect()
+
+    // A slot that is no gap is overwritten. A branch on that would often be mispredicted.
+    let (mut gaps, mut count) = (vec![0; len - slots.len() + 1], 0);
+    for (slot, is_gap) in (0..).zip(is_gap) {
+        (gaps[count], count) = (slot, count + usize::from(is_gap));
+    }
+    gaps.pop();
+    gaps
 }
 
 /// `None` unless every panel that changes others has the same rows as columns.
-fn list_mirrors(map: &Map<'_>, pattern: &Pattern) -> Option<Vec<[u32; 2]>> {
+fn list_mirrors(map: &Map<'_>, slots: &Slots<'_>, pattern: &Pattern) -> Option<Vec<[u32; 2]>> {
     let (layout, [row_steps, col_steps]) = (map.layout, &map.layout.steps);
     let is_square = |panel: Panel| layout.later(panel, Lower) == layout.later(panel, Upper);
     if !layout.outside.is_empty() || !map.panels.iter().all(|&panel| panel.shape.is_inert() || is_square(panel)) {
@@ -212,7 +220,7 @@ fn list_mirrors(map: &Map<'_>, pattern: &Pattern) -> Option<Vec<[u32; 2]>> {
 
     let steps = pattern.positions().map(|(row, col)| (row_steps[row], col_steps[col]));
     let mirrored = steps.filter(|&(row, col)| row != col && !map.owner(row.min(col)).shape.is_inert());
-    Some(mirrored.map(|(row, col)| [map.slot(row, col), map.slot(col, row)]).collect())
+    Some(mirrored.map(|(row, col)| [slots.of(row, col), slots.of(col, row)]).collect())
 }
 
 /// By the panel that pulls, and then by the source. Each panel's job counts its own.

@@ -6,16 +6,10 @@ use super::pass::Branch;
 use super::plan::Pull;
 use crate::lu::base::side::Side;
 use crate::lu::base::value::Value;
-use crate::lu::numeric::dense::{Block, Product, Scattered, add_at, subtract_scattered};
+use crate::lu::numeric::dense::{Block, Places, Product};
 use crate::lu::numeric::layout::Layout;
 use crate::lu::numeric::panel::Panel;
-use crate::lu::numeric::product::{Multiplier, sliver_rows};
-
-/// The rows of an update that are computed, and then added in, at a time. More would leave the cache.
-const CHUNK: usize = 192;
-/// An update with up to this many terms or columns is subtracted straight from its targets. A larger one
-/// goes through a dense product, which costs a pass more and is vectorized.
-const THIN: usize = 2;
+use crate::lu::numeric::product::Multiplier;
 
 /// All that one side of a panel pulls.
 pub(super) struct Demand<'a, V> {
@@ -33,7 +27,6 @@ pub(super) struct Puller<V, M> {
     /// The places that one product's rows go to, and the lines that its columns go to.
     places: Vec<u32>,
     lines: Vec<u32>,
-    update: Vec<V>,
     pub multiplier: M,
     /// Room for a target, which is lent out.
     pub tile: Vec<V>,
@@ -81,27 +74,13 @@ impl<V: Value, M: Multiplier<V>> Puller<V, M> {
     }
 
     fn subtract(&mut self, product: Product<'_, V>, target: &mut [V], stride: usize) {
-        let Self { places, lines, update, multiplier, .. } = self;
-
-        // Where the rows and the lines both lie together, the product goes straight in.
+        let Self { places, lines, multiplier, .. } = self;
         let is_unbroken = |list: &[u32]| (list[list.len() - 1] - list[0]) as usize + 1 == list.len();
         if is_unbroken(places) && is_unbroken(lines) {
             let target = &mut target[lines[0] as usize * stride + places[0] as usize..];
-            return multiplier.subtract_all(product, target, stride);
-        }
-        if product.depth.min(lines.len()) <= THIN {
-            return subtract_scattered(target, product, Scattered::InLines { places, lines, stride });
-        }
-
-        multiplier.prepare(product);
-        for (first, places) in (0..).step_by(CHUNK).zip(places.chunks(CHUNK)) {
-            let height = places.len().next_multiple_of(sliver_rows::<V>());
-            update.clear();
-            update.resize(height * lines.len(), V::default());
-            multiplier.subtract_rows(product, first..first + places.len(), update, height);
-            for (&line, update) in lines.iter().zip(update.chunks_exact(height)) {
-                add_at(&mut target[line as usize * stride..], 0, places, update);
-            }
+            multiplier.subtract_product(product, target, Places::Together { stride });
+        } else {
+            multiplier.subtract_product(product, target, Places::InLines { places, lines, stride });
         }
     }
 }

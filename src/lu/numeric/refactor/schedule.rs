@@ -15,8 +15,11 @@ const WINDOW: usize = 1 << 13;
 
 /// Panels with this many updates may be merged although their patterns differ, if at most one entry
 /// in so many of the result is then padding. The zeros cost arithmetic, and save scattering.
-const PADDED_FROM: usize = 36;
-const ENTRIES_PER_PAD: usize = 5;
+const PADDED_FROM: usize = 64;
+const ENTRIES_PER_PAD: usize = 8;
+
+/// Up to this length a list is sorted faster by comparing all pairs.
+const SHORT_LIST: usize = 8;
 
 /// The panels between two ends of forks' branches, which one thread takes in turn.
 pub struct Stretch {
@@ -87,7 +90,7 @@ impl Schedule {
             let indices = &mut self.layout.indices[side];
             indices.iter_mut().for_each(rename);
             for panel in &self.panels {
-                indices[panel.indices[side] as usize..][..panel.shape.len(side)].sort_unstable();
+                sort(&mut indices[panel.indices[side] as usize..][..panel.shape.len(side)]);
             }
         }
 
@@ -111,6 +114,21 @@ impl Schedule {
         }
         self.layout.entries = end + self.layout.outside.len();
         self.layout.outside_values.range = end..self.layout.entries;
+    }
+}
+
+/// A short list is sorted with no branch on its members. Its length is mostly that of the one before.
+#[inline]
+fn sort(list: &mut [u32]) {
+    if list.len() > SHORT_LIST {
+        return list.sort_unstable();
+    }
+    for end in 1..list.len() {
+        let mut carried = list[end];
+        for earlier in &mut list[..end] {
+            (*earlier, carried) = (carried.min(*earlier), carried.max(*earlier));
+        }
+        list[end] = carried;
     }
 }
 

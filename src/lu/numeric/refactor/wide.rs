@@ -7,7 +7,7 @@ use super::plan::{Plan, Pull};
 use super::pull::{Demand, Puller};
 use crate::lu::base::side::{Lower, SIDES};
 use crate::lu::base::value::{Size, Value};
-use crate::lu::numeric::dense::{Scattered, subtract_scattered};
+use crate::lu::numeric::dense::Places;
 use crate::lu::numeric::open::OpenPanel;
 use crate::lu::numeric::panel::Panel;
 use crate::lu::numeric::product::{Multiplier, sliver_rows};
@@ -95,7 +95,7 @@ impl<V: Value, M: Multiplier<V>> Workbench<V, M> {
         }
 
         if !targets.is_empty() {
-            subtract_scattered(values, self.open.update(), Scattered::Listed(targets));
+            self.puller.multiplier.subtract_product(self.open.update(), values, Places::Listed(targets));
         }
         growth
     }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::graph::{Lines, touch};
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Lower, Side, Upper};
 use crate::lu::search::block::Block;
 
 /// The pivots that are fetched together, unless one front has more. Their entries stay in the first cache.
@@ -20,7 +20,7 @@ pub struct Source<'a, T> {
     block: &'a Block<'a>,
     values: &'a [T],
     /// The exponents of the scaling, for the row and the column of each rank.
-    exponents: [Vec<i32>; 2],
+    exponents: Vec<[i32; 2]>,
     /// Whether the pattern is symmetric, so that a pivot's column lists its row too.
     pub is_paired: bool,
     is_mirrored: bool,
@@ -68,28 +68,33 @@ impl<T: Number> Arrows<T> {
 
     #[inline(never)]
     fn fetch(&mut self, source: &Source<'_, T>, pivots: Range<u32>) {
-        let (crossed, values, exponents) = (source.block.crossed, source.values, &source.exponents);
+        let (crossed, values, [lower, upper]) = (source.block.crossed, source.values, &mut self.values);
         let positions = &crossed.positions[..values.len()];
-        for side in SIDES {
-            if side == Lower || !source.is_paired {
-                self.lists[side].fill(source.block, side, pivots.clone());
-            }
-            if side == Upper && source.is_mirrored {
-                break;
-            }
+        let value = |side: Side, entry: &Entry| {
+            let (at, [pivot, member]) =
+                (entry.at as usize, [entry.pivot, entry.member].map(|line| source.exponents[line as usize]));
+            values[if side == crossed.stored_side { at } else { positions[at] as usize }]
+                .shifted(pivot[side.other()] + member[side])
+        };
 
+        self.lists[Lower].fill(source.block, Lower, pivots.clone());
+        if !source.is_paired {
+            self.lists[Upper].fill(source.block, Upper, pivots.clone());
+        }
+
+        let entries = &self.lists[Lower].entries;
+        lower.resize(entries.len(), T::zero());
+        if source.is_paired && !source.is_mirrored {
             // In a symmetric pattern an entry's mirror image has the same place among the other side's members.
-            let (entries, scaled) =
-                (&self.lists[if source.is_paired { Lower } else { side }].entries, &mut self.values[side]);
-            let (own, crossing) = (&exponents[side.other()][..], &exponents[side][..]);
-            scaled.clear();
-            if side == crossed.stored_side {
-                scaled.extend(entries.iter().map(|entry| values[entry.at as usize]));
-            } else {
-                scaled.extend(entries.iter().map(|entry| values[positions[entry.at as usize] as usize]));
+            upper.resize(entries.len(), T::zero());
+            for ((entry, lower), upper) in entries.iter().zip(lower).zip(upper) {
+                (*lower, *upper) = (value(Lower, entry), value(Upper, entry));
             }
-            for (value, entry) in scaled.iter_mut().zip(entries) {
-                *value = value.shifted(own[entry.pivot as usize] + crossing[entry.member as usize]);
+        } else {
+            entries.iter().zip(lower).for_each(|(entry, lower)| *lower = value(Lower, entry));
+            upper.clear();
+            if !source.is_mirrored {
+                upper.extend(self.lists[Upper].entries.iter().map(|entry| value(Upper, entry)));
             }
         }
         self.pivots = pivots;

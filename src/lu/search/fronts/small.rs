@@ -11,8 +11,9 @@ use super::{Job, Worker};
 use crate::Error;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
+use crate::lu::base::rows::Rows;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
-use crate::lu::base::simd::only_vectorized;
+use crate::lu::base::simd::{Arithmetic, only_vectorized};
 use crate::lu::base::value::Size;
 use crate::lu::numeric::health::{largest_in, step_growth};
 use crate::lu::numeric::panel::{Shape, trapezoid};
@@ -245,10 +246,13 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
             }
 
             let inverse = pivot.inverse();
-            column[0].iter_mut().for_each(|value| *value *= inverse);
-            for j in later.clone() {
-                let entry = columns[j][k];
-                (0..N).for_each(|i| columns[j][i] -= column[0][i] * entry);
+            let vectors = || (0..N).step_by(T::Rows::LEN);
+            vectors().for_each(|i| T::Rows::read(&column[0][i..]).multiple(inverse).write(&mut column[0][i..]));
+            for (target, &entry) in columns[later.clone()].iter_mut().zip(&row) {
+                for i in vectors() {
+                    let (old, multipliers) = (T::Rows::read(&target[i..]), T::Rows::read(&column[0][i..]));
+                    old.less_multiple(multipliers, entry, Arithmetic::Fused).write(&mut target[i..]);
+                }
             }
 
             steps.push_pivot(pivot, inverse);

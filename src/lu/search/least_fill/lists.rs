@@ -177,6 +177,11 @@ impl<T: Number> Active<T> for Lists<T> {
 
     fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
         let degree = self.col_degree(col);
+        // With two entries in both lines the fill is at most one, which is not worth a count.
+        if degree == 2 && self.row_degree(candidates[0]) == 2 {
+            return (candidates[0], 1);
+        }
+
         self.scoring = self.scoring.wrapping_add(1);
         self.overlaps[col as usize] = Overlap { scoring: self.scoring, rows: degree };
         self.cols.members(col).iter().for_each(|&row| self.in_scored[row as usize] = 1);

@@ -12,7 +12,7 @@ use crate::lu::search::block::{Block, Symmetrized};
 use crate::lu::search::fronts::dense::Dense;
 use crate::lu::search::fronts::front::Front;
 use crate::lu::search::fronts::{self, Settings};
-use crate::lu::search::order::{analyze, price};
+use crate::lu::search::order::{Graph, analyze, price};
 use crate::lu::search::pairing::Pairing;
 use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Steps;
@@ -55,7 +55,7 @@ impl<T: Number> Remainder<T> {
         let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
         let mut block = Block::new(&crossed, pairing.lines(matrix.pattern.lines.ids().collect()), &mut ranks);
         block.names = Some(&names);
-        let tree = analyze(Symmetrized::new(&block).neighbours, false, None, price::<T>(false), steps.watch)?;
+        let tree = analyze(Graph::new(Symmetrized::new(&block).neighbours), false, price::<T>(false), steps.watch)?;
         let values = Scaled { values: &matrix.values, scaling: &Scaling::none(crossed.len()) };
         fronts::factor(&mut block, values, &tree, Settings::plain(rule), steps).map(drop)
     }

@@ -2,52 +2,110 @@
 
 use crate::graph::{Lines, NONE};
 
-pub(super) struct Graph {
+/// The checksum of a line up to this length is made of three members. A longer one is read whole, as telling it from
+/// another with the same checksum would cost as much.
+const SAMPLED: usize = 16;
+
+pub struct Graph {
     /// Sorted, and without the vertex itself.
-    pub neighbours: Lines,
+    pub(super) neighbours: Lines,
     /// How many unknowns each vertex stands for.
-    pub weights: Vec<u32>,
+    pub(super) weights: Vec<u32>,
     /// Each unknown's vertex.
-    pub vertex_of: Vec<u32>,
+    pub(super) vertex_of: Vec<u32>,
+}
+
+/// Sets of *twins*: neighbours that have the same others.
+struct Twins {
+    /// For each line its set, and the same for the first of each set alone.
+    vertex_of: Vec<u32>,
+    names: Vec<u32>,
+    firsts: Vec<u32>,
+    weights: Vec<u32>,
+}
+
+impl Twins {
+    /// Twins have one checksum. The lines that are not chosen meet none that is.
+    #[inline]
+    fn new(
+        lines: &Lines,
+        chosen: impl Iterator<Item = u32>,
+        checksums: &[u32],
+        are_twins: impl Fn(u32, u32) -> bool,
+    ) -> Self {
+        let (mut vertex_of, mut names) = (vec![NONE; lines.len()], vec![NONE; lines.len()]);
+        let (mut firsts, mut weights) = (Vec::with_capacity(lines.len()), Vec::with_capacity(lines.len()));
+        let mut alike = vec![0; lines.len()];
+        for first in chosen {
+            if vertex_of[first as usize] != NONE {
+                continue;
+            }
+
+            let (checksum, mut count) = (checksums[first as usize], 0);
+            for &other in lines.line(first) {
+                alike[count] = other;
+                count += usize::from((checksums[other as usize] == checksum) & (other > first));
+            }
+            let (vertex, mut weight) = (firsts.len() as u32, 1);
+            for &twin in alike[..count].iter().filter(|&&other| are_twins(first, other)) {
+                (vertex_of[twin as usize], weight) = (vertex, weight + 1);
+            }
+            (vertex_of[first as usize], names[first as usize]) = (vertex, vertex);
+            firsts.push(first);
+            weights.push(weight);
+        }
+        Self { vertex_of, names, firsts, weights }
+    }
+
+    /// The lines of the first of each set, with only the other such for members.
+    fn merged(&self, lines: &Lines) -> Lines {
+        let most = self.firsts.iter().map(|&first| lines.degree(first)).sum();
+        let (mut starts, mut members, mut len) = (vec![0; self.firsts.len() + 1], vec![0; most], 0);
+        for ((own, &first), end) in (0..).zip(&self.firsts).zip(&mut starts[1..]) {
+            for &other in lines.line(first) {
+                let name = self.names[other as usize];
+                members[len] = name;
+                len += usize::from((name != NONE) & (name != own));
+            }
+            *end = len as u32;
+        }
+        members.truncate(len);
+        Lines { starts, members }
+    }
 }
 
 impl Graph {
-    /// *Twins* are neighbours that have the same others. Linear time.
-    pub fn new(mut neighbours: Lines) -> Self {
-        let (len, mut weights) = (neighbours.len(), Vec::with_capacity(neighbours.len()));
-        let mut total = 0u32;
-        let running_sum = |&other: &u32| {
-            let before = total;
+    /// From sorted lines without the diagonal. Linear time.
+    pub fn new(neighbours: Lines) -> Self {
+        let (mut sums, mut total) = (Vec::with_capacity(neighbours.nnz() + 1), 0u32);
+        sums.push(total);
+        sums.extend(neighbours.members.iter().map(move |&other| {
             total = total.wrapping_add(spread(other));
-            before
-        };
-        let sums: Vec<u32> = neighbours.members.iter().chain([&0]).map(running_sum).collect();
+            total
+        }));
         let checksum = |(unknown, ends): (u32, &[u32])| {
             sums[ends[1] as usize].wrapping_sub(sums[ends[0] as usize]).wrapping_add(spread(unknown))
         };
         let checksums: Vec<u32> = (0..).zip(neighbours.starts.windows(2)).map(checksum).collect();
         drop(sums);
 
-        // The first of each set of twins alone has its vertex in `names`.
-        let (mut vertex_of, mut names) = (vec![NONE; len], vec![NONE; len]);
-        for ((unknown, line), &checksum) in (0..).zip(neighbours.iter()).zip(&checksums) {
-            if vertex_of[unknown as usize] != NONE {
-                continue;
-            }
-            let (vertex, mut weight) = (weights.len() as u32, 1);
-            (vertex_of[unknown as usize], names[unknown as usize]) = (vertex, vertex);
-            for &other in line {
-                if checksums[other as usize] == checksum && are_twins(&neighbours, unknown, other) {
-                    (vertex_of[other as usize], weight) = (vertex, weight + 1);
-                }
-            }
-            weights.push(weight);
-        }
+        let twins = Twins::new(&neighbours, neighbours.ids(), &checksums, |a, b| are_twins(&neighbours, a, b));
+        let neighbours = if twins.firsts.len() < neighbours.len() { twins.merged(&neighbours) } else { neighbours };
+        Self { neighbours, weights: twins.weights, vertex_of: twins.vertex_of }
+    }
 
-        if weights.len() < neighbours.len() {
-            keep_named(&mut neighbours, &names);
-        }
-        Self { neighbours, weights, vertex_of }
+    /// The same from sorted lines that have the diagonal, where twins are equal. The `unknowns` are those lines, ascending,
+    /// that have more.
+    pub fn with_diagonal(lines: &Lines, unknowns: &[u32]) -> Self {
+        let checksum = |line: &[u32]| match line.len() {
+            len @ 1..=SAMPLED => (line[0] << 20) ^ (line[len / 2] << 10) ^ line[len - 1] ^ (len as u32) << 16,
+            _ => line.iter().fold(0u32, |sum, &member| sum.wrapping_add(spread(member))),
+        };
+        let checksums: Vec<u32> = lines.iter().map(checksum).collect();
+
+        let twins = Twins::new(lines, unknowns.iter().copied(), &checksums, |a, b| lines.line(a) == lines.line(b));
+        let vertex_of = unknowns.iter().map(|&line| twins.vertex_of[line as usize]).collect();
+        Self { neighbours: twins.merged(lines), weights: twins.weights, vertex_of }
     }
 
     /// One vertex for each unknown and its partner, if it has one.
@@ -84,8 +142,7 @@ impl Graph {
 
 #[inline]
 fn spread(unknown: u32) -> u32 {
-    let mixed = unknown.wrapping_add(1).wrapping_mul(0x9e37_79b9);
-    mixed ^ mixed >> 15
+    unknown.wrapping_mul(unknown | 1)
 }
 
 /// Whether the two lines are the same but for having each other.
@@ -100,24 +157,4 @@ fn are_twins(neighbours: &Lines, first: u32, second: u32) -> bool {
         && !line.is_empty()
         && line.get(i).is_none_or(|&last| last == second)
         && other.get(j).is_none_or(|&last| last == first)
-}
-
-/// Keeps the lines and the members that have a name, under that name. Names ascend.
-fn keep_named(lines: &mut Lines, names: &[u32]) {
-    let (mut len, mut start, mut kept) = (0, 0, 0);
-    for (line, &name) in names.iter().enumerate() {
-        let end = lines.starts[line + 1] as usize;
-        if name != NONE {
-            for at in start..end {
-                let member = names[lines.members[at] as usize];
-                lines.members[len] = member;
-                len += usize::from(member != NONE);
-            }
-            kept += 1;
-            lines.starts[kept] = len as u32;
-        }
-        start = end;
-    }
-    lines.starts.truncate(kept + 1);
-    lines.members.truncate(len);
 }

@@ -17,11 +17,12 @@ mod tests;
 mod tree;
 
 pub use self::given::analyze_given;
+pub use self::graph::Graph;
 use self::kernel::Kernel;
 use self::simplicial::Peeling;
 pub use self::tree::{Cost, Node, Tree};
 use crate::Error;
-use crate::graph::{Lines, NONE, places};
+use crate::graph::{NONE, places};
 use crate::lu::base::number::Number;
 use crate::lu::base::watch::Watch;
 
@@ -54,7 +55,7 @@ impl Order {
         [&mut self.vertices, &mut self.borders, &mut self.heirs].into_iter().for_each(|list| list.truncate(len));
     }
 
-    fn multiplications(&self, graph: &graph::Graph) -> f64 {
+    fn multiplications(&self, graph: &Graph) -> f64 {
         let node = |(&vertex, &border)| Node { pivots: graph.weight(vertex), border };
         self.vertices.iter().zip(&self.borders).map(node).map(Node::multiplications).sum()
     }
@@ -90,19 +91,9 @@ pub fn price<T: Number>(is_mirrored: bool) -> f64 {
     (size_of::<T>() / size_of::<T::Part>()).pow(2) as f64 * if is_mirrored { 0.5 } else { 1.0 }
 }
 
-/// Plans the elimination of a graph with sorted lines and no loops. It `is_exact` if it has no more than the
-/// pattern. `partners` are kept together. `price` is what a multiplication will cost, in real ones.
-pub fn analyze(
-    neighbours: Lines,
-    is_exact: bool,
-    partners: Option<&[u32]>,
-    price: f64,
-    watch: &Watch,
-) -> Result<Tree, Error> {
-    let graph = match partners {
-        Some(partners) => graph::Graph::of_pairs(&{ neighbours }, partners),
-        None => graph::Graph::new(neighbours),
-    };
+/// Plans the elimination of a graph. It `is_exact` if it has no more than the pattern. `price` is what a multiplication
+/// will cost, in real ones.
+pub fn analyze(graph: Graph, is_exact: bool, price: f64, watch: &Watch) -> Result<Tree, Error> {
     let [vertices, borders, heirs] = [(); 3].map(|()| Vec::with_capacity(graph.len()));
     let mut order = Order { vertices, borders, heirs };
 

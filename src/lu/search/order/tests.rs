@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{Tree, analyze};
+use super::{Graph, Tree, analyze};
 use crate::graph::{Lines, places};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::watch::Watch;
@@ -30,7 +30,7 @@ fn cubes(count: usize, side: usize) -> Sets {
 fn checked_tree(sets: &Sets, price: f64) -> Tree {
     let mut lines = Lines::default();
     sets.iter().for_each(|set| lines.push_line(set.iter().copied()));
-    let tree = analyze(lines, true, None, price, &Watch::new(&LuOptions::new())).unwrap();
+    let tree = analyze(Graph::new(lines), true, price, &Watch::new(&LuOptions::new())).unwrap();
 
     let (steps, (starts, owners)) = (places(&tree.unknowns, sets.len()), tree.starts_and_owners());
     let named = |&unknown: &u32| sets[unknown as usize].iter().map(|&other| steps[other as usize]).collect();

@@ -1,0 +1,37 @@
+//! Finds a member in a sorted list. A short one is searched by vector instructions, as a branch on its members or on
+//! its length would often be mispredicted.
+
+/// The members that are compared at once.
+const WINDOW: usize = 16;
+
+/// The member's place among the first `len` of `all`, which are sorted and free of repeats. If it is missing, any number
+/// from `len` on.
+#[inline(always)]
+pub(crate) fn place_in(all: &[u32], len: usize, member: u32) -> usize {
+    match all.first_chunk() {
+        Some(window) if len <= WINDOW => place_in_window(window, member),
+        _ => place_in_long(&all[..len], member).unwrap_or(len),
+    }
+}
+
+/// It takes no search where the list has no gap between the member and one of its ends.
+#[inline]
+fn place_in_long(list: &[u32], member: u32) -> Option<usize> {
+    let from_first = member.checked_sub(*list.first()?)? as usize;
+    let from_last = list.last()?.checked_sub(member)? as usize;
+    let [low, high] = [(list.len() - 1).saturating_sub(from_last), from_first.min(list.len() - 1)];
+    let guess = [low, high].into_iter().find(|&at| list[at] == member);
+    guess.or_else(|| Some(low + list[low..=high].binary_search(&member).ok()?))
+}
+
+#[inline(always)]
+fn place_in_window(window: &[u32; WINDOW], member: u32) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse2::try_new() {
+        let (sought, quarters): (_, [_; 4]) = (sse._mm_set1_epi32(member.cast_signed()), bytemuck::must_cast(*window));
+        let [a, b, c, d] = quarters.map(|quarter| sse._mm_cmpeq_epi32(quarter, sought));
+        let equal = sse._mm_packs_epi16(sse._mm_packs_epi32(a, b), sse._mm_packs_epi32(c, d));
+        return (sse._mm_movemask_epi8(equal) | 1 << WINDOW).trailing_zeros() as usize;
+    }
+    window.iter().take_while(|&&other| other != member).count()
+}

@@ -1,0 +1,148 @@
+//! Finds the *slot* of an entry: its place in the one buffer of a plan's factors.
+
+use std::hint::select_unpredictable;
+
+use crate::graph::place_in;
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::stored::Pattern;
+use crate::lu::numeric::layout::Layout;
+use crate::lu::numeric::panel::{Panel, trapezoid};
+
+/// Up to this many updates of a panel are found one by one. More share the search of a row, or of a column.
+const FEW_UPDATES: usize = 4;
+
+/// A member's slot is the line's `base` plus the member's *spot*: its step if it is in the panel, and otherwise the
+/// panel's end plus its place among the indices. So all lines of a panel have the same spots.
+#[derive(Clone, Copy)]
+struct Line {
+    base: u32,
+    indices: u32,
+    len: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    lines: [Line; 2],
+    /// The first step after its panel.
+    end: u32,
+    pivot: u32,
+}
+
+pub struct Slots<'a> {
+    layout: &'a Layout,
+    /// The layout's, which are sorted.
+    indices: [&'a [u32]; 2],
+    steps: Vec<Step>,
+}
+
+impl<'a> Slots<'a> {
+    pub fn new(layout: &'a Layout, panels: &[Panel]) -> Self {
+        let mut steps = Vec::with_capacity(layout.len());
+        for panel in panels {
+            steps.extend((0..panel.shape.width).map(|k| {
+                let line = |side| {
+                    let start = panel.values[side] + trapezoid(k as usize, panel.shape.height(side)) as u32;
+                    let base = start.wrapping_sub(panel.step + k + 1);
+                    Line { base, indices: panel.indices[side], len: panel.shape.lens[side] }
+                };
+                Step { lines: SIDES.map(line), end: panel.step + panel.shape.width, pivot: panel.pivots + k }
+            }));
+        }
+        Self { layout, indices: SIDES.map(|side| &layout.indices[side][..]), steps }
+    }
+
+    /// `None` if the entry belongs to F. The member is not before the step.
+    #[inline(always)]
+    fn spot(&self, step: &Step, side: Side, member: u32) -> Option<u32> {
+        let Line { indices, len, .. } = step.lines[side];
+        let place = place_in(&self.indices[side][indices as usize..], len as usize, member) as u32;
+        let is_within = member < step.end;
+        (select_unpredictable(is_within, 0, place + 1) <= len)
+            .then(|| select_unpredictable(is_within, member, step.end + place))
+    }
+
+    #[inline(always)]
+    fn find(&self, row: u32, col: u32) -> u32 {
+        let (step, side) = (&self.steps[row.min(col) as usize], select_unpredictable(row > col, Lower, Upper));
+        match self.spot(step, side, row.max(col)) {
+            Some(spot) => select_unpredictable(row == col, step.pivot, step.lines[side].base.wrapping_add(spot)),
+            None => self.outside(row, col),
+        }
+    }
+
+    fn outside(&self, row: u32, col: u32) -> u32 {
+        let place = self.layout.outside.binary_search(&(row, col)).expect("an entry of no panel is in F");
+        (self.layout.outside_values.range.start + place) as u32
+    }
+
+    #[inline(never)]
+    pub fn of(&self, row: u32, col: u32) -> u32 {
+        self.find(row, col)
+    }
+
+    /// One for each entry of the matrix.
+    #[inline(never)]
+    pub fn of_entries(&self, pattern: &Pattern) -> Vec<u32> {
+        let [row_steps, col_steps] = SIDES.map(|side| &self.layout.steps[side][..self.steps.len()]);
+        pattern.positions().map(|(row, col)| self.find(row_steps[row], col_steps[col])).collect()
+    }
+
+    /// Lists the updates of each panel in turn, column by column.
+    #[inline(never)]
+    pub fn list_updates(&self, sources: impl Iterator<Item = Panel>, mut slots: &mut [u32]) {
+        let mut spots = Vec::new();
+        for source in sources.filter(|source| source.shape.updates() > 0) {
+            let own = slots.split_off_mut(..source.shape.updates()).expect("there is room for all");
+            let [rows, cols] = SIDES.map(|side| self.layout.later(source, side));
+            if own.len() > FEW_UPDATES
+                && self.list_side(Lower, [rows, cols], own, &mut spots).is_some()
+                && self.list_side(Upper, [cols, rows], own, &mut spots).is_some()
+            {
+                continue;
+            }
+            for (&col, column) in cols.iter().zip(own.chunks_mut(rows.len())) {
+                for (&row, slot) in rows.iter().zip(column) {
+                    *slot = self.find(row, col);
+                }
+            }
+        }
+    }
+
+    /// The updates that fall in the lines of one side, with the pivots. `None` if any belongs to F.
+    #[inline(always)]
+    fn list_side(
+        &self,
+        side: Side,
+        [members, lines]: [&[u32]; 2],
+        slots: &mut [u32],
+        spots: &mut Vec<u32>,
+    ) -> Option<()> {
+        if spots.len() < members.len() {
+            spots.resize(members.len(), 0);
+        }
+
+        let (spots, mut first, mut end) = (&mut spots[..members.len()], 0, 0);
+        for (j, &line) in lines.iter().enumerate() {
+            let step = &self.steps[line as usize];
+            while let Some(&member) = members.get(first).filter(|&&member| member <= line) {
+                if member == line && side == Lower {
+                    slots[j * members.len() + first] = step.pivot;
+                }
+                first += 1;
+            }
+            if line >= end {
+                for i in first..members.len() {
+                    spots[i] = self.spot(step, side, members[i])?;
+                }
+                end = step.end;
+            }
+
+            let base = step.lines[side].base;
+            for i in first..members.len() {
+                slots[if side == Lower { j * members.len() + i } else { i * lines.len() + j }] =
+                    base.wrapping_add(spots[i]);
+            }
+        }
+        Some(())
+    }
+}
