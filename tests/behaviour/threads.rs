@@ -31,7 +31,10 @@ fn factors_and_refactors_alike_on_any_number_of_threads() {
                 let mut x = b.clone();
                 lu.solve_in_place(&mut x, System::Plain).unwrap();
                 verify::solution(&all[turn], System::Plain, &x, &b, 1e-12).expect(name);
-                x
+
+                let refined = lu.solve_transpose(&b).unwrap();
+                verify::solution(&all[turn], System::Transposed, &refined, &b, 1e-15).expect(name);
+                [x, refined, lu.solve(&b).unwrap()]
             })
         };
 

@@ -63,12 +63,7 @@ impl<'a, T: Number> Equations<'a, T> {
     pub fn solve<X: Value + From<T>>(&self, x: &mut [X], work: &mut [X]) {
         let (rows, cols) = self.steps();
         x.iter().zip(rows).for_each(|(&value, &step)| work[step as usize] = value);
-        self.solve_by_step(work);
+        self.factors.solve_shared(self.transpose, work);
         x.iter_mut().zip(cols).for_each(|(value, &step)| *value = work[step as usize]);
-    }
-
-    /// The same for vectors that are in the factors' numbering.
-    pub fn solve_by_step<X: Value + From<T>>(&self, x: &mut [X]) {
-        if self.transpose { self.factors.solve_transposed(x) } else { self.factors.solve(x) }
     }
 }

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::layout::{Layout, Section, Span, Stage};
+use super::course::{Course, large_forks};
+use super::layout::{Fork, Layout, Section, Span, Stage};
 use super::sweeps::Triangle;
 use crate::lu::base::lanes::Wide;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::value::Value;
+use crate::threads;
 
 #[derive(Clone, Debug, Default)]
 pub struct Factors<V> {
@@ -83,51 +85,63 @@ impl<V: Value> Factors<V> {
         }
     }
 
-    /// Overwrites `x` with (L U + F)⁻¹x.
-    pub fn solve<X: Value + From<V>>(&self, x: &mut [X]) {
-        let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
-        self.solve_lower(leading, x);
-        for stage in blocks.iter().rev() {
-            for (&(row, col), &value) in self.outside(stage) {
-                x[row as usize] = x[row as usize] - X::from(value) * x[col as usize];
-            }
-            self.solve_lower(stage, x);
-            self.solve_upper(stage, x);
+    /// Overwrites `x` with (L U + F)⁻¹x, or with that of the transpose. It does not allocate.
+    pub fn solve<X: Value + From<V>>(&self, transpose: bool, x: &mut [X]) {
+        self.solve_by_forks(&[], transpose, x);
+    }
+
+    /// The same on threads, if the factors are large. The last digits may differ.
+    pub fn solve_shared<X: Value + From<V>>(&self, transpose: bool, x: &mut [X]) {
+        let forks = large_forks(&self.layout);
+        if forks.is_empty() {
+            return self.solve(transpose, x);
         }
-        self.solve_upper(leading, x);
+        threads::enter(forks.len() * size_of_val(x), &mut || self.solve_by_forks(&forks, transpose, x), None);
     }
 
-    /// Overwrites `x` with (L U + F)⁻ᵀx.
-    pub fn solve_transposed<X: Value + From<V>>(&self, x: &mut [X]) {
+    #[inline(never)]
+    fn solve_by_forks<X: Value + From<V>>(&self, forks: &[Fork], transpose: bool, x: &mut [X]) {
         let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
-        let upper =
-            |stage, x: &mut [X]| self.sections(stage).for_each(|section| self.upper_transposed(section, false, x));
-        let lower = |stage, x: &mut [X]| {
-            self.sections(stage).rev().for_each(|section| self.triangle(section, Lower).backward(x));
-        };
-
-        upper(leading, x);
-        for stage in blocks {
-            upper(stage, x);
-            lower(stage, x);
-            for (&(row, col), &value) in self.outside(stage) {
-                x[col as usize] = x[col as usize] - X::from(value) * x[row as usize];
+        self.forward(leading, forks, transpose, x);
+        if transpose {
+            for stage in blocks {
+                self.forward(stage, forks, true, x);
+                self.backward(stage, forks, true, x);
+                for (&(row, col), &value) in self.outside(stage) {
+                    x[col as usize] = x[col as usize] - X::from(value) * x[row as usize];
+                }
+            }
+        } else {
+            for stage in blocks.iter().rev() {
+                for (&(row, col), &value) in self.outside(stage) {
+                    x[row as usize] = x[row as usize] - X::from(value) * x[col as usize];
+                }
+                self.forward(stage, forks, false, x);
+                self.backward(stage, forks, false, x);
             }
         }
-        lower(leading, x);
+        self.backward(leading, forks, transpose, x);
     }
 
-    pub fn solve_lower<X: Value + From<V>>(&self, stage: &Stage, x: &mut [X]) {
-        self.sections(stage).for_each(|section| self.triangle(section, Lower).forward(false, x));
+    /// Solves with a stage's L, or with its Uᵀ.
+    pub fn forward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
+        Course::new(&self.layout.sections[stage.sections.clone()], forks).forward(x, &|section, x| {
+            if transpose {
+                self.upper_transposed(section, false, x)
+            } else {
+                self.triangle(section, Lower).forward(false, x)
+            }
+        });
     }
 
-    pub fn solve_upper<X: Value + From<V>>(&self, stage: &Stage, x: &mut [X]) {
-        for section in self.sections(stage).rev() {
-            if section.is_mirrored {
+    /// Solves with a stage's U, or with its Lᵀ.
+    pub fn backward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
+        Course::new(&self.layout.sections[stage.sections.clone()], forks).backward(x, &|section, x| {
+            if section.is_mirrored && !transpose {
                 self.divide(section, x);
             }
-            self.triangle(section, Upper).backward(x);
-        }
+            self.triangle(section, if transpose { Lower } else { Upper }).backward(x);
+        });
     }
 
     /// With `skips_inert`, such steps change no later one.
@@ -143,10 +157,6 @@ impl<V: Value> Factors<V> {
         for (value, &inverse) in x[section.steps.clone()].iter_mut().zip(&self.inverses[section.steps.clone()]) {
             *value = *value * inverse.into();
         }
-    }
-
-    fn sections(&self, stage: &Stage) -> std::slice::Iter<'_, Section> {
-        self.layout.sections[stage.sections.clone()].iter()
     }
 
     /// The upper one of a mirrored section has the values of the lower, and leaves the pivots to its caller.

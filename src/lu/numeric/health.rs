@@ -10,6 +10,7 @@ use crate::lu::base::number::{Number, arbitrary_pair};
 use crate::lu::base::side::Lower;
 use crate::lu::base::simd::largest;
 use crate::lu::base::value::{Size, Value};
+use crate::threads;
 
 /// A shorter line is read here, and not by a call with wider vectors.
 const SHORT_LINE: usize = 16;
@@ -69,9 +70,14 @@ impl<V: Value> Factors<V> {
             [*z, *w] = seeds(step, is_second).map(|seed| V::of_real(seed.into()));
         }
 
-        for section in &self.layout.sections {
-            self.triangle(section, Lower).forward(true, z);
-            self.upper_transposed(section, true, w);
+        let sections = || self.layout.sections.iter();
+        let mut lower = || sections().for_each(|section| self.triangle(section, Lower).forward(true, z));
+        let mut upper = || sections().for_each(|section| self.upper_transposed(section, true, w));
+        if !self.layout.forks.is_empty() && threads::count_for(0) > 1 {
+            threads::join(lower, upper);
+        } else {
+            lower();
+            upper();
         }
         let terms = z.iter().zip(&*w).zip(&self.inverses);
         terms.fold(V::Size::default(), |sum, ((&z, &w), &inverse)| sum + probe_term(z, w, inverse))

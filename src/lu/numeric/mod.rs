@@ -1,5 +1,6 @@
 //! Values through chosen pivots: the factors, their solves, and the compiled refactorization.
 
+mod course;
 pub mod dense;
 pub mod factors;
 mod group;

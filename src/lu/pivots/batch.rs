@@ -172,7 +172,7 @@ impl<T: Number> Batch<'_, T> {
         let (rows, cols) = Passage::both(&plan.layout, &lu.pivoting.scaling);
         rows.enter_lanes(x, &mut group.x);
         x.clone_into(&mut group.rhs);
-        group.factors.solve(&mut group.x);
+        group.factors.solve(false, &mut group.x);
         cols.leave_lanes(&group.x, x);
 
         let (mut again, mut verdicts) = (None, [Verdict::Failed; LANES]);

@@ -104,7 +104,7 @@ impl<T: Number> Reduced<T> {
             for ((value, &col), given) in by_step[self.taken()..].iter_mut().zip(&self.cols).zip(given) {
                 *value = given.shifted(-self.scaling.cols[col]);
             }
-            self.factors.solve_upper(&layout.stages[0], &mut by_step);
+            self.factors.backward(&layout.stages[0], &[], false, &mut by_step);
             Passage::both(layout, &self.scaling).1.leave(&by_step, x);
         }
         if all_finite(x) { Ok(()) } else { Err(Error::Overflow) }
@@ -113,7 +113,7 @@ impl<T: Number> Reduced<T> {
     /// L⁻¹ P R b.
     fn eliminate(&self, b: &[T], by_step: &mut [T]) {
         Passage::both(&self.factors.layout, &self.scaling).0.enter(b, by_step);
-        self.factors.solve_lower(&self.factors.layout.stages[0], by_step);
+        self.factors.forward(&self.factors.layout.stages[0], &[], false, by_step);
     }
 }
 

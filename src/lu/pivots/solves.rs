@@ -63,7 +63,7 @@ impl<T: Number> Scratch<T> {
         if group.len() > n {
             lanes.resize(n, T::Wide::default());
             rows.enter_lanes(group, lanes);
-            equations.solve_by_step(lanes);
+            equations.factors.solve(equations.transpose, lanes);
             cols.leave_lanes(lanes, group);
             return Ok(all_finite(group));
         }
@@ -72,7 +72,7 @@ impl<T: Number> Scratch<T> {
         if !rows.enter(group, &mut self.single) {
             check_finite(RHS, group, n)?;
         }
-        equations.solve_by_step(&mut self.single);
+        equations.factors.solve(equations.transpose, &mut self.single);
         Ok(cols.leave(&self.single, group))
     }
 }

@@ -16,6 +16,7 @@ mod simplicial;
 mod tests;
 mod tree;
 
+use self::dissection::{BYTES_PER_EDGE, Dissection};
 pub use self::given::analyze_given;
 pub use self::graph::Graph;
 use self::kernel::Kernel;
@@ -25,6 +26,7 @@ use crate::Error;
 use crate::graph::{NONE, places};
 use crate::lu::base::number::Number;
 use crate::lu::base::watch::Watch;
+use crate::threads;
 
 /// A dissection mostly saves half of the work. It is tried from this many real multiplications for each edge on,
 /// where a vertex counts as so many edges.
@@ -32,6 +34,10 @@ const DISSECTED_FROM: f64 = 1e4;
 const EDGES_PER_VERTEX: usize = 8;
 /// The second order may read one entry for so many multiplications, which takes about a sixth of their time.
 const WORK_PER_READ: f64 = 1e3;
+/// A mesh takes about this many multiplications for the cube of its first separator.
+const WORK_PER_CUBE: f64 = 15.0;
+/// A graph of this many edges takes some 10 ms to order, which is worth waking a thread.
+const SHARED_FROM: usize = 150_000;
 
 /// An elimination order of a graph's vertices.
 #[derive(Clone)]
@@ -61,21 +67,36 @@ impl Order {
     }
 
     fn add(&mut self, kernel: &Kernel<'_>, price: f64, watch: &Watch) -> Result<(), Error> {
-        let peeled = self.vertices.len();
-        let reads = minimum_fill::order(kernel, Vec::new(), usize::MAX, self, watch)?;
-        if kernel.sparse.len() < dissection::LEAST_GRAPH {
+        let (peeled, size) = (self.vertices.len(), kernel.edges + EDGES_PER_VERTEX * kernel.sparse.len());
+        let (may_dissect, least_work) =
+            (kernel.sparse.len() >= dissection::LEAST_GRAPH, DISSECTED_FROM * size as f64 / price);
+
+        // Other threads would wait meanwhile, so they dissect a graph that looks as if it will need that.
+        let (bytes, mut plainly) =
+            (BYTES_PER_EDGE * kernel.edges, || minimum_fill::order(kernel, Vec::new(), usize::MAX, self, watch));
+        let (reads, early) = if may_dissect && price > 0.0 && size >= SHARED_FROM && threads::count_for(bytes) > 1 {
+            let likely = (least_work / WORK_PER_CUBE).cbrt() as u32..=u32::MAX;
+            watch.over(bytes, || threads::join(plainly, || Dissection::new(kernel, likely, watch)))
+        } else {
+            (plainly(), Ok(None))
+        };
+        let (reads, early) = (reads?, early?);
+        if !may_dissect {
             return Ok(());
         }
 
         let work = self.multiplications(kernel.graph);
-        let (size, most_reads) =
-            (kernel.edges + EDGES_PER_VERTEX * kernel.sparse.len(), (price * work / WORK_PER_READ) as usize);
-        if price * work < DISSECTED_FROM * size as f64 || reads > most_reads {
+        let most_reads = (price * work / WORK_PER_READ) as usize;
+        if work < least_work || reads > most_reads {
             return Ok(());
         }
 
-        // A first separator of this weight would take a third of the work by itself.
-        let Some(stages) = dissection::stages(kernel, work.cbrt() as u32, watch)? else { return Ok(()) };
+        // A heavier first separator would take a third of the work by itself.
+        let weights = 0..=work.cbrt() as u32;
+        let dissection = if early.is_some() { early } else { Dissection::new(kernel, weights.clone(), watch)? };
+        let Some(Dissection { stages, .. }) = dissection.filter(|found| weights.contains(&found.weight)) else {
+            return Ok(());
+        };
         let mut dissected = self.clone();
         dissected.truncate(peeled);
         let reads = minimum_fill::order(kernel, stages, most_reads, &mut dissected, watch)?;

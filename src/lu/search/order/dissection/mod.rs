@@ -5,6 +5,8 @@
 mod level;
 mod separator;
 
+use std::ops::RangeInclusive;
+
 use self::level::Level;
 use self::separator::{Place, Separator};
 use super::kernel::Kernel;
@@ -19,16 +21,28 @@ const LEAST_PIECE: usize = 400;
 /// A graph with fewer vertices gains too little.
 pub(super) const LEAST_GRAPH: usize = 8 * LEAST_PIECE;
 /// About what all levels of coarseness take.
-const BYTES_PER_EDGE: usize = 32;
+pub(super) const BYTES_PER_EDGE: usize = 32;
 
-/// Each vertex's *stage*: 0 within a piece, and higher the earlier its separator was cut. `None` if the first
-/// separator has over `most_weight`.
-pub(super) fn stages(kernel: &Kernel<'_>, most_weight: u32, watch: &Watch) -> Result<Option<Vec<u8>>, Error> {
-    let whole = Level::finest(kernel.lines(kernel.edges), kernel.weights());
-    watch.over(BYTES_PER_EDGE * kernel.edges, || {
-        let separator = Separator::best(&whole);
-        (separator.weight() <= most_weight).then(|| cut(whole, separator, DEPTHS, watch)).transpose()
-    })
+pub(super) struct Dissection {
+    /// That of the first separator.
+    pub weight: u32,
+    /// Each vertex's *stage*: 0 within a piece, and higher the earlier its separator was cut.
+    pub stages: Vec<u8>,
+}
+
+impl Dissection {
+    /// `None` unless the first separator has one of these weights.
+    pub fn new(kernel: &Kernel<'_>, weights: RangeInclusive<u32>, watch: &Watch) -> Result<Option<Self>, Error> {
+        let whole = Level::finest(kernel.lines(kernel.edges), kernel.weights());
+        watch.over(BYTES_PER_EDGE * kernel.edges, || {
+            let separator = Separator::best(&whole);
+            let weight = separator.weight();
+            weights
+                .contains(&weight)
+                .then(|| Ok(Self { weight, stages: cut(whole, separator, DEPTHS, watch)? }))
+                .transpose()
+        })
+    }
 }
 
 fn dissect(piece: Level, stage: u8, watch: &Watch) -> Result<Vec<u8>, Error> {
