@@ -112,11 +112,17 @@ impl<'a, T: Number> Attempt<'a, T> {
         steps: &mut Steps<'_, T>,
     ) -> Result<bool, Error> {
         let survey = self.survey;
-        let Some(Core { mut block, graph, is_exact }) = survey.symmetric_core(pairing, ranks) else { return Ok(false) };
+        let Some(Core { mut block, mut graph, is_exact }) = survey.symmetric_core(pairing, ranks) else {
+            return Ok(false);
+        };
         if self.is_small_and_hollow(&block) || survey.is_better_apart(&block, pairing) {
             return Ok(false);
         }
 
+        if survey.equilibrium.diagonal_gaps > 0 {
+            let pivots = block.lines[Lower].iter().zip(&block.lines[Upper]);
+            graph.set_gaps(pivots.map(|(&row, &col)| survey.crossed.find(row, col).is_none()));
+        }
         let tree = analyze(graph, is_exact, price::<T>(survey.has_symmetric_values), steps.watch)?;
         triangular::record(&survey.crossed, values, &survey.singletons, steps)?;
         let delays = self.factor_in_fronts(&mut block, values, &tree, survey.has_symmetric_values, steps)?;

@@ -13,6 +13,8 @@ pub struct Graph {
     pub(super) weights: Vec<u32>,
     /// Each unknown's vertex.
     pub(super) vertex_of: Vec<u32>,
+    /// Whether a vertex is a *gap*: none of its unknowns has an entry on the diagonal. It may be empty.
+    pub(super) gaps: Vec<bool>,
 }
 
 /// Sets of *twins*: neighbours that have the same others.
@@ -91,7 +93,7 @@ impl Graph {
 
         let twins = Twins::new(&neighbours, neighbours.ids(), &checksums, |a, b| are_twins(&neighbours, a, b));
         let neighbours = if twins.firsts.len() < neighbours.len() { twins.merged(&neighbours) } else { neighbours };
-        Self { neighbours, weights: twins.weights, vertex_of: twins.vertex_of }
+        Self { neighbours, weights: twins.weights, vertex_of: twins.vertex_of, gaps: Vec::new() }
     }
 
     /// The same from sorted lines that have the diagonal, where twins are equal. The `unknowns` are those lines, ascending,
@@ -105,7 +107,7 @@ impl Graph {
 
         let twins = Twins::new(lines, unknowns.iter().copied(), &checksums, |a, b| lines.line(a) == lines.line(b));
         let vertex_of = unknowns.iter().map(|&line| twins.vertex_of[line as usize]).collect();
-        Self { neighbours: twins.merged(lines), weights: twins.weights, vertex_of }
+        Self { neighbours: twins.merged(lines), weights: twins.weights, vertex_of, gaps: Vec::new() }
     }
 
     /// One vertex for each unknown and its partner, if it has one.
@@ -127,7 +129,13 @@ impl Graph {
             line.dedup();
             neighbours.push_line(line.drain(..));
         }
-        Self { neighbours, weights, vertex_of }
+        Self { neighbours, weights, vertex_of, gaps: Vec::new() }
+    }
+
+    /// From whether each unknown lacks its diagonal.
+    pub fn set_gaps(&mut self, are_gaps: impl Iterator<Item = bool>) {
+        self.gaps = vec![true; self.len()];
+        self.vertex_of.iter().zip(are_gaps).for_each(|(&vertex, is_gap)| self.gaps[vertex as usize] &= is_gap);
     }
 
     pub fn len(&self) -> usize {

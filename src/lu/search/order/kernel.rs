@@ -35,6 +35,12 @@ impl<'a> Kernel<'a> {
         lines
     }
 
+    /// For a sparse vertex, by its place.
+    #[inline]
+    pub fn is_gap(&self, place: u32) -> bool {
+        self.graph.gaps.get(self.sparse[place as usize] as usize) == Some(&true)
+    }
+
     pub fn weights(&self) -> Vec<u32> {
         self.sparse.iter().map(|&vertex| self.graph.weight(vertex)).collect()
     }

@@ -151,9 +151,13 @@ impl Quotient {
         let nodes: Vec<Node> = lines.iter().enumerate().map(node).collect();
 
         let mut queue = Buckets::new(n);
-        (0..).zip(&nodes).for_each(|(vertex, node)| {
-            queue.set(vertex, key(doubled_pairs(node.degree), node.weight, stages.get(vertex as usize)))
-        });
+        for (vertex, node) in (0..).zip(&nodes) {
+            // A gap's pivot will be put off to a neighbour's front, so it costs at least as much as one of those.
+            let hosts = lines.line(vertex).iter().filter(|&&other| !kernel.is_gap(other));
+            let host = kernel.is_gap(vertex).then(|| hosts.map(|&other| nodes[other as usize].degree).min());
+            let degree = node.degree.max(host.flatten().unwrap_or(0));
+            queue.set(vertex, key(doubled_pairs(degree), node.weight, stages.get(vertex as usize)));
+        }
         Self {
             stages,
             nodes,
