@@ -13,6 +13,9 @@ use crate::lu::numeric::panel::{MOST_WIDTH, Panel, Shape};
 /// the updates of each run over more memory.
 const WINDOW: usize = 1 << 13;
 
+/// Where the search has left runs of this many panels on average, sorting would gain nothing.
+const LONG_RUN: usize = 12;
+
 /// Panels with this many updates may be merged although their patterns differ, if at most one entry
 /// in so many of the result is then padding. The zeros cost arithmetic, and save scattering.
 const PADDED_FROM: usize = 64;
@@ -56,6 +59,10 @@ impl Schedule {
         for stage in &old.stages {
             for sections in old.sections[stage.sections.clone()].chunk_by(|_, next| !is_cut(next.steps.start)) {
                 merge(old, sections.iter().flat_map(|section| old.panels(section)), &mut merged);
+                if sections.iter().map(|section| section.runs.len()).sum::<usize>() * LONG_RUN <= merged.len() {
+                    merged.iter().for_each(|&panel| new.push(old, panel, &mut new_steps));
+                    continue;
+                }
                 sort_keys(old, &merged, &mut levels, &mut keys);
                 keys.iter().for_each(|&key| new.push(old, merged[key as u32 as usize], &mut new_steps));
             }
