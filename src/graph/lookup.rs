@@ -2,7 +2,7 @@
 //! its length would often be mispredicted.
 
 /// The members that are compared at once.
-const WINDOW: usize = 16;
+pub(crate) const WINDOW: usize = 16;
 
 /// The member's place among the first `len` of `all`, which are sorted and free of repeats. If it is missing, any number
 /// from `len` on.

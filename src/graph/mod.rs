@@ -18,7 +18,7 @@ pub use bipartite::BipartiteGraph;
 pub(crate) use blocks::diagonal_blocks;
 pub(crate) use buckets::{Buckets, graded_key};
 pub(crate) use lines::{Compressed, Lines, NONE, Scatter, count, group_by_key, most_sparse_degree, touch};
-pub(crate) use lookup::place_in;
+pub(crate) use lookup::{WINDOW, place_in};
 pub(crate) use matching::maximum_matching;
 pub use matrix::Matrix;
 pub(crate) use matrix::{Entries, Storage};

@@ -8,6 +8,10 @@ use crate::lu::numeric::layout::Layout;
 
 /// The matrix's own diagonal is tried if at most one of so many columns is a *stray*: far from the row of its number.
 const LINES_PER_STRAY: usize = 10;
+/// About so many rows are looked at before the whole pattern is. With this much asymmetry in them, the matching's
+/// diagonal cannot be twice as bad.
+const SAMPLED_ROWS: usize = 64;
+const HOPELESS_ASYMMETRY: f64 = 0.6;
 
 /// The pattern of a block. Its row `k` and its column `k` meet on its diagonal.
 pub struct Block<'a> {
@@ -58,7 +62,12 @@ impl<'a> Block<'a> {
             return Symmetrized::new(self);
         };
 
-        let (matched, own) = (self.set_rows(own_rows), Symmetrized::new(self));
+        let matched = self.set_rows(own_rows);
+        if self.sampled_asymmetry() > HOPELESS_ASYMMETRY {
+            self.set_rows(matched);
+            return Symmetrized::new(self);
+        }
+        let own = Symmetrized::new(self);
         if own.added == 0 {
             return own;
         }
@@ -69,6 +78,21 @@ impl<'a> Block<'a> {
         }
         self.set_rows(own_rows);
         own
+    }
+
+    /// In a few of its rows, the share of the entries off the diagonal that lack their mirror image.
+    fn sampled_asymmetry(&self) -> f64 {
+        let (mut entries, mut lone) = (0, 0);
+        for k in (0..self.len()).step_by((self.len() / SAMPLED_ROWS) | 1) {
+            self.for_each_in(Upper, k as u32, |other, _| {
+                entries += usize::from(other as usize != k);
+                lone += usize::from(
+                    other as usize != k
+                        && self.crossed.find(self.lines[Lower][other as usize], self.lines[Upper][k]).is_none(),
+                );
+            });
+        }
+        lone as f64 / entries.max(1) as f64
     }
 
     /// Each column's namesake, if few columns are strays and that changes its diagonal. A stray gets the row that the
@@ -203,7 +227,7 @@ impl Symmetrized {
 
     /// If the pattern is symmetric already.
     pub fn exactly(block: &Block<'_>) -> Option<Self> {
-        Self::of_rows(block).ok()
+        (block.is_aligned() || block.sampled_asymmetry() == 0.0).then(|| Self::of_rows(block).ok())?
     }
 
     fn of_rows(block: &Block<'_>) -> Result<Self, Lines> {

@@ -129,12 +129,13 @@ pub(super) fn order(
 #[inline]
 fn key(doubled_fill: u64, weight: u32, stage: Option<&u8>) -> u32 {
     let floor = stage.map_or(0, |&stage| u32::from(stage) * (graded_key(u64::MAX) + 1));
-    floor + graded_key((doubled_fill as f32 / (weight as f32).sqrt()) as u64)
+    let shared = if weight == 1 { doubled_fill } else { (doubled_fill as f32 / (weight as f32).sqrt()) as u64 };
+    floor + graded_key(shared)
 }
 
 #[inline]
 fn doubled_pairs(count: u32) -> u64 {
-    u64::from(count) * u64::from(count.saturating_sub(1))
+    u64::from(count) * u64::from(count.wrapping_sub(1))
 }
 
 impl Quotient {
@@ -217,10 +218,11 @@ impl Quotient {
     /// Lists the pivot's neighbours at the end of `lists`, absorbs its cliques, and counts their unknowns.
     #[inline]
     fn gather_clique(&mut self, pivot: u32) -> u32 {
-        let (Node { start, cliques, len, .. }, mut border) = (self.nodes[pivot as usize], 0);
+        let (nodes, step) = (&mut self.nodes[..], self.step);
+        let (Node { start, cliques, len, .. }, mut border) = (nodes[pivot as usize], 0);
         for at in start..=start + cliques {
             let sources = if at < start + cliques {
-                let clique = &mut self.nodes[self.lists[at as usize] as usize];
+                let clique = &mut nodes[self.lists[at as usize] as usize];
                 if std::mem::take(&mut clique.degree) == 0 {
                     continue;
                 }
@@ -232,9 +234,9 @@ impl Quotient {
             };
             for source in sources {
                 let vertex = self.lists[source as usize];
-                let node = &mut self.nodes[vertex as usize];
-                if (node.weight > 0) & (node.step != self.step) {
-                    node.step = self.step;
+                let node = &mut nodes[vertex as usize];
+                if (node.weight > 0) & (node.step != step) {
+                    node.step = step;
                     border += node.weight;
                     self.lists.push(vertex);
                 }
@@ -303,20 +305,21 @@ impl Quotient {
     /// For each clique that meets the new one, which starts at `first`, what it has outside.
     #[inline]
     fn count_outside(&mut self, first: usize) {
-        for &vertex in &self.lists[first..] {
-            let Node { start, cliques, weight, .. } = self.nodes[vertex as usize];
-            for &clique in &self.lists[start as usize..][..cliques as usize] {
-                let Node { start, len, step, outside, degree, .. } = self.nodes[clique as usize];
-                let mut before = if step == self.step { outside } else { degree };
-                if !self.dozing.is_empty() && step != self.step && degree > 0 && len <= SHORT_CLIQUE {
-                    let members =
-                        self.lists[start as usize..][..len as usize].iter().map(|&member| &self.nodes[member as usize]);
+        let (nodes, lists, now, has_dozing) =
+            (&mut self.nodes[..], &self.lists[..], self.step, !self.dozing.is_empty());
+        for &vertex in &lists[first..] {
+            let Node { start, cliques, weight, .. } = nodes[vertex as usize];
+            for &clique in &lists[start as usize..][..cliques as usize] {
+                let Node { start, len, step, outside, degree, .. } = nodes[clique as usize];
+                let mut before = if step == now { outside } else { degree };
+                if has_dozing && step != now && degree > 0 && len <= SHORT_CLIQUE {
+                    let members = lists[start as usize..][..len as usize].iter().map(|&member| &nodes[member as usize]);
                     before -= members
-                        .map(|node| u32::from((node.step == self.step) & (node.outside > 0)) * node.weight)
+                        .map(|node| u32::from((node.step == now) & (node.outside > 0)) * node.weight)
                         .sum::<u32>();
                 }
-                let clique = &mut self.nodes[clique as usize];
-                (clique.step, clique.outside) = (self.step, before.saturating_sub(weight));
+                let clique = &mut nodes[clique as usize];
+                (clique.step, clique.outside) = (now, before.saturating_sub(weight));
             }
         }
     }
@@ -324,13 +327,14 @@ impl Quotient {
     /// Drops from the vertex's list all that the new clique covers, and adds that clique.
     #[inline]
     fn prune(&mut self, vertex: u32, pivot: u32) -> Beside {
-        let Node { start, cliques, len, weight, .. } = self.nodes[vertex as usize];
+        let (nodes, now) = (&mut self.nodes[..], self.step);
+        let Node { start, cliques, len, weight, .. } = nodes[vertex as usize];
         let list = &mut self.lists[start as usize..][..len as usize];
         self.reads += list.len();
-        let (mut kept, mut outside, mut joined, mut checksum) = (0, 0u32, 0u64, 0u32);
+        let (mut kept, mut outside, mut joined, mut checksum) = (0, 0u64, 0u64, 0u32);
 
         for at in 0..cliques as usize {
-            let clique = &mut self.nodes[list[at] as usize];
+            let clique = &mut nodes[list[at] as usize];
             if clique.outside == 0 {
                 if std::mem::take(&mut clique.degree) > 0 {
                     self.absorbed.push(list[at]);
@@ -339,9 +343,9 @@ impl Quotient {
                 continue;
             }
             let shared = clique.degree - clique.outside - weight;
-            outside = outside.saturating_add(clique.outside);
+            outside += u64::from(clique.outside);
             joined = joined
-                .saturating_add(doubled_pairs(clique.outside) + 2 * u64::from(clique.outside) * u64::from(shared));
+                .saturating_add(u64::from(clique.outside) * (u64::from(clique.outside - 1) + 2 * u64::from(shared)));
             checksum = checksum.wrapping_add(list[at]);
             list[kept] = list[at];
             kept += 1;
@@ -349,9 +353,9 @@ impl Quotient {
         let kept_cliques = kept;
 
         for at in cliques as usize..list.len() {
-            let (other, node) = (list[at], &self.nodes[list[at] as usize]);
-            let is_outside = u32::from((node.weight > 0) & (node.step != self.step));
-            outside = outside.saturating_add(is_outside * node.weight);
+            let (other, node) = (list[at], &nodes[list[at] as usize]);
+            let is_outside = u32::from((node.weight > 0) & (node.step != now));
+            outside += u64::from(is_outside * node.weight);
             checksum = checksum.wrapping_add(is_outside * other);
             list[kept] = other;
             kept += is_outside as usize;
@@ -360,9 +364,9 @@ impl Quotient {
         // The pivot or one of its cliques has left the list, so there is room.
         list[kept] = list[kept_cliques];
         list[kept_cliques] = pivot;
-        let node = &mut self.nodes[vertex as usize];
+        let node = &mut nodes[vertex as usize];
         (node.cliques, node.len) = (kept_cliques as u32 + 1, kept as u32 + 1);
-        Beside { vertex, checksum, rival: NONE, outside, joined }
+        Beside { vertex, checksum, rival: NONE, outside: outside.min(u32::MAX.into()) as u32, joined }
     }
 
     /// Merges the vertex into an earlier one of the clique with the same list, or else keeps it.

@@ -114,11 +114,11 @@ pub fn price<T: Number>(is_mirrored: bool) -> f64 {
 
 /// Plans the elimination of a graph. It `is_exact` if it has no more than the pattern. `price` is what a multiplication
 /// will cost, in real ones.
-pub fn analyze(graph: Graph, is_exact: bool, price: f64, watch: &Watch) -> Result<Tree, Error> {
+pub fn analyze(mut graph: Graph, is_exact: bool, price: f64, watch: &Watch) -> Result<Tree, Error> {
     let [vertices, borders, heirs] = [(); 3].map(|()| Vec::with_capacity(graph.len()));
     let mut order = Order { vertices, borders, heirs };
 
-    let (peeling, simplicial) = Peeling::new(&graph, &mut order);
+    let (peeling, simplicial) = Peeling::new(&mut graph, &mut order);
     let peeled = order.vertices.len();
     order.add(&Kernel::new(&graph, &peeling), price, watch)?;
 

@@ -7,7 +7,7 @@
 
 use super::Order;
 use super::graph::Graph;
-use crate::graph::{Buckets, NONE};
+use crate::graph::{Buckets, NONE, WINDOW, place_in};
 
 /// The degree of a vertex that was taken.
 const GONE: u32 = u32::MAX;
@@ -51,8 +51,9 @@ pub(super) struct Peeling {
 }
 
 impl Peeling {
-    /// Adds them to `order`, with no heirs, and counts those before the first that makes fill.
-    pub fn new(graph: &Graph, order: &mut Order) -> (Self, usize) {
+    /// Adds them to `order`, with no heirs, and counts those before the first that makes fill. It takes over the graph's
+    /// neighbours.
+    pub fn new(graph: &mut Graph, order: &mut Order) -> (Self, usize) {
         let vertex = |ends: &[u32]| Vertex {
             start: ends[0],
             end: ends[1],
@@ -61,7 +62,7 @@ impl Peeling {
             is_stacked: false,
         };
         let vertices = graph.neighbours.starts.windows(2).map(vertex).collect();
-        let mut peeling = Self { vertices, members: graph.neighbours.members.clone() };
+        let mut peeling = Self { vertices, members: std::mem::take(&mut graph.neighbours).members };
 
         // Short lines go first, so that a hub is not read again for each of its leaves.
         let mut untested = Untested { short: Vec::with_capacity(graph.len()), long: Buckets::new(graph.len()) };
@@ -153,10 +154,10 @@ impl Peeling {
     #[inline]
     fn is_simplicial(&mut self, vertex: u32) -> bool {
         let Vertex { start, end, degree, clique, .. } = self.vertices[vertex as usize];
-        let members = &mut self.members[start as usize..end as usize];
+        let (members, vertices) = (&mut self.members[start as usize..end as usize], &self.vertices[..]);
         let (mut kept, mut least) = (0, GONE);
         for at in 0..members.len() {
-            let degree = self.vertices[members[at] as usize].degree;
+            let degree = vertices[members[at] as usize].degree;
             members[kept] = members[at];
             kept += usize::from(degree != GONE);
             least = least.min(degree);
@@ -173,8 +174,9 @@ impl Peeling {
     #[inline]
     fn meets_all(&self, vertex: u32, others: &[u32]) -> bool {
         let (own, mut sought) = (self.neighbours(vertex), others.iter().filter(|&&other| other != vertex));
-        if own.len() > LOPSIDED * others.len() {
-            return sought.all(|other| own.binary_search(other).is_ok());
+        if own.len() <= WINDOW || own.len() > LOPSIDED * others.len() {
+            let all = &self.members[self.vertices[vertex as usize].start as usize..];
+            return sought.all(|&other| place_in(all, own.len(), other) < own.len());
         }
         let mut rest = own.iter();
         sought.all(|other| rest.find(|&member| member >= other) == Some(other))
