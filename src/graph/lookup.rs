@@ -35,3 +35,26 @@ fn place_in_window(window: &[u32; WINDOW], member: u32) -> usize {
     }
     window.iter().take_while(|&&other| other != member).count()
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::place_in;
+
+    #[test]
+    fn finds_what_a_scan_finds_whatever_follows_the_list() {
+        let mut rng = Rng::with_seed(70);
+        for _ in 0..2000 {
+            let share = rng.f64();
+            let mut all: Vec<u32> = (0..rng.u32(0..50)).filter(|_| rng.f64() < share).collect();
+            let len = all.len();
+            all.extend((0..rng.usize(0..20)).map(|_| rng.u32(0..50)));
+
+            for member in 0..51 {
+                let found = Some(place_in(&all, len, member)).filter(|&place| place < len);
+                assert_eq!(found, all[..len].iter().position(|&other| other == member), "{member} in {all:?}, {len}");
+            }
+        }
+    }
+}

@@ -11,4 +11,3 @@ pub mod panel;
 pub mod product;
 pub mod refactor;
 mod sweeps;
-mod unpacked;

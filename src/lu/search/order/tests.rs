@@ -26,11 +26,15 @@ fn cubes(count: usize, side: usize) -> Sets {
     graph(len, [1, side, side * side].into_iter().flat_map(along))
 }
 
-/// Also checks that each front has room for all that its pivots meet.
-fn checked_tree(sets: &Sets, price: f64) -> Tree {
+fn lines(sets: &Sets) -> Lines {
     let mut lines = Lines::default();
     sets.iter().for_each(|set| lines.push_line(set.iter().copied()));
-    let tree = analyze(Graph::new(lines), true, price, &Watch::new(&LuOptions::new())).unwrap();
+    lines
+}
+
+/// Also checks that each front has room for all that its pivots meet.
+fn checked_tree(sets: &Sets, price: f64) -> Tree {
+    let tree = analyze(Graph::new(lines(sets)), true, price, &Watch::new(&LuOptions::new())).unwrap();
 
     let (steps, (starts, owners)) = (places(&tree.unknowns, sets.len()), tree.starts_and_owners());
     let named = |&unknown: &u32| sets[unknown as usize].iter().map(|&other| steps[other as usize]).collect();
@@ -65,5 +69,29 @@ fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
         let [plain, cheap, costly] = [0.0, 1.0, 100.0].map(|price| checked_tree(&sets, price));
         assert_eq!(plain.unknowns, cheap.unknowns);
         assert!(costly.cost.multiplications < 0.8 * plain.cost.multiplications);
+    }
+}
+
+#[test]
+fn twins_are_the_unknowns_with_one_line_with_the_diagonal_stored_or_not() {
+    let mut rng = Rng::with_seed(81);
+    for _ in 0..200 {
+        let (len, buses, share) = (rng.usize(1..60), rng.usize(1..30), rng.f64().powi(2));
+        let bus_of: Vec<usize> = (0..len).map(|_| rng.usize(0..buses)).collect();
+        let are_linked: Vec<bool> =
+            (0..buses * buses).map(|at| at / buses == at % buses || rng.f64() < share).collect();
+        let pairs = (0..len).flat_map(|a| (0..len).map(move |b| (a, b)));
+        let open = graph(len, pairs.filter(|&(a, b)| are_linked[bus_of[a] * buses + bus_of[b]]));
+        let closed: Sets = (0..).zip(&open).map(|(own, set)| set.iter().copied().chain([own]).collect()).collect();
+
+        let [without, with] =
+            [Graph::new(lines(&open)), Graph::with_diagonal(&lines(&closed), &Vec::from_iter(0..len as u32))];
+        for (a, b) in (0..len).flat_map(|a| (0..len).map(move |b| (a, b))) {
+            assert_eq!(with.vertex_of[a] == with.vertex_of[b], closed[a] == closed[b]);
+        }
+        assert_eq!(
+            (with.neighbours, with.weights, with.vertex_of),
+            (without.neighbours, without.weights, without.vertex_of)
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! The matrix product, in which large factorizations spend their time (Goto and van de Geijn, "Anatomy
+//! The product of large matrices, in which large factorizations spend their time (Goto and van de Geijn, "Anatomy
 //! of high-performance matrix multiplication", 2008).
 //!
 //! Both operands are *packed* once, and then serve any number of calls on parts of the target, on any
@@ -12,12 +12,9 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut, must_cast_slice, must_cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::dense::{Block, Places, Product, add_at};
-use super::unpacked::{self, THIN};
 use crate::lu::base::number::Number;
-use crate::lu::base::rows::Rows;
 use crate::lu::base::simd::Real;
-use crate::lu::base::value::Value;
+use crate::lu::numeric::dense::{Block, Product, add_at};
 
 /// The left operand is packed in *slivers* of rows that fill this many bytes: one cache line for each
 /// of its columns. Slivers of the right one have [`COLS`] rows, which are columns of the target.
@@ -26,56 +23,12 @@ const COLS: usize = 8;
 /// The left slivers that pass each right one in turn. More would not stay in the second cache.
 const SLIVERS_PER_PASS: usize = 30;
 
-/// The multiplications for each entry of the operands from which packing them costs less than it saves.
-const PACKED_FROM: usize = 12;
 /// The rows of a scattered product that are computed, and then added in, at a time. More would leave the cache.
 const SCATTERED_ROWS: usize = 192;
 
 /// The rows of a target that are changed together. It must have room for as many past its last.
 pub const fn sliver_rows<T>() -> usize {
     SLIVER_BYTES.div_ceil(size_of::<T>())
-}
-
-/// A way to compute products, with its scratch space.
-pub trait Multiplier<V: Value>: Clone + Default + Send {
-    /// As many of a line's entries as fill a vector.
-    type Rows: Rows<V>;
-
-    fn subtract_product(&mut self, product: Product<'_, V>, target: &mut [V], places: Places<'_>);
-}
-
-/// Lanes are never packed, as each fills a register already.
-#[derive(Clone, Debug, Default)]
-pub struct InLanes<V> {
-    sums: Vec<V>,
-}
-
-impl<V: Value> Multiplier<V> for InLanes<V> {
-    type Rows = V;
-
-    fn subtract_product(&mut self, product: Product<'_, V>, target: &mut [V], places: Places<'_>) {
-        unpacked::subtract::<V, V>(product, target, places, &mut self.sums);
-    }
-}
-
-impl<T: Number> Multiplier<T> for Packed<T> {
-    type Rows = T::Rows;
-
-    fn subtract_product(&mut self, product: Product<'_, T>, target: &mut [T], places: Places<'_>) {
-        let (rows, cols) = (product.left.rows, product.right.rows);
-        let is_worth_packing = product.depth > THIN && rows * cols * Self::PARTS >= PACKED_FROM * (rows + cols);
-        match places {
-            Places::Together { stride } if is_worth_packing => {
-                self.pack(product, 0);
-                self.subtract(Target { values: target, stride, rows: 0..rows, cols: 0..cols, is_lower: false });
-            }
-            Places::InLines { places, lines, stride } if is_worth_packing => {
-                self.pack(product, 0);
-                self.subtract_in_lines(target, places, lines, stride);
-            }
-            _ => unpacked::subtract::<T, T::Rows>(product, target, places, &mut self.sums),
-        }
-    }
 }
 
 /// The operands of a product.
@@ -86,7 +39,7 @@ pub struct Packed<T> {
     /// A complex column counts twice.
     depth: usize,
     /// Part of a product on its way to scattered places.
-    sums: Vec<T>,
+    pub(super) sums: Vec<T>,
 }
 
 /// Part of a matrix whose columns lie `stride` apart, from row `rows.start` of column `cols.start` on.
@@ -101,7 +54,7 @@ pub struct Target<'a, T> {
 }
 
 impl<T: Number> Packed<T> {
-    const PARTS: usize = size_of::<T>() / size_of::<T::Part>();
+    pub(super) const PARTS: usize = size_of::<T>() / size_of::<T::Part>();
     const SLIVER: usize = SLIVER_BYTES / size_of::<T::Part>();
 
     /// Where the left operand starts: on a cache line, so that no vector straddles two.
@@ -138,7 +91,7 @@ impl<T: Number> Packed<T> {
         });
     }
 
-    fn subtract_in_lines(&mut self, target: &mut [T], places: &[u32], lines: &[u32], stride: usize) {
+    pub(super) fn subtract_in_lines(&mut self, target: &mut [T], places: &[u32], lines: &[u32], stride: usize) {
         let mut sums = std::mem::take(&mut self.sums);
         for (first, places) in (0..).step_by(SCATTERED_ROWS).zip(places.chunks(SCATTERED_ROWS)) {
             let (rows, height) = (first..first + places.len(), places.len().next_multiple_of(sliver_rows::<T>()));

@@ -1,19 +1,19 @@
 //! Products that read their operands where they stand: small ones, and all of those in lanes.
 
-use super::dense::{Places, Product};
 use crate::lu::base::rows::Rows;
 use crate::lu::base::simd::{Arithmetic, with_arithmetic};
 use crate::lu::base::value::Value;
+use crate::lu::numeric::dense::{Places, Product};
 
 /// The columns of a tile. With two vectors of rows, its sums take half of AVX2's registers.
 const COLS: usize = 4;
 /// Up to this many terms are subtracted straight from their targets. More are summed in tiles first, which costs a
 /// pass more and is vectorized.
-pub const THIN: usize = 4;
+pub(super) const THIN: usize = 4;
 
 /// Subtracts a product from its places in the target. `sums` is scratch space.
 #[inline]
-pub fn subtract<V: Value, X: Rows<V>>(
+pub(super) fn subtract<V: Value, X: Rows<V>>(
     product: Product<'_, V>,
     target: &mut [V],
     places: Places<'_>,
