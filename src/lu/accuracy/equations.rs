@@ -5,7 +5,7 @@ use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::{Lower, Upper};
 use crate::lu::base::stored::Stored;
-use crate::lu::base::value::Value;
+use crate::lu::base::value::{Value, power_of_two};
 use crate::lu::numeric::factors::Factors;
 
 /// Vectors are in the caller's numbering and in scaled units. "Row" means a row of this system.
@@ -50,13 +50,27 @@ impl<'a, T: Number> Equations<'a, T> {
     /// Visits each (row, column, scaled value).
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, T)) {
-        let (pattern, (equations, unknowns)) = (&self.matrix.pattern, self.exponents());
-        let by_rows = pattern.by_rows != self.transpose;
-        let (own, crossing) = if by_rows { (equations, unknowns) } else { (unknowns, equations) };
-        for ((line, member), value) in pattern.entries().zip(&self.matrix.values) {
-            let (row, col) = if by_rows { (line, member) } else { (member, line) };
-            visit(row, col, value.shifted(own[line] + crossing[member]));
+        let (pattern, values, (rows, cols)) = (&self.matrix.pattern, &self.matrix.values, self.exponents());
+        let (entries, cols) = (pattern.entries().zip(values), &cols[..rows.len()]);
+
+        // The call for a far exponent would push the loop's variables out of their registers.
+        if !self.scaling.is_near() {
+            return self.for_each_far(&mut visit);
         }
+        let mut visit = |row: usize, col: usize, value: T| visit(row, col, value.times(power_of_two(rows[row] + cols[col])));
+        if pattern.by_rows != self.transpose {
+            entries.for_each(|((row, col), &value)| visit(row, col, value));
+        } else {
+            entries.for_each(|((col, row), &value)| visit(row, col, value));
+        }
+    }
+
+    #[cold]
+    fn for_each_far(&self, visit: &mut dyn FnMut(usize, usize, T)) {
+        self.matrix.for_each(|row, col, value| {
+            let (equation, unknown) = self.oriented(row, col);
+            visit(equation, unknown, self.scaling.apply(row, col, value));
+        });
     }
 
     /// Overwrites a right-hand side, or lanes of them, with the solution that the factors give.

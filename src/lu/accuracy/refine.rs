@@ -49,10 +49,12 @@ pub fn ratio(error: f64, size: f64) -> f64 {
 }
 
 impl<T: Number> Residual<T> {
+    #[inline(never)]
     fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
         let mut rows: Vec<(T, f64)> = b.iter().map(|&b| (b, b.length())).collect();
-        equations.for_each(|row, col, value| {
-            let (term, (residual, magnitude)) = (value * x[col], &mut rows[row]);
+        let sums = &mut rows[..x.len()];
+        equations.for_each(move |row, col, value| {
+            let (term, (residual, magnitude)) = (value * x[col], &mut sums[row]);
             *residual -= term;
             *magnitude += term.size();
         });

@@ -73,7 +73,7 @@ macro_rules! numbers {
             fn length(self) -> f64 {
                 // `hypot` is slow, and needed only where the squares leave the range.
                 let squared = self.widened().norm_sqr();
-                if squared.is_normal() { squared.sqrt() } else { self.widened().norm() }
+                if squared.is_normal() | (self.size() == 0.0) { squared.sqrt() } else { self.widened().norm() }
             }
             #[inline]
             fn turned_left(self) -> Self {

@@ -49,6 +49,12 @@ impl Scaling {
         self.fit_cols(pattern, sizes);
     }
 
+    /// True only if every entry's scale is a normal float.
+    pub fn is_near(&self) -> bool {
+        let farthest = |exponents: &[i32]| exponents.iter().fold(0, |bits, exponent| bits | exponent.abs());
+        farthest(&self.rows) + farthest(&self.cols) <= MOST_EXPONENT
+    }
+
     /// The entry of R A C.
     #[inline]
     pub fn apply<T: Number>(&self, row: usize, col: usize, value: T) -> T {
