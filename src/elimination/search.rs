@@ -77,24 +77,6 @@ impl Search {
         Self { reads_ahead: rows.nnz() > CACHED_ENTRIES, ..Self::new(rows, cols) }
     }
 
-    /// Takes out a row and a column before the search begins.
-    pub fn leave_out(&mut self, row: u32, col: u32) {
-        for line in [row, col + self.nrows] {
-            let Line { start, end, .. } = self.lines[line as usize];
-            self.lines[line as usize].degree = GONE;
-            self.untested.remove(line);
-            for &member in &self.members[start as usize..end as usize] {
-                let degree = &mut self.lines[member as usize].degree;
-                *degree -= u32::from(*degree != GONE);
-            }
-        }
-    }
-
-    #[inline]
-    pub fn reads_ahead(&self) -> bool {
-        self.reads_ahead
-    }
-
     /// A bisimplicial (row, column). One that is passed over comes up again when its lines change.
     pub fn next_edge(&mut self) -> Option<(u32, u32)> {
         while let Some(line) = self.untested.pop() {

@@ -32,20 +32,25 @@ pub(crate) fn diagonal_blocks(cols: &Lines, col_of_row: &[u32]) -> Lines {
             path.push(enter(root, &mut open, &mut low));
         }
         while let Some(visit) = path.last_mut() {
-            let col = visit.col as usize;
-            if visit.entry < cols.starts[col + 1] {
-                let next = col_of_row[cols.members[visit.entry as usize] as usize];
+            let (col, end) = (visit.col as usize, cols.starts[visit.col as usize + 1]);
+            let (mut lowest, mut unvisited) = (low[col], None);
+            for (entry, &row) in (visit.entry..).zip(&cols.members[visit.entry as usize..end as usize]) {
+                let next = col_of_row[row as usize];
                 let next_low = low.get(next as usize).copied().unwrap_or(PLACED);
                 if next_low == NONE {
                     // The entry is read again on return, to take over the child's `low`.
-                    path.push(enter(next, &mut open, &mut low));
-                } else {
-                    low[col] = low[col].min(next_low);
-                    visit.entry += 1;
+                    (visit.entry, unvisited) = (entry, Some(next));
+                    break;
                 }
+                lowest = lowest.min(next_low);
+            }
+
+            low[col] = lowest;
+            if let Some(next) = unvisited {
+                path.push(enter(next, &mut open, &mut low));
                 continue;
             }
-            if low[col] == visit.place {
+            if lowest == visit.place {
                 let block = open.drain(visit.place as usize..);
                 blocks.push_line(block.inspect(|&member| low[member as usize] = PLACED));
             }

@@ -12,6 +12,7 @@ mod permutation;
 mod singletons;
 mod slices;
 mod transpose;
+mod worklist;
 
 pub(crate) use assemble::{can_allocate, check_shape, rows_of};
 pub use bipartite::BipartiteGraph;
@@ -26,6 +27,7 @@ pub use permutation::Permutation;
 pub(crate) use permutation::{checked_places, places};
 pub(crate) use singletons::{Singleton, Singletons};
 pub use slices::{SparseIndex, SparseView};
+pub(crate) use worklist::Worklist;
 
 /// Work on fewer entries than this is not worth handing to another thread.
 pub(crate) const PARALLEL_ENTRIES: usize = 1 << 17;

@@ -76,11 +76,10 @@ pub(super) fn assign(
     }
 
     let levels = |row: u32, levels: &mut [u16]| {
-        let mut levels = levels.iter_mut();
-        crossed.for_each_in(Upper, row, |col, at| {
-            let exponent = sizes.exponents.at(at) + scaling.rows[row as usize] + scaling.cols[col as usize];
-            levels.next().into_iter().for_each(|own| *own = level(exponent));
-        });
+        let (span, own, cols) = (crossed.lines(Upper).span(row), scaling.rows[row as usize], &scaling.cols[..]);
+        for ((at, &col), written) in span.zip(crossed.lines(Upper).line(row)).zip(levels) {
+            *written = level(sizes.exponents.at(crossed.position(Upper, at)) + own + cols[col as usize]);
+        }
     };
     (!free.is_empty())
         .then(|| Paths::new(crossed.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, budget))
@@ -101,9 +100,11 @@ struct Paths<'a> {
     distances: Vec<i32>,
     sources: Vec<u32>,
     reached: Vec<u32>,
-    /// The members at the current distance, first come first, and those further off.
+    /// The members at the current distance, first come first.
     near: Vec<u32>,
-    far: BinaryHeap<Reverse<(i32, u32)>>,
+    /// Those further off, each below its distance. Most searches end before they need the latest ones in order.
+    far: BinaryHeap<Reverse<u64>>,
+    latest_far: Vec<Reverse<u64>>,
     work: usize,
 }
 
@@ -129,6 +130,7 @@ impl<'a> Paths<'a> {
             reached: Vec::new(),
             near: Vec::new(),
             far: BinaryHeap::new(),
+            latest_far: Vec::new(),
             work: 0,
         }
     }
@@ -189,48 +191,55 @@ impl<'a> Paths<'a> {
     fn nearest_free_member(&mut self, root: u32, most_work: usize) -> Option<(u32, i32)> {
         self.near.clear();
         self.far.clear();
-        let (mut line, mut distance, mut next) = (root, 0, 0);
-        let (mut end, mut length) = (NONE, i32::MAX);
+        self.latest_far.clear();
+        let (mut line, mut distance, mut next, mut nearest) = (root, 0, 0, (NONE, i32::MAX));
         while self.work <= most_work {
-            if !std::mem::replace(&mut self.has_levels[line as usize], true) {
-                (self.write_levels)(line, &mut self.levels[self.lines.span(line)]);
-            }
-            self.work += self.lines.degree(line);
-            let base = distance - self.line_duals[line as usize];
-            for (&member, &level) in self.lines.line(line).iter().zip(&self.levels[self.lines.span(line)]) {
-                let through = base + i32::from(level) - self.member_duals[member as usize];
-                let known = &mut self.distances[member as usize];
-                if level == NEVER || through >= length.min(*known) {
-                    continue;
-                }
-                if std::mem::replace(known, through) == i32::MAX {
-                    self.reached.push(member);
-                }
-                self.sources[member as usize] = line;
-                if self.line_of_member[member as usize] == NONE {
-                    (end, length) = (member, through);
-                } else if through == distance {
-                    self.near.push(member);
-                } else {
-                    self.far.push(Reverse((through, member)));
-                }
-            }
+            self.reach_from(line, distance, &mut nearest);
 
-            let member = if next < self.near.len() {
-                next += 1;
-                Some(self.near[next - 1])
-            } else {
-                let is_current =
-                    |&Reverse((queued, member)): &Reverse<(i32, u32)>| queued == self.distances[member as usize];
-                std::iter::from_fn(|| self.far.pop()).find(is_current).map(|Reverse((_, member))| member)
-            };
-            match member.filter(|&member| self.distances[member as usize] < length) {
-                Some(member) => {
-                    (line, distance) = (self.line_of_member[member as usize], self.distances[member as usize])
-                }
-                None => return (end != NONE).then_some((end, length)),
-            }
+            let member = self.near.get(next).copied().inspect(|_| next += 1);
+            let member = if distance < nearest.1 { member.or_else(|| self.next_far(nearest.1)) } else { None };
+            let Some(member) = member else { return (nearest.0 != NONE).then_some(nearest) };
+            (line, distance) = (self.line_of_member[member as usize], self.distances[member as usize]);
         }
         None
+    }
+
+    /// Reads a line at this distance. `nearest` is the free member that is so far, with its own.
+    #[inline]
+    fn reach_from(&mut self, line: u32, distance: i32, nearest: &mut (u32, i32)) {
+        let levels = &mut self.levels[self.lines.span(line)];
+        if !std::mem::replace(&mut self.has_levels[line as usize], true) {
+            (self.write_levels)(line, levels);
+        }
+        self.work += levels.len();
+
+        let (base, distances) = (distance - self.line_duals[line as usize], &mut self.distances[..]);
+        let member_duals = &self.member_duals[..distances.len()];
+        for (&member, &level) in self.lines.line(line).iter().zip(&*levels) {
+            let known = &mut distances[member as usize];
+            let through = base + i32::from(level) - member_duals[member as usize];
+            if through >= nearest.1.min(*known) || level == NEVER {
+                continue;
+            }
+            if std::mem::replace(known, through) == i32::MAX {
+                self.reached.push(member);
+            }
+            self.sources[member as usize] = line;
+            if self.line_of_member[member as usize] == NONE {
+                *nearest = (member, through);
+            } else if through == distance {
+                self.near.push(member);
+            } else {
+                self.latest_far.push(Reverse((through as u64) << 32 | u64::from(member)));
+            }
+        }
+    }
+
+    /// The nearest of the members further off, if it is within this length.
+    fn next_far(&mut self, length: i32) -> Option<u32> {
+        let is_current = |&Reverse(key): &Reverse<u64>| (key >> 32) as i32 == self.distances[key as u32 as usize];
+        self.far.extend(self.latest_far.drain(..).filter(is_current));
+        let Reverse(key) = std::iter::from_fn(|| self.far.pop()).find(is_current)?;
+        (((key >> 32) as i32) < length).then_some(key as u32)
     }
 }

@@ -75,6 +75,12 @@ impl<'a, T: Number> Scaled<'a, T> {
         pattern.orient(&self.scaling.rows, &self.scaling.cols)
     }
 
+    /// The entry of R A C whose value has this position.
+    #[inline]
+    pub fn at(self, row: u32, col: u32, position: usize) -> T {
+        self.scaling.apply(row as usize, col as usize, self.values[position])
+    }
+
     /// The values of R A C, in storage order.
     pub fn to_vec(self, pattern: &Pattern) -> Vec<T> {
         let ((own, crossing), mut values) = (self.exponents(pattern), self.values.to_vec());

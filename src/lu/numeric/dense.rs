@@ -73,8 +73,8 @@ pub enum Places<'a> {
     Together { stride: usize },
     /// Each column goes to these ascending places in one of these lines, which lie a stride apart.
     InLines { places: &'a [u32], lines: &'a [u32], stride: usize },
-    /// One place for each, column by column.
-    Listed(&'a [u32]),
+    /// One place for each. Those of two columns lie a stride apart.
+    Listed { places: &'a [u32], stride: usize },
 }
 
 impl Places<'_> {
@@ -89,7 +89,7 @@ impl Places<'_> {
                 return;
             }
             Self::InLines { places, lines, stride } => (&mut target[lines[j] as usize * stride..], &places[..rows]),
-            Self::Listed(places) => (target, &places[j * rows..][..rows]),
+            Self::Listed { places, stride } => (target, &places[j * stride..][..rows]),
         };
         for i in 0..rows {
             let value = &mut target[places[i] as usize];

@@ -15,9 +15,9 @@ use crate::lu::base::stored::{Given, Stored};
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
 use crate::lu::search::pairing::Pairing;
+use crate::lu::search::reduction::{Active, Bounds};
 use crate::lu::search::steps::Steps;
 use crate::lu::search::survey::check_lines;
-use crate::lu::search::zero_fill::{Acceptance, Active};
 
 /// Unknowns whose units differ by more binary orders than this are always equilibrated.
 const MOST_UNIT_BITS: i32 = 40;
@@ -44,17 +44,8 @@ impl<T: Number> Reduced<T> {
         let most_growth = T::EPSILON.powf(-0.25);
         let take = |scaling: Scaling| -> Result<Self, Error> {
             let (mut steps, mut pairing) = (Steps::new(matrix.dim(), f64::INFINITY, &watch), pairing.clone());
-            let mut active = Active::new(
-                &matrix,
-                &scaling,
-                &crossed,
-                Scaled { values: &matrix.values, scaling: &scaling }.to_vec(&matrix.pattern),
-            );
-            active.take_pivots(
-                Acceptance::Bounded { threshold: options.threshold, most_growth },
-                &mut pairing,
-                &mut steps,
-            )?;
+            let mut active = Active::new(&crossed, Scaled { values: &matrix.values, scaling: &scaling });
+            active.take_pivots(Bounds { threshold: options.threshold, most_growth }, &mut pairing, &mut steps)?;
 
             let left =
                 |partners: &[u32]| (0..).zip(partners).filter(|line| *line.1 != NONE).map(|line| line.0).collect();

@@ -27,7 +27,7 @@ use super::steps::Steps;
 use super::survey::{Core, Survey};
 use super::triangular;
 use super::window::{SLOTS, Window, band};
-use super::zero_fill::{Acceptance, Active};
+use super::zero_fill;
 use crate::Error;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
@@ -138,11 +138,10 @@ impl<'a, T: Number> Attempt<'a, T> {
     ) -> Result<(), Error> {
         let Survey { crossed, singletons, .. } = self.survey;
         triangular::record(crossed, values, singletons, steps)?;
-        singletons.pivots.iter().for_each(|pivot| pairing.take(pivot.row, pivot.col));
-        let mut active = Active::new(self.matrix, values.scaling, crossed, values.to_vec(crossed.pattern));
-        active.take_pivots(Acceptance::Rule(self.rule), &mut pairing, steps)?;
+        let left = zero_fill::take_pivots(crossed, singletons, values, self.rule, steps)?;
+        let [rows, cols] = &steps.layout.orders;
+        rows.iter().zip(cols).for_each(|(&row, &col)| pairing.take(row, col));
 
-        let left = { active }.values;
         let (scaling, split) = (Scaling::none(crossed.len()), Split::new(crossed, &pairing, &steps.layout));
         let values = Scaled { values: &left, scaling: &scaling };
         let (mut window, mut slots) = (Window::default(), vec![0; crossed.len()]);

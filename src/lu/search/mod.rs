@@ -12,12 +12,13 @@ mod least_fill;
 mod order;
 pub mod pairing;
 mod pairs;
+pub mod reduction;
 pub mod rule;
 mod split;
 pub mod steps;
 pub mod survey;
 mod triangular;
 mod window;
-pub mod zero_fill;
+mod zero_fill;
 
 pub use self::attempt::{Attempt, Searched};

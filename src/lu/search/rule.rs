@@ -23,6 +23,10 @@ const STEP_GROWTH: f64 = 64.0;
 const HARMLESS_GROWTH: f64 = 4.0;
 /// An entry under this many ε of its column's largest is taken for a zero, even where the diagonal is kept.
 const ROUNDING: f64 = 64.0;
+/// A sum no larger than this many rounding errors of its terms has cancelled.
+const CANCELLED: f64 = 2.0;
+/// No scaled entry is this large, even with both parts of a complex one.
+const ABOVE_ENTRIES: f64 = 4.0;
 /// A rook pivot's share of the largest entry of its row, and of its column.
 const ROOK_SHARE: f64 = 0.5;
 
@@ -121,6 +125,14 @@ impl Rule {
         self.accepts::<T>(across.size(), largest)
             && self.accepts::<T>((across - first_share * second.pivot).size(), next)
     }
+}
+
+/// Whether a scaled entry, which now has this value, is no more than the rounding error of what it was.
+#[inline]
+pub fn has_cancelled<T: Number>(value: T, original: impl FnOnce() -> T) -> bool {
+    let is_lost_in = |original: f64| value.size() <= CANCELLED * T::EPSILON * original;
+    // The first test nearly always saves a cache miss.
+    is_lost_in(ABOVE_ENTRIES) && is_lost_in(original().size())
 }
 
 /// The first of the largest. It computes no size where there is no choice.

@@ -3,8 +3,8 @@
 use super::block::{Block, Symmetrized};
 use super::order::Graph;
 use super::pairing::Pairing;
+use super::zero_fill::needs_no_fill;
 use crate::Error;
-use crate::elimination::Search;
 use crate::graph::{NONE, Singletons, diagonal_blocks, maximum_matching};
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::base::crossed::Crossed;
@@ -98,22 +98,14 @@ impl<'a> Survey<'a> {
 
     /// Whether a symmetric core with gaps in its diagonal needs no fill, or falls into blocks, by other pivots.
     pub fn is_better_apart(&self, core: &Block<'_>, pairing: &Pairing) -> bool {
-        let (gaps, [cols, rows]) = (self.equilibrium.diagonal_gaps, SIDES.map(|side| self.crossed.lines(side)));
+        let (gaps, cols) = (self.equilibrium.diagonal_gaps, self.crossed.lines(Lower));
         if gaps == 0 || core.lines[Lower] != core.lines[Upper] {
             return false;
         }
 
         // The unknowns of the gaps must meet no more others than they are.
         let is_halved = || diagonal_blocks(cols, &pairing.col_of_row).iter().all(|block| 2 * block.len() <= core.len());
-        let needs_no_fill = || {
-            let (mut search, mut left) = (Search::new(rows, cols), self.crossed.len());
-            while let Some((row, col)) = search.next_edge() {
-                search.eliminate(row, col);
-                left -= 1;
-            }
-            left == 0
-        };
-        (2 * gaps >= core.len() && is_halved()) || needs_no_fill()
+        (2 * gaps >= core.len() && is_halved()) || needs_no_fill(&self.crossed, &self.singletons)
     }
 }
 

@@ -31,7 +31,7 @@ fn agrees_with_sums<T: Number>(rng: &mut Rng) {
         for kind in [
             Places::Together { stride },
             Places::InLines { places: &places, lines: &lines, stride },
-            Places::Listed(&listed),
+            Places::Listed { places: &listed, stride: rows },
         ] {
             let mut target = numbers::<T>(2 * cols * stride + sliver_rows::<T>(), rng);
             let mut expected = target.clone();

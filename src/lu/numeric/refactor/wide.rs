@@ -95,7 +95,8 @@ impl<V: Value, M: Multiplier<V>> Workbench<V, M> {
         }
 
         if !targets.is_empty() {
-            self.puller.multiplier.subtract_product(self.open.update(), values, Places::Listed(targets));
+            let places = Places::Listed { places: targets, stride: panel.shape.len(Lower) };
+            self.puller.multiplier.subtract_product(self.open.update(), values, places);
         }
         growth
     }

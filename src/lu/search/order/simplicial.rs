@@ -7,12 +7,10 @@
 
 use super::Order;
 use super::graph::Graph;
-use crate::graph::{Buckets, NONE, WINDOW, place_in};
+use crate::graph::{NONE, WINDOW, Worklist, place_in};
 
 /// The degree of a vertex that was taken.
 const GONE: u32 = u32::MAX;
-/// Vertices with up to this many neighbours are tested in any order. A queue would cost more than their tests.
-const SHORT: u32 = 8;
 /// A list this many times longer than the one sought in it is searched, and not read through.
 const LOPSIDED: usize = 8;
 /// A longer list takes no new member, which would shift the others.
@@ -27,22 +25,6 @@ struct Vertex {
     /// The last vertex taken beside it, plus one. Those with the same one all meet.
     clique: u32,
     is_stacked: bool,
-}
-
-struct Untested {
-    short: Vec<u32>,
-    long: Buckets,
-}
-
-impl Untested {
-    #[inline]
-    fn add(&mut self, number: u32, vertex: &mut Vertex) {
-        if vertex.degree > SHORT {
-            self.long.set(number, vertex.degree);
-        } else if !std::mem::replace(&mut vertex.is_stacked, true) {
-            self.short.push(number);
-        }
-    }
 }
 
 pub(super) struct Peeling {
@@ -65,15 +47,15 @@ impl Peeling {
         let mut peeling = Self { vertices, members: std::mem::take(&mut graph.neighbours).members };
 
         // Short lines go first, so that a hub is not read again for each of its leaves.
-        let mut untested = Untested { short: Vec::with_capacity(graph.len()), long: Buckets::new(graph.len()) };
+        let mut untested = Worklist::new(graph.len());
         (0..graph.len() as u32)
             .zip(&mut peeling.vertices)
             .rev()
-            .for_each(|(number, vertex)| untested.add(number, vertex));
+            .for_each(|(number, vertex)| untested.add(number, vertex.degree, &mut vertex.is_stacked));
 
         let (mut in_series, mut next, mut simplicial) = (Vec::new(), 0, usize::MAX);
         loop {
-            while let Some(vertex) = untested.short.pop().or_else(|| untested.long.pop()) {
+            while let Some(vertex) = untested.pop() {
                 peeling.vertices[vertex as usize].is_stacked = false;
                 if peeling.vertices[vertex as usize].degree != GONE && peeling.is_simplicial(vertex) {
                     peeling.take(vertex, graph, order, &mut untested);
@@ -96,13 +78,13 @@ impl Peeling {
 
     /// Its list is compact, and its neighbours all meet.
     #[inline(always)]
-    fn take(&mut self, vertex: u32, graph: &Graph, order: &mut Order, untested: &mut Untested) {
+    fn take(&mut self, vertex: u32, graph: &Graph, order: &mut Order, untested: &mut Worklist) {
         let (Vertex { start, end, .. }, mut border) = (self.vertices[vertex as usize], 0);
         self.vertices[vertex as usize].degree = GONE;
         for &other in &self.members[start as usize..end as usize] {
             let neighbour = &mut self.vertices[other as usize];
             (neighbour.degree, neighbour.clique) = (neighbour.degree - 1, vertex + 1);
-            untested.add(other, neighbour);
+            untested.add(other, neighbour.degree, &mut neighbour.is_stacked);
             border += graph.weight(other);
         }
         order.push(vertex, border, NONE);

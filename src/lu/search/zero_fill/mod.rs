@@ -1,207 +1,128 @@
-//! Stable pivots that make no fill.
+//! Stable pivots that make no fill. Trees, bands, staircases, arrows and Hessenberg matrices end here.
 //!
-//! The pattern only shrinks, so the values are updated where they stand and the structural
-//! [`Search`] finds the pivots. Trees, bands, arrows and Hessenberg matrices end here.
+//! The lines of such a pivot span a [`biclique`], so its updates fall on entries that are there, and the values
+//! change where they stand. The pivot is the largest entry that the first twin row has in a twin column, and then the
+//! largest of that column in a twin row.
 
-mod deferred;
+mod biclique;
+mod candidates;
+mod large;
+mod pending;
+mod small;
 
-use self::deferred::Deferred;
-use super::pairing::Pairing;
-use super::rule::{Rule, argmax};
-use super::steps::{DENSE_FROM, Steps};
+use self::biclique::Biclique;
+use self::candidates::Candidates;
+use self::pending::Pending;
+use super::rule::{Rule, has_cancelled};
+use super::steps::Steps;
 use crate::Error;
-use crate::elimination::Search;
-use crate::graph::touch;
+use crate::graph::Singletons;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
-use crate::lu::base::scaling::Scaling;
-use crate::lu::base::side::{Lower, Upper};
-use crate::lu::base::stored::Stored;
+use crate::lu::base::scaling::Scaled;
+use crate::lu::base::side::{Lower, SIDES, Upper};
 use crate::lu::base::value::Size;
-
-/// A sum no larger than this many rounding errors of its terms has cancelled.
-const CANCELLED: f64 = 2.0;
-/// No scaled entry is this large, even with both parts of a complex one.
-const ABOVE_ENTRIES: f64 = 4.0;
-/// A line this many times longer than the pivot's is searched for its entries, and not read through.
-const LOPSIDED: usize = 8;
-/// The update of a pivot is deferred if both of its lines are this long. Shorter ones do not repay the packing.
-const DEFERRED_FROM: usize = 32;
-/// What the bicliques of unstable pivots may hold in all, for each entry and in any case. Each was read to be found,
-/// which in a dense triangle with a weak diagonal takes cubic time. More would find a few more pivots there.
-const REFUSED_PER_ENTRY: usize = 16;
-const FREE_REFUSED: usize = 1 << 21;
-
-/// Which zero-fill pivots to take.
-#[derive(Clone, Copy)]
-pub enum Acceptance {
-    /// For a factorization. A large full block that stands alone is left for a dense method.
-    Rule(Rule),
-    /// For a reduction, which no refinement follows and no stricter search can repeat. Its pivots and their rounding
-    /// must never change, as `expand` repeats reductions that users have stored.
-    Bounded {
-        /// The least size of a pivot, against the largest entry of its column.
-        threshold: f64,
-        /// The most that one step may add to an entry.
-        most_growth: f64,
-    },
-}
+use crate::lu::base::watch::Meter;
+use crate::lu::numeric::health::step_growth;
+use crate::lu::numeric::panel::Shape;
 
 /// The scaled matrix while pivots are taken out of it.
-pub struct Active<'a, T> {
-    matrix: &'a Stored<T>,
-    scaling: &'a Scaling,
+struct Active<'a, T> {
     crossed: &'a Crossed<'a>,
-    /// The value of each entry, before the deferred updates. None is left once the pivots are taken.
-    pub values: Vec<T>,
-    deferred: Deferred<T>,
-    /// The column and the row under test, without the pivot: each member with its value.
-    lines: [Vec<(u32, T)>; 2],
-    /// One of those, spread out by member; zero between steps.
-    spread: Vec<T>,
+    given: Scaled<'a, T>,
+    rule: Rule,
+    candidates: Candidates<'a>,
+    /// The value of each entry, before the pending updates.
+    values: Vec<T>,
+    /// The last large biclique, until another is looked at.
+    biclique: Biclique<'a>,
+    pending: Pending<T>,
 }
 
-impl<'a, T: Number> Active<'a, T> {
-    /// `values` are those of the scaled matrix, or near them.
-    pub fn new(matrix: &'a Stored<T>, scaling: &'a Scaling, crossed: &'a Crossed<'a>, values: Vec<T>) -> Self {
-        let (deferred, lines) = Default::default();
-        Self { matrix, scaling, crossed, values, deferred, lines, spread: vec![T::zero(); matrix.dim()] }
-    }
+/// An entry, with the largest of its column and of its row.
+#[derive(Clone, Copy)]
+struct Pivot<T> {
+    lines: [u32; 2],
+    position: usize,
+    value: T,
+    largest: [f64; 2],
+}
 
-    /// Records the pivots that follow those in `steps`, and takes them out of the pairing.
-    pub fn take_pivots(
-        &mut self,
-        acceptance: Acceptance,
-        pairing: &mut Pairing,
-        steps: &mut Steps<'_, T>,
-    ) -> Result<(), Error> {
-        let mut search = Search::shuffled(self.crossed.lines(Upper), self.crossed.lines(Lower));
-        let [rows, cols] = &steps.layout.orders;
-        rows.iter().zip(cols).for_each(|(&row, &col)| search.leave_out(row, col));
+/// Records the pivots that follow the singletons, and returns the scaled values that they leave.
+pub fn take_pivots<T: Number>(
+    crossed: &Crossed<'_>,
+    singletons: &Singletons,
+    given: Scaled<'_, T>,
+    rule: Rule,
+    steps: &mut Steps<'_, T>,
+) -> Result<Vec<T>, Error> {
+    let (candidates, values) = (Candidates::new(crossed, singletons), given.to_vec(crossed.pattern));
+    let (biclique, pending) = (Biclique::new(crossed), Pending::default());
+    let mut active = Active { crossed, given, rule, candidates, values, biclique, pending };
 
-        let is_factoring = matches!(acceptance, Acceptance::Rule(_));
-        let (mut refused, most_refused) = (0, REFUSED_PER_ENTRY * self.values.len() + FREE_REFUSED);
-        while refused <= most_refused
-            && let Some((row, _)) = search.next_edge()
-        {
-            let size = search.rows().len();
-            let is_dense =
-                size >= DENSE_FROM && search.twin_rows().count() == size && search.twin_cols().count() == size;
-            if is_dense && is_factoring {
-                continue;
-            }
-            if let Some((row, col, pivot)) = self.choose(&search, row, acceptance) {
-                self.record(row, col, pivot, steps)?;
-                self.update(is_factoring);
-                search.eliminate(row, col);
-                pairing.take(row, col);
-                steps.counts.zero_fill += 1;
-            } else if is_factoring {
-                refused += size * search.cols().len();
-            }
+    let mut meter = Meter::new(steps.watch);
+    while active.candidates.advance() {
+        meter.note(active.candidates.reads)?;
+        let ([rows, cols], before) = (active.candidates.found(), steps.len());
+        if rows.len() * cols.len() <= small::MOST_ENTRIES { active.take_small(steps) } else { active.take_large(steps) }?;
+        if steps.len() > before {
+            active.candidates.shorten(steps.len() - before);
         }
-        self.deferred.apply(self.crossed, &mut self.values);
-        Ok(())
     }
+    active.drop_biclique();
+    Ok(active.values)
+}
 
+/// Whether the pattern has a perfect elimination order.
+pub fn needs_no_fill(crossed: &Crossed<'_>, singletons: &Singletons) -> bool {
+    let (mut candidates, mut biclique) = (Candidates::new(crossed, singletons), Biclique::new(crossed));
+    let mut taken = singletons.pivots.len();
+    while candidates.advance() {
+        if !biclique.can_grow_to(candidates.found()) {
+            biclique.clear();
+        }
+        if biclique.grow_to(&mut candidates) {
+            let before = taken;
+            while let [Some(row), Some(col)] = SIDES.map(|side| candidates.twins(side, biclique.names()[side]).next()) {
+                candidates.take_out(biclique.remove([row, col]));
+                taken += 1;
+            }
+            candidates.shorten(taken - before);
+        }
+    }
+    taken == crossed.len()
+}
+
+impl<T: Number> Active<'_, T> {
     #[inline]
-    fn value(&self, row: u32, col: u32) -> T {
-        self.values[self.crossed.find(row, col).expect("a biclique has all its entries")] - self.deferred.at(row, col)
-    }
-
-    /// Whether an entry, which now has this value, is no more than the rounding error of what it was.
-    pub fn has_cancelled(&self, row: u32, col: u32, value: T) -> bool {
-        let is_lost_in = |original: f64| value.size() <= CANCELLED * T::EPSILON * original;
-        let original = |at: usize| self.scaling.apply(row as usize, col as usize, self.matrix.values[at]).size();
-        // The first test nearly always saves a cache miss.
-        is_lost_in(ABOVE_ENTRIES) && self.crossed.find(row, col).map(original).is_some_and(is_lost_in)
-    }
-
-    /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
-    fn choose(&mut self, search: &Search, row: u32, acceptance: Acceptance) -> Option<(u32, u32, T)> {
-        if search.reads_ahead() {
-            self.read_ahead(search);
+    fn drop_biclique(&mut self) {
+        if !self.biclique.is_empty() {
+            self.pending.apply(&self.biclique, &mut self.values);
+            self.biclique.clear();
         }
-        let col = argmax(search.twin_cols(), |col| self.value(row, col).size())?;
-        let row = argmax(search.twin_rows(), |row| self.value(row, col).size())?;
+    }
 
-        let [mut below, mut right] = std::mem::take(&mut self.lines);
-        below.clear();
-        below.extend(search.rows().filter(|&other| other != row).map(|other| (other, self.value(other, col))));
-        right.clear();
-        right.extend(search.cols().filter(|&other| other != col).map(|other| (other, self.value(row, other))));
-        self.lines = [below, right];
-
-        let pivot = self.value(row, col);
-        let largest =
-            self.lines.each_ref().map(|line| line.iter().fold(0.0, |most, entry| entry.1.size().larger(most)));
-        let (size, [most, row_most]) = (pivot.size(), largest);
-        let is_stable = match acceptance {
-            // A pivot alone in its row changes no other entry, so nothing can grow.
-            _ if search.cols().len() == 1 => size >= T::TINY * most,
-            Acceptance::Rule(rule) => rule.accepts::<T>(size, largest),
-            Acceptance::Bounded { threshold, most_growth } => {
-                size >= threshold * most && most * row_most.larger(size) <= most_growth * size
-            }
+    /// `cols` are those of its row.
+    #[inline]
+    fn accepts(&self, Pivot { lines: [row, col], position, value, largest }: Pivot<T>, cols: usize) -> bool {
+        // A pivot alone in its row changes no other entry, so nothing can grow.
+        let is_stable = match cols {
+            1 => value.size() >= T::TINY * largest[Lower].larger(1.0),
+            _ => self.rule.accepts::<T>(value.size(), largest),
         };
-        (is_stable && size >= T::TINY && !self.has_cancelled(row, col, pivot)).then_some((row, col, pivot))
+        is_stable && !has_cancelled(value, || self.given.at(row, col, position))
     }
+}
 
-    /// Starts to bring the stored lines of the biclique into the cache.
-    fn read_ahead(&self, search: &Search) {
-        let lines = self.crossed.lines(self.crossed.stored_side);
-        let touch_all = |stored: &mut dyn Iterator<Item = u32>| {
-            for start in stored.map(|line| lines.starts[line as usize]) {
-                touch(&lines.members, [start].into_iter());
-                touch(&self.values, [start].into_iter());
-            }
-        };
-        if self.crossed.stored_side == Upper { touch_all(&mut search.rows()) } else { touch_all(&mut search.cols()) }
-    }
-
-    fn record(&mut self, row: u32, col: u32, pivot: T, steps: &mut Steps<'_, T>) -> Result<(), Error> {
-        let inverse = steps.begin_step(row, col, pivot);
-        self.lines[Lower].iter_mut().for_each(|entry| entry.1 *= inverse);
-        for side in [Lower, Upper] {
-            self.lines[side].iter().for_each(|&(member, value)| steps.push(side, member, value));
+impl<T: Number> Pivot<T> {
+    /// Comes after its lines have been recorded.
+    #[inline]
+    fn end_step(self, inverse: T, shape: Shape, steps: &mut Steps<'_, T>) -> Result<(), Error> {
+        if !shape.is_inert() {
+            let growth = step_growth(self.value, self.largest[Lower] * inverse.size(), self.largest[Upper]);
+            steps.growth = growth.larger(steps.growth);
         }
-        steps.end_step(self.lines[Lower].len(), self.lines[Upper].len())
-    }
-
-    /// Each stored line that crosses the pivot's loses a multiple of that.
-    fn update(&mut self, may_defer: bool) {
-        if may_defer && self.lines.iter().all(|line| line.len() >= DEFERRED_FROM) {
-            return self.deferred.push(&self.lines, self.crossed, &mut self.values);
-        }
-
-        let (side, values) = (self.crossed.stored_side, &mut self.values[..]);
-        let (stored, along, across) = (self.crossed.lines(side), &self.lines[side], &self.lines[side.other()]);
-        let is_spread = along.len() > 2 && across.len() > 1;
-        if is_spread {
-            along.iter().for_each(|&(member, value)| self.spread[member as usize] = value);
-        }
-
-        for &(line, factor) in across {
-            let mut span = stored.span(line);
-            if span.len() > LOPSIDED * along.len() {
-                for &(member, value) in along {
-                    let at = stored.find(line, member);
-                    values[at.expect("a biclique has all its entries")] -= factor * value;
-                }
-            } else if is_spread {
-                for (&member, value) in stored.members[span.clone()].iter().zip(&mut values[span]) {
-                    *value -= factor * self.spread[member as usize];
-                }
-            } else {
-                for &(member, value) in along {
-                    let at = span.find(|&at| stored.members[at] == member);
-                    values[at.expect("a biclique has all its entries")] -= factor * value;
-                }
-            }
-        }
-
-        if is_spread {
-            along.iter().for_each(|&(member, _)| self.spread[member as usize] = T::zero());
-        }
+        steps.counts.zero_fill += 1;
+        steps.end_panel(shape)
     }
 }
