@@ -4,12 +4,16 @@ use super::graph::Graph;
 use super::simplicial::Peeling;
 use crate::graph::{Lines, NONE, most_sparse_degree, places};
 
+/// A vertex takes as long as so many edges.
+const EDGES_PER_VERTEX: usize = 8;
+
 pub(super) struct Kernel<'a> {
     pub graph: &'a Graph,
     peeling: &'a Peeling,
     pub sparse: Vec<u32>,
     /// The dense vertices, which go last.
     pub hubs: Vec<u32>,
+    pub hub_weight: u32,
     /// The neighbours of the sparse ones, summed.
     pub edges: usize,
 }
@@ -21,7 +25,8 @@ impl<'a> Kernel<'a> {
         let (hubs, sparse): (Vec<u32>, Vec<u32>) =
             left.iter().partition(|&&vertex| peeling.degree(vertex) > most_degree);
         let edges = sparse.iter().map(|&vertex| peeling.degree(vertex)).sum();
-        Self { graph, peeling, sparse, hubs, edges }
+        let hub_weight = hubs.iter().map(|&hub| graph.weight(hub)).sum();
+        Self { graph, peeling, sparse, hubs, hub_weight, edges }
     }
 
     /// The graph of the sparse vertices, numbered by their places, with room for this many members.
@@ -35,10 +40,14 @@ impl<'a> Kernel<'a> {
         lines
     }
 
-    /// For a sparse vertex, by its place.
-    #[inline]
-    pub fn is_gap(&self, place: u32) -> bool {
-        self.graph.gaps.get(self.sparse[place as usize] as usize) == Some(&true)
+    /// About the time that it takes to order.
+    pub fn size(&self) -> usize {
+        self.edges + EDGES_PER_VERTEX * self.sparse.len()
+    }
+
+    /// Whether each sparse vertex is a gap. It may be empty.
+    pub fn gaps(&self) -> Vec<bool> {
+        self.sparse.iter().map_while(|&vertex| self.graph.gaps.get(vertex as usize).copied()).collect()
     }
 
     pub fn weights(&self) -> Vec<u32> {

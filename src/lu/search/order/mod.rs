@@ -20,6 +20,7 @@ use self::dissection::{BYTES_PER_EDGE, Dissection};
 pub use self::given::analyze_given;
 pub use self::graph::Graph;
 use self::kernel::Kernel;
+use self::minimum_fill::Prepared;
 use self::simplicial::Peeling;
 pub use self::tree::{Cost, Node, Tree};
 use crate::Error;
@@ -28,19 +29,17 @@ use crate::lu::base::number::Number;
 use crate::lu::base::watch::Watch;
 use crate::threads;
 
-/// A dissection mostly saves half of the work. It is tried from this many real multiplications for each edge on,
-/// where a vertex counts as so many edges.
-const DISSECTED_FROM: f64 = 1e4;
-const EDGES_PER_VERTEX: usize = 8;
+/// A dissection mostly saves half of the work. It is tried from this many real multiplications for each edge on.
+const DISSECTED_FROM: f64 = 7e3;
 /// The second order may read one entry for so many multiplications, which takes about a sixth of their time.
 const WORK_PER_READ: f64 = 1e3;
 /// A mesh takes about this many multiplications for the cube of its first separator.
 const WORK_PER_CUBE: f64 = 15.0;
-/// A graph of this many edges takes some 10 ms to order, which is worth waking a thread.
+/// A graph of this size takes some 10 ms to order, which is worth waking a thread.
 const SHARED_FROM: usize = 150_000;
 
 /// An elimination order of a graph's vertices.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Order {
     vertices: Vec<u32>,
     /// For each place, the unknowns that the vertex meets when its turn comes: at most, if there are hubs.
@@ -57,6 +56,12 @@ impl Order {
         self.heirs.push(heir);
     }
 
+    fn append(&mut self, other: &Self) {
+        self.vertices.extend_from_slice(&other.vertices);
+        self.borders.extend_from_slice(&other.borders);
+        self.heirs.extend_from_slice(&other.heirs);
+    }
+
     fn truncate(&mut self, len: usize) {
         [&mut self.vertices, &mut self.borders, &mut self.heirs].into_iter().for_each(|list| list.truncate(len));
     }
@@ -67,14 +72,15 @@ impl Order {
     }
 
     fn add(&mut self, kernel: &Kernel<'_>, price: f64, watch: &Watch) -> Result<(), Error> {
-        let (peeled, size) = (self.vertices.len(), kernel.edges + EDGES_PER_VERTEX * kernel.sparse.len());
+        let (peeled, size) = (self.vertices.len(), kernel.size());
         let (may_dissect, least_work) =
             (kernel.sparse.len() >= dissection::LEAST_GRAPH, DISSECTED_FROM * size as f64 / price);
 
-        // Other threads would wait meanwhile, so they dissect a graph that looks as if it will need that.
-        let (bytes, mut plainly) =
-            (BYTES_PER_EDGE * kernel.edges, || minimum_fill::order(kernel, Vec::new(), usize::MAX, self, watch));
-        let (reads, early) = if may_dissect && price > 0.0 && size >= SHARED_FROM && threads::count_for(bytes) > 1 {
+        // Without slabs other threads would wait meanwhile, so they dissect a graph that looks as if it will need that.
+        let (prepared, bytes) = (Prepared::new(kernel), BYTES_PER_EDGE * kernel.edges);
+        let is_early = may_dissect && price > 0.0 && size >= SHARED_FROM && !prepared.has_slabs();
+        let plainly = || prepared.order(Vec::new(), usize::MAX, self, watch);
+        let (reads, early) = if is_early && threads::count_for(bytes) > 1 {
             let likely = (least_work / WORK_PER_CUBE).cbrt() as u32..=u32::MAX;
             watch.over(bytes, || threads::join(plainly, || Dissection::new(kernel, likely, watch)))
         } else {
@@ -99,7 +105,7 @@ impl Order {
         };
         let mut dissected = self.clone();
         dissected.truncate(peeled);
-        let reads = minimum_fill::order(kernel, stages, most_reads, &mut dissected, watch)?;
+        let reads = Prepared::new(kernel).order(stages, most_reads, &mut dissected, watch)?;
         if reads <= most_reads && dissected.multiplications(kernel.graph) < work {
             *self = dissected;
         }

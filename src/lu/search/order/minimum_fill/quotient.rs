@@ -1,6 +1,4 @@
-//! Approximate minimum mean fill on a quotient graph (Rothberg and Eisenstat, "Node selection
-//! strategies for bottom-up sparse matrix ordering", 1998, on the degree bounds of Amestoy, Davis and
-//! Duff, 1996).
+//! A quotient graph, with the degree bounds of Amestoy, Davis and Duff (1996).
 //!
 //! A vertex that is taken becomes a *clique* of its neighbours, and absorbs the cliques that it was
 //! in, so no fill is ever stored. A vertex's score is the pairs of its neighbours that no clique of
@@ -9,14 +7,8 @@
 //! A vertex with a long list, such as a circuit's clock, *dozes* through the small steps beside it, and
 //! catches up once they amount to a share of that list. To read it at each step would take quadratic time.
 
-use super::Order;
-use super::kernel::Kernel;
-use crate::Error;
-use crate::graph::{Buckets, NONE, graded_key};
-use crate::lu::base::watch::{Meter, Watch};
-
-/// The cliques seldom take more than this many times the room of the graph.
-const ROOM: usize = 3;
+use super::part::Part;
+use crate::graph::{Buckets, Lines, NONE, graded_key};
 
 /// A vertex may doze if its list is longer than this, until the cliques that it has missed have one member
 /// for so many of its own. Longer naps save time, and leave its score further off.
@@ -58,17 +50,22 @@ struct Beside {
     joined: u64,
 }
 
-struct Quotient {
-    /// No vertex goes before those of a lower stage. It may be empty.
+pub struct Quotient {
+    /// As in the part. Its cliques follow its vertices among the nodes.
     stages: Vec<u8>,
+    names: Lines,
+    first_frozen: u32,
+    /// For each clique, the place of its last step in the order.
+    last_places: Vec<u32>,
     nodes: Vec<Node>,
     lists: Vec<u32>,
     /// The last vertex of each chain of followers.
     tails: Vec<u32>,
     queue: Buckets,
     step: u32,
-    /// The unknowns that are left.
+    /// The unknowns that are left, and the vertices in the queue.
     left: u32,
+    queued: usize,
     /// The cliques that the last step has absorbed.
     absorbed: Vec<u32>,
     beside: Vec<Beside>,
@@ -79,49 +76,7 @@ struct Quotient {
     slots: Vec<u32>,
     marks: Vec<u32>,
     mark: u32,
-    reads: usize,
-}
-
-/// Adds the kernel to `order`, stage by stage if its sparse vertices have any. Returns its reads, and stops
-/// short once those pass `most_reads`.
-pub(super) fn order(
-    kernel: &Kernel<'_>,
-    stages: Vec<u8>,
-    most_reads: usize,
-    order: &mut Order,
-    watch: &Watch,
-) -> Result<usize, Error> {
-    let Kernel { graph, sparse, hubs, .. } = kernel;
-    let mut hub_weight = hubs.iter().map(|&hub| graph.weight(hub)).sum();
-
-    let (mut quotient, mut last_places) = (Quotient::new(kernel, stages), vec![0; sparse.len()]);
-    let mut meter = Meter::new(watch);
-    while let Some(pivot) = quotient.queue.pop() {
-        meter.note(quotient.reads)?;
-        if quotient.reads > most_reads {
-            return Ok(quotient.reads);
-        }
-
-        let (mut taken, border) = quotient.eliminate(pivot);
-        for clique in quotient.absorbed.drain(..) {
-            order.heirs[last_places[clique as usize] as usize] = sparse[pivot as usize];
-        }
-
-        let mut vertex = pivot;
-        while vertex != NONE {
-            let follower = quotient.nodes[vertex as usize].follower;
-            let heir = sparse.get(follower as usize).or(hubs.first()).copied().unwrap_or(NONE);
-            taken -= graph.weight(sparse[vertex as usize]);
-            order.push(sparse[vertex as usize], taken + border + hub_weight, heir);
-            vertex = follower;
-        }
-        last_places[pivot as usize] = order.vertices.len() as u32 - 1;
-    }
-    for (number, &hub) in hubs.iter().enumerate() {
-        hub_weight -= graph.weight(hub);
-        order.push(hub, hub_weight, hubs.get(number + 1).copied().unwrap_or(NONE));
-    }
-    Ok(quotient.reads)
+    pub reads: usize,
 }
 
 /// From twice the pairs that are not joined. Dividing by the whole weight lets one clique swallow a
@@ -138,48 +93,129 @@ fn doubled_pairs(count: u32) -> u64 {
     u64::from(count) * u64::from(count.wrapping_sub(1))
 }
 
-impl Quotient {
-    fn new(kernel: &Kernel<'_>, stages: Vec<u8>) -> Self {
-        let (n, lines, weights) = (kernel.sparse.len(), kernel.lines(ROOM * kernel.edges), kernel.weights());
-        let node = |(vertex, list): (usize, &[u32])| Node {
-            start: lines.starts[vertex],
-            len: list.len() as u32,
-            weight: weights[vertex],
-            degree: list.iter().map(|&other| weights[other as usize]).sum(),
-            follower: NONE,
-            ..Node::default()
-        };
-        let nodes: Vec<Node> = lines.iter().enumerate().map(node).collect();
+/// The lists of a part's vertices and then of its cliques, and their nodes. A degree counts only the vertices listed.
+fn nodes(neighbours: Lines, cliques: &Lines, weights: &[u32]) -> (Vec<u32>, Vec<Node>) {
+    let node = |start: usize, list: &[u32]| Node {
+        start: start as u32,
+        len: list.len() as u32,
+        degree: list.iter().map(|&other| weights[other as usize]).sum(),
+        follower: NONE,
+        ..Node::default()
+    };
+    let vertex = |k: u32| Node { weight: weights[k as usize], ..node(neighbours.span(k).start, neighbours.line(k)) };
+    let (mut nodes, mut lists): (Vec<Node>, _) = (neighbours.ids().map(vertex).collect(), neighbours.members);
+    if cliques.len() == 0 {
+        return (lists, nodes);
+    }
 
-        let mut queue = Buckets::new(n);
-        for (vertex, node) in (0..).zip(&nodes) {
+    for (node, own) in nodes.iter_mut().zip(cliques.transpose_with(weights.len(), |_| ()).lines.iter()) {
+        let others = node.start as usize..(node.start + node.len) as usize;
+        (node.start, node.cliques, node.len) = (lists.len() as u32, own.len() as u32, node.len + own.len() as u32);
+        lists.extend(own.iter().map(|clique| clique + weights.len() as u32));
+        lists.extend_from_within(others);
+    }
+    for members in cliques.iter() {
+        nodes.push(node(lists.len(), members));
+        lists.extend_from_slice(members);
+    }
+    (lists, nodes)
+}
+
+impl Quotient {
+    pub fn new(part: Part) -> Self {
+        let Part { neighbours, first_frozen, weights, names, stages, gaps, cliques, last_places } = part;
+        let (len, (lists, mut nodes)) = (weights.len(), nodes(neighbours, &cliques, &weights));
+
+        let (mut queue, left) = (Buckets::new(len), weights.iter().sum());
+        for vertex in 0..first_frozen {
+            let Node { start, cliques, len, weight, degree, .. } = nodes[vertex as usize];
+            let (cliques, others) = lists[start as usize..][..len as usize].split_at(cliques as usize);
+            let within = || cliques.iter().map(|&clique| nodes[clique as usize].degree - weight);
+            let (degree, joined) = (within().fold(degree, u32::saturating_add), within().map(doubled_pairs).sum());
+
             // A gap's pivot will be put off to a neighbour's front, so it costs at least as much as one of those.
-            let hosts = lines.line(vertex).iter().filter(|&&other| !kernel.is_gap(other));
-            let host = kernel.is_gap(vertex).then(|| hosts.map(|&other| nodes[other as usize].degree).min());
-            let degree = node.degree.max(host.flatten().unwrap_or(0));
-            queue.set(vertex, key(doubled_pairs(degree), node.weight, stages.get(vertex as usize)));
+            let is_gap = |vertex: u32| gaps.get(vertex as usize) == Some(&true);
+            let hosts = others.iter().filter(|&&other| !is_gap(other)).map(|&other| nodes[other as usize].degree);
+            let host = is_gap(vertex).then(|| hosts.min()).flatten();
+            let fill = doubled_pairs(degree.max(host.unwrap_or(0))).saturating_sub(joined);
+            queue.set(vertex, key(fill, weight, stages.get(vertex as usize)));
+            nodes[vertex as usize].degree = degree.min(left);
         }
+
         Self {
             stages,
-            nodes,
-            lists: lines.members,
-            tails: (0..n as u32).collect(),
+            names,
+            first_frozen,
+            last_places: std::iter::repeat_n(0, len).chain(last_places).collect(),
+            lists,
+            tails: (0..len as u32).collect(),
             queue,
             step: 0,
-            left: weights.iter().sum(),
+            left,
+            queued: first_frozen as usize,
             absorbed: Vec::new(),
             beside: Vec::new(),
             dozing: Vec::new(),
             found: Vec::new(),
-            slots: vec![NONE; n.next_power_of_two().min(1 << 12)],
-            marks: vec![0; n],
+            slots: vec![NONE; len.next_power_of_two().min(1 << 12)],
+            marks: vec![0; nodes.len()],
             mark: 0,
             reads: 0,
+            nodes,
         }
     }
 
+    /// The vertex of the least score, unless only so many are `left`. Beside frozen ones no later stage is begun.
+    #[inline]
+    pub fn next_pivot(&mut self, left: usize) -> Option<u32> {
+        let is_early = |vertex: &u32| left == 0 || self.stages.get(*vertex as usize).is_none_or(|&stage| stage == 0);
+        let pivot = self.queue.pop().filter(is_early).filter(|_| self.queued > left)?;
+        self.queued -= 1;
+        Some(pivot)
+    }
+
+    /// Visits the graph's vertices that one stands for, with those that follow it.
+    #[inline]
+    pub fn for_each_name(&self, mut vertex: u32, mut visit: impl FnMut(u32)) {
+        while vertex != NONE {
+            self.names.line(vertex).iter().for_each(|&name| visit(name));
+            vertex = self.nodes[vertex as usize].follower;
+        }
+    }
+
+    /// Notes where a pivot's names end in the order, and visits that place of each clique that it has absorbed.
+    #[inline]
+    pub fn end_step(&mut self, pivot: u32, last_place: u32, mut visit: impl FnMut(u32)) {
+        self.absorbed.drain(..).for_each(|clique| visit(self.last_places[clique as usize]));
+        self.last_places[pivot as usize] = last_place;
+    }
+
+    /// What is left. The frozen vertices keep their order.
+    pub fn rest(&self) -> Part {
+        let (mut rest, mut numbers) = (Part::default(), vec![NONE; self.nodes.len()]);
+        for (vertex, node) in (0..).zip(&self.nodes).filter(|pair| pair.1.weight > 0) {
+            numbers[vertex as usize] = rest.len() as u32;
+            rest.first_frozen += u32::from(vertex < self.first_frozen);
+            rest.weights.push(node.weight);
+            rest.stages.extend(self.stages.get(vertex as usize));
+            self.for_each_name(vertex, |name| rest.names.members.push(name));
+            rest.names.end_line();
+        }
+
+        for (&Node { start, len, weight, degree, .. }, &last_place) in self.nodes.iter().zip(&self.last_places) {
+            let list = || self.lists[start as usize..][..len as usize].iter().map(|&other| numbers[other as usize]);
+            if weight > 0 {
+                rest.neighbours.push_line(list().filter(|&number| number != NONE));
+            } else if degree > 0 && len > 0 {
+                rest.cliques.push_line(list().filter(|&number| number != NONE));
+                rest.last_places.push(last_place);
+            }
+        }
+        rest
+    }
+
     /// Returns the unknowns that were taken, and those in their clique.
-    fn eliminate(&mut self, pivot: u32) -> (u32, u32) {
+    pub fn eliminate(&mut self, pivot: u32) -> (u32, u32) {
         self.step += 1;
         self.wake(pivot, NONE);
         let mut taken = std::mem::take(&mut self.nodes[pivot as usize].weight);
@@ -192,7 +228,9 @@ impl Quotient {
         for at in start..self.lists.len() {
             let vertex = self.lists[at];
             let beside = self.prune(vertex, pivot);
-            if beside.outside > 0 {
+            if vertex >= self.first_frozen {
+                self.dozing.push(vertex);
+            } else if beside.outside > 0 {
                 self.merge_or_add(beside);
             } else {
                 // It has no neighbour but the clique, so it follows at no cost.
@@ -410,6 +448,7 @@ impl Quotient {
         self.nodes[self.tails[leader as usize] as usize].follower = vertex;
         self.tails[leader as usize] = self.tails[vertex as usize];
         self.queue.remove(vertex);
+        self.queued -= 1;
         self.nodes[vertex as usize].len = 0;
         std::mem::take(&mut self.nodes[vertex as usize].weight)
     }

@@ -1,0 +1,122 @@
+//! Approximate minimum mean fill (Rothberg and Eisenstat, "Node selection strategies for bottom-up sparse matrix
+//! ordering", 1998), on a [`quotient`] graph. A large mesh starts in [`slabs`].
+
+mod part;
+mod quotient;
+mod slabs;
+
+use self::part::Part;
+use self::quotient::Quotient;
+use self::slabs::Slabs;
+use super::Order;
+use super::kernel::Kernel;
+use crate::Error;
+use crate::graph::{Lines, NONE};
+use crate::lu::base::watch::{Meter, Watch};
+use crate::threads;
+
+/// The cliques seldom take more than this many times the room of the graph.
+const ROOM: usize = 3;
+/// About what the slabs take.
+const BYTES_PER_EDGE: usize = 32;
+/// A slab is left once it has this many vertices for each frozen one. Fewer leave less to one thread, and let the layers
+/// bend the order more.
+const LEFT_PER_FROZEN: usize = 4;
+
+/// A kernel that is ready to be ordered.
+pub(super) struct Prepared<'a> {
+    kernel: &'a Kernel<'a>,
+    whole: Part,
+    slabs: Option<Slabs>,
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(kernel: &'a Kernel<'a>) -> Self {
+        let len = kernel.sparse.len() as u32;
+        let whole = Part {
+            neighbours: kernel.lines(ROOM * kernel.edges),
+            first_frozen: len,
+            weights: kernel.weights(),
+            names: Lines { starts: (0..=len).collect(), members: kernel.sparse.clone() },
+            gaps: kernel.gaps(),
+            ..Part::default()
+        };
+        Self { kernel, slabs: Slabs::new(&whole.neighbours, kernel.size()), whole }
+    }
+
+    pub fn has_slabs(&self) -> bool {
+        self.slabs.is_some()
+    }
+
+    /// Adds the kernel to `order`, stage by stage if its sparse vertices have any. Returns its reads, and stops
+    /// short once those pass `most_reads`.
+    pub fn order(self, stages: Vec<u8>, most_reads: usize, order: &mut Order, watch: &Watch) -> Result<usize, Error> {
+        let (kernel, whole) = (self.kernel, Part { stages, ..self.whole });
+        let job = Job { kernel, most_reads, watch };
+        let (rest, reads) = match self.slabs {
+            Some(slabs) => job.start_in_slabs(whole, &slabs, order)?,
+            None => (whole, 0),
+        };
+        let reads = reads + job.run(rest, 0, order)?.reads;
+
+        let mut hub_weight = kernel.hub_weight;
+        for (number, &hub) in kernel.hubs.iter().enumerate() {
+            hub_weight -= kernel.graph.weight(hub);
+            order.push(hub, hub_weight, kernel.hubs.get(number + 1).copied().unwrap_or(NONE));
+        }
+        Ok(reads)
+    }
+}
+
+struct Job<'a> {
+    kernel: &'a Kernel<'a>,
+    most_reads: usize,
+    watch: &'a Watch,
+}
+
+impl Job<'_> {
+    /// Returns what is left, and the reads.
+    fn start_in_slabs(&self, whole: Part, slabs: &Slabs, order: &mut Order) -> Result<(Part, usize), Error> {
+        let start = |slab: u32| -> Result<_, Error> {
+            let ((part, beside), mut own) = (slabs.part(&whole, slab, ROOM), Order::default());
+            let quotient = self.run(part, LEFT_PER_FROZEN * beside.len(), &mut own)?;
+            Ok((own, quotient.reads, (quotient.rest(), beside)))
+        };
+        let all = || threads::map((0..slabs.len() as u32).collect(), &start);
+
+        let (mut rests, mut reads) = (Vec::new(), 0);
+        for started in self.watch.over(BYTES_PER_EDGE * self.kernel.edges, all) {
+            let (own, own_reads, mut rest) = started?;
+            rest.0.last_places.iter_mut().for_each(|place| *place += order.vertices.len() as u32);
+            order.append(&own);
+            rests.push(rest);
+            reads += own_reads;
+        }
+        Ok((slabs.join(&whole, &rests), reads))
+    }
+
+    /// Takes vertices until only so many are left that are not frozen.
+    fn run(&self, part: Part, left: usize, order: &mut Order) -> Result<Quotient, Error> {
+        let (Kernel { graph, hubs, hub_weight, .. }, mut meter) = (self.kernel, Meter::new(self.watch));
+        let mut quotient = Quotient::new(part);
+        while quotient.reads <= self.most_reads
+            && let Some(pivot) = quotient.next_pivot(left)
+        {
+            meter.note(quotient.reads)?;
+            let (mut taken, border) = quotient.eliminate(pivot);
+
+            let first = order.vertices.len();
+            quotient.for_each_name(pivot, |name| {
+                if order.vertices.len() > first {
+                    order.heirs[order.vertices.len() - 1] = name;
+                }
+                taken -= graph.weight(name);
+                order.push(name, taken + border + hub_weight, hubs.first().copied().unwrap_or(NONE));
+            });
+            quotient.end_step(pivot, order.vertices.len() as u32 - 1, |place| {
+                order.heirs[place as usize] = order.vertices[first];
+            });
+        }
+        Ok(quotient)
+    }
+}

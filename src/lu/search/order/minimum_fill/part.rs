@@ -1,0 +1,36 @@
+//! What is left of a graph to be ordered, or a piece of that.
+
+use crate::graph::Lines;
+
+#[derive(Default)]
+pub struct Part {
+    /// For each vertex, the others that it meets outside the cliques.
+    pub neighbours: Lines,
+    /// The vertices from here on are *frozen*: they have neighbours beyond the part, and wait.
+    pub first_frozen: u32,
+    pub weights: Vec<u32>,
+    /// The graph's vertices that each stands for.
+    pub names: Lines,
+    /// No vertex goes before those of a lower stage. It may be empty.
+    pub stages: Vec<u8>,
+    /// Whether each has no entry on the diagonal. It may be empty.
+    pub gaps: Vec<bool>,
+    /// What earlier steps have left, and the place of the last of each one's steps in the order.
+    pub cliques: Lines,
+    pub last_places: Vec<u32>,
+}
+
+impl Part {
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// Adds a vertex of another part, but for its neighbours.
+    #[inline]
+    pub fn push_vertex_of(&mut self, other: &Self, vertex: u32) {
+        self.weights.push(other.weights[vertex as usize]);
+        self.names.push_line(other.names.line(vertex).iter().copied());
+        self.stages.extend(other.stages.get(vertex as usize));
+        self.gaps.extend(other.gaps.get(vertex as usize));
+    }
+}
