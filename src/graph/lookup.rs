@@ -1,6 +1,8 @@
 //! Finds a member in a sorted list. A short one is searched by vector instructions, as a branch on its members or on
 //! its length would often be mispredicted.
 
+use std::hint::select_unpredictable;
+
 /// The members that are compared at once.
 pub(crate) const WINDOW: usize = 16;
 
@@ -10,18 +12,30 @@ pub(crate) const WINDOW: usize = 16;
 pub(crate) fn place_in(all: &[u32], len: usize, member: u32) -> usize {
     match all.first_chunk() {
         Some(window) if len <= WINDOW => place_in_window(window, member),
-        _ => place_in_long(&all[..len], member).unwrap_or(len),
+        _ => place_in_long(&all[..len], member),
     }
 }
 
 /// It takes no search where the list has no gap between the member and one of its ends.
 #[inline]
-fn place_in_long(list: &[u32], member: u32) -> Option<usize> {
-    let from_first = member.checked_sub(*list.first()?)? as usize;
-    let from_last = list.last()?.checked_sub(member)? as usize;
-    let [low, high] = [(list.len() - 1).saturating_sub(from_last), from_first.min(list.len() - 1)];
-    let guess = [low, high].into_iter().find(|&at| list[at] == member);
-    guess.or_else(|| Some(low + list[low..=high].binary_search(&member).ok()?))
+fn place_in_long(list: &[u32], member: u32) -> usize {
+    let Some(last) = list.len().checked_sub(WINDOW) else {
+        return list.iter().take_while(|&&other| other != member).count();
+    };
+    let guesses =
+        [member.wrapping_sub(list[0]), member.wrapping_sub(list[list.len() - 1]).wrapping_add(list.len() as u32 - 1)];
+    if let Some(&at) = guesses.iter().find(|&&at| list.get(at as usize) == Some(&member)) {
+        return at as usize;
+    }
+
+    let (mut first, mut len) = (0, list.len());
+    while len > WINDOW {
+        first = select_unpredictable(list[first + len / 2] <= member, first + len / 2, first);
+        len -= len / 2;
+    }
+    let first = first.min(last);
+    let place = place_in_window(list[first..].first_chunk().expect("it is not past the last window"), member);
+    if place < WINDOW { first + place } else { list.len() }
 }
 
 #[inline(always)]

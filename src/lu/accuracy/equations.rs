@@ -57,7 +57,8 @@ impl<'a, T: Number> Equations<'a, T> {
         if !self.scaling.is_near() {
             return self.for_each_far(&mut visit);
         }
-        let mut visit = |row: usize, col: usize, value: T| visit(row, col, value.times(power_of_two(rows[row] + cols[col])));
+        let mut visit =
+            |row: usize, col: usize, value: T| visit(row, col, value.times(power_of_two(rows[row] + cols[col])));
         if pattern.by_rows != self.transpose {
             entries.for_each(|((row, col), &value)| visit(row, col, value));
         } else {

@@ -3,7 +3,7 @@
 use super::number::Number;
 use super::simd::vectorized;
 use super::stored::Pattern;
-use super::value::{MOST_EXPONENT, exponent};
+use super::value::{MOST_EXPONENT, exponent, power_of_two};
 
 /// The exponent of a stored zero: so far below any other that no scaling brings it up to half of that.
 pub const NO_EXPONENT: i32 = i16::MIN as i32;
@@ -84,8 +84,11 @@ impl<'a, T: Number> Scaled<'a, T> {
     /// The values of R A C, in storage order.
     pub fn to_vec(self, pattern: &Pattern) -> Vec<T> {
         let ((own, crossing), mut values) = (self.exponents(pattern), self.values.to_vec());
-        for ((line, member), value) in pattern.entries().zip(&mut values) {
-            *value = value.shifted(own[line] + crossing[member]);
+        let entries = pattern.entries().map(|(line, member)| own[line] + crossing[member]).zip(&mut values);
+        if self.scaling.is_near() {
+            entries.for_each(|(exponent, value)| *value = value.times(power_of_two(exponent)));
+        } else {
+            entries.for_each(|(exponent, value)| *value = value.shifted(exponent));
         }
         values
     }

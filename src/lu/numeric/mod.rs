@@ -9,5 +9,6 @@ pub mod layout;
 pub mod open;
 pub mod panel;
 pub mod product;
+pub mod ranking;
 pub mod refactor;
 mod sweeps;

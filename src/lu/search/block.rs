@@ -8,9 +8,10 @@ use crate::lu::numeric::layout::Layout;
 
 /// The matrix's own diagonal is tried if at most one of so many columns is a *stray*: far from the row of its number.
 const LINES_PER_STRAY: usize = 10;
-/// About so many rows are looked at before the whole pattern is. With this much asymmetry in them, the matching's
-/// diagonal cannot be twice as bad.
+/// About so many rows are looked at before the whole pattern is. With this little asymmetry about the matching, no other
+/// diagonal is tried. With this much about the matrix's own, the matching cannot be twice as bad.
 const SAMPLED_ROWS: usize = 64;
+const HARMLESS_ASYMMETRY: f64 = 0.1;
 const HOPELESS_ASYMMETRY: f64 = 0.6;
 
 /// The pattern of a block. Its row `k` and its column `k` meet on its diagonal.
@@ -100,7 +101,7 @@ impl<'a> Block<'a> {
     /// could then avoid the fill.
     fn own_rows(&self) -> Option<Vec<u32>> {
         let [rows, cols] = &self.lines;
-        if rows == cols {
+        if rows == cols || self.sampled_asymmetry() <= HARMLESS_ASYMMETRY {
             return None;
         }
 
@@ -216,7 +217,7 @@ impl<'a> Block<'a> {
 pub struct Symmetrized {
     pub neighbours: Lines,
     pub added: usize,
-    /// If any are, the pivots with one other entry in their row or in their column.
+    /// The pivots with one other entry in their row or in their column, unless they lie on a chain of the graph.
     pub thin: usize,
 }
 
@@ -249,7 +250,7 @@ impl Symmetrized {
             }
             union.push_line(row.iter().chain(col).copied());
         }
-        let thin = rows.ids().filter(|&k| rows.degree(k).min(cols.degree(k)) <= 1).count();
+        let thin = rows.ids().filter(|&k| rows.degree(k).min(cols.degree(k)) <= 1 && union.degree(k) > 2).count();
         Self { added: union.nnz() - rows.nnz(), neighbours: union, thin }
     }
 

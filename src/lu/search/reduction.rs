@@ -46,7 +46,12 @@ impl<'a, T: Number> Active<'a, T> {
     }
 
     /// Records the pivots, and takes them out of the pairing.
-    pub fn take_pivots(&mut self, bounds: Bounds, pairing: &mut Pairing, steps: &mut Steps<'_, T>) -> Result<(), Error> {
+    pub fn take_pivots(
+        &mut self,
+        bounds: Bounds,
+        pairing: &mut Pairing,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<(), Error> {
         let mut search = Search::shuffled(self.crossed.lines(Upper), self.crossed.lines(Lower));
         while let Some((row, _)) = search.next_edge() {
             if let Some((row, col, pivot)) = self.choose(&search, row, bounds) {

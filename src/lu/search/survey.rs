@@ -65,7 +65,7 @@ impl<'a> Survey<'a> {
         let Singletons { steps, degrees: [row_degrees, col_degrees], .. } = &self.singletons;
         let mut cols = Vec::with_capacity(self.crossed.len() - self.singletons.pivots.len());
         cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
-        if self.crossed.is_symmetric() && self.equilibrium.diagonal_gaps == 0 && self.has_only_isolated_singletons() {
+        if self.crossed.is_symmetric() && self.equilibrium.diagonal_gaps == 0 && has_square_core(&self.singletons) {
             let graph = Graph::with_diagonal(&self.crossed.pattern.lines, &cols);
             return Some(Core { block: Block::new(&self.crossed, [cols.clone(), cols], ranks), graph, is_exact: true });
         }
@@ -87,13 +87,6 @@ impl<'a> Survey<'a> {
             (block.set_rows(matched) != block.lines[Lower]).then(|| Symmetrized::exactly(&block))?
         });
         Some(Core::new(graph?, block))
-    }
-
-    fn has_only_isolated_singletons(&self) -> bool {
-        self.singletons
-            .pivots
-            .iter()
-            .all(|pivot| pivot.row == pivot.col && self.crossed.lines(Lower).degree(pivot.col) == 1)
     }
 
     /// Whether a symmetric core with gaps in its diagonal needs no fill, or falls into blocks, by other pivots.

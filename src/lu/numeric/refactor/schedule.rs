@@ -5,9 +5,11 @@
 
 use std::ops::Range;
 
-use crate::lu::base::side::{Lower, SIDES, Upper};
-use crate::lu::numeric::layout::{Fork, Layout};
+use crate::graph::places;
+use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::numeric::layout::{Fork, Layout, Section};
 use crate::lu::numeric::panel::{MOST_WIDTH, Panel, Shape};
+use crate::lu::numeric::ranking::Ranking;
 
 /// The entries of the panels that are sorted together. More make longer runs of one shape, and send
 /// the updates of each run over more memory.
@@ -23,6 +25,11 @@ const ENTRIES_PER_PAD: usize = 8;
 
 /// Up to this length a list is sorted faster by comparing all pairs.
 const SHORT_LIST: usize = 8;
+
+/// From this length on, a list of indices is worth a pass over all the steps, as a circuit's supply has.
+pub fn long_list(steps: usize) -> usize {
+    1000.max(steps / 4)
+}
 
 /// The panels between two ends of forks' branches, which one thread takes in turn.
 pub struct Stretch {
@@ -42,68 +49,57 @@ pub struct Schedule {
     pub stretches: Vec<Stretch>,
 }
 
+/// One or more of the old layout's panels: where their steps start, and the indices of the last.
+#[derive(Clone, Copy)]
+struct Merged {
+    shape: Shape,
+    step: u32,
+    indices: [u32; 2],
+}
+
+impl Merged {
+    #[inline]
+    fn steps(self) -> Range<usize> {
+        self.step as usize..self.step as usize + self.shape.width()
+    }
+
+    #[inline]
+    fn later(self, layout: &Layout, side: Side) -> &[u32] {
+        &layout.indices[side][self.indices[side] as usize..][..self.shape.len(side)]
+    }
+}
+
 impl Schedule {
     pub fn new(old: &Layout) -> Self {
-        let mut layout = Layout { outside: old.outside.clone(), ..Layout::default() };
-        layout.orders = SIDES.map(|_| Vec::with_capacity(old.len()));
-        layout.indices = SIDES.map(|side| Vec::with_capacity(old.indices[side].len()));
-        layout.forks =
+        let forks: Vec<Fork> =
             old.forks.iter().copied().filter(|fork| fork.start < fork.middle && fork.middle < fork.end).collect();
         let mut stretches = Vec::new();
-        Fork::list_stretches(0..old.len(), &layout.forks, &mut stretches);
-        let mut new = Self { layout, panels: Vec::new(), stage_ends: Vec::new(), stretches: Vec::new() };
+        Fork::list_stretches(0..old.len(), &forks, &mut stretches);
 
-        let (mut levels, mut new_steps, mut merged, mut keys) =
-            (vec![0; old.len()], vec![0; old.len()], vec![], vec![]);
+        let count = old.runs.iter().map(|run| run.count()).sum();
+        let (mut merged, mut sequence, mut stage_ends) = (Vec::with_capacity(count), Vec::with_capacity(count), vec![]);
+        let (mut levels, mut ranking) = (vec![0; old.len()], Ranking::default());
         let is_cut = |step: usize| stretches.binary_search_by_key(&step, |[steps, _]| steps.start).is_ok();
         for stage in &old.stages {
             for sections in old.sections[stage.sections.clone()].chunk_by(|_, next| !is_cut(next.steps.start)) {
-                merge(old, sections.iter().flat_map(|section| old.panels(section)), &mut merged);
+                merge(old, sections, &mut merged);
                 if sections.iter().map(|section| section.runs.len()).sum::<usize>() * LONG_RUN <= merged.len() {
-                    merged.iter().for_each(|&panel| new.push(old, panel, &mut new_steps));
-                    continue;
+                    sequence.extend_from_slice(&merged);
+                } else {
+                    sort(old, &merged, (&mut levels, &mut ranking), &mut sequence);
                 }
-                sort_keys(old, &merged, &mut levels, &mut keys);
-                keys.iter().for_each(|&key| new.push(old, merged[key as u32 as usize], &mut new_steps));
             }
-            new.stage_ends.push(new.panels.len());
+            stage_ends.push(sequence.len());
         }
 
-        let panel_at = |step: usize| new.panels.partition_point(|panel| (panel.step as usize) < step);
+        let (layout, panels) = renumbered(old, &sequence);
+        let panel_at = |step: usize| panels.partition_point(|panel| (panel.step as usize) < step);
         let stretch =
             |[steps, branch]: [Range<usize>; 2]| Stretch { panels: panel_at(steps.start)..panel_at(steps.end), branch };
-        new.stretches = stretches.into_iter().map(stretch).collect();
-        new.rename(&new_steps);
+        let stretches = stretches.into_iter().map(stretch).collect();
+        let mut new = Self { layout: Layout { forks, ..layout }, panels, stage_ends, stretches };
         new.place_values();
         new
-    }
-
-    fn push(&mut self, old: &Layout, panel: Panel, new_steps: &mut [u32]) {
-        let Layout { orders: [rows, cols], indices, .. } = &mut self.layout;
-        let starts = SIDES.map(|side| indices[side].len() as u32);
-        self.panels.push(Panel { step: rows.len() as u32, indices: starts, ..panel });
-
-        for step in panel.steps() {
-            new_steps[step] = rows.len() as u32;
-            rows.push(old.orders[Lower][step]);
-            cols.push(old.orders[Upper][step]);
-        }
-        SIDES.into_iter().for_each(|side| indices[side].extend(old.later(panel, side).iter().copied()));
-    }
-
-    fn rename(&mut self, new_steps: &[u32]) {
-        let rename = |step: &mut u32| *step = new_steps[*step as usize];
-        for side in SIDES {
-            let indices = &mut self.layout.indices[side];
-            indices.iter_mut().for_each(rename);
-            for panel in &self.panels {
-                sort(&mut indices[panel.indices[side] as usize..][..panel.shape.len(side)]);
-            }
-        }
-
-        self.layout.outside.iter_mut().for_each(|(row, col)| [row, col].into_iter().for_each(rename));
-        self.layout.outside.sort_unstable();
-        self.layout.name_steps();
     }
 
     fn place_values(&mut self) {
@@ -124,14 +120,43 @@ impl Schedule {
     }
 }
 
+/// The steps and the indices of these panels in turn. Their values have no places yet.
+fn renumbered(old: &Layout, sequence: &[Merged]) -> (Layout, Vec<Panel>) {
+    let (mut new_steps, mut next) = (vec![0; old.len()], Panel::default());
+    let place = |merged: &Merged| {
+        let panel = Panel { shape: merged.shape, ..next };
+        merged.steps().for_each(|step| (new_steps[step], next.step) = (next.step, next.step + 1));
+        next.indices = [Lower, Upper].map(|side| panel.indices[side] + panel.shape.lens[side]);
+        panel
+    };
+    let panels: Vec<Panel> = sequence.iter().map(place).collect();
+
+    let (mut layout, new_step) = (Layout::default(), |&step: &u32| new_steps[step as usize]);
+    for side in SIDES {
+        layout.steps[side] = old.steps[side].iter().map(new_step).collect();
+        layout.orders[side] = places(&layout.steps[side], old.len());
+        layout.indices[side] = vec![0; next.indices[side] as usize];
+
+        let mut rest = &mut layout.indices[side][..];
+        for merged in sequence {
+            let list = rest.split_off_mut(..merged.shape.len(side)).expect("they were counted");
+            write_sorted(merged.later(old, side).iter().map(new_step), list, old.len());
+        }
+    }
+
+    layout.outside = old.outside.iter().map(|(row, col)| (new_step(row), new_step(col))).collect();
+    layout.outside.sort_unstable();
+    (layout, panels)
+}
+
 /// A short list is sorted with no branch on its members. Its length is mostly that of the one before.
 #[inline]
-fn sort(list: &mut [u32]) {
+fn write_sorted(members: impl Iterator<Item = u32>, list: &mut [u32], steps: usize) {
     if list.len() > SHORT_LIST {
-        return list.sort_unstable();
+        list.iter_mut().zip(members).for_each(|(place, member)| *place = member);
+        return if list.len() < long_list(steps) { list.sort_unstable() } else { sort_long(list, steps) };
     }
-    for end in 1..list.len() {
-        let mut carried = list[end];
+    for (end, mut carried) in (0..list.len()).zip(members) {
         for earlier in &mut list[..end] {
             (*earlier, carried) = (carried.min(*earlier), carried.max(*earlier));
         }
@@ -139,61 +164,69 @@ fn sort(list: &mut [u32]) {
     }
 }
 
-/// Joins each panel to the one before if that has little but its steps and its pattern. A merged panel
-/// has the indices of its last part, and no place among the old values.
-fn merge(layout: &Layout, panels: impl Iterator<Item = Panel>, merged: &mut Vec<Panel>) {
-    merged.clear();
-    // The entries of the last merged panel that are not padding.
-    let mut entries = 0;
-    for panel in panels {
-        let joined = merged.last().and_then(|&last| {
-            let shape = Shape { width: last.shape.width + panel.shape.width, ..panel.shape };
-            let padding = shape.entries().checked_sub(entries + panel.shape.entries())?;
-            let is_worth =
-                padding == 0 || (last.shape.updates() >= PADDED_FROM && padding * ENTRIES_PER_PAD <= shape.entries());
-
-            // Fill gives this panel every index of one that meets it both in a row and in a column.
-            let meets = |side| layout.later(last, side).iter().any(|&step| (step as usize) < panel.steps().end);
-            let fits = is_worth && shape.width() <= MOST_WIDTH && meets(Lower) && meets(Upper);
-            fits.then_some(Panel { shape, indices: panel.indices, ..last })
-        });
-        match joined {
-            Some(_) => drop(merged.pop()),
-            None => entries = 0,
-        }
-        merged.push(joined.unwrap_or(panel));
-        entries += panel.shape.entries();
+fn sort_long(list: &mut [u32], steps: usize) {
+    let (mut is_listed, mut len) = (vec![false; steps], 0);
+    list.iter().for_each(|&step| is_listed[step as usize] = true);
+    for (step, is_listed) in (0..).zip(is_listed) {
+        list.get_mut(len).into_iter().for_each(|place| *place = step);
+        len += usize::from(is_listed);
     }
 }
 
-/// For each panel its level and shape above its own number, in the new order. A panel's level exceeds
-/// that of each panel that changes it.
-fn sort_keys(layout: &Layout, panels: &[Panel], levels: &mut [u32], keys: &mut Vec<u64>) {
-    keys.clear();
-    // Earlier stages have left levels in these steps.
-    if let (Some(first), Some(last)) = (panels.first(), panels.last()) {
-        levels[first.steps().start..last.steps().end].fill(0);
+/// Joins each panel to the one before if that has little but its steps and its pattern.
+fn merge(layout: &Layout, sections: &[Section], merged: &mut Vec<Merged>) {
+    merged.clear();
+    // The entries of the last merged panel that are not padding.
+    let mut entries = 0;
+    for section in sections {
+        for Panel { shape, step, indices, .. } in layout.panels(section) {
+            let (next, heights) = (Merged { shape, step, indices }, shape.lens.map(|len| len + shape.width));
+            let is_near = |last: &&mut Merged| last.shape.lens == heights || last.shape.updates() >= PADDED_FROM;
+            let mut last = merged.last_mut().filter(is_near);
+            match last.as_deref().and_then(|&last| joined(layout, last, entries, next)).zip(last.take()) {
+                Some((joined, last)) => (*last, entries) = (joined, entries + shape.entries()),
+                None => {
+                    merged.push(next);
+                    entries = shape.entries();
+                }
+            }
+        }
     }
+}
 
-    let (mut window_start, mut entries, mut floor, mut top) = (0, 0, 0, 0);
-    for (number, &panel) in (0..).zip(panels) {
-        let level = levels[panel.steps()].iter().fold(floor, |level, &own| own.max(level));
+/// The first has so many entries that are not padding.
+#[inline]
+fn joined(layout: &Layout, first: Merged, entries: usize, next: Merged) -> Option<Merged> {
+    let shape = Shape { width: first.shape.width + next.shape.width, ..next.shape };
+    let padding = shape.entries().checked_sub(entries + next.shape.entries())?;
+    let is_worth =
+        padding == 0 || (first.shape.updates() >= PADDED_FROM && padding * ENTRIES_PER_PAD <= shape.entries());
+
+    // Fill gives a panel every index of one that meets it both in a row and in a column.
+    let meets = |side| first.later(layout, side).iter().any(|&step| (step as usize) < next.steps().end);
+    let fits = is_worth && shape.width() <= MOST_WIDTH && meets(Lower) && meets(Upper);
+    fits.then_some(Merged { shape, step: first.step, indices: next.indices })
+}
+
+/// Adds the panels to the sequence, a window at a time.
+fn sort(layout: &Layout, panels: &[Merged], (levels, ranking): (&mut [u32], &mut Ranking), sequence: &mut Vec<Merged>) {
+    // Levels that earlier windows have left count for nothing, as they are below this one's start.
+    let (mut floor, mut entries) = (sequence.len() as u32, 0);
+    for (number, &panel) in panels.iter().enumerate() {
+        let (first, others) = levels[panel.steps()].split_first().expect("a panel has a step");
+        let level = others.iter().fold(floor.max(*first), |level, &own| own.max(level));
         for side in SIDES {
-            for &later in layout.later(panel, side) {
+            for &later in panel.later(layout, side) {
                 levels[later as usize] = levels[later as usize].max(level + 1);
             }
         }
-        top = top.max(level);
 
-        // A window has too few panels for its levels to pass 16 bits.
         let Shape { width, lens: [below, right] } = panel.shape;
-        let shape = width.min(15) << 12 | below.min(63) << 6 | right.min(63);
-        keys.push(u64::from((level - floor) << 16 | shape) << 32 | number);
-
+        ranking.push(number, level - floor, [width, below, right]);
         entries += panel.shape.entries();
-        if entries >= WINDOW || keys.len() == panels.len() {
-            keys[window_start..].sort_unstable();
-            (window_start, entries, floor) = (keys.len(), 0, top + 1);
+        if entries >= WINDOW || number + 1 == panels.len() {
+            sequence.extend(ranking.drain().map(|number| panels[number as usize]));
+            (floor, entries) = (sequence.len() as u32, 0);
         }
     }
 }

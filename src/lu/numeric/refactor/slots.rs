@@ -2,7 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use crate::graph::place_in;
+use super::schedule::long_list;
+use crate::graph::{place_in, places};
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::stored::Pattern;
 use crate::lu::numeric::layout::Layout;
@@ -16,7 +17,8 @@ const FEW_UPDATES: usize = 4;
 #[derive(Clone, Copy)]
 struct Line {
     base: u32,
-    indices: u32,
+    /// Where its indices start, or the number of its table.
+    start: u32,
     len: u32,
 }
 
@@ -33,29 +35,44 @@ pub struct Slots<'a> {
     /// The layout's, which are sorted.
     indices: [&'a [u32]; 2],
     steps: Vec<Step>,
+    /// From this length on a list is not searched. It has a table with the place of every step in it.
+    long: u32,
+    tables: Vec<u32>,
 }
 
 impl<'a> Slots<'a> {
     pub fn new(layout: &'a Layout, panels: &[Panel]) -> Self {
-        let mut steps = Vec::with_capacity(layout.len());
-        for panel in panels {
+        let (mut steps, mut tables, long) = (Vec::with_capacity(layout.len()), Vec::new(), long_list(layout.len()));
+        for &panel in panels {
+            let mut starts = panel.indices;
+            for side in SIDES.into_iter().filter(|&side| panel.shape.len(side) >= long) {
+                starts[side] = (tables.len() / layout.len()) as u32;
+                tables.extend(places(layout.later(panel, side), layout.len()));
+            }
+
             steps.extend((0..panel.shape.width).map(|k| {
                 let line = |side| {
-                    let start = panel.values[side] + trapezoid(k as usize, panel.shape.height(side)) as u32;
-                    let base = start.wrapping_sub(panel.step + k + 1);
-                    Line { base, indices: panel.indices[side], len: panel.shape.lens[side] }
+                    let first = panel.values[side] + trapezoid(k as usize, panel.shape.height(side)) as u32;
+                    Line {
+                        base: first.wrapping_sub(panel.step + k + 1),
+                        start: starts[side],
+                        len: panel.shape.lens[side],
+                    }
                 };
-                Step { lines: SIDES.map(line), end: panel.step + panel.shape.width, pivot: panel.pivots + k }
+                Step { lines: [line(Lower), line(Upper)], end: panel.step + panel.shape.width, pivot: panel.pivots + k }
             }));
         }
-        Self { layout, indices: SIDES.map(|side| &layout.indices[side][..]), steps }
+        Self { layout, indices: SIDES.map(|side| &layout.indices[side][..]), steps, long: long as u32, tables }
     }
 
     /// `None` if the entry belongs to F. The member is not before the step.
     #[inline(always)]
     fn spot(&self, step: &Step, side: Side, member: u32) -> Option<u32> {
-        let Line { indices, len, .. } = step.lines[side];
-        let place = place_in(&self.indices[side][indices as usize..], len as usize, member) as u32;
+        let Line { start, len, .. } = step.lines[side];
+        let place = match len >= self.long {
+            true => len.min(self.tables[start as usize * self.steps.len() + member as usize]),
+            false => place_in(&self.indices[side][start as usize..], len as usize, member) as u32,
+        };
         let is_within = member < step.end;
         (select_unpredictable(is_within, 0, place + 1) <= len)
             .then(|| select_unpredictable(is_within, member, step.end + place))

@@ -19,16 +19,34 @@ const BATCH: u32 = 128;
 pub struct Source<'a, T> {
     block: &'a Block<'a>,
     values: &'a [T],
-    /// The exponents of the scaling, for the row and the column of each rank.
-    exponents: Vec<[i32; 2]>,
+    /// The exponents of the scaling, for the row and the column of each rank. `None` if all are zero.
+    exponents: Option<Vec<[i32; 2]>>,
     /// Whether the pattern is symmetric, so that a pivot's column lists its row too.
     pub is_paired: bool,
     is_mirrored: bool,
 }
 
-impl<'a, T> Source<'a, T> {
+impl<'a, T: Number> Source<'a, T> {
     pub fn new(block: &'a Block<'a>, Scaled { values, scaling }: Scaled<'a, T>, is_mirrored: bool) -> Self {
-        Self { block, values, exponents: block.exponents(scaling), is_paired: block.is_aligned(), is_mirrored }
+        let exponents = Some(block.exponents(scaling)).filter(|all| all.iter().any(|&both| both != [0; 2]));
+        Self { block, values, exponents, is_paired: block.is_aligned(), is_mirrored }
+    }
+
+    /// The scaled values of entries on a side.
+    #[inline(always)]
+    fn gather(&self, side: Side, entries: &[Entry], gathered: &mut Vec<T>) {
+        let (crossed, values) = (self.block.crossed, self.values);
+        let (is_stored, positions) = (side == crossed.stored_side, &crossed.positions[..values.len()]);
+        let value = |at: u32| values[if is_stored { at } else { positions[at as usize] } as usize];
+
+        gathered.resize(entries.len(), T::zero());
+        let pairs = gathered.iter_mut().zip(entries);
+        let Some(exponents) = self.exponents.as_deref() else {
+            return pairs.for_each(|(gathered, entry)| *gathered = value(entry.at));
+        };
+        for (gathered, &Entry { pivot, member, at }) in pairs {
+            *gathered = value(at).shifted(exponents[pivot as usize][side.other()] + exponents[member as usize][side]);
+        }
     }
 }
 
@@ -68,34 +86,16 @@ impl<T: Number> Arrows<T> {
 
     #[inline(never)]
     fn fetch(&mut self, source: &Source<'_, T>, pivots: Range<u32>) {
-        let (crossed, values, [lower, upper]) = (source.block.crossed, source.values, &mut self.values);
-        let positions = &crossed.positions[..values.len()];
-        let value = |side: Side, entry: &Entry| {
-            let (at, [pivot, member]) =
-                (entry.at as usize, [entry.pivot, entry.member].map(|line| source.exponents[line as usize]));
-            values[if side == crossed.stored_side { at } else { positions[at] as usize }]
-                .shifted(pivot[side.other()] + member[side])
-        };
-
         self.lists[Lower].fill(source.block, Lower, pivots.clone());
         if !source.is_paired {
             self.lists[Upper].fill(source.block, Upper, pivots.clone());
         }
 
-        let entries = &self.lists[Lower].entries;
-        lower.resize(entries.len(), T::zero());
-        if source.is_paired && !source.is_mirrored {
-            // In a symmetric pattern an entry's mirror image has the same place among the other side's members.
-            upper.resize(entries.len(), T::zero());
-            for ((entry, lower), upper) in entries.iter().zip(lower).zip(upper) {
-                (*lower, *upper) = (value(Lower, entry), value(Upper, entry));
-            }
-        } else {
-            entries.iter().zip(lower).for_each(|(entry, lower)| *lower = value(Lower, entry));
-            upper.clear();
-            if !source.is_mirrored {
-                upper.extend(self.lists[Upper].entries.iter().map(|entry| value(Upper, entry)));
-            }
+        // In a symmetric pattern an entry's mirror image has the same place among the other side's members.
+        source.gather(Lower, &self.lists[Lower].entries, &mut self.values[Lower]);
+        if !source.is_mirrored {
+            let listed = if source.is_paired { Lower } else { Upper };
+            source.gather(Upper, &self.lists[listed].entries, &mut self.values[Upper]);
         }
         self.pivots = pivots;
     }

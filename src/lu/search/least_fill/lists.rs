@@ -16,6 +16,8 @@ const LEAST_LONG: usize = 100;
 const READS_PER_LOOKUP: usize = 16;
 /// A row this many times longer than a long column has its fill bounded, and not counted.
 const VERY_LONG: usize = 4;
+/// A pivot that cannot make more fill than this is taken to make all that it can. More saves time, and costs entries.
+const UNCOUNTED_FILL: u64 = 2;
 /// The columns that are gone which a row may keep beyond its own length. Fewer mean more sweeps.
 const SPARE_GONE: usize = 8;
 
@@ -177,9 +179,9 @@ impl<T: Number> Active<T> for Lists<T> {
 
     fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
         let degree = self.col_degree(col);
-        // With two entries in both lines the fill is at most one, which is not worth a count.
-        if degree == 2 && self.row_degree(candidates[0]) == 2 {
-            return (candidates[0], 1);
+        let most_fill = u64::from(degree - 1) * u64::from(self.row_degree(candidates[0]) - 1);
+        if most_fill <= UNCOUNTED_FILL {
+            return (candidates[0], most_fill);
         }
 
         self.scoring = self.scoring.wrapping_add(1);

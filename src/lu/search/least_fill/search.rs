@@ -20,6 +20,8 @@ use crate::lu::search::steps::Steps;
 const RIVAL_LENGTH: f64 = 1.5;
 /// A column with this share of its rows in a step's front gets a new guess. Less rescores more columns.
 const SHARE_IN_FRONT: f32 = 0.6;
+/// A step that makes less fill does too little for other columns to repay looking for them.
+const LEAST_SHARED_FILL: u64 = 3;
 /// Rows this many times longer than the front are not read for such columns.
 const LONG_ROW: usize = 8;
 
@@ -181,7 +183,7 @@ impl Search {
         front.rows.iter().for_each(|&other| self.row_steps[other as usize] = self.step);
 
         self.guess_within(active, &front, fill);
-        if 2 * fill >= border as u64 {
+        if fill >= LEAST_SHARED_FILL && 2 * fill >= border as u64 {
             self.guess_beside(active, &front, fill);
         }
         self.front = front;

@@ -27,7 +27,7 @@ struct Twins {
 }
 
 impl Twins {
-    /// Twins have one checksum. The lines that are not chosen meet none that is.
+    /// Twins have one checksum. A line that is not chosen is the twin of none that is.
     #[inline]
     fn new(
         lines: &Lines,
@@ -96,8 +96,8 @@ impl Graph {
         Self { neighbours, weights: twins.weights, vertex_of: twins.vertex_of, gaps: Vec::new() }
     }
 
-    /// The same from sorted lines that have the diagonal, where twins are equal. The `unknowns` are those lines, ascending,
-    /// that have more.
+    /// The same from sorted lines that have the diagonal, where twins are equal. The `unknowns` ascend, and the
+    /// other lines are left out.
     pub fn with_diagonal(lines: &Lines, unknowns: &[u32]) -> Self {
         let checksum = |line: &[u32]| match line.len() {
             len @ 1..=SAMPLED => (line[0] << 20) ^ (line[len / 2] << 10) ^ line[len - 1] ^ (len as u32) << 16,

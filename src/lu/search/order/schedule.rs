@@ -4,6 +4,7 @@
 
 use super::tree::Node;
 use crate::lu::numeric::layout::Fork;
+use crate::lu::numeric::ranking::Ranking;
 
 /// The entries of the fronts that are sorted together. More make longer runs of one shape, and keep
 /// more fronts waiting.
@@ -34,28 +35,19 @@ pub(super) fn schedule(forest: &Forest) -> (Vec<u32>, Vec<Fork>) {
     cuts.sort_unstable();
 
     let (mut sequence, mut start) = (Vec::with_capacity(len), 0);
-    let (mut levels, mut keys) = (vec![0u16; len], Vec::new());
+    let (mut levels, mut ranking) = (vec![0u32; len + 1], Ranking::default());
     for cut in cuts {
         while start < cut {
-            let (mut entries, mut end) = (0, start);
-            while end < cut && entries < WINDOW {
-                (entries, end) = (entries + forest.nodes[end].entries() + 1, end + 1);
+            // Levels that earlier windows have left count for nothing, as they are below this one's start.
+            let (first, mut entries) = (start as u32, 0);
+            while start < cut && entries < WINDOW {
+                let (node, level) = (forest.nodes[start], levels[start].max(first));
+                let above = &mut levels[len.min(forest.parents[start] as usize)];
+                *above = (level + 1).max(*above);
+                ranking.push(start, level - first, [node.pivots, node.border, node.border]);
+                (entries, start) = (entries + node.entries() + 1, start + 1);
             }
-
-            // A front's level exceeds those of its children in the window.
-            keys.clear();
-            for at in start..end {
-                let (Node { pivots, border }, parent) = (forest.nodes[at], forest.parents[at] as usize);
-                if parent < end {
-                    levels[parent] = levels[parent].max(levels[at] + 1);
-                }
-                keys.push(
-                    u32::from(levels[at]) << 20 | pivots.min(7) << 17 | border.min(31) << 12 | (at - start) as u32,
-                );
-            }
-            keys.sort_unstable();
-            sequence.extend(keys.iter().map(|key| start as u32 + key % WINDOW as u32));
-            start = end;
+            sequence.extend(ranking.drain());
         }
     }
     (sequence, forks)

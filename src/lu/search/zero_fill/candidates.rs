@@ -74,7 +74,8 @@ impl<'a> Candidates<'a> {
         // Every row will be tested, so only the columns need their signatures yet.
         let row = |((k, &step), &degree)| if step == NONE { Line::new(k, degree, u32::MAX) } else { Line::GONE };
         let rows: Vec<Line> = (0..).zip(&steps[Lower]).zip(&degrees[Lower]).map(row).collect();
-        let signature = |k| !crossed.lines(Lower).line(k).iter().fold(!0, |bits, &row| bits & rows[row as usize].bits as u32);
+        let signature =
+            |k| !crossed.lines(Lower).line(k).iter().fold(!0, |bits, &row| bits & rows[row as usize].bits as u32);
         let col = |((k, &step), &degree)| if step == NONE { Line::new(k, degree, signature(k)) } else { Line::GONE };
         let cols = (0..).zip(&steps[Upper]).zip(&degrees[Upper]).map(col).collect();
 
@@ -85,7 +86,17 @@ impl<'a> Candidates<'a> {
 
         let (found, lens) = Default::default();
         let most_reads = FREE_READS + READS_PER_ENTRY * crossed.pattern.lines.nnz();
-        Self { crossed, lines: [rows, cols], are_stacked, untested, found, lens, reads: 0, earlier_reads: 0, most_reads }
+        Self {
+            crossed,
+            lines: [rows, cols],
+            are_stacked,
+            untested,
+            found,
+            lens,
+            reads: 0,
+            earlier_reads: 0,
+            most_reads,
+        }
     }
 
     /// Goes on to the next candidate. False once there is none, or the budget is spent.
@@ -117,7 +128,8 @@ impl<'a> Candidates<'a> {
     fn test_partner(&mut self, side: Side, [line, partner]: [u32; 2], common: u32) -> bool {
         let (partners_common, shortest) = self.pass(side.other(), partner);
         let (own, shortest) = (self.lines[side][line as usize], self.lines[side][shortest as usize]);
-        let missing = self.lines[side.other()][partner as usize].signature() & !common | own.signature() & !partners_common;
+        let missing =
+            self.lines[side.other()][partner as usize].signature() & !common | own.signature() & !partners_common;
         let is_likely = missing == 0 && shortest.degree() == own.degree();
         if is_likely {
             self.list(side, line);
@@ -131,7 +143,8 @@ impl<'a> Candidates<'a> {
     fn pass(&mut self, side: Side, line: u32) -> (u32, u32) {
         let (members, others) = (self.crossed.lines(side.other()).line(line), &self.lines[side.other()][..]);
         let all = members.iter().map(|&member| others[member as usize]);
-        let all = all.fold(Line::GONE, |all, other| Line { bits: all.bits & other.bits, rank: all.rank.min(other.rank) });
+        let all =
+            all.fold(Line::GONE, |all, other| Line { bits: all.bits & other.bits, rank: all.rank.min(other.rank) });
 
         let own = &mut self.lines[side][line as usize].bits;
         *own = !all.bits << 32 | u64::from(*own as u32);

@@ -60,7 +60,8 @@ impl<T: Number> Active<'_, T> {
         candidates.take_out(biclique.remove(slots));
         pending.remove(slots, biclique);
 
-        let (names, inverse) = (biclique.names(), steps.begin_step(pivot.lines[Lower], pivot.lines[Upper], pivot.value));
+        let (names, inverse) =
+            (biclique.names(), steps.begin_step(pivot.lines[Lower], pivot.lines[Upper], pivot.value));
         pending.line(Lower, biclique).iter_mut().for_each(|value| *value *= inverse);
         for side in SIDES {
             steps.layout.indices[side].extend_from_slice(names[side]);

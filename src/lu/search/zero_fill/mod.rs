@@ -64,7 +64,11 @@ pub fn take_pivots<T: Number>(
     while active.candidates.advance() {
         meter.note(active.candidates.reads)?;
         let ([rows, cols], before) = (active.candidates.found(), steps.len());
-        if rows.len() * cols.len() <= small::MOST_ENTRIES { active.take_small(steps) } else { active.take_large(steps) }?;
+        if rows.len() * cols.len() <= small::MOST_ENTRIES {
+            active.take_small(steps)
+        } else {
+            active.take_large(steps)
+        }?;
         if steps.len() > before {
             active.candidates.shorten(steps.len() - before);
         }
