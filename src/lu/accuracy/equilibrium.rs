@@ -15,7 +15,7 @@ use crate::lu::base::value::{MOST_EXPONENT, Value, exponent};
 /// More would close in on the best scaling of a mesh with a weak diagonal, whose fronts do without.
 const BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: Some(128) };
 /// A symmetric pattern is ordered about its own diagonal: it needs the scaling, and little of the matching.
-const SYMMETRIC_BUDGET: Budget = Budget { passes: 1, free_reads: 1 << 10, ..BUDGET };
+const SYMMETRIC_BUDGET: Budget = Budget { passes: 0, free_reads: 1 << 10, ..BUDGET };
 /// Not to be tuned: see [`Equilibrium::of_whole`].
 const REDUCTION_BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: None };
 /// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift

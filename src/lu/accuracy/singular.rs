@@ -11,7 +11,7 @@ use super::equations::Equations;
 use crate::lu::base::number::Number;
 use crate::lu::base::number::{aligner, all_finite, arbitrary};
 use crate::lu::base::simd::largest;
-use crate::lu::base::value::Size;
+use crate::lu::base::value::{Size, Value};
 use crate::lu::numeric::health::Health;
 
 /// How far short of 1/ε the probe's estimate may fall for a singular matrix. A wider margin misses
@@ -108,6 +108,11 @@ impl<T: Number> NullVectors<T> {
         }
         if sum.size() > CLOSE * T::EPSILON * bound {
             return sum.size() / bound;
+        }
+        if T::EPSILON.powi(2) > f64::EPSILON {
+            let mut twice = Complex::<f64>::default();
+            equations.for_each(|row, col, value| twice += y[row].widened() * value.widened() * x[col].widened());
+            return twice.size() / bound;
         }
         let mut exact = ExactSum::default();
         equations.for_each(|row, col, value| exact.add_product(y[row].widened(), value.widened(), x[col].widened()));

@@ -253,6 +253,7 @@ impl<T: Number> Worker<'_, '_, T> {
             Some((..=4, delayed)) => self.take_small::<4>(node, own.clone(), delayed),
             Some((..=8, delayed)) => self.take_small::<8>(node, own.clone(), delayed),
             Some((..=16, delayed)) => self.take_small::<16>(node, own.clone(), delayed),
+            Some((..=32, delayed)) => self.take_small::<32>(node, own.clone(), delayed),
             _ => return self.take_large(node, own),
         }?;
         if is_done { Ok(()) } else { self.take_large(node, own.end..own.end) }

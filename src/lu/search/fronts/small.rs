@@ -21,7 +21,7 @@ use crate::lu::search::rule::{Rule, argmax};
 use crate::lu::search::steps::Steps;
 
 /// The most rows, and columns, of a small front.
-pub const MOST_LINES: usize = 16;
+pub const MOST_LINES: usize = 32;
 
 /// What a small front leaves. It has both triangles even if it is mirrored, and its lines are in no order.
 #[derive(Default)]

@@ -28,10 +28,8 @@ impl Slabs {
     /// Along a breadth-first search. `None` if its fronts are too wide or too narrow.
     pub fn new(neighbours: &Lines, size: usize) -> Option<Self> {
         let len = (size >= LEAST_SIZE).then_some(neighbours.len())?;
-        let (order, reaches) = search(neighbours, len / (2 * VERTICES_PER_FROZEN))?;
-        let widest = (0..).zip(&reaches).map(|(at, reach)| (reach - at) as usize).max()?;
-        let most = (widest >= LEAST_WIDTH).then(|| (size / LEAST_SLAB).min(len / (VERTICES_PER_FROZEN * widest)))?;
-        let count = 1 << most.ilog2();
+        let (order, reaches, widest) = search(neighbours)?;
+        let count = 1 << (size / LEAST_SLAB).min(len / (VERTICES_PER_FROZEN * widest)).ilog2();
 
         let mut group_of = vec![count as u32; len];
         for slab in 0..count {
@@ -114,12 +112,12 @@ impl Slabs {
     }
 }
 
-/// The vertices by their distance from the first, and for each place how many had been reached before its turn. `None` as
-/// soon as more than `most_waiting` wait.
-fn search(neighbours: &Lines, most_waiting: usize) -> Option<(Vec<u32>, Vec<u32>)> {
+/// The vertices by their distance from the first, for each place how many had been reached before its turn, and the most
+/// that waited. `None` as soon as those are too many for two slabs, or have stayed too few.
+fn search(neighbours: &Lines) -> Option<(Vec<u32>, Vec<u32>, usize)> {
     let len = neighbours.len();
     let (mut order, mut reaches, mut is_seen) = (vec![0; len + 1], Vec::with_capacity(len), vec![false; len]);
-    let (mut reached, mut seed) = (0, 0);
+    let (mut reached, mut seed, mut widest) = (0, 0, 0);
     for at in 0..len {
         reaches.push(reached as u32);
         if reached == at {
@@ -132,10 +130,11 @@ fn search(neighbours: &Lines, most_waiting: usize) -> Option<(Vec<u32>, Vec<u32>
             order[reached] = other;
             reached += usize::from(!std::mem::replace(&mut is_seen[other as usize], true));
         }
-        if reached - at > most_waiting {
+        widest = widest.max(reached - at);
+        if 2 * VERTICES_PER_FROZEN * widest > len || (widest < LEAST_WIDTH && at >= (len - 1).min(LEAST_WIDTH.pow(2))) {
             return None;
         }
     }
     order.pop();
-    Some((order, reaches))
+    Some((order, reaches, widest))
 }
