@@ -41,8 +41,12 @@ fn every_kind_agrees_with_a_dense_solver_in_every_type() {
 /// The factors, and the work that they took. Every search calls the interrupt at a fixed count of entries read or
 /// written, whether its result is kept or not.
 fn counted<T: Scalar>(a: &CsMat<T>) -> (Lu<T>, usize) {
+    counted_with(a, LuOptions::new())
+}
+
+fn counted_with<T: Scalar>(a: &CsMat<T>, options: LuOptions) -> (Lu<T>, usize) {
     thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
-    let options = LuOptions::new().singular_check(false).interrupt(|| CALLS.replace(CALLS.get() + 1) == usize::MAX);
+    let options = options.singular_check(false).interrupt(|| CALLS.replace(CALLS.get() + 1) == usize::MAX);
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     one_thread.install(|| (Lu::with_options(a, &options).unwrap(), CALLS.get()))
 }
@@ -58,6 +62,19 @@ fn work_and_entries_follow_the_size() {
         assert!(large <= 9 * (small + 1), "{} took {small}, and then {large}", kind.name);
         assert!(large <= 5 + entries / 2000, "{} took {large} for {entries} entries", kind.name);
         assert_eq!(lu.threshold(), LuOptions::DEFAULT_THRESHOLD, "{} was searched again", kind.name);
+    }
+}
+
+/// Under partial pivoting the mean holds up every pivot, and the fronts would take cubic time.
+#[test]
+fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
+    for n in [1000, 2000] {
+        let a = of_kind("smoother_with_mean", n, &mut Rng::with_seed(69));
+        let (lu, work) = counted_with(&a, LuOptions::new().threshold(1.0));
+        assert!(work <= 20 + lu.factor_entries().unwrap() / 4000, "{work} for {:?}", lu.factor_entries());
+
+        let b = vec![1.0; a.rows()];
+        verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
     }
 }
 

@@ -113,6 +113,18 @@ fn dominant_families_factor_without_fill_however_shuffled() {
 }
 
 #[test]
+fn every_zero_fill_pivot_of_an_unsymmetric_pattern_is_taken() {
+    let mut rng = Rng::with_seed(20);
+    for round in 0..200 {
+        let (kernel, more) = ([1, 40][round % 2], rng.usize(1..400));
+        let a = dominant(&families::grown(kernel, more, &mut rng), &mut rng);
+        let lu = solves(&if round % 4 < 2 { a.to_csr() } else { a.clone() });
+        assert!(lu.zero_fill_pivots() >= more, "{} of {more} in round {round}", lu.zero_fill_pivots());
+        assert!(kernel > 1 || lu.factor_entries() == Some(a.nnz()), "round {round}");
+    }
+}
+
+#[test]
 fn matrices_that_fill_pass_through_lists_bitmap_and_dense_finish() {
     let mut rng = Rng::with_seed(11);
     let dense_pivots =

@@ -13,7 +13,13 @@ const HEAVY: [&str; 5] = ["plain_mesh", "row_of_ones", "interior_shift", "transp
 
 fn heavy(name: &str) -> CsMat<f64> {
     let kind = KINDS.iter().find(|kind| kind.name == name).unwrap();
-    kind.matrix(if name == "cube" { 16_000 } else { 30_000 }, &mut Rng::with_seed(90))
+    // The plain mesh is large enough to be ordered in slabs.
+    let n = match name {
+        "cube" => 16_000,
+        "plain_mesh" => 70_000,
+        _ => 30_000,
+    };
+    kind.matrix(n, &mut Rng::with_seed(90))
 }
 
 #[test]

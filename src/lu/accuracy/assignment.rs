@@ -15,6 +15,8 @@ use crate::lu::base::value::Value;
 
 /// The binary orders of magnitude in a level. Fewer give a closer scaling and longer searches.
 const LEVEL_BITS: i32 = 4;
+/// One search may spend so many short ones' savings. With all of them, a hopeless line would starve those that wait.
+const MOST_SHORTS: usize = 8;
 /// The level of a stored zero, which is never matched.
 const NEVER: u16 = u16::MAX;
 
@@ -157,7 +159,8 @@ impl<'a> Paths<'a> {
             while most_work >= self.work + short
                 && let Some(line) = waiting.pop()
             {
-                most_work += if self.augment(line, most_work).is_some_and(|length| length > 0) { short } else { 0 };
+                let length = self.augment(line, most_work.min(self.work + MOST_SHORTS * short));
+                most_work += if length.is_some_and(|length| length > 0) { short } else { 0 };
             }
         }
     }

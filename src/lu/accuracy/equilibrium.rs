@@ -15,14 +15,17 @@ use crate::lu::base::value::{MOST_EXPONENT, Value, exponent};
 /// More would close in on the best scaling of a mesh with a weak diagonal, whose fronts do without.
 const BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: Some(128) };
 /// A symmetric pattern is ordered about its own diagonal: it needs the scaling, and little of the matching.
-const SYMMETRIC_BUDGET: Budget = Budget { passes: 0, free_reads: 1 << 10, ..BUDGET };
+const SYMMETRIC_BUDGET: Budget = Budget { passes: 1, free_reads: 1 << 10, ..BUDGET };
 /// Not to be tuned: see [`Equilibrium::of_whole`].
 const REDUCTION_BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: None };
 /// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift
 /// along every long chain.
 const SINGLETON_SLACK: i32 = 8;
-/// The sum of sizes to which a dense line is scaled down. It is about that of a sparse one.
-const DENSE_SUM: f64 = 4.0;
+/// The sum of sizes to which a *long* line is scaled down. It is about that of a short one.
+const LONG_SUM: f64 = 4.0;
+/// A line is long if it is dense, or has so many entries more than a multiple of the average. Shorter ones cannot hold up
+/// many pivots.
+const LONG_LINE: (usize, usize) = (32, 4);
 
 /// A scaling, and the large entries that it rests on.
 #[derive(Clone, Debug)]
@@ -51,7 +54,7 @@ impl Equilibrium {
         let budget = if is_symmetric || crossed.is_symmetric() { SYMMETRIC_BUDGET } else { BUDGET };
         let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, true, budget);
         let scaling = &mut equilibrium.scaling;
-        SIDES.into_iter().for_each(|side| shrink_dense_lines(crossed, sizes, side, scaling));
+        SIDES.into_iter().for_each(|side| shrink_long_lines(crossed, sizes, side, scaling));
         if is_symmetric {
             // The mean of the two keeps the entries below 2, and the diagonal and matched pairs large.
             scaling
@@ -139,10 +142,11 @@ fn exponents(scaling: &mut Scaling, side: Side) -> (&mut [i32], &mut [i32]) {
     if side == Upper { (&mut scaling.rows, &mut scaling.cols) } else { (&mut scaling.cols, &mut scaling.rows) }
 }
 
-/// The elimination sums a dense line's entries. Scaled by that sum, it is not taken for growth, and
+/// The elimination sums a long line's entries. Scaled by that sum, it is not taken for growth, and
 /// supplies no pivot before its turn.
-fn shrink_dense_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scaling: &mut Scaling) {
-    let (lines, most_degree) = (crossed.lines(side), most_sparse_degree(crossed.len()));
+fn shrink_long_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scaling: &mut Scaling) {
+    let (lines, len) = (crossed.lines(side), crossed.len());
+    let most_degree = most_sparse_degree(len).min(LONG_LINE.0 + LONG_LINE.1 * lines.nnz() / len.max(1));
     let (own, crossing) = exponents(scaling, side);
     for line in lines.longer_than(most_degree) {
         let mut sum = 0.0;
@@ -152,8 +156,8 @@ fn shrink_dense_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scali
                 sum += (sizes.exact)(at).shifted(shift);
             }
         });
-        if sum > DENSE_SUM {
-            own[line as usize] = (own[line as usize] - exponent(sum / DENSE_SUM)).max(-MOST_EXPONENT);
+        if sum > LONG_SUM {
+            own[line as usize] = (own[line as usize] - exponent(sum / LONG_SUM)).max(-MOST_EXPONENT);
         }
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::Error;
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::accuracy::rough::{Exposure, fit_growth};
@@ -20,9 +19,13 @@ use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Counts;
 use crate::lu::search::survey::Survey;
 use crate::lu::search::{Attempt, Searched};
+use crate::{Error, MAX_SIZE};
 
 /// How often a tolerated singular matrix is nudged to be rid of an exact zero.
 const NUDGES: usize = 8;
+/// The pivots for one solution may make so many times the entries, and so many more. Partial pivoting may fill a matrix
+/// with a dense row wholly.
+const STRICTER_ENTRIES: (usize, usize) = (8, 1 << 21);
 
 /// The growth that refinement mends for far less than other pivots cost. From about ε^(−1/2) on, the
 /// factors could no longer tell a singular matrix.
@@ -105,12 +108,13 @@ impl<T: Number> Pivoting<T> {
 
     /// Partial pivoting in the units of one solution, which makes each row's error small against its
     /// own terms (Skeel, "Scaling for numerical stability in Gaussian elimination", 1979).
-    pub fn for_solution(matrix: &Stored<T>, scaling: Scaling, options: &LuOptions) -> Result<Self, Error> {
+    pub fn for_solution(&self, matrix: &Stored<T>, scaling: Scaling, options: &LuOptions) -> Result<Self, Error> {
         ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
         let (survey, watch) = (Survey::new(matrix).with_scaling(scaling), Watch::new(options));
         let outcome = search(Attempt {
             rule: Rule::Threshold(1.0),
             order: None,
+            most_entries: (STRICTER_ENTRIES.0 * self.found.entries + STRICTER_ENTRIES.1).min(MAX_SIZE),
             ..Attempt::new(matrix, &survey, options, &watch)
         })?;
         Ok(Self::of(outcome, matrix, survey.into_equilibrium()))
@@ -155,5 +159,28 @@ fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
             Err(error) => return Err(error),
         }
         (attempt.rule, attempt.is_repeated) = (attempt.rule.stricter().ok_or(Error::Overflow)?, true);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lu::base::stored::Given;
+
+    #[test]
+    fn the_pivots_for_one_solution_do_not_fill_a_matrix_with_a_dense_row() {
+        let (len, options) = (3000, LuOptions::new());
+        let mut rod = sprs::TriMat::new((len, len));
+        (0..len).for_each(|k| rod.add_triplet(0, k, 1.0));
+        for row in 1..len {
+            (row - 1..len.min(row + 2)).for_each(|col| rod.add_triplet(row, col, if row == col { 3.0 } else { -1.0 }));
+        }
+        let matrix = Stored::new(Given::new(&rod).unwrap()).unwrap();
+        let pivoting = Pivoting::<f64>::new(&matrix, &options).unwrap();
+
+        let mut scaling = pivoting.scaling.clone();
+        assert!(pivoting.for_solution(&matrix, scaling.clone(), &options).is_ok());
+        scaling.rows[0] += 16;
+        assert!(matches!(pivoting.for_solution(&matrix, scaling, &options), Err(Error::TooLarge { .. })));
     }
 }

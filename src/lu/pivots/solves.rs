@@ -220,7 +220,7 @@ impl<T: Number> Factorization<T> {
         let solve = |pivoting: &Pivoting<T>| refine(pivoting.equations(&self.matrix, own.transpose), rhs).pop();
         let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
         if again.is_none() && self.pivoting.singular_col.is_none() {
-            *stricter = match Pivoting::for_solution(&self.matrix, column.units(own), &self.options) {
+            *stricter = match self.pivoting.for_solution(&self.matrix, column.units(own), &self.options) {
                 Err(error @ (Error::Interrupted | Error::OutOfMemory { .. })) => return Err(error),
                 searched => searched.ok(),
             };

@@ -33,7 +33,8 @@ impl<T: Number> Attempt<'_, T> {
             steps.clear();
             let preference =
                 Preference { threshold: self.rule.least_share::<T>(), is_lenient: self.rule != Rule::Rook };
-            return given::factor(crossed, values, order, preference, steps);
+            let order = order.each_ref().map(|order| order.iter().map(|&line| line as u32).collect());
+            return given::factor(crossed, values, &order, preference, steps);
         }
 
         let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);

@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use super::rule::Rule;
 use super::steps::{Counts, Steps};
 use super::survey::Survey;
-use crate::Error;
 use crate::graph::Permutation;
 use crate::lu::base::number::{Number, arbitrary};
 use crate::lu::base::options::LuOptions;
@@ -13,6 +12,7 @@ use crate::lu::base::scaling::Scaled;
 use crate::lu::base::stored::Stored;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
+use crate::{Error, MAX_SIZE};
 
 /// By how many ε an attempt that is nudged moves each entry.
 const NUDGE: f64 = 4.0;
@@ -30,6 +30,7 @@ pub struct Attempt<'a, T> {
     pub is_repeated: bool,
     /// Each number moves the entries by other rounding errors, and 0 not at all.
     pub nudge: usize,
+    pub most_entries: usize,
     pub watch: &'a Watch,
 }
 
@@ -43,12 +44,13 @@ impl<'a, T: Number> Attempt<'a, T> {
     pub fn new(matrix: &'a Stored<T>, survey: &'a Survey<'a>, options: &'a LuOptions, watch: &'a Watch) -> Self {
         let rule = if options.keep_diagonal { Rule::DIAGONAL } else { Rule::Threshold(options.threshold) };
         let (order, is_supernodal) = (options.order.as_deref(), options.supernodal);
-        Self { matrix, survey, rule, order, is_supernodal, is_repeated: false, nudge: 0, watch }
+        Self { matrix, survey, rule, order, is_supernodal, is_repeated: false, nudge: 0, most_entries: MAX_SIZE, watch }
     }
 
     /// It ends with [`Error::Overflow`] soon after the growth has passed `most_growth`.
     pub fn run(self, most_growth: f64) -> Result<Searched<T>, Error> {
         let mut steps = Steps::new(self.matrix.dim(), most_growth, self.watch);
+        steps.most_entries = self.most_entries;
         let values = Scaled { values: &self.nudged_values(), scaling: &self.survey.equilibrium.scaling };
         let searched = self.factor(values, &mut steps);
         // After much growth a column may cancel in a matrix that is far from singular.

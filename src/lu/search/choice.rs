@@ -13,12 +13,16 @@
 //! | Tiny | `window::tiny` | Microseconds |
 //! | Far from symmetric, and small or full of thin lines; or small with no diagonal | `least_fill` | At most its budget; `fronts` finish it |
 //! | Anything else | `fronts` | What its `order` predicts |
+//!
+//! The fronts have a budget too, for pivots that they keep putting off. Past it the matrix goes column by column, which
+//! puts off none, in an order that bounds the fill of any choice of rows.
 
 use super::attempt::Attempt;
 use super::block::{Block, Symmetrized};
-use super::fronts::{self, Settings};
+use super::fronts::{self, GIVEN_UP, Settings};
+use super::given::{self, Preference};
 use super::least_fill::{self, Budget};
-use super::order::{Graph, Tree, analyze, price};
+use super::order::{Graph, Tree, analyze, order_columns, price};
 use super::pairing::Pairing;
 use super::pairs::partners;
 use super::rule::Rule;
@@ -58,11 +62,27 @@ const BITMAP_ROWS: usize = 1000;
 const WEAK_SHARE: f64 = 0.2;
 pub(super) const MOST_EXCESS: f64 = 1.5;
 
+/// Column by column no growth is foreseen, so a matched row must have this share of the largest.
+const PLAIN_THRESHOLD: f64 = 0.25;
+
 /// The number of each row and column within a block.
 type Ranks = [Vec<u32>; 2];
 
 impl<'a, T: Number> Attempt<'a, T> {
     pub(super) fn factor(&self, values: Scaled<'_, T>, steps: &mut Steps<'a, T>) -> Result<(), Error> {
+        match self.factor_as_chosen(values, steps) {
+            Err(GIVEN_UP) => steps.clear(),
+            done => return done,
+        }
+
+        let Survey { crossed, equilibrium, .. } = self.survey;
+        let cols = order_columns(crossed.lines(Upper), steps.watch)?;
+        let order = Pairing::new(crossed, equilibrium.row_of_col.clone())?.lines(cols);
+        let preference = Preference { threshold: self.rule.threshold().max(PLAIN_THRESHOLD), is_lenient: false };
+        given::factor(crossed, values, &order, preference, steps)
+    }
+
+    fn factor_as_chosen(&self, values: Scaled<'_, T>, steps: &mut Steps<'a, T>) -> Result<(), Error> {
         let Survey { crossed, singletons, equilibrium, .. } = self.survey;
         if self.order.is_some() || self.rule.keeps_diagonal() {
             Pairing::new(crossed, equilibrium.row_of_col.clone())?;

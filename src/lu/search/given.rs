@@ -1,11 +1,11 @@
-//! Factors in the caller's order, column by column (Gilbert and Peierls, "Sparse partial pivoting in time
+//! Factors in a given order, column by column (Gilbert and Peierls, "Sparse partial pivoting in time
 //! proportional to arithmetic operations", 1988). Rows are known here by their places in that order.
 
 use std::ops::Range;
 
 use super::steps::Steps;
 use crate::Error;
-use crate::graph::{Compressed, NONE, Permutation, places};
+use crate::graph::{Compressed, NONE, places};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::memory::{Lack, ask, reserve};
 use crate::lu::base::number::Number;
@@ -16,7 +16,7 @@ use crate::lu::base::watch::Meter;
 use crate::lu::numeric::dense::subtract_at;
 use crate::lu::search::rule::argmax;
 
-/// When the row that the caller has paired with a column is taken.
+/// When the row that is paired with a column is taken.
 #[derive(Clone, Copy)]
 pub struct Preference {
     /// Its least share of the column's largest entry.
@@ -47,15 +47,14 @@ struct Columns<T> {
 pub fn factor<T: Number>(
     crossed: &Crossed<'_>,
     Scaled { values, scaling }: Scaled<'_, T>,
-    order: &[Permutation; 2],
+    [rows, cols]: &[Vec<u32>; 2],
     Preference { threshold, is_lenient }: Preference,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Error> {
-    let [rows, cols]: [Vec<u32>; 2] = order.each_ref().map(|order| order.iter().map(|&line| line as u32).collect());
-    let (row_places, mut columns) = (places(&rows, rows.len()), Columns::new(rows.len()));
+    let (row_places, mut columns) = (places(rows, rows.len()), Columns::new(rows.len()));
     let (mut meter, mut reads) = (Meter::new(steps.watch), 0);
 
-    for &col in &cols {
+    for &col in cols {
         crossed.for_each_in(Lower, col, |row, at| {
             columns.reach(row_places[row as usize]);
             columns.work[row_places[row as usize] as usize] = scaling.apply(row as usize, col as usize, values[at]);
@@ -73,10 +72,10 @@ pub fn factor<T: Number>(
             Some(row) if scaled(row) >= T::TINY => columns.take(row),
             _ => return Err(Error::NumericallySingular { col: col as usize }),
         }
-        Error::check_size("entries in the factors", columns.lower.values.len() + columns.upper.values.len())?;
+        steps.check_room(columns.lower.values.len() + columns.upper.values.len())?;
     }
 
-    columns.record(&rows, &cols, steps)?;
+    columns.record(rows, cols, steps)?;
     steps.counts.zero_fill = if steps.layout.entries == values.len() { cols.len() } else { 0 };
     Ok(())
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::Error;
 use crate::lu::base::memory::{Lack, reserve};
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
@@ -13,6 +12,7 @@ use crate::lu::numeric::health::{largest_in, step_growth};
 use crate::lu::numeric::layout::{Layout, Section, Span};
 use crate::lu::numeric::open::OpenPanel;
 use crate::lu::numeric::panel::{Run, Shape};
+use crate::{Error, MAX_SIZE};
 
 /// A dense block of this many rows is counted as one, and is factored faster as such than by steps.
 pub const DENSE_FROM: usize = 32;
@@ -42,6 +42,8 @@ pub struct Steps<'a, T> {
     /// The largest term of |L||U|.
     pub growth: f64,
     most_growth: f64,
+    /// For a search that can be done without.
+    pub most_entries: usize,
     pub watch: &'a Watch,
     /// The rows of the whole matrix.
     dim: usize,
@@ -64,6 +66,7 @@ impl<'a, T: Number> Steps<'a, T> {
             counts: Counts::default(),
             growth: 0.0,
             most_growth,
+            most_entries: MAX_SIZE,
             watch,
             dim,
             pivots: Vec::new(),
@@ -76,7 +79,7 @@ impl<'a, T: Number> Steps<'a, T> {
 
     /// An empty record, for steps that will be [appended](Self::append).
     pub fn branch(&self) -> Self {
-        Self::new(self.dim, self.most_growth, self.watch)
+        Self { most_entries: self.most_entries, ..Self::new(self.dim, self.most_growth, self.watch) }
     }
 
     pub fn clear(&mut self) {
@@ -85,6 +88,12 @@ impl<'a, T: Number> Steps<'a, T> {
 
     pub fn check_growth(&self) -> Result<(), Error> {
         if self.growth <= self.most_growth { Ok(()) } else { Err(Error::Overflow) }
+    }
+
+    /// Whether the factors may have this many more entries.
+    pub fn check_room(&self, more: usize) -> Result<(), Error> {
+        let (count, limit) = (self.layout.entries.saturating_add(more) as u64, self.most_entries as u64);
+        if count <= limit { Ok(()) } else { Err(Error::TooLarge { what: "entries in the factors", count, limit }) }
     }
 
     pub fn len(&self) -> usize {
@@ -182,7 +191,7 @@ impl<'a, T: Number> Steps<'a, T> {
     #[cold]
     fn look(&mut self) -> Result<(), Error> {
         self.next_look = self.layout.entries + ENTRIES_PER_LOOK;
-        Error::check_size("entries in the factors", self.layout.entries)?;
+        self.check_room(0)?;
         self.check_growth().and(self.watch.check())
     }
 

@@ -75,6 +75,22 @@ pub fn scattered(entries: usize, rng: &mut Rng) -> BipartiteGraph {
     graph(n, n, (0..4 * n).map(|k| if k < n { (k, k) } else { (rng.usize(..n), rng.usize(..n)) }))
 }
 
+/// A ring of `kernel` lines, or one line, and `more` with a zero-fill pivot each. Every new row and column span a biclique:
+/// part of one that an earlier pair spans, with that pair.
+pub fn grown(kernel: usize, more: usize, rng: &mut Rng) -> BipartiteGraph {
+    let mut pairs: Vec<_> = (0..kernel).flat_map(|k| [(k, k), (k, (k + 1) % kernel)]).collect();
+    let (mut bicliques, kept, recent) =
+        ((0..kernel).map(|k| [vec![k], vec![k]]).collect::<Vec<_>>(), rng.f64(), rng.usize(1..9));
+    for k in kernel..kernel + more {
+        let mut lines = bicliques[k - 1 - rng.usize(..k.min(recent * recent))].clone();
+        lines.iter_mut().for_each(|members| members.retain(|_| rng.f64() < kept.powf(0.05)));
+        pairs.extend(lines[0].iter().map(|&row| (row, k)).chain(lines[1].iter().map(|&col| (k, col))).chain([(k, k)]));
+        lines.iter_mut().for_each(|members| members.push(k));
+        bicliques.push(lines);
+    }
+    graph(kernel + more, kernel + more, pairs)
+}
+
 /// Any shape up to `most` by `most`, at any density.
 pub fn random(most: usize, rng: &mut Rng) -> BipartiteGraph {
     let density = rng.f64().powi(2);

@@ -32,6 +32,7 @@ kinds! {
     no_diagonal: 40, interior_shift: 75, multipliers: 42, fixed_rows: 15, transport: 50, queues: 65, tridiagonal: 3,
     waves: 4, staircase: 8, periodic_staircase: 15, control: 12, clocked_cells: 24, small_blocks: 4, nearly_triangular: 6, cube: 360,
     least_squares: 20, fit_beside_wind: 45, rows_out_of_place: 60, dense_block: 50,
+    wide_staircase: 40, segment_sums: 12, smoother_with_mean: 12, bordered_triangle: 520, weak_hessenberg: 260,
 }
 
 fn signed(rng: &mut Rng) -> f64 {
@@ -181,23 +182,34 @@ fn waves(n: usize, _: &mut Rng) -> Entries {
     path(n, 0.3)
 }
 
-/// Four variables, each step of which is near the one before. The last step leads to the first.
-fn stairs(steps: usize, rng: &mut Rng) -> Entries {
-    let block = |step: usize, k: usize| (4 * step + k / 8, (4 * step + k % 8) % (4 * steps), k);
-    let exact = |k: usize| f64::from(i8::from(k % 8 == k / 8 + 4) - i8::from(k % 8 == k / 8));
-    let positions = (0..steps).flat_map(|step| (0..32).map(move |k| block(step, k)));
-    positions.map(|(row, col, k)| (row, col, exact(k) + 0.02 * signed(rng))).collect()
+/// Some variables, each step of which is near the one before. The last step leads to the first.
+fn stairs(n: usize, size: usize, rng: &mut Rng) -> Entries {
+    let len = n / size * size;
+    let exact = |row: usize, k: usize| f64::from(i8::from(k == row % size + size) - i8::from(k == row % size));
+    let mut entry = |row: usize, k: usize| {
+        (row, (row / size * size + k) % len, exact(row, k) + 0.32 / (size * size) as f64 * signed(rng))
+    };
+    (0..2 * size * len).map(|at| entry(at / (2 * size), at % (2 * size))).collect()
 }
 
-fn staircase(n: usize, rng: &mut Rng) -> Entries {
-    let (mut entries, last) = (stairs(n / 4, rng), n / 4 * 4 - 4);
+/// Half of the variables are given at each end.
+fn open_stairs(n: usize, size: usize, rng: &mut Rng) -> Entries {
+    let (mut entries, last) = (stairs(n, size, rng), n / size * size - size);
     entries.retain(|entry| entry.0 < last);
-    entries.extend([0, 1, last + 2, last + 3].into_iter().zip(last..).map(|(col, row)| (row, col, 1.0)));
+    entries.extend((0..size).map(|k| (last + k, if 2 * k < size { k } else { last + k }, 1.0)));
     entries
 }
 
+fn staircase(n: usize, rng: &mut Rng) -> Entries {
+    open_stairs(n, 4, rng)
+}
+
+fn wide_staircase(n: usize, rng: &mut Rng) -> Entries {
+    open_stairs(n, 20, rng)
+}
+
 fn periodic_staircase(n: usize, rng: &mut Rng) -> Entries {
-    stairs(n / 4, rng)
+    stairs(n, 4, rng)
 }
 
 /// Three states and one input at each step, and then all the multipliers.
@@ -238,4 +250,44 @@ fn nearly_triangular(n: usize, rng: &mut Rng) -> Entries {
         .chain(back.into_iter().map(|(i, j, value)| (j, i, value)))
         .chain((0..n).map(|k| (k, k, 2.0)))
         .collect()
+}
+
+/// These lines are long, and not yet dense.
+fn segment_sums(n: usize, rng: &mut Rng) -> Entries {
+    smoother(n, 8 * n.isqrt(), rng)
+}
+
+fn smoother_with_mean(n: usize, rng: &mut Rng) -> Entries {
+    smoother(n, n, rng)
+}
+
+/// A stiff smoother, with the sum over each stretch given.
+fn smoother(n: usize, stretch: usize, rng: &mut Rng) -> Entries {
+    let bend = [1.0, -2.0, 1.0];
+    let bends = (0..9 * (n - 2)).map(|k| (k / 9 + k % 3, k / 9 + k % 9 / 3, 1e3 * bend[k % 3] * bend[k % 9 / 3]));
+    let sums = (0..n).flat_map(|k| [(k, n + k / stretch, 1.0), (n + k / stretch, k, 1.0)]);
+    bends.chain(sums).chain((0..n).map(|k| (k, k, 0.1 + rng.f64()))).collect()
+}
+
+/// A dense matrix with about 16 `n` positions.
+fn dense_where(n: usize, entry: &mut dyn FnMut([usize; 3]) -> Option<f64>) -> Entries {
+    let len = 4 * n.isqrt();
+    (0..len * len).filter_map(|k| Some((k / len, k % len, entry([k / len, k % len, len])?))).collect()
+}
+
+/// Every pivot of the triangle would make no fill, but for the corner of its two borders.
+fn bordered_triangle(n: usize, rng: &mut Rng) -> Entries {
+    dense_where(n, &mut |[i, j, len]| match i.max(j) + 2 >= len {
+        _ if i == j => Some(len as f64),
+        true => (i.min(j) + 2 < len).then(|| signed(rng)),
+        false => (j < i).then(|| signed(rng)),
+    })
+}
+
+/// The pivots at the end of its short rows are not stable.
+fn weak_hessenberg(n: usize, rng: &mut Rng) -> Entries {
+    dense_where(n, &mut |[i, j, len]| {
+        let size = if i == j + 1 { (len as f64).sqrt() * if 2 * i < len { 1.5 } else { 0.8 } } else { 1.0 };
+        (i <= j + 1).then(|| size * signed(rng))
+    })
 }

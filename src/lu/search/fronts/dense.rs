@@ -148,8 +148,8 @@ impl<T: Number> Turns<'_, T> {
         if most < T::TINY {
             return if column[step].is_finite() { Err(Vanished) } else { Ok(false) };
         }
-        let larger = |best: usize, row: usize| if column[row].size() > column[best].size() { row } else { best };
-        let best = (step..complete).fold(step, larger);
+        let most_complete = largest_in(&column[step..complete]);
+        let best = (step..complete).find(|&row| column[row].size() == most_complete).unwrap_or(step);
 
         // The diagonal first: its pivots are the likeliest to stay stable when the values change.
         let may_pass_over = best != step && !self.front.is_mirrored && !self.rule.keeps_diagonal();

@@ -19,6 +19,7 @@ impl<T: Number> Worker<'_, '_, T> {
         let children: Vec<Front<T>> = std::iter::from_fn(|| self.waiting.take_large(node)).collect();
         let (rows, complete) = self.list(Lower, node, own.clone(), &children);
         let cols = if is_mirrored { rows.clone() } else { self.list(Upper, node, own.clone(), &children).0 };
+        job.spend(rows.len() * cols.len())?;
 
         let [row_places, col_places] = &self.tools.places;
         let places = [row_places, if is_mirrored { row_places } else { col_places }];

@@ -1,4 +1,4 @@
-//! The multifrontal method (Duff and Reid, 1983): the one that always finishes, in about its predicted time.
+//! The multifrontal method (Duff and Reid, 1983), which finishes in about its predicted time or gives up.
 //!
 //! A front sums the matrix's entries in its pivots' lines and what earlier fronts left it, takes its
 //! pivots, and leaves the rest to the first front that needs it. A pivot that is not stable is *delayed*:
@@ -13,7 +13,7 @@ mod small;
 mod waiting;
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use self::arrows::{Arrows, Source};
 use self::dense::Dense;
@@ -40,6 +40,17 @@ const FRONTS_AT_ONCE: usize = 2;
 const FIRST_STAMP: u32 = 1 << 31;
 /// The entries that delays may add in any case.
 const FREE_EXCESS: f64 = 20_000.0;
+/// The *area* of all large fronts, rows times columns, may be so many times the planned one, and one more for each planned
+/// multiplication, so much for each front, and so much in any case. That is about the time of going column by column.
+/// Pivots that wait for ever would take cubic time.
+const MOST_AREA: f64 = 2.0;
+const AREA_PER_FRONT: usize = 300;
+const FREE_AREA: usize = 1 << 21;
+/// Fronts that take no pivot test the caller's interrupt too, about once a millisecond.
+const AREA_PER_TEST: usize = 1 << 18;
+
+/// The steps are then of no use. It never reaches the caller.
+pub const GIVEN_UP: Error = Error::Inaccurate;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -67,6 +78,8 @@ struct Job<'a, T: Number> {
     node_of: Vec<u32>,
     watch: &'a Watch,
     idle: Idle<Tools<T>>,
+    area: AtomicUsize,
+    most_area: usize,
     has_given_up: AtomicBool,
 }
 
@@ -98,7 +111,8 @@ struct Done<'a, T> {
     delays: usize,
 }
 
-/// Factors a block, and tells how often a pivot was put off. If it gives up, all is as it was.
+/// Factors a block, and tells how often a pivot was put off. If it gives up, all is as it was; or without
+/// [`most_excess`](Settings::most_excess) it fails with [`GIVEN_UP`].
 pub fn factor<T: Number>(
     block: &mut Block<'_>,
     values: Scaled<'_, T>,
@@ -107,7 +121,7 @@ pub fn factor<T: Number>(
     steps: &mut Steps<'_, T>,
 ) -> Result<Option<usize>, Error> {
     let Cost { entries, indices, largest_front, .. } = tree.cost;
-    Error::check_size("entries in the factors", entries.saturating_mul(2).saturating_add(steps.layout.entries))?;
+    steps.check_room(entries.saturating_mul(2))?;
     let sides = if settings.rule.is_mirrored() { 1 } else { 2 };
     let numbers = sides * (entries + FRONTS_AT_ONCE * largest_front * largest_front / 2);
     let bytes = numbers.saturating_mul(size_of::<T>()).saturating_add(2 * indices * size_of::<u32>());
@@ -126,6 +140,8 @@ pub fn factor<T: Number>(
         node_of,
         watch: steps.watch,
         idle: Idle::default(),
+        area: 0.into(),
+        most_area: most_area(tree, settings.rule),
         has_given_up: false.into(),
     };
 
@@ -148,7 +164,26 @@ pub fn factor<T: Number>(
     Ok(Some(delays))
 }
 
+/// No other method has rook pivots, or keeps a diagonal in an order of its own.
+fn most_area(tree: &Tree, rule: Rule) -> usize {
+    let planned = MOST_AREA * tree.cost.area + tree.cost.multiplications;
+    let allowed = planned + (AREA_PER_FRONT * tree.nodes.len() + FREE_AREA) as f64;
+    if rule == Rule::Rook || rule.keeps_diagonal() { usize::MAX } else { allowed as usize }
+}
+
 impl<T: Number> Job<'_, T> {
+    /// Comes before a large front is summed. The total does not depend on the threads.
+    fn spend(&self, area: usize) -> Result<(), Error> {
+        let before = self.area.fetch_add(area, Relaxed);
+        if before + area > self.most_area {
+            self.has_given_up.store(true, Relaxed);
+        }
+        if (before + area) / AREA_PER_TEST > before / AREA_PER_TEST {
+            self.watch.check()?;
+        }
+        if self.has_given_up.load(Relaxed) { Err(GIVEN_UP) } else { Ok(()) }
+    }
+
     fn run(&self, bytes: usize, steps: &mut Steps<'_, T>) -> Result<Option<usize>, Error> {
         let Tree { nodes, forks, .. } = self.tree;
         if forks.is_empty() && self.settings.most_excess.is_none() {
@@ -160,7 +195,7 @@ impl<T: Number> Job<'_, T> {
         let done = if forks.is_empty() { all() } else { self.watch.over(bytes, all) };
         // This comes before any error, which another thread may or may not have reached.
         if self.has_given_up.load(Relaxed) {
-            return Ok(None);
+            return self.settings.most_excess.map(|_| None).ok_or(GIVEN_UP);
         }
 
         let done = done?;
@@ -218,7 +253,7 @@ impl<T: Number> Job<'_, T> {
             if let Some(most_excess) = self.settings.most_excess {
                 if worker.steps.layout.entries as f64 > allowed || self.has_given_up.load(Relaxed) {
                     self.has_given_up.store(true, Relaxed);
-                    return Err(Error::Interrupted);
+                    return Err(GIVEN_UP);
                 }
                 allowed +=
                     most_excess * (2 * self.tree.nodes[node].entries() + self.tree.nodes[node].pivots as usize) as f64;

@@ -21,6 +21,7 @@ pub use self::given::analyze_given;
 pub use self::graph::Graph;
 use self::kernel::Kernel;
 use self::minimum_fill::Prepared;
+pub use self::minimum_fill::order_columns;
 use self::simplicial::Peeling;
 pub use self::tree::{Cost, Node, Tree};
 use crate::Error;

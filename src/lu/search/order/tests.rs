@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{Graph, Tree, analyze};
+use super::{Graph, Kernel, Order, Peeling, Prepared, Tree, analyze};
 use crate::graph::{Lines, places};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::watch::Watch;
@@ -69,6 +69,25 @@ fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
         let [plain, cheap, costly] = [0.0, 1.0, 100.0].map(|price| checked_tree(&sets, price));
         assert_eq!(plain.unknowns, cheap.unknowns);
         assert!(costly.cost.multiplications < 0.8 * plain.cost.multiplications);
+    }
+}
+
+#[test]
+fn fronts_have_room_in_a_mesh_that_starts_in_slabs() {
+    let (side, mut rng) = (250usize, Rng::with_seed(82));
+    let len = side * side;
+    let along = |step: usize| (step..len).filter(move |k| !k.is_multiple_of(side)).map(move |k| (k, k - step));
+    let diagonals: Vec<_> = along(side + 1).filter(|_| rng.bool()).collect();
+    // Short wires doze, and the last vertex is a hub.
+    let wires = (0..len).step_by(3).map(|k| (k, k / 60 * 60)).filter(|(k, first)| k / side == first / side);
+    let hub = (0..len).step_by(7).map(|k| (k, len));
+    let sets = graph(len + 1, along(1).chain(along(side)).chain(diagonals).chain(wires).chain(hub));
+
+    let (mut mesh, mut order) = (Graph::new(lines(&sets)), Order::default());
+    let (peeling, _) = Peeling::new(&mut mesh, &mut order);
+    assert!(Prepared::new(&Kernel::new(&mesh, &peeling)).has_slabs());
+    for price in [0.0, 1000.0] {
+        assert!(checked_tree(&sets, price).cost.entries < 60 * len);
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Cost {
     pub indices: usize,
     pub pivots: usize,
     pub multiplications: f64,
+    /// Rows times columns, summed.
+    pub area: f64,
     pub largest_front: usize,
 }
 
@@ -49,6 +51,7 @@ impl Cost {
             indices: cost.indices + node.border as usize,
             pivots: cost.pivots + node.pivots as usize,
             multiplications: cost.multiplications + node.multiplications(),
+            area: cost.area + f64::from(node.pivots + node.border).powi(2),
             largest_front: cost.largest_front.max((node.pivots + node.border) as usize),
         })
     }

@@ -12,11 +12,11 @@ use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 /// A pass reads the members that are gone too. So a line that had more than this waits its turn, however short it is.
 const LONG: usize = 32;
 
-/// What the search may read: in any case, for each entry, and for each read that led to a pivot. A dense triangle with a
+/// What the search may read: in any case, for each entry, and for each entry of a pivot's lines. A dense triangle with a
 /// weak diagonal or with a border would take cubic time. More would find a few more pivots there.
 const FREE_READS: usize = 1 << 20;
 const READS_PER_ENTRY: usize = 8;
-const READS_PER_USEFUL: usize = 16;
+const READS_PER_TAKEN: usize = 16;
 
 /// Its two words fold over a line's members in one instruction each, by AND and by minimum.
 #[derive(Clone, Copy)]
@@ -66,6 +66,8 @@ pub struct Candidates<'a> {
     pub reads: usize,
     earlier_reads: usize,
     most_reads: usize,
+    /// Until a large biclique's pivot has been refused, the matrix may need no fill, and reads that give a pivot are free.
+    pub has_refused: bool,
 }
 
 impl<'a> Candidates<'a> {
@@ -74,12 +76,17 @@ impl<'a> Candidates<'a> {
         // Every row will be tested, so only the columns need their signatures yet.
         let row = |((k, &step), &degree)| if step == NONE { Line::new(k, degree, u32::MAX) } else { Line::GONE };
         let rows: Vec<Line> = (0..).zip(&steps[Lower]).zip(&degrees[Lower]).map(row).collect();
-        let signature =
-            |k| !crossed.lines(Lower).line(k).iter().fold(!0, |bits, &row| bits & rows[row as usize].bits as u32);
-        let col = |((k, &step), &degree)| if step == NONE { Line::new(k, degree, signature(k)) } else { Line::GONE };
-        let cols = (0..).zip(&steps[Upper]).zip(&degrees[Upper]).map(col).collect();
+        let bits = |k| crossed.lines(Lower).line(k).iter().fold(!0, |bits, &row| bits & rows[row as usize].bits as u32);
+        let col = |((k, &step), &degree)| if step == NONE { Line::new(k, degree, !bits(k)) } else { Line::GONE };
+        let cols: Vec<Line> = (0..).zip(&steps[Upper]).zip(&degrees[Upper]).map(col).collect();
 
+        // The rows would find all edges. A column among long rows is tested too, so that its own is not found last.
         let (mut untested, mut are_stacked) = (Worklist::new(2 * rows.len()), vec![false; 2 * rows.len()]);
+        for (k, col) in (0..).zip(&cols).filter(|pair| pair.1.degree() < LONG as u32) {
+            if crossed.lines(Lower).line(k).iter().all(|&row| rows[row as usize].degree() as usize > LONG) {
+                untested.queue(2 * k + 1, col.degree());
+            }
+        }
         for (k, row) in rows.iter().enumerate().rev().filter(|pair| pair.1.degree() != NONE) {
             untested.add(2 * k as u32, row.degree(), &mut are_stacked[2 * k]);
         }
@@ -96,6 +103,7 @@ impl<'a> Candidates<'a> {
             reads: 0,
             earlier_reads: 0,
             most_reads,
+            has_refused: false,
         }
     }
 
@@ -202,6 +210,8 @@ impl<'a> Candidates<'a> {
                 }
             }
         }
-        self.most_reads += READS_PER_USEFUL * (self.reads - self.earlier_reads);
+
+        let useful = if self.has_refused { 0 } else { self.reads - self.earlier_reads };
+        self.most_reads += useful + READS_PER_TAKEN * pivots * (self.lens[Lower] + self.lens[Upper]);
     }
 }

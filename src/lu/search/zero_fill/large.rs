@@ -52,7 +52,9 @@ impl<T: Number> Active<'_, T> {
             value: pending.line(Lower, biclique)[row],
             largest: SIDES.map(|side| largest_in(pending.line(side, biclique))),
         };
-        self.accepts(pivot, self.biclique.names()[Upper].len()).then_some(([row, col], pivot))
+        let is_accepted = self.accepts(pivot, self.biclique.names()[Upper].len());
+        self.candidates.has_refused |= !is_accepted;
+        is_accepted.then_some(([row, col], pivot))
     }
 
     fn eliminate(&mut self, slots: [usize; 2], pivot: Pivot<T>, steps: &mut Steps<'_, T>) -> Result<(), Error> {

@@ -1,17 +1,19 @@
 //! Approximate minimum mean fill (Rothberg and Eisenstat, "Node selection strategies for bottom-up sparse matrix
 //! ordering", 1998), on a [`quotient`] graph. A large mesh starts in [`slabs`].
 
+mod columns;
 mod part;
 mod quotient;
 mod slabs;
 
+pub use self::columns::order_columns;
 use self::part::Part;
 use self::quotient::Quotient;
 use self::slabs::Slabs;
 use super::Order;
 use super::kernel::Kernel;
 use crate::Error;
-use crate::graph::{Lines, NONE};
+use crate::graph::NONE;
 use crate::lu::base::watch::{Meter, Watch};
 use crate::threads;
 
@@ -32,15 +34,8 @@ pub(super) struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn new(kernel: &'a Kernel<'a>) -> Self {
-        let len = kernel.sparse.len() as u32;
-        let whole = Part {
-            neighbours: kernel.lines(ROOM * kernel.edges),
-            first_frozen: len,
-            weights: kernel.weights(),
-            names: Lines { starts: (0..=len).collect(), members: kernel.sparse.clone() },
-            gaps: kernel.gaps(),
-            ..Part::default()
-        };
+        let part = Part::new(kernel.lines(ROOM * kernel.edges), kernel.weights(), kernel.sparse.clone());
+        let whole = Part { gaps: kernel.gaps(), ..part };
         Self { kernel, slabs: Slabs::new(&whole.neighbours, kernel.size()), whole }
     }
 

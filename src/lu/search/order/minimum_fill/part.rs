@@ -21,6 +21,13 @@ pub struct Part {
 }
 
 impl Part {
+    /// Each vertex has one name, and none is frozen.
+    pub fn new(neighbours: Lines, weights: Vec<u32>, names: Vec<u32>) -> Self {
+        let first_frozen = names.len() as u32;
+        let names = Lines { starts: (0..=first_frozen).collect(), members: names };
+        Self { neighbours, first_frozen, weights, names, ..Self::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.weights.len()
     }
