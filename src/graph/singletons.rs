@@ -28,31 +28,37 @@ impl Singletons {
         let (lines, mut found) = ([rows, cols], Self::none(rows.len()));
         let mut degrees =
             lines.map(|lines| lines.starts.windows(2).map(|ends| ends[1] - ends[0]).collect::<Vec<u32>>());
-        let mut queue = Vec::new();
-        for (kind, degrees) in degrees.iter().enumerate() {
-            queue.extend((0..).zip(degrees).filter(|line| *line.1 == 1).map(|(line, _)| (kind as u32, line)));
+        // A line is queued once at most. Any other is overwritten, as a branch on that would often be mispredicted.
+        let (mut queue, mut queued) = (Vec::new(), 0);
+        if degrees.iter().any(|degrees| degrees.contains(&1)) {
+            queue.resize(2 * rows.len() + 1, 0);
+            for (kind, degrees) in (0..).zip(&degrees) {
+                for (line, &degree) in (0..).zip(degrees) {
+                    (queue[queued], queued) = (2 * line + kind, queued + usize::from(degree == 1));
+                }
+            }
         }
 
         let mut next = 0;
-        while let Some(&(kind, line)) = queue.get(next) {
+        while next < queued {
+            let (kind, line) = (queue[next] % 2, queue[next] / 2);
+            let (own, other) = (kind as usize, 1 - kind as usize);
             next += 1;
-            let (own, other) = (kind as usize & 1, !kind as usize & 1);
-            if degrees[own][line as usize] != 1 || found.steps[own][line as usize] != NONE {
+            if (degrees[own][line as usize] != 1) | (found.steps[own][line as usize] != NONE) {
                 continue;
             }
 
-            let is_left = |member: &&u32| found.steps[other][**member as usize] == NONE;
-            let partner = *lines[own].line(line).iter().find(is_left).expect("its degree is 1");
+            let is_left = |member: u32| found.steps[other][member as usize] == NONE;
+            let partner = lines[own].line(line).iter().map(|&member| u32::from(is_left(member)) * member).sum();
             let (step, (row, col)) =
                 (found.pivots.len() as u32, if own == 0 { (line, partner) } else { (partner, line) });
             (found.steps[0][row as usize], found.steps[1][col as usize]) = (step, step);
             found.pivots.push(Singleton { row, col, is_alone_in_row: own == 0 });
 
+            let degrees = &mut degrees[own][..];
             for &member in lines[other].line(partner) {
-                degrees[own][member as usize] -= 1;
-                if degrees[own][member as usize] == 1 {
-                    queue.push((kind, member));
-                }
+                degrees[member as usize] -= 1;
+                (queue[queued], queued) = (2 * member + kind, queued + usize::from(degrees[member as usize] == 1));
             }
         }
         Self { degrees, ..found }

@@ -61,14 +61,17 @@ pub(super) fn assign(
     // Each free row takes its largest entry that is free.
     let (mut col_of_row, mut free) = (places(row_of_col, crossed.len()), Vec::new());
     for (row, matched) in (0..).zip(&mut col_of_row).filter(|pair| *pair.1 == NONE) {
-        let mut best_size = 0.0;
+        // Only two of one exponent are compared exactly.
+        let (own, mut best) = (scaling.rows[row as usize], (-LEVEL_BITS, None));
         crossed.for_each_in(Upper, row, |col, at| {
-            let shift = scaling.rows[row as usize] + scaling.cols[col as usize];
-            if row_of_col[col as usize] == NONE && sizes.exponents.at(at) + shift > -LEVEL_BITS {
-                let size = (sizes.exact)(at).shifted(shift);
-                if size > best_size {
-                    (*matched, best_size) = (col, size);
-                }
+            let shift = own + scaling.cols[col as usize];
+            let exponent = sizes.exponents.at(at) + shift;
+            let exceeds =
+                |(other, other_shift)| (sizes.exact)(at).shifted(shift) > (sizes.exact)(other).shifted(other_shift);
+            if (row_of_col[col as usize] == NONE) & (exponent >= best.0)
+                && (exponent > best.0 || best.1.is_some_and(exceeds))
+            {
+                (*matched, best) = (col, (exponent, Some((at, shift))));
             }
         });
         match *matched {

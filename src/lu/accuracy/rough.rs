@@ -5,7 +5,7 @@
 
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::SIDES;
 use crate::lu::base::simd::largest;
 use crate::lu::base::stored::Pattern;
 use crate::lu::base::value::{Size, Value};
@@ -58,16 +58,19 @@ fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
     let by_step =
         SIDES.map(|side| layout.orders[side].iter().map(|&line| -exponents[side][line as usize]).collect::<Vec<_>>());
 
-    let panels =
-        layout.sections.iter().flat_map(|section| layout.panels(section)).filter(|panel| !panel.shape.is_inert());
-    let exposed = panels.map(|panel| {
-        let most = |side| {
-            let steps = panel.steps().chain(layout.later(panel, side).iter().map(|&step| step as usize));
-            steps.fold(i32::MIN, |most, step| most.max(by_step[side][step]))
-        };
-        most(Lower) + most(Upper)
-    });
-    exposed.max().unwrap_or(-4096)
+    let mut exposed = -4096;
+    for section in &layout.sections {
+        for panel in layout.panels(section).filter(|panel| !panel.shape.is_inert()) {
+            let mut sum = 0;
+            for side in SIDES {
+                let exponents = &by_step[side][..];
+                let own = panel.steps().fold(i32::MIN, |most, step| most.max(exponents[step]));
+                sum += layout.later(panel, side).iter().fold(own, |most, &step| most.max(exponents[step as usize]));
+            }
+            exposed = sum.max(exposed);
+        }
+    }
+    exposed
 }
 
 /// b − A x and |A||x| + |b| for each row, in the caller's units.

@@ -83,14 +83,13 @@ impl<'a, T: Number> Scaled<'a, T> {
 
     /// The values of R A C, in storage order.
     pub fn to_vec(self, pattern: &Pattern) -> Vec<T> {
-        let ((own, crossing), mut values) = (self.exponents(pattern), self.values.to_vec());
-        let entries = pattern.entries().map(|(line, member)| own[line] + crossing[member]).zip(&mut values);
+        let (own, crossing) = self.exponents(pattern);
+        let entries = pattern.entries().map(|(line, member)| own[line] + crossing[member]).zip(self.values);
         if self.scaling.is_near() {
-            entries.for_each(|(exponent, value)| *value = value.times(power_of_two(exponent)));
+            entries.map(|(exponent, value)| value.times(power_of_two(exponent))).collect()
         } else {
-            entries.for_each(|(exponent, value)| *value = value.shifted(exponent));
+            entries.map(|(exponent, value)| value.shifted(exponent)).collect()
         }
-        values
     }
 }
 

@@ -25,7 +25,7 @@ impl Ranking {
     /// The numbers by level, and then by shape. They were pushed in ascending order.
     pub fn drain(&mut self) -> impl Iterator<Item = u32> {
         let levels = std::mem::take(&mut self.top) as usize + 1;
-        if self.keys.len() < COUNTED_FROM {
+        if self.keys.len() < COUNTED_FROM || self.keys.is_sorted() {
             self.keys.sort_unstable();
         } else {
             self.sort_by(1 << 8, |key| usize::from((key >> 32) as u8));

@@ -47,22 +47,13 @@ impl Reference {
     pub fn new<T: Number>(Pivoting { found, scaling, .. }: &Pivoting<T>, plan: &Plan, matrix: &Stored<T>) -> Self {
         let most_growth = fit_growth::<T>().max(GROWTH_SLACK * found.growth);
         let mut reference = Self { loading: Loading::default(), exposure: Exposure::default(), most_growth };
-        reference.loading.anchors.reserve(matrix.dim());
         reference.set(scaling, &found.equilibrium.row_of_col, plan, matrix, found.growth);
         reference
     }
 
     fn set<T: Number>(&mut self, scaling: &Scaling, row_of_col: &[u32], plan: &Plan, matrix: &Stored<T>, growth: f64) {
-        self.loading.set_scales(&matrix.pattern, scaling);
+        self.loading.set(plan, matrix, scaling, (row_of_col, NEW_ANCHOR));
         self.exposure = Exposure::new(&plan.layout, scaling, &matrix.values, growth);
-
-        self.loading.anchors.clear();
-        for (col, &row) in row_of_col.iter().enumerate() {
-            let is_large = |&at: &usize| scaling.apply(row as usize, col, matrix.values[at]).size() >= NEW_ANCHOR;
-            self.loading
-                .anchors
-                .extend(matrix.pattern.find(row as usize, col).filter(is_large).map(|at| plan.slots[at]));
-        }
     }
 
     /// Whether the scaling holds, given the least of the anchors and the largest entry.

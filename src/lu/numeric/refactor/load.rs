@@ -4,7 +4,7 @@ use super::plan::Plan;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::simd::{prefetch, vectorized};
-use crate::lu::base::stored::Pattern;
+use crate::lu::base::stored::Stored;
 use crate::lu::base::value::{Size, Value};
 use crate::lu::numeric::factors::Factors;
 
@@ -30,18 +30,39 @@ pub struct Loading {
 }
 
 impl Loading {
-    pub fn set_scales(&mut self, pattern: &Pattern, scaling: &Scaling) {
-        let (nnz, (own, crossing)) = (pattern.lines.nnz(), pattern.orient(&scaling.rows[..], &scaling.cols[..]));
-        self.scales.resize(nnz, 0.0);
-        self.rest.clear();
-        for (at, ((line, member), scale)) in pattern.entries().zip(&mut self.scales).enumerate() {
-            let exponent = own[line] + crossing[member];
+    /// The anchors are those of the entries in `row_of_col` that have at least this size.
+    pub fn set<T: Number>(
+        &mut self,
+        plan: &Plan,
+        matrix: &Stored<T>,
+        scaling: &Scaling,
+        (row_of_col, least): (&[u32], f64),
+    ) {
+        let Self { scales, rest, anchors } = self;
+        let (pattern, rows, cols) = (&matrix.pattern, &scaling.rows[..], &scaling.cols[..row_of_col.len()]);
+        scales.resize(matrix.values.len(), 0.0);
+        anchors.resize(row_of_col.len() + 1, 0);
+        rest.clear();
+
+        // An entry that is not matched is overwritten. A branch on that would often be mispredicted.
+        let (chunked, mut matched) = (scales.len() / CHUNK * CHUNK, 0);
+        for (at, ((row, col), scale)) in pattern.positions().zip(&mut *scales).enumerate() {
+            let exponent = rows[row] + cols[col];
+            anchors[matched] = at as u32;
+            matched += usize::from(row_of_col[col] as usize == row);
             *scale = f32::from_bits(((exponent + 127) as u32) << 23);
-            if !(-MOST_SCALE..=MOST_SCALE).contains(&exponent) || at >= nnz / CHUNK * CHUNK {
+            if !(-MOST_SCALE..=MOST_SCALE).contains(&exponent) || at >= chunked {
                 *scale = 0.0;
-                self.rest.push((at, exponent));
+                rest.push((at, exponent));
             }
         }
+
+        let scaled = |at: usize| match scales[at] {
+            0.0 => matrix.values[at].shifted(rest[rest.partition_point(|other| other.0 < at)].1),
+            scale => matrix.values[at].times(scale.into()),
+        };
+        anchors.truncate(matched);
+        anchors.retain_mut(|at| scaled(std::mem::replace(at, plan.slots[*at as usize]) as usize).size() >= least);
     }
 }
 

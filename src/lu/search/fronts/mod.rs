@@ -200,7 +200,7 @@ impl<T: Number> Job<'_, T> {
 
         let done = done?;
         steps.layout.forks.extend(done.forks.iter().map(|fork| fork.moved(first)));
-        done.stretches.into_iter().try_for_each(|stretch| steps.append(stretch))?;
+        steps.append(done.stretches)?;
         Ok(Some(done.delays))
     }
 

@@ -9,7 +9,7 @@ use crate::lu::base::number::Number;
 
 /// What is left for a later front, with that front's number.
 pub enum Leftover<T> {
-    Small(u32, Small<T>),
+    Small(u32, Box<Small<T>>),
     Large(u32, Front<T>),
 }
 
@@ -60,7 +60,7 @@ impl<T: Number> Waiting<T> {
         for leftover in leftovers {
             match leftover {
                 Leftover::Small(node, small) => {
-                    *waiting.blank() = small;
+                    *waiting.blank() = *small;
                     waiting.add_blank(node);
                 }
                 Leftover::Large(node, front) => waiting.add_large(node, front),
@@ -98,7 +98,7 @@ impl<T: Number> Waiting<T> {
     pub fn add_blank(&mut self, node: u32) {
         let Some(list) = self.lists.get_mut(node as usize - self.nodes.start) else {
             let small = std::mem::take(self.blank());
-            return self.later.push(Leftover::Small(node, small));
+            return self.later.push(Leftover::Small(node, Box::new(small)));
         };
 
         let (small, next) = &mut self.small[self.free as usize];

@@ -26,6 +26,6 @@ pub fn analyze_given(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Re
     }
 
     let simplicial = if 2 * entries == neighbours.nnz() { len } else { 0 };
-    let graph = Graph { neighbours, weights: vec![1; len], vertex_of: (0..len as u32).collect(), gaps: Vec::new() };
+    let graph = Graph::unmerged(neighbours);
     Ok(Tree::new(&graph, Order { vertices, borders, heirs }, &places, simplicial))
 }

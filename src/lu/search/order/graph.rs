@@ -5,6 +5,11 @@ use crate::graph::{Lines, NONE};
 /// The checksum of a line up to this length is made of three members. A longer one is read whole, as telling it from
 /// another with the same checksum would cost as much.
 const SAMPLED: usize = 16;
+/// From this many entries on, so many lines are looked at first, each beside so many of its neighbours. A few twins are
+/// found by the order itself.
+const SAMPLED_FROM: usize = 10_000;
+const SAMPLES: usize = 48;
+const RIVALS: usize = 200;
 
 pub struct Graph {
     /// Sorted, and without the vertex itself.
@@ -79,6 +84,10 @@ impl Twins {
 impl Graph {
     /// From sorted lines without the diagonal. Linear time.
     pub fn new(neighbours: Lines) -> Self {
+        if !has_many_twins(&neighbours) {
+            return Self::unmerged(neighbours);
+        }
+
         let (mut sums, mut total) = (Vec::with_capacity(neighbours.nnz() + 1), 0u32);
         sums.push(total);
         sums.extend(neighbours.members.iter().map(move |&other| {
@@ -94,6 +103,11 @@ impl Graph {
         let twins = Twins::new(&neighbours, neighbours.ids(), &checksums, |a, b| are_twins(&neighbours, a, b));
         let neighbours = if twins.firsts.len() < neighbours.len() { twins.merged(&neighbours) } else { neighbours };
         Self { neighbours, weights: twins.weights, vertex_of: twins.vertex_of, gaps: Vec::new() }
+    }
+
+    /// One vertex for each unknown.
+    pub fn unmerged(neighbours: Lines) -> Self {
+        Self { weights: vec![1; neighbours.len()], vertex_of: neighbours.ids().collect(), neighbours, gaps: Vec::new() }
     }
 
     /// The same from sorted lines that have the diagonal, where twins are equal. The `unknowns` ascend, and the
@@ -146,6 +160,15 @@ impl Graph {
     pub fn weight(&self, vertex: u32) -> u32 {
         self.weights[vertex as usize]
     }
+}
+
+/// Whether merging will repay its passes. Lines are sampled by their entries, and one long twin counts for several.
+fn has_many_twins(neighbours: &Lines) -> bool {
+    let lines = (0..neighbours.nnz()).step_by((neighbours.nnz() / SAMPLES) | 1).map(|at| neighbours.line_at(at) as u32);
+    let has_twin =
+        |&line: &u32| neighbours.line(line).iter().take(RIVALS).any(|&other| are_twins(neighbours, line, other));
+    neighbours.nnz() < SAMPLED_FROM
+        || lines.filter(has_twin).map(|line| neighbours.degree(line)).sum::<usize>() >= 2 * SAMPLES
 }
 
 #[inline]

@@ -31,13 +31,21 @@ impl<'a> Kernel<'a> {
 
     /// The graph of the sparse vertices, numbered by their places, with room for this many members.
     pub fn lines(&self, capacity: usize) -> Lines {
-        let (names, mut lines) =
-            (places(&self.sparse, self.graph.len()), Lines::with_capacity(self.sparse.len(), capacity));
-        for &vertex in &self.sparse {
-            let named = self.peeling.neighbours(vertex).iter().map(|&other| names[other as usize]);
-            lines.push_line(named.filter(|&name| name != NONE));
+        let (names, mut members) =
+            (places(&self.sparse, self.graph.len()), Vec::with_capacity(capacity.max(self.edges + 1)));
+        members.resize(self.edges + 1, 0);
+
+        // A neighbour that is gone or dense is overwritten. A branch on that would often be mispredicted.
+        let (mut starts, mut len) = (vec![0; self.sparse.len() + 1], 0);
+        for (&vertex, end) in self.sparse.iter().zip(&mut starts[1..]) {
+            for &other in self.peeling.neighbours(vertex) {
+                members[len] = names[other as usize];
+                len += usize::from(names[other as usize] != NONE);
+            }
+            *end = len as u32;
         }
-        lines
+        members.truncate(len);
+        Lines { starts, members }
     }
 
     /// About the time that it takes to order.
