@@ -52,20 +52,17 @@ fn place_of_largest<T: Number>(values: &[T]) -> usize {
     first + values[first..].iter().position(|value| value.size() == most).unwrap_or_default()
 }
 
-/// The exponent for the rows and columns that meet in some panel.
+/// The exponent for the rows and columns that meet in some panel. It does not allocate.
 fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
     let exponents = [&scaling.rows, &scaling.cols];
-    let by_step =
-        SIDES.map(|side| layout.orders[side].iter().map(|&line| -exponents[side][line as usize]).collect::<Vec<_>>());
-
     let mut exposed = -4096;
     for section in &layout.sections {
         for panel in layout.panels(section).filter(|panel| !panel.shape.is_inert()) {
             let mut sum = 0;
             for side in SIDES {
-                let exponents = &by_step[side][..];
-                let own = panel.steps().fold(i32::MIN, |most, step| most.max(exponents[step]));
-                sum += layout.later(panel, side).iter().fold(own, |most, &step| most.max(exponents[step as usize]));
+                let exponent = |step: usize| -exponents[side][layout.orders[side][step] as usize];
+                let own = panel.steps().fold(i32::MIN, |most, step| most.max(exponent(step)));
+                sum += layout.later(panel, side).iter().fold(own, |most, &step| most.max(exponent(step as usize)));
             }
             exposed = sum.max(exposed);
         }

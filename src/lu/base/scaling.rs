@@ -1,5 +1,7 @@
 //! Scaling by powers of two, which rounds nothing.
 
+use std::hint::select_unpredictable;
+
 use super::number::Number;
 use super::simd::vectorized;
 use super::stored::Pattern;
@@ -134,12 +136,16 @@ impl Exponents {
     fn fit(&self, pattern: &Pattern, is_stored: bool, fitted: &mut [i32], others: &[i32]) {
         let (others, entries) = (&others[..fitted.len()], pattern.entries().zip(&self.0));
         fitted.fill(NO_EXPONENT);
-        let mut raise =
-            |line: usize, other: usize, own: i16| fitted[line] = fitted[line].max(i32::from(own) + others[other]);
         if is_stored {
-            entries.for_each(|((line, member), &own)| raise(line, member, own));
+            // The largest so far stays in a register, as each load would wait for the last store.
+            let (mut last, mut most) = (0, NO_EXPONENT);
+            for ((line, member), &own) in entries {
+                most = select_unpredictable(line == last, most, NO_EXPONENT).max(i32::from(own) + others[member]);
+                (fitted[line], last) = (most, line);
+            }
         } else {
-            entries.for_each(|((line, member), &own)| raise(member, line, own));
+            entries
+                .for_each(|((line, member), &own)| fitted[member] = fitted[member].max(i32::from(own) + others[line]));
         }
 
         // A line of zeros stays as it is.

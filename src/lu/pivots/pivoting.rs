@@ -64,8 +64,8 @@ pub struct Pivoting<T> {
     pub scaling: Scaling,
     pub factors: Factors<T>,
     pub health: Health<f64>,
-    /// Whether an unrefined solve must look at its residual.
-    pub is_rough: bool,
+    /// Found by the first unrefined solve, unless a refactorization has.
+    pub roughness: OnceLock<bool>,
     /// Set if the matrix is singular and that is tolerated.
     pub singular_col: Option<usize>,
 }
@@ -92,7 +92,7 @@ impl<T: Number> Pivoting<T> {
             outcome => outcome?,
         };
 
-        let mut pivoting = Self::of(outcome, matrix, survey.into_equilibrium());
+        let mut pivoting = Self::of(outcome, survey.into_equilibrium());
         if options.singular_check && pivoting.is_suspect() {
             let mut vectors = NullVectors::new(matrix.dim());
             if is_singular::<T>(vectors.distance(pivoting.equations(matrix, false))) {
@@ -117,15 +117,19 @@ impl<T: Number> Pivoting<T> {
             most_entries: (STRICTER_ENTRIES.0 * self.found.entries + STRICTER_ENTRIES.1).min(MAX_SIZE),
             ..Attempt::new(matrix, &survey, options, &watch)
         })?;
-        Ok(Self::of(outcome, matrix, survey.into_equilibrium()))
+        Ok(Self::of(outcome, survey.into_equilibrium()))
     }
 
-    fn of(Outcome { rule, searched, health }: Outcome<T>, matrix: &Stored<T>, equilibrium: Equilibrium) -> Self {
+    fn of(Outcome { rule, searched, health }: Outcome<T>, equilibrium: Equilibrium) -> Self {
         let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
-        let is_rough =
-            Exposure::new(&factors.layout, &scaling, &matrix.values, growth).is_rough(growth, &matrix.values);
         let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
-        Self { found: Arc::new(found), scaling, factors, health, is_rough, singular_col: None }
+        Self { found: Arc::new(found), scaling, factors, health, roughness: OnceLock::new(), singular_col: None }
+    }
+
+    /// Whether an unrefined solve must look at its residual.
+    pub fn is_rough(&self, values: &[T]) -> bool {
+        let (layout, growth) = (&self.factors.layout, self.health.growth);
+        *self.roughness.get_or_init(|| Exposure::new(layout, &self.scaling, values, growth).is_rough(growth, values))
     }
 
     pub fn is_suspect(&self) -> bool {

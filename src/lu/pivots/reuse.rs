@@ -93,7 +93,7 @@ impl<T: Number> Reuse<T> {
         matrix: &Stored<T>,
         options: &LuOptions,
     ) -> Result<bool, Error> {
-        let Pivoting { found, scaling, factors, health: noted, is_rough, .. } = pivoting;
+        let Pivoting { found, scaling, factors, health: noted, roughness, .. } = pivoting;
         let (plan, watch) = (found.plan(factors, matrix)?, &Watch::new(options));
 
         let mut health = self.run(plan, factors, matrix, watch)?;
@@ -116,7 +116,7 @@ impl<T: Number> Reuse<T> {
         let Some(health) = health else { return Ok(false) };
 
         *noted = health;
-        *is_rough = self.reference.exposure.is_rough(health.growth, &matrix.values);
+        *roughness = self.reference.exposure.is_rough(health.growth, &matrix.values).into();
         let is_in_doubt = options.singular_check && is_suspect::<T>(health, || self.room.probe(plan, factors, true));
         Ok(!(is_in_doubt && may_be_singular(&mut self.vectors, pivoting.equations(matrix, false))))
     }

@@ -114,12 +114,13 @@ impl<T: Number> Factorization<T> {
             return Err(Error::NumericallySingular { col });
         }
 
+        let is_rough = self.pivoting.is_rough(&self.matrix.values);
         self.for_each_group(x, system, &mut |group| {
-            if self.pivoting.is_rough {
+            if is_rough {
                 group.clone_into(&mut scratch.rhs);
             }
             match scratch.solve(equations, group, lanes)? {
-                _ if self.pivoting.is_rough => self.smooth(equations, group, scratch),
+                _ if is_rough => self.smooth(equations, group, scratch),
                 is_finite => is_finite.then_some(()).ok_or(Error::Overflow),
             }
         })

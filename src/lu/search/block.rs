@@ -223,7 +223,14 @@ pub struct Symmetrized {
 
 impl Symmetrized {
     pub fn new(block: &Block<'_>) -> Self {
-        Self::of_rows(block).unwrap_or_else(Self::union)
+        if block.lines[Lower] == block.lines[Upper] && !block.is_aligned() {
+            let lines = SIDES.map(|side| block.crossed.lines(side));
+            return Self::union(lines, block.lines[Lower].iter().copied(), |line| block.ranks[Lower][line as usize]);
+        }
+        Self::of_rows(block).unwrap_or_else(|rows| {
+            let cols = rows.transpose_with(rows.len(), |_| ()).lines;
+            Self::union([&cols, &rows], rows.ids(), |line| line)
+        })
     }
 
     /// If the pattern is symmetric already.
@@ -240,18 +247,35 @@ impl Symmetrized {
         }
     }
 
-    fn union(rows: Lines) -> Self {
-        let cols = rows.transpose_with(rows.len(), |_| ()).lines;
-        let mut union = Lines::with_capacity(rows.len(), 2 * rows.nnz());
-        for (mut row, mut col) in rows.iter().zip(cols.iter()) {
-            while let (Some(&a), Some(&b)) = (row.first(), col.first()) {
-                union.members.push(a.min(b));
-                (row, col) = (&row[usize::from(a <= b)..], &col[usize::from(b <= a)..]);
+    /// Merges each chosen column with the row of its number. `rank` keeps their order, and is [`NONE`] for the others.
+    fn union(
+        [cols, rows]: [&Lines; 2],
+        chosen: impl ExactSizeIterator<Item = u32> + Clone,
+        rank: impl Fn(u32) -> u32,
+    ) -> Self {
+        let room = chosen.clone().map(|line| cols.degree(line) + rows.degree(line)).sum();
+        let (mut union, mut given, mut thin) = (Lines::with_capacity(chosen.len(), room), 0, 0);
+        for line in chosen {
+            let (col, row, start) = (cols.line(line), rows.line(line), union.nnz());
+            let (mut i, mut j, mut below, mut right) = (0, 0, 0, 0);
+            while i < col.len() && j < row.len() {
+                let (member, is_in_col, is_in_row) = (col[i].min(row[j]), col[i] <= row[j], row[j] <= col[i]);
+                if member != line && rank(member) != NONE {
+                    union.members.push(rank(member));
+                    (below, right) = (below + usize::from(is_in_col), right + usize::from(is_in_row));
+                }
+                (i, j) = (i + usize::from(is_in_col), j + usize::from(is_in_row));
             }
-            union.push_line(row.iter().chain(col).copied());
+
+            let (rest, count) = if i < col.len() { (&col[i..], &mut below) } else { (&row[j..], &mut right) };
+            for &member in rest.iter().filter(|&&member| member != line && rank(member) != NONE) {
+                union.members.push(rank(member));
+                *count += 1;
+            }
+            union.end_line();
+            (given, thin) = (given + right, thin + usize::from((below.min(right) <= 1) & (union.nnz() > start + 2)));
         }
-        let thin = rows.ids().filter(|&k| rows.degree(k).min(cols.degree(k)) <= 1 && union.degree(k) > 2).count();
-        Self { added: union.nnz() - rows.nnz(), neighbours: union, thin }
+        Self { added: union.nnz() - given, neighbours: union, thin }
     }
 
     /// The entries of A off its diagonal.

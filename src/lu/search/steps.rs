@@ -163,12 +163,17 @@ impl<'a, T: Number> Steps<'a, T> {
         (&indices[indices.len() - len..], &values[values.len() - len..])
     }
 
+    /// From the largest multiplier of the last step, and the largest entry of its row.
+    #[inline]
+    pub fn note_growth(&mut self, multiplier: f64, entry: f64) {
+        self.growth = step_growth(self.pivots[self.len() - 1], multiplier, entry).larger(self.growth);
+    }
+
     /// Ends a panel of one step, with lines of these lengths.
     #[inline]
     pub fn end_step(&mut self, below: usize, right: usize) -> Result<(), Error> {
         if below * right > 0 {
-            let (multiplier, entry) = (largest_in(self.last(Lower, below).1), largest_in(self.last(Upper, right).1));
-            self.growth = step_growth(self.pivots[self.len() - 1], multiplier, entry).larger(self.growth);
+            self.note_growth(largest_in(self.last(Lower, below).1), largest_in(self.last(Upper, right).1));
         }
         self.end_panel(Shape::new(1, below, right))
     }

@@ -86,7 +86,7 @@ impl<V: Copy + Default> Pool<V> {
     }
 
     /// Takes out the entry at `index`, and puts the last in its place.
-    #[inline]
+    #[inline(always)]
     pub fn swap_remove(&mut self, list: u32, index: usize) -> V {
         let span = self.span(list);
         let (at, last) = (span.start + index, span.end - 1);

@@ -12,6 +12,7 @@ use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::numeric::health::largest_in;
+use crate::lu::numeric::panel::Shape;
 use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Steps;
 
@@ -171,9 +172,9 @@ impl Search {
         front.cols.clear();
         active.eliminate(row, col, &mut front, recorder);
         let fill: u64 = front.cols.iter().map(|&(_, gained)| u64::from(gained)).sum();
-        recorder.steps.end_step(front.rows.len(), front.cols.len())?;
-        recorder.steps.counts.zero_fill += usize::from(fill == 0);
         self.note_growth(&front, recorder.steps);
+        recorder.steps.end_panel(Shape::new(1, front.rows.len(), front.cols.len()))?;
+        recorder.steps.counts.zero_fill += usize::from(fill == 0);
 
         let border = front.rows.len() + front.cols.len();
         self.nnz = self.nnz + fill as usize - (border + 1);
@@ -190,10 +191,15 @@ impl Search {
         Ok(())
     }
 
-    fn note_growth<T: Number>(&mut self, front: &Front, steps: &Steps<'_, T>) {
-        let most = largest_in(steps.last(Upper, front.cols.len()).1);
+    #[inline]
+    fn note_growth<T: Number>(&mut self, front: &Front, steps: &mut Steps<'_, T>) {
+        let (entry, mut largest) = (largest_in(steps.last(Upper, front.cols.len()).1), 0.0);
         for (&row, multiplier) in front.rows.iter().zip(steps.last(Lower, front.rows.len()).1) {
-            self.row_sizes[row as usize] = (multiplier.size() * most).larger(self.row_sizes[row as usize]);
+            self.row_sizes[row as usize] = (multiplier.size() * entry).larger(self.row_sizes[row as usize]);
+            largest = multiplier.size().larger(largest);
+        }
+        if !front.rows.is_empty() && !front.cols.is_empty() {
+            steps.note_growth(largest, entry);
         }
     }
 

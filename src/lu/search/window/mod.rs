@@ -10,7 +10,6 @@ use crate::Error;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::value::Size;
-use crate::lu::numeric::health::step_growth;
 use crate::lu::numeric::panel::Shape;
 
 /// The most rows, and columns, in a window. Beyond that the fronts' vector loops are faster.
@@ -134,7 +133,7 @@ impl<T: Number> Window<T> {
         self.complete &= !(1 << row);
         self.untested = (self.untested | rows.0) & self.complete;
         steps.counts.zero_fill += usize::from(fill == 0);
-        steps.growth = step_growth(pivot, largest[Lower] * inverse.size(), largest[Upper]).larger(steps.growth);
+        steps.note_growth(largest[Lower] * inverse.size(), largest[Upper]);
         steps.end_panel(Shape::new(1, lens[Lower], lens[Upper]))
     }
 }

@@ -23,7 +23,6 @@ use crate::lu::base::scaling::Scaled;
 use crate::lu::base::side::{Lower, SIDES, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::base::watch::Meter;
-use crate::lu::numeric::health::step_growth;
 use crate::lu::numeric::panel::Shape;
 
 /// The scaled matrix while pivots are taken out of it.
@@ -123,8 +122,7 @@ impl<T: Number> Pivot<T> {
     #[inline]
     fn end_step(self, inverse: T, shape: Shape, steps: &mut Steps<'_, T>) -> Result<(), Error> {
         if !shape.is_inert() {
-            let growth = step_growth(self.value, self.largest[Lower] * inverse.size(), self.largest[Upper]);
-            steps.growth = growth.larger(steps.growth);
+            steps.note_growth(self.largest[Lower] * inverse.size(), self.largest[Upper]);
         }
         steps.counts.zero_fill += 1;
         steps.end_panel(shape)
