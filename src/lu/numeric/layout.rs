@@ -59,10 +59,6 @@ pub struct Fork {
 }
 
 impl Fork {
-    pub fn moved(self, by: usize) -> Self {
-        Self { start: self.start + by, middle: self.middle + by, end: self.end + by }
-    }
-
     /// Splits the first of a list off it, with those within each of its branches.
     pub fn split_off_first<'a>(forks: &mut &'a [Self]) -> Option<(Self, [&'a [Self]; 2])> {
         let fork = *forks.split_off_first()?;

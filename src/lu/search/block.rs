@@ -184,10 +184,11 @@ impl<'a> Block<'a> {
         self.crossed.is_symmetric() && self.lines[Lower] == self.lines[Upper]
     }
 
-    /// The exponents of its row and of its column of each rank.
-    pub fn exponents(&self, scaling: &Scaling) -> Vec<[i32; 2]> {
+    /// The exponents of its row and of its column of each rank, unless all are zero.
+    pub fn exponents(&self, scaling: &Scaling) -> Option<Vec<[i32; 2]>> {
         let pairs = self.lines[Lower].iter().zip(&self.lines[Upper]);
-        pairs.map(|(&row, &col)| [scaling.rows[row as usize], scaling.cols[col as usize]]).collect()
+        let all = pairs.map(|(&row, &col)| [scaling.rows[row as usize], scaling.cols[col as usize]]);
+        all.clone().any(|both| both != [0; 2]).then(|| all.collect())
     }
 
     /// Its rows without the diagonal. They are sorted until it is reordered.

@@ -229,24 +229,18 @@ impl<'a, T: Number> Steps<'a, T> {
         self.layout.end_stage();
     }
 
-    /// Adds the steps of some branches. Their lines are not copied.
-    pub fn append(&mut self, branches: Vec<Self>) -> Result<(), Error> {
-        // Room that grew by turns would leave as much again in pieces, which the process keeps.
-        let total = |len: &dyn Fn(&Self) -> usize| branches.iter().map(len).sum();
-        let indices = SIDES.map(|side| total(&|branch| branch.layout.indices[side].len()));
-        self.reserve(total(&Self::len), [0; 2], indices)?;
-        self.layout.runs.reserve(total(&|branch| branch.layout.runs.len()));
-
+    /// Adds the steps of a branch. Its lines are not copied.
+    pub fn append(&mut self, mut branch: Self) -> Result<(), Error> {
+        self.reserve(branch.len(), [0; 2], branch.layout.indices.each_ref().map(Vec::len))?;
         self.end_section();
-        for mut branch in branches {
-            branch.end_section();
-            self.layout.append(&branch.layout, LINES.len() + self.appended.len());
-            self.pivots.extend_from_slice(&branch.pivots);
-            self.inverses.extend_from_slice(&branch.inverses);
-            self.appended.extend(branch.values);
-            self.growth = branch.growth.larger(self.growth);
-            self.counts.dense += branch.counts.dense;
-        }
+        branch.end_section();
+
+        self.layout.append(&branch.layout, LINES.len() + self.appended.len());
+        self.pivots.extend_from_slice(&branch.pivots);
+        self.inverses.extend_from_slice(&branch.inverses);
+        self.appended.extend(branch.values);
+        self.growth = branch.growth.larger(self.growth);
+        self.counts.dense += branch.counts.dense;
         self.layout.start_section(&mut self.open, [self.values[Lower].len(), self.values[Upper].len()]);
         Ok(())
     }

@@ -28,7 +28,7 @@ pub struct Source<'a, T> {
 
 impl<'a, T: Number> Source<'a, T> {
     pub fn new(block: &'a Block<'a>, Scaled { values, scaling }: Scaled<'a, T>, is_mirrored: bool) -> Self {
-        let exponents = Some(block.exponents(scaling)).filter(|all| all.iter().any(|&both| both != [0; 2]));
+        let exponents = block.exponents(scaling);
         Self { block, values, exponents, is_paired: block.is_aligned(), is_mirrored }
     }
 

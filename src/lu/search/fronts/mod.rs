@@ -9,14 +9,17 @@ mod arrows;
 pub mod dense;
 pub mod front;
 mod large;
+mod ledger;
 mod small;
 mod waiting;
 
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use self::arrows::{Arrows, Source};
 use self::dense::Dense;
+use self::ledger::Ledger;
 use self::small::MOST_LINES;
 use self::waiting::{Leftover, Smalls, Waiting};
 use super::block::Block;
@@ -32,7 +35,7 @@ use crate::lu::base::side::{Lower, SIDES, Upper};
 use crate::lu::base::simd::has_vectors;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::layout::Fork;
-use crate::threads::{self, Idle};
+use crate::threads::{self, Idle, locked};
 
 /// The fronts that are in memory at one time, in squares of the largest.
 const FRONTS_AT_ONCE: usize = 2;
@@ -102,14 +105,8 @@ struct Worker<'a, 's, T: Number> {
     delays: usize,
 }
 
-/// What has become of a range of fronts.
-struct Done<'a, T> {
-    /// Its steps, stretch by stretch, and the forks among them.
-    stretches: Vec<Steps<'a, T>>,
-    forks: Vec<Fork>,
-    leftovers: Vec<Leftover<T>>,
-    delays: usize,
-}
+/// What a range of fronts leaves to later ones, and how often it has put a pivot off.
+type Left<T> = (Vec<Leftover<T>>, usize);
 
 /// Factors a block, and tells how often a pivot was put off. If it gives up, all is as it was; or without
 /// [`most_excess`](Settings::most_excess) it fails with [`GIVEN_UP`].
@@ -190,41 +187,29 @@ impl<T: Number> Job<'_, T> {
             return self.stretch(0..nodes.len(), &mut Vec::new(), steps).map(Some);
         }
 
-        let (blank, first) = (steps.branch(), steps.len());
-        let all = || self.branch(0..nodes.len(), forks, &blank);
-        let done = if forks.is_empty() { all() } else { self.watch.over(bytes, all) };
+        let (blank, ledger) = (steps.branch(), Mutex::new(Ledger::new(self.tree, steps)));
+        let stretch = |nodes: Range<usize>, leftovers: &mut Vec<Leftover<T>>| {
+            let mut record = blank.branch();
+            let delays = self.stretch(nodes.clone(), leftovers, &mut record)?;
+            record.shrink();
+
+            let mut ledger = locked(&ledger);
+            ledger.keep(nodes, record);
+            if self.settings.most_excess.is_none() {
+                ledger.advance()?;
+            }
+            Ok(delays)
+        };
+        let all = || branch(0..nodes.len(), forks, &stretch);
+        let left = if forks.is_empty() { all() } else { self.watch.over(bytes, all) };
         // This comes before any error, which another thread may or may not have reached.
         if self.has_given_up.load(Relaxed) {
             return self.settings.most_excess.map(|_| None).ok_or(GIVEN_UP);
         }
 
-        let done = done?;
-        steps.layout.forks.extend(done.forks.iter().map(|fork| fork.moved(first)));
-        steps.append(done.stretches)?;
-        Ok(Some(done.delays))
-    }
-
-    /// Factors a range that no earlier front leaves anything. `forks` are those within it.
-    fn branch<'s>(&self, nodes: Range<usize>, mut forks: &[Fork], blank: &Steps<'s, T>) -> Result<Done<'s, T>, Error> {
-        let mut done = Done { stretches: Vec::new(), forks: Vec::new(), leftovers: Vec::new(), delays: 0 };
-        let mut next = nodes.start;
-        loop {
-            let end = forks.first().map_or(nodes.end, |fork| fork.start);
-            if next < end {
-                let mut steps = blank.branch();
-                done.delays += self.stretch(next..end, &mut done.leftovers, &mut steps)?;
-                steps.shrink();
-                done.stretches.push(steps);
-            }
-
-            let Some((fork, [first, second])) = Fork::split_off_first(&mut forks) else { return Ok(done) };
-            let (first, second) = threads::join(
-                || self.branch(fork.start..fork.middle, first, blank),
-                || self.branch(fork.middle..fork.end, second, blank),
-            );
-            done.add([first?, second?]);
-            next = fork.end;
-        }
+        let (_, delays) = left?;
+        locked(&ledger).close()?;
+        Ok(Some(delays))
     }
 
     /// Factors consecutive fronts. They take their own out of `leftovers`, and add what they leave to later ones.
@@ -269,6 +254,32 @@ impl<T: Number> Job<'_, T> {
     }
 }
 
+/// Has each stretch factored of a range that no earlier front leaves anything. `forks` are those within it.
+fn branch<T: Number>(
+    nodes: Range<usize>,
+    mut forks: &[Fork],
+    stretch: &(impl Fn(Range<usize>, &mut Vec<Leftover<T>>) -> Result<usize, Error> + Sync),
+) -> Result<Left<T>, Error> {
+    let (mut leftovers, mut delays, mut next) = (Vec::new(), 0, nodes.start);
+    loop {
+        let end = forks.first().map_or(nodes.end, |fork| fork.start);
+        if next < end {
+            delays += stretch(next..end, &mut leftovers)?;
+        }
+
+        let Some((fork, [first, second])) = Fork::split_off_first(&mut forks) else { return Ok((leftovers, delays)) };
+        let (first, second) = threads::join(
+            || branch(fork.start..fork.middle, first, stretch),
+            || branch(fork.middle..fork.end, second, stretch),
+        );
+        for (left, own_delays) in [first?, second?] {
+            leftovers.extend(left);
+            delays += own_delays;
+        }
+        next = fork.end;
+    }
+}
+
 impl<T: Number> Worker<'_, '_, T> {
     #[inline]
     fn take(&mut self, node: usize, own: Range<u32>) -> Result<(), Error> {
@@ -305,23 +316,5 @@ impl<T: Number> Tools<T> {
         }
         self.stamp += MOST_LINES as u32;
         self.stamp
-    }
-}
-
-impl<T: Number> Done<'_, T> {
-    fn len(&self) -> usize {
-        self.stretches.iter().map(Steps::len).sum()
-    }
-
-    /// Adds the two branches of a fork.
-    fn add(&mut self, branches: [Self; 2]) {
-        let (start, middle) = (self.len(), self.len() + branches[0].len());
-        self.forks.push(Fork { start, middle, end: middle + branches[1].len() });
-        for (branch, start) in branches.into_iter().zip([start, middle]) {
-            self.forks.extend(branch.forks.iter().map(|fork| fork.moved(start)));
-            self.stretches.extend(branch.stretches);
-            self.leftovers.extend(branch.leftovers);
-            self.delays += branch.delays;
-        }
     }
 }
