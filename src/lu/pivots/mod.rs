@@ -3,7 +3,7 @@
 pub mod batch;
 pub mod factorization;
 pub mod parts;
-mod pivoting;
+pub mod pivoting;
 pub mod reduced;
 mod reuse;
 pub mod solves;

@@ -289,3 +289,37 @@ fn section(runs: Range<usize>, start: Panel, end: Panel) -> Section {
         is_mirrored: false,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::LuOptions;
+    use crate::lu::base::stored::{Given, Stored};
+    use crate::lu::pivots::pivoting::Pivoting;
+
+    #[test]
+    fn small_panels_that_all_meet_one_line_are_not_pulled_from() {
+        for side in [200, 300] {
+            let hub = side * side;
+            for has_hub in [false, true] {
+                let mut mesh = sprs::TriMat::new((hub + 1, hub + 1));
+                mesh.add_triplet(hub, hub, 1e6);
+                for node in 0..hub {
+                    mesh.add_triplet(node, node, 6.0);
+                    let left = (node % side > 0).then(|| node - 1);
+                    for other in [left, node.checked_sub(side), has_hub.then_some(hub)].into_iter().flatten() {
+                        mesh.add_triplet(node, other, -1.0);
+                        mesh.add_triplet(other, node, -0.5);
+                    }
+                }
+                let matrix = Stored::new(Given::new(&mesh).unwrap()).unwrap();
+                let searched = Pivoting::<f64>::new(&matrix, &LuOptions::new()).unwrap().factors.layout;
+                let plan = Plan::new(&searched, &matrix.pattern).unwrap();
+
+                assert!(!searched.forks.is_empty());
+                assert_eq!(plan.layout.forks.is_empty(), has_hub);
+                assert!(plan.pulls.len() < hub / 2, "{} pulls", plan.pulls.len());
+            }
+        }
+    }
+}

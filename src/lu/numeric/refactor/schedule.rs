@@ -23,6 +23,12 @@ const LONG_RUN: usize = 12;
 const PADDED_FROM: usize = 64;
 const ENTRIES_PER_PAD: usize = 8;
 
+/// What a small panel costs, in multiplications of a large one: by itself, and more if it is pulled from.
+const WORK_PER_PANEL: u64 = 600;
+const WORK_PER_PULLED: u64 = 3000;
+/// Forks are kept if they add at most one part in so many. More would serve threads, at the cost of those who have none.
+const LEAST_WORK_PER_LOSS: u64 = 3;
+
 /// Up to this length a list is sorted faster by comparing all pairs.
 const SHORT_LIST: usize = 8;
 
@@ -71,9 +77,7 @@ impl Merged {
 
 impl Schedule {
     pub fn new(old: &Layout) -> Self {
-        let forks: Vec<Fork> =
-            old.forks.iter().copied().filter(|fork| fork.start < fork.middle && fork.middle < fork.end).collect();
-        let mut stretches = Vec::new();
+        let (forks, mut stretches) = (paying_forks(old), Vec::new());
         Fork::list_stretches(0..old.len(), &forks, &mut stretches);
 
         let count = old.runs.iter().map(|run| run.count()).sum();
@@ -118,6 +122,28 @@ impl Schedule {
         self.layout.entries = end + self.layout.outside.len();
         self.layout.outside_values.range = end..self.layout.entries;
     }
+}
+
+/// None if many panels reach beyond their branch, as nearly all of a memory's cells meet its supply. One thread would pull
+/// from each of those in turn.
+fn paying_forks(layout: &Layout) -> Vec<Fork> {
+    let has_branches = |fork: &Fork| fork.start < fork.middle && fork.middle < fork.end;
+    let (forks, mut stretches): (Vec<Fork>, _) = (layout.forks.iter().copied().filter(has_branches).collect(), vec![]);
+    if forks.is_empty() {
+        return forks;
+    }
+
+    Fork::list_stretches(0..layout.len(), &forks, &mut stretches);
+    let (mut work, mut pulled) = (0, 0);
+    for section in &layout.sections {
+        let [_, branch] = &stretches[stretches.partition_point(|[steps, _]| steps.end <= section.steps.start)];
+        for panel in layout.panels(section).filter(|panel| !panel.shape.is_inert()) {
+            let leaves = |side| layout.later(panel, side).iter().any(|&step| step as usize >= branch.end);
+            pulled += u64::from(leaves(Lower) || leaves(Upper));
+            work += WORK_PER_PANEL + panel.shape.updates() as u64 * u64::from(panel.shape.width);
+        }
+    }
+    if pulled * WORK_PER_PULLED <= work / LEAST_WORK_PER_LOSS { forks } else { Vec::new() }
 }
 
 /// The steps and the indices of these panels in turn. Their values have no places yet.
