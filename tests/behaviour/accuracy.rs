@@ -251,3 +251,35 @@ fn without_the_check_the_factors_still_tell_whether_to_ask() {
     lu.refactor_values(&[2.0, 1.0, 1.0, 0.5 + f64::EPSILON]).unwrap();
     assert_eq!(lu.may_be_singular(), Ok(true));
 }
+
+/// A mesh whose cells have rank one, as under-integrated elements do. Its parts are nearly singular, so the multipliers
+/// are large although nothing grows.
+fn hourglass(side: usize, rng: &mut Rng) -> CsMat<f64> {
+    let mut a = TriMat::new((side * side, side * side));
+    (0..side * side).for_each(|node| a.add_triplet(node, node, 1e-11));
+    for corner in (0..side * (side - 1)).filter(|corner| (corner + 1) % side > 0) {
+        let cell = [0, 1, side, side + 1].map(|offset| (corner + offset, real(rng)));
+        for (row, left) in cell {
+            cell.iter().for_each(|&(col, right)| a.add_triplet(row, col, left * right));
+        }
+    }
+    let a: CsMat<f64> = a.to_csr();
+    &a + &a.transpose_view().to_csr()
+}
+
+#[test]
+fn symmetric_factors_are_backward_stable_however_large_their_multipliers() {
+    for side in [12, 40, 150] {
+        let a = hourglass(side, &mut Rng::with_seed(side as u64));
+        let mut lu = Lu::with_options(&a, &LuOptions::new().singular_check(false)).unwrap();
+        for stage in ["search", "refactorization"] {
+            let parts = lu.plain_parts().unwrap();
+            let product = parts.lower() * parts.upper();
+            let given = |row: usize, col: usize| a.get(parts.row_order()[row], parts.col_order()[col]).unwrap_or(&0.0);
+            let error = product.iter().map(|(value, (row, col))| (value - given(row, col)).abs()).fold(0.0, f64::max);
+            assert!(error <= 1e-13, "the {stage} of side {side} is off by {error:e}");
+
+            assert_eq!(lu.refactor(&a), Ok(Refactored::SamePivots));
+        }
+    }
+}

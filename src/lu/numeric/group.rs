@@ -67,6 +67,10 @@ impl<V: Value> Group<'_, V> {
         for k in 0..GROUP {
             let Candidate { pivot, largest: [below, right] } = &mut candidates[k];
             (*pivot, inverses[k]) = (block[k][k], block[k][k].inverse());
+            // Only the columns are kept, so the rounding errors of the rows must not count.
+            if self.is_mirrored {
+                (k + 1..GROUP).for_each(|i| block[k][i] = block[i][k]);
+            }
             for i in k + 1..GROUP {
                 (*below, *right) = (block[i][k].size().larger(*below), block[k][i].size().larger(*right));
                 (block[i][k], transposed[i][k]) = (block[i][k] * inverses[k], block[k][i]);

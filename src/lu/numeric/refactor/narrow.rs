@@ -99,6 +99,9 @@ impl<V: Value> Pass<'_, V> {
                 let inverses = self.branch.inverses[own].as_chunks_mut::<W>().0;
                 let seeds = self.seeds[steps.clone()].as_chunks::<W>().0;
                 for (panel, (inverses, seeds)) in inverses.iter_mut().zip(seeds).enumerate() {
+                    if self.is_mirrored {
+                        run.mirror(trapezoid(W, W + below));
+                    }
                     let (own_growth, terms) = run.take(steps.start + panel * W, below, right, inverses, seeds);
                     (growth, sum) = (own_growth.larger(growth), sum + terms);
                 }
@@ -142,6 +145,13 @@ impl<'a, V: Value> NarrowRun<'a, V> {
             (near[k], far[k]) = (take(&mut rest, W - 1 - k), take(&mut rest, len));
         }
         [near, far]
+    }
+
+    /// Gives the next panel's rows the values of its columns. They differ by rounding errors, which its step would multiply,
+    /// and which the wide panels leave out.
+    #[inline(always)]
+    fn mirror(&self, len: usize) {
+        self.lines[Upper].iter().zip(&self.lines[Lower][..len]).for_each(|(image, value)| image.set(value.get()));
     }
 
     /// Takes one panel, and returns its growth and its terms of the probe.

@@ -108,6 +108,7 @@ impl<V: Value, M: Multiplier<V>> Desk<V, M> {
             z,
             w,
             seeds: &plan.seeds,
+            is_mirrored: shared.is_mirrored,
             health: Health::default(),
         };
 
@@ -136,6 +137,7 @@ pub(super) struct Pass<'a, V: Value> {
     pub z: &'a mut [V],
     pub w: &'a mut [V],
     pub seeds: &'a [[f32; 2]],
+    pub is_mirrored: bool,
     pub health: Health<V::Size>,
 }
 
@@ -156,7 +158,7 @@ impl<V: Value> Pass<'_, V> {
                 shared.watch.check()?;
             }
 
-            bench.load(panel, self.branch.values, shared.is_mirrored && !panel.shape.is_inert());
+            bench.load(panel, self.branch.values, self.is_mirrored && !panel.shape.is_inert());
             if !pulls.is_empty() {
                 bench.pull(shared, panel, pulls, &self.branch);
             }

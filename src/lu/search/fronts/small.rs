@@ -234,8 +234,9 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
             (0..N).for_each(|i| column[0][i] = if i > k { columns[k][i] } else { T::zero() });
             let (later, mut largest) = (k + 1..cols.len.min(N), [largest(column[0]), 0.0]);
             for j in later.clone() {
-                row[j - k - 1] = columns[j][k];
-                largest[Upper] = columns[j][k].size().larger(largest[Upper]);
+                // The triangles differ by rounding errors, which each step that read both would multiply.
+                row[j - k - 1] = if rule.is_mirrored() { columns[k][j] } else { columns[j][k] };
+                largest[Upper] = row[j - k - 1].size().larger(largest[Upper]);
             }
             if !rule.accepts::<T>(pivot.size(), largest) {
                 let (lines, lower) = (&mut rows.lines[0][..rows.len], &mut steps.values[Lower]);
