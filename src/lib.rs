@@ -45,6 +45,7 @@ mod threads;
 
 mod graph;
 
+mod memory;
 mod nest;
 
 mod elimination;

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
-use crate::graph::can_allocate;
+use crate::memory::can_allocate;
 
 /// The address space that glibc's allocator maps, for a moment, whenever a thread's heap grows. Under a limit that
 /// leaves less, any small request of another thread may fail in that moment, and abort the process.

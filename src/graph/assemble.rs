@@ -2,6 +2,7 @@
 
 use super::{Compressed, Matrix, PARALLEL_ENTRIES, Scatter};
 use crate::Error;
+use crate::memory::can_allocate;
 
 /// What the algorithms need for each row and column, entries aside.
 const WORKING_BYTES_PER_LINE: usize = 96;
@@ -12,14 +13,6 @@ pub(crate) fn check_shape(nrows: usize, ncols: usize) -> Result<(), Error> {
     Error::check_size("columns", ncols)?;
     let bytes = (nrows + ncols).saturating_mul(WORKING_BYTES_PER_LINE);
     if can_allocate(bytes) { Ok(()) } else { Err(Error::OutOfMemory { nrows, ncols, bytes }) }
-}
-
-/// Asks the allocator, and gives the memory back untouched.
-pub(crate) fn can_allocate(bytes: usize) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let granted = probe.try_reserve_exact(bytes).is_ok();
-    std::hint::black_box(probe);
-    granted
 }
 
 /// The rows of a caller's matrix. `value` maps each entry, and `add` joins those at one position.

@@ -14,7 +14,7 @@ mod slices;
 mod transpose;
 mod worklist;
 
-pub(crate) use assemble::{can_allocate, check_shape, rows_of};
+pub(crate) use assemble::{check_shape, rows_of};
 pub use bipartite::BipartiteGraph;
 pub(crate) use blocks::diagonal_blocks;
 pub(crate) use buckets::{Buckets, graded_key};

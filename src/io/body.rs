@@ -5,7 +5,7 @@ use super::entries::{Part, parse_block};
 use super::error::Warnings;
 use super::header::Header;
 use super::{ReadError, Symmetry, WarningKind};
-use crate::graph::can_allocate;
+use crate::memory::can_allocate;
 use crate::{MAX_SIZE, threads};
 
 /// The blocks that are parsed side by side while as many more are read.

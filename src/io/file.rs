@@ -6,7 +6,8 @@ use super::element::Convert;
 use super::entries::{Stored, Values, with_values};
 use super::{Element, Field, ReadError, Symmetry, Warning};
 use crate::Error;
-use crate::graph::{BipartiteGraph, Compressed, Lines, NONE, can_allocate, checked_places};
+use crate::graph::{BipartiteGraph, Compressed, Lines, NONE, checked_places};
+use crate::memory::can_allocate;
 
 /// A matrix that was read: whole, with any symmetry expanded, and with what the reader noticed.
 ///

@@ -6,7 +6,8 @@
 
 use super::tree::Tree;
 use crate::Error;
-use crate::graph::{NONE, can_allocate};
+use crate::graph::NONE;
+use crate::memory::can_allocate;
 
 /// The most pairs of a site and a client in its reach that are built: 200 million, or about 8 GB.
 pub const MAX_REACH_ENTRIES: usize = 200_000_000;

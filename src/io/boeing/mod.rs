@@ -18,7 +18,8 @@ use super::header::Header;
 use super::number::{parse_real, parse_whole, within_range};
 use super::{Field, MatrixFile, ReadError, Symmetry, WarningKind, quoted};
 use crate::Error;
-use crate::graph::{Lines, can_allocate, check_shape};
+use crate::graph::{Lines, check_shape};
+use crate::memory::can_allocate;
 
 /// What an entry of an element needs until it is assembled.
 const BYTES_PER_ENTRY: usize = 64;

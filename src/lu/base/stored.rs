@@ -7,7 +7,7 @@ use super::memory::ask_for_passes;
 use super::number::{Number, all_finite, copy_checking_finite};
 use super::simd::vectorized;
 use crate::Error;
-use crate::graph::{Compressed, Lines, Matrix, NONE, Storage, check_shape, group_by_key};
+use crate::graph::{Compressed, Lines, Matrix, NONE, Storage, group_by_key};
 
 pub const VALUES: &str = "the array of values";
 
@@ -87,6 +87,7 @@ impl Pattern {
         self.places.as_ref().map_or(self.lines.nnz(), Vec::len)
     }
 
+    #[inline]
     pub fn find(&self, row: usize, col: usize) -> Option<usize> {
         let (line, member) = self.orient(row, col);
         if line.max(member) < self.lines.len() { self.lines.find(line as u32, member as u32) } else { None }
@@ -108,11 +109,13 @@ impl<T: Number> Given<T> {
     pub fn new(matrix: &impl Matrix<Element = T>) -> Result<Self, Error> {
         let (nrows, ncols) = matrix.dimensions();
         Error::check_square(nrows, ncols)?;
-        check_shape(nrows, ncols)?;
+        Error::check_size("rows", nrows)?;
+        let storage = matrix.storage();
+        let entries = storage.as_ref().map_or(0, |storage| storage.values.len());
+        Error::check_size("entries", entries)?;
+        ask_for_passes::<T>(nrows, entries)?;
 
-        if let Some(Storage { by_rows, starts, members, values }) = matrix.storage() {
-            Error::check_size("entries", values.len())?;
-            ask_for_passes::<T>(nrows, values.len())?;
+        if let Some(Storage { by_rows, starts, members, values }) = storage {
             let (starts, members) = (starts.map(|start| start as u32), members.map(|member| member as u32));
             let lines = Lines { starts: starts.collect(), members: members.collect() };
             return Ok(Self { positions: Positions::Compressed { lines, by_rows }, values: values.to_vec() });
@@ -164,7 +167,7 @@ impl<T: Number> Stored<T> {
         let pattern = positions.into_pattern();
         let values =
             pattern.places.as_ref().map(|places| added_up(places, &values, pattern.lines.nnz())).unwrap_or(values);
-        let stored = Self { pattern: Arc::new(pattern), is_met: vec![false; values.len()], values };
+        let stored = Self { pattern: Arc::new(pattern), is_met: Vec::with_capacity(values.len()), values };
         stored.check_finite()?;
         Ok(stored)
     }
@@ -233,7 +236,8 @@ impl<T: Number> Stored<T> {
 
     fn load_triplets(&mut self, matrix: &impl Matrix<Element = T>) -> bool {
         self.values.fill(T::zero());
-        self.is_met.fill(false);
+        self.is_met.clear();
+        self.is_met.resize(self.values.len(), false);
         let mut is_within = true;
         matrix.for_each_entry(|row, col, &value| match self.pattern.find(row, col) {
             Some(at) => (self.values[at], self.is_met[at]) = (self.values[at] + value, true),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::lu::base::memory::{Lack, reserve};
+use crate::lu::base::memory::{Lack, reserve, shrink};
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::value::Size;
@@ -115,7 +115,7 @@ impl<'a, T: Number> Steps<'a, T> {
 
     /// Gives back the room that its lines have not used.
     pub fn shrink(&mut self) {
-        self.values.iter_mut().for_each(Vec::shrink_to_fit);
+        self.values.iter_mut().for_each(shrink);
         self.layout.indices.iter_mut().for_each(Vec::shrink_to_fit);
     }
 
