@@ -41,7 +41,8 @@ impl Lines {
 
     #[inline]
     pub fn span(&self, line: u32) -> Range<usize> {
-        self.starts[line as usize] as usize..self.starts[line as usize + 1] as usize
+        let ends = &self.starts[line as usize..line as usize + 2];
+        ends[0] as usize..ends[1] as usize
     }
 
     #[inline]
@@ -54,6 +55,11 @@ impl Lines {
         self.span(line).len()
     }
 
+    #[inline]
+    pub fn degrees(&self) -> impl Iterator<Item = u32> {
+        self.starts.iter().zip(&self.starts[1..]).map(|(start, end)| end - start)
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> + ExactSizeIterator + Clone {
         self.starts.windows(2).map(|ends| &self.members[ends[0] as usize..ends[1] as usize])
     }
@@ -61,9 +67,16 @@ impl Lines {
     /// Where `member` stands in `members`. The line must be sorted and free of repeats.
     #[inline]
     pub fn find(&self, line: u32, member: u32) -> Option<usize> {
+        self.finder(line)(member)
+    }
+
+    /// The same for many members of one line.
+    #[inline(always)]
+    pub fn finder(&self, line: u32) -> impl Fn(u32) -> Option<usize> {
         let span = self.span(line);
-        let place = place_in(&self.members[span.start..], span.len(), member);
-        (place < span.len()).then_some(span.start + place)
+        let (all, len) = (&self.members[span.start..], span.len());
+        #[inline(always)]
+        move |member| Some(place_in(all, len, member)).filter(|&place| place < len).map(|place| span.start + place)
     }
 
     /// Whether each line is sorted and free of repeats. Members may fall only where a line starts.
@@ -78,9 +91,7 @@ impl Lines {
 
     /// The lines with more than `degree` members. Mostly there is none, which one vector pass shows.
     pub fn longer_than(&self, degree: usize) -> Vec<u32> {
-        let longest =
-            self.starts.iter().zip(&self.starts[1..]).fold(0, |longest, (start, end)| longest.max(end - start));
-        if longest as usize <= degree {
+        if self.degrees().fold(0, u32::max) as usize <= degree {
             Vec::new()
         } else {
             self.ids().filter(|&line| self.degree(line) > degree).collect()

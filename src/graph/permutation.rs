@@ -69,8 +69,8 @@ impl AsRef<[usize]> for Permutation {
 /// The place in `chosen` of each of `0..len`, or [`NONE`]. That may stand in `chosen` too, as in a matching.
 pub(crate) fn places(chosen: &[u32], len: usize) -> Vec<u32> {
     let mut places = vec![NONE; len];
-    for (place, &old) in (0..).zip(chosen).filter(|pair| *pair.1 != NONE) {
-        places[old as usize] = place;
+    for (place, &old) in (0..).zip(chosen) {
+        places.get_mut(old as usize).into_iter().for_each(|own| *own = place);
     }
     places
 }

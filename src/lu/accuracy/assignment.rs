@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
 use crate::graph::{Lines, NONE, places};
 use crate::lu::base::crossed::Crossed;
@@ -23,7 +24,8 @@ const NEVER: u16 = u16::MAX;
 /// How far a scaled entry, which has this exponent, is below 1. Level 0 is *large*.
 #[inline]
 pub(super) fn level(exponent: i32) -> u16 {
-    if exponent < NO_EXPONENT / 2 { NEVER } else { (-exponent / LEVEL_BITS).max(0) as u16 }
+    let below = select_unpredictable(exponent < 0, exponent.unsigned_abs(), 0);
+    select_unpredictable(exponent < NO_EXPONENT / 2, NEVER, (below / LEVEL_BITS as u32) as u16)
 }
 
 /// What is known of a matrix's values, whatever their type.
@@ -58,22 +60,9 @@ pub(super) fn assign(
     row_of_col: &mut [u32],
     budget: Budget,
 ) -> Option<Scaling> {
-    // Each free row takes its largest entry that is free.
     let (mut col_of_row, mut free) = (places(row_of_col, crossed.len()), Vec::new());
     for (row, matched) in (0..).zip(&mut col_of_row).filter(|pair| *pair.1 == NONE) {
-        // Only two of one exponent are compared exactly.
-        let (own, mut best) = (scaling.rows[row as usize], (-LEVEL_BITS, None));
-        crossed.for_each_in(Upper, row, |col, at| {
-            let shift = own + scaling.cols[col as usize];
-            let exponent = sizes.exponents.at(at) + shift;
-            let exceeds =
-                |(other, other_shift)| (sizes.exact)(at).shifted(shift) > (sizes.exact)(other).shifted(other_shift);
-            if (row_of_col[col as usize] == NONE) & (exponent >= best.0)
-                && (exponent > best.0 || best.1.is_some_and(exceeds))
-            {
-                (*matched, best) = (col, (exponent, Some((at, shift))));
-            }
-        });
+        *matched = largest_free(crossed, sizes, scaling, row, row_of_col);
         match *matched {
             NONE => free.push(row),
             col => row_of_col[col as usize] = row,
@@ -88,6 +77,24 @@ pub(super) fn assign(
     };
     (!free.is_empty())
         .then(|| Paths::new(crossed.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, budget))
+}
+
+/// The free column in which a row has its largest entry, if that is large, or [`NONE`].
+#[inline]
+fn largest_free(crossed: &Crossed<'_>, sizes: Sizes<'_>, scaling: &Scaling, row: u32, row_of_col: &[u32]) -> u32 {
+    let (own, cols) = (scaling.rows[row as usize], &scaling.cols[..row_of_col.len()]);
+    let exact = |(col, at): (u32, usize)| (sizes.exact)(at).shifted(own + cols[col as usize]);
+    let (mut most, mut best) = (-LEVEL_BITS, (NONE, 0));
+    crossed.for_each_in(Upper, row, |col, at| {
+        let exponent = sizes.exponents.at(at) + own + cols[col as usize];
+        let exponent = select_unpredictable(row_of_col[col as usize] == NONE, exponent, i32::MIN);
+        // Only two of one exponent are compared exactly.
+        if exponent == most && best.0 != NONE && exact((col, at)) > exact(best) {
+            best = (col, at);
+        }
+        (most, best) = (most.max(exponent), select_unpredictable(exponent > most, (col, at), best));
+    });
+    best.0
 }
 
 /// Dijkstra's search on the levels less the duals, which are never negative, and zero where matched.

@@ -1,7 +1,5 @@
 //! A pattern by rows and by columns, over one array of values.
 
-use std::ops::Range;
-
 use super::side::{Lower, Side, Upper};
 use super::stored::Pattern;
 use crate::graph::{Compressed, Lines, Scatter, count};
@@ -47,9 +45,9 @@ impl<'a> Crossed<'a> {
     #[inline(always)]
     pub fn for_each_in(&self, side: Side, line: u32, mut visit: impl FnMut(u32, usize)) {
         let (lines, is_stored) = (self.lines(side), side == self.stored_side);
-        let span: Range<usize> = lines.span(line);
-        for ((at, &member), &position) in span.clone().zip(&lines.members[span.clone()]).zip(&self.positions[span]) {
-            visit(member, if is_stored { at } else { position as usize });
+        let (members, positions) = (&lines.members[..], &self.positions[..lines.nnz()]);
+        for at in lines.span(line) {
+            visit(members[at], if is_stored { at } else { positions[at] as usize });
         }
     }
 

@@ -38,18 +38,14 @@ impl Loading {
         scaling: &Scaling,
         (row_of_col, least): (&[u32], f64),
     ) {
-        let Self { scales, rest, anchors } = self;
-        let (pattern, rows, cols) = (&matrix.pattern, &scaling.rows[..], &scaling.cols[..row_of_col.len()]);
+        let (Self { scales, rest, anchors }, pattern) = (self, &matrix.pattern);
         scales.resize(matrix.values.len(), 0.0);
-        anchors.resize(row_of_col.len() + 1, 0);
         rest.clear();
 
-        // An entry that is not matched is overwritten. A branch on that would often be mispredicted.
-        let (chunked, mut matched) = (scales.len() / CHUNK * CHUNK, 0);
-        for (at, ((row, col), scale)) in pattern.positions().zip(&mut *scales).enumerate() {
-            let exponent = rows[row] + cols[col];
-            anchors[matched] = at as u32;
-            matched += usize::from(row_of_col[col] as usize == row);
+        let (own, crossing) = pattern.orient(&scaling.rows[..], &scaling.cols[..]);
+        let chunked = scales.len() / CHUNK * CHUNK;
+        for (at, ((line, member), scale)) in pattern.entries().zip(scales).enumerate() {
+            let exponent = own[line] + crossing[member];
             *scale = f32::from_bits(((exponent + 127) as u32) << 23);
             if !(-MOST_SCALE..=MOST_SCALE).contains(&exponent) || at >= chunked {
                 *scale = 0.0;
@@ -57,12 +53,14 @@ impl Loading {
             }
         }
 
-        let scaled = |at: usize| match scales[at] {
-            0.0 => matrix.values[at].shifted(rest[rest.partition_point(|other| other.0 < at)].1),
-            scale => matrix.values[at].times(scale.into()),
-        };
-        anchors.truncate(matched);
-        anchors.retain_mut(|at| scaled(std::mem::replace(at, plan.slots[*at as usize]) as usize).size() >= least);
+        anchors.clear();
+        anchors.reserve(row_of_col.len());
+        for (col, &row) in row_of_col.iter().enumerate() {
+            let is_large = |&at: &usize| scaling.apply(row as usize, col, matrix.values[at]).size() >= least;
+            if let Some(at) = pattern.find(row as usize, col).filter(is_large) {
+                anchors.push(plan.slots[at]);
+            }
+        }
     }
 }
 

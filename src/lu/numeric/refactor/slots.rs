@@ -7,7 +7,7 @@ use crate::graph::{place_in, places};
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::base::stored::Pattern;
 use crate::lu::numeric::layout::Layout;
-use crate::lu::numeric::panel::{Panel, trapezoid};
+use crate::lu::numeric::panel::Panel;
 
 /// Up to this many updates of a panel are found one by one. More share the search of a row, or of a column.
 const FEW_UPDATES: usize = 4;
@@ -44,23 +44,25 @@ impl<'a> Slots<'a> {
     pub fn new(layout: &'a Layout, panels: &[Panel]) -> Self {
         let (mut steps, mut tables, long) = (Vec::with_capacity(layout.len()), Vec::new(), long_list(layout.len()));
         for &panel in panels {
-            let mut starts = panel.indices;
+            let line = |side: Side| Line {
+                base: panel.values[side].wrapping_sub(panel.step + 1),
+                start: panel.indices[side],
+                len: panel.shape.lens[side],
+            };
+            let mut step =
+                Step { lines: [line(Lower), line(Upper)], end: panel.step + panel.shape.width, pivot: panel.pivots };
             for side in SIDES.into_iter().filter(|&side| panel.shape.len(side) >= long) {
-                starts[side] = (tables.len() / layout.len()) as u32;
+                step.lines[side].start = (tables.len() / layout.len()) as u32;
                 tables.extend(places(layout.later(panel, side), layout.len()));
             }
 
-            steps.extend((0..panel.shape.width).map(|k| {
-                let line = |side| {
-                    let first = panel.values[side] + trapezoid(k as usize, panel.shape.height(side)) as u32;
-                    Line {
-                        base: first.wrapping_sub(panel.step + k + 1),
-                        start: starts[side],
-                        len: panel.shape.lens[side],
-                    }
-                };
-                Step { lines: [line(Lower), line(Upper)], end: panel.step + panel.shape.width, pivot: panel.pivots + k }
-            }));
+            // The next line starts where this one ends, and its first member is one step later.
+            steps.push(step);
+            for within in (1..panel.shape.width).rev() {
+                step.lines.iter_mut().for_each(|line| line.base = line.base.wrapping_add(within + line.len - 1));
+                step.pivot += 1;
+                steps.push(step);
+            }
         }
         Self { layout, indices: SIDES.map(|side| &layout.indices[side][..]), steps, long: long as u32, tables }
     }
@@ -73,9 +75,8 @@ impl<'a> Slots<'a> {
             true => len.min(self.tables[start as usize * self.steps.len() + member as usize]),
             false => place_in(&self.indices[side][start as usize..], len as usize, member) as u32,
         };
-        let is_within = member < step.end;
-        (select_unpredictable(is_within, 0, place + 1) <= len)
-            .then(|| select_unpredictable(is_within, member, step.end + place))
+        let spot = select_unpredictable(member < step.end, member, step.end + place);
+        (spot < step.end + len).then_some(spot)
     }
 
     #[inline(always)]

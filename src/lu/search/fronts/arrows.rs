@@ -36,16 +36,19 @@ impl<'a, T: Number> Source<'a, T> {
     #[inline(always)]
     fn gather(&self, side: Side, entries: &[Entry], gathered: &mut Vec<T>) {
         let (crossed, values) = (self.block.crossed, self.values);
-        let (is_stored, positions) = (side == crossed.stored_side, &crossed.positions[..values.len()]);
-        let value = |at: u32| values[if is_stored { at } else { positions[at as usize] } as usize];
+        gathered.clear();
+        if side == crossed.stored_side {
+            gathered.extend(entries.iter().map(|entry| values[entry.at as usize]));
+        } else {
+            let positions = &crossed.positions[..];
+            gathered.extend(entries.iter().map(|entry| values[positions[entry.at as usize] as usize]));
+        }
 
-        gathered.resize(entries.len(), T::zero());
-        let pairs = gathered.iter_mut().zip(entries);
-        let Some(exponents) = self.exponents.as_deref() else {
-            return pairs.for_each(|(gathered, entry)| *gathered = value(entry.at));
-        };
-        for (gathered, &Entry { pivot, member, at }) in pairs {
-            *gathered = value(at).shifted(exponents[pivot as usize][side.other()] + exponents[member as usize][side]);
+        // The loops above are short, so that many of their cache misses overlap.
+        if let Some(exponents) = self.exponents.as_deref() {
+            for (value, &Entry { pivot, member, .. }) in gathered.iter_mut().zip(entries) {
+                *value = value.shifted(exponents[pivot as usize][side.other()] + exponents[member as usize][side]);
+            }
         }
     }
 }

@@ -76,13 +76,19 @@ impl<'a> Candidates<'a> {
         // Every row will be tested, so only the columns need their signatures yet.
         let row = |((k, &step), &degree)| if step == NONE { Line::new(k, degree, u32::MAX) } else { Line::GONE };
         let rows: Vec<Line> = (0..).zip(&steps[Lower]).zip(&degrees[Lower]).map(row).collect();
-        let bits = |k| crossed.lines(Lower).line(k).iter().fold(!0, |bits, &row| bits & rows[row as usize].bits as u32);
-        let col = |((k, &step), &degree)| if step == NONE { Line::new(k, degree, !bits(k)) } else { Line::GONE };
-        let cols: Vec<Line> = (0..).zip(&steps[Upper]).zip(&degrees[Upper]).map(col).collect();
+        let (mut signatures, [row_steps, col_steps]) = (vec![0; rows.len()], steps);
+        for (row, col) in crossed.pattern.positions() {
+            signatures[col] |= u32::from(row_steps[row] == NONE) * bit(row as u32);
+        }
+        let col = |(((k, &step), &degree), bits)| if step == NONE { Line::new(k, degree, bits) } else { Line::GONE };
+        let cols: Vec<Line> = (0..).zip(col_steps).zip(&degrees[Upper]).zip(signatures).map(col).collect();
 
         // The rows would find all edges. A column among long rows is tested too, so that its own is not found last.
         let (mut untested, mut are_stacked) = (Worklist::new(2 * rows.len()), vec![false; 2 * rows.len()]);
-        for (k, col) in (0..).zip(&cols).filter(|pair| pair.1.degree() < LONG as u32) {
+        let has_long_row = degrees[Lower].iter().fold(0, |most, &degree| degree.max(most)) as usize > LONG;
+        for (k, col) in
+            (0..).zip(if has_long_row { &cols[..] } else { &[] }).filter(|pair| pair.1.degree() < LONG as u32)
+        {
             if crossed.lines(Lower).line(k).iter().all(|&row| rows[row as usize].degree() as usize > LONG) {
                 untested.queue(2 * k + 1, col.degree());
             }

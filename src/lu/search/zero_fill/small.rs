@@ -17,10 +17,13 @@ impl<T: Number> Active<'_, T> {
     pub(super) fn take_small(&mut self, steps: &mut Steps<'_, T>) -> Result<(), Error> {
         self.drop_biclique();
         let ([rows, cols], mut positions) = (self.candidates.found(), [0; MOST_ENTRIES]);
-        for (j, &col) in cols.iter().enumerate() {
-            for (i, &row) in rows.iter().enumerate() {
-                let Some(at) = self.crossed.find(row, col) else { return Ok(()) };
-                positions[(j * rows.len() + i) % MOST_ENTRIES] = at as u32;
+        let pattern = self.crossed.pattern;
+        let ((lines, line_stride), (members, member_stride)) = pattern.orient((rows, 1), (cols, rows.len()));
+        for (k, &line) in lines.iter().enumerate() {
+            let find = pattern.lines.finder(line);
+            for (place, &member) in members.iter().enumerate() {
+                let Some(at) = find(member) else { return Ok(()) };
+                positions[(k * line_stride + place * member_stride) % MOST_ENTRIES] = at as u32;
             }
         }
 
