@@ -18,6 +18,9 @@ const BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: S
 const SYMMETRIC_BUDGET: Budget = Budget { passes: 1, free_reads: 1 << 10, ..BUDGET };
 /// Not to be tuned: see [`Equilibrium::of_whole`].
 const REDUCTION_BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: None };
+/// A diagonal that lacks more of its entries has the others by chance, as when the rows are shuffled. Each of those would
+/// push a chain of rows off their largest entries.
+const MOST_GAPS: f64 = 0.875;
 /// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift
 /// along every long chain.
 const SINGLETON_SLACK: i32 = 8;
@@ -52,7 +55,7 @@ impl Equilibrium {
 
     fn of_parts(crossed: &Crossed<'_>, sizes: Sizes<'_>, singletons: &Singletons, is_symmetric: bool) -> Self {
         let budget = if is_symmetric || crossed.is_symmetric() { SYMMETRIC_BUDGET } else { BUDGET };
-        let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, true, budget);
+        let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, MOST_GAPS, budget);
         let scaling = &mut equilibrium.scaling;
         SIDES.into_iter().for_each(|side| shrink_long_lines(crossed, sizes, side, scaling));
         if is_symmetric {
@@ -64,7 +67,7 @@ impl Equilibrium {
                 .for_each(|(row, col)| [*row, *col] = [(*row + *col) >> 1; 2]);
         }
 
-        if !fit_singletons(crossed, sizes, &singletons.pivots, scaling) {
+        if !SIDES.into_iter().all(|side| fit_singletons(crossed, sizes, singletons.kinds()[side], side, scaling)) {
             scaling.cols.fill(0);
             scaling.fit_rows(crossed.pattern, sizes.exponents);
             scaling.fit_cols(crossed.pattern, sizes.exponents);
@@ -74,27 +77,27 @@ impl Equilibrium {
 
     /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
     pub fn of_whole<T: Number>(matrix: &Stored<T>, crossed: &Crossed<'_>) -> Self {
-        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], false, REDUCTION_BUDGET))
+        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], 0.0, REDUCTION_BUDGET))
     }
 
     /// The singletons' lines are left at [`NO_EXPONENT`]. The matching starts from the large entries of the
-    /// diagonal, if that is full or `keeps_broken_diagonal`.
+    /// diagonal, if at most the share `most_gaps` of that is missing.
     fn of_core(
         crossed: &Crossed<'_>,
         sizes: Sizes<'_>,
         singletons: &[Singleton],
-        keeps_broken_diagonal: bool,
+        most_gaps: f64,
         budget: Budget,
     ) -> Self {
         let (n, mut scaling) = (crossed.len(), Scaling::none(crossed.len()));
         if singletons.len() < n {
-            singletons.iter().for_each(|pivot| scaling.cols[pivot.col as usize] = NO_EXPONENT);
+            singletons.iter().for_each(|pivot| scaling.cols[pivot.lines[Upper] as usize] = NO_EXPONENT);
             scaling.fit_rows(crossed.pattern, sizes.exponents);
-            singletons.iter().for_each(|pivot| scaling.rows[pivot.row as usize] = NO_EXPONENT);
+            singletons.iter().for_each(|pivot| scaling.rows[pivot.lines[Lower] as usize] = NO_EXPONENT);
             scaling.fit_cols(crossed.pattern, sizes.exponents);
         }
         let mut row_of_col = vec![NONE; n];
-        for &Singleton { row, col, .. } in singletons {
+        for &Singleton { lines: [row, col], .. } in singletons {
             (scaling.rows[row as usize], scaling.cols[col as usize]) = (NO_EXPONENT, NO_EXPONENT);
             row_of_col[col as usize] = row;
         }
@@ -108,8 +111,9 @@ impl Equilibrium {
             diagonal_gaps += usize::from(at == NONE);
             *matched = if is_large { k as u32 } else { NONE };
         }
-        if diagonal_gaps > 0 && !keeps_broken_diagonal {
+        if diagonal_gaps as f64 > most_gaps * (n - singletons.len()) as f64 {
             row_of_col.fill(NONE);
+            singletons.iter().for_each(|&Singleton { lines: [row, col], .. }| row_of_col[col as usize] = row);
         }
 
         // Largest entries alone mislead where several rows have theirs in one column.
@@ -162,26 +166,27 @@ fn shrink_long_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scalin
     }
 }
 
-/// From the last singleton back, scales its long line by the later ones, and its pivot by the short line.
-/// False if that goes too far.
-fn fit_singletons(crossed: &Crossed<'_>, sizes: Sizes<'_>, pivots: &[Singleton], scaling: &mut Scaling) -> bool {
-    pivots.iter().rev().all(|&Singleton { row, col, is_alone_in_row }| {
-        let (side, line, partner) = if is_alone_in_row { (Lower, col, row) } else { (Upper, row, col) };
-        let (crossing, mut most, mut pivot) = (exponents(scaling, side).1, NO_EXPONENT, 0);
-        crossed.for_each_in(side, line, |member, at| {
-            most = most.max(sizes.exponents.at(at) + crossing[member as usize]);
-            pivot = if member == partner { sizes.exponents.at(at) } else { pivot };
-        });
+/// From the last singleton back, scales its long line, which is on this side, by the later ones, and its pivot by the
+/// short line. False if that goes too far.
+fn fit_singletons(
+    crossed: &Crossed<'_>,
+    sizes: Sizes<'_>,
+    pivots: &[Singleton],
+    side: Side,
+    scaling: &mut Scaling,
+) -> bool {
+    let ((long, short), most_lack) = (exponents(scaling, side), most_shift(sizes));
+    pivots.iter().rev().all(|&Singleton { lines, at, .. }| {
+        let (line, partner, mut most) = (lines[side.other()], lines[side], NO_EXPONENT);
+        let pivot = sizes.exponents.at(crossed.position(side.other(), at as usize));
+        crossed.for_each_in(side, line, |member, at| most = most.max(sizes.exponents.at(at) + short[member as usize]));
 
         // As in the core, the column keeps its units unless the row cannot do it all.
-        let (mut row_scale, mut col_scale) = match side {
-            Lower => (-pivot, -most.max(0)),
-            Upper => (-most.max(pivot), 0),
-        };
-        let lack = (-(pivot + row_scale + col_scale) - SINGLETON_SLACK).max(0);
-        *(if side == Lower { &mut row_scale } else { &mut col_scale }) += lack;
+        let (long_scale, short_scale) = if side == Lower { (-most.max(0), -pivot) } else { (-most.max(pivot), 0) };
+        let lack = (-(pivot + long_scale + short_scale) - SINGLETON_SLACK).max(0);
+        (long[line as usize], short[partner as usize]) = (long_scale, short_scale + lack);
 
-        (scaling.rows[row as usize], scaling.cols[col as usize]) = (row_scale, col_scale);
-        row_scale.abs() <= MOST_EXPONENT && lack <= most_shift(sizes)
+        let row_scale = if side == Lower { short_scale + lack } else { long_scale };
+        row_scale.abs() <= MOST_EXPONENT && lack <= most_lack
     })
 }

@@ -115,7 +115,7 @@ pub fn check_lines(pattern: &Pattern) -> Result<(), Error> {
 }
 
 fn has_square_core(singletons: &Singletons) -> bool {
-    singletons.pivots.iter().all(|pivot| singletons.steps[Upper][pivot.row as usize] != NONE)
+    singletons.pivots.iter().all(|pivot| singletons.steps[Upper][pivot.lines[Lower] as usize] != NONE)
 }
 
 /// An entry that is missing counts as zero.
