@@ -50,19 +50,28 @@ impl<'a, T: Number> Equations<'a, T> {
     /// Visits each (row, column, scaled value).
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, T)) {
+        self.fold((), move |(), row, col, value| visit(row, col, value));
+    }
+
+    /// The same with a sum, which can then stay in a register.
+    #[inline]
+    pub fn fold<S: Copy>(&self, start: S, mut add: impl FnMut(S, usize, usize, T) -> S) -> S {
         let (pattern, values, (rows, cols)) = (&self.matrix.pattern, &self.matrix.values, self.exponents());
-        let (entries, cols) = (pattern.entries().zip(values), &cols[..rows.len()]);
+        let (entries, rows, cols) = (pattern.entries().zip(values), &rows[..self.len()], &cols[..self.len()]);
 
         // The call for a far exponent would push the loop's variables out of their registers.
         if !self.scaling.is_near() {
-            return self.for_each_far(&mut visit);
+            let (mut sum, mut add) = (start, add);
+            self.for_each_far(&mut |row, col, value| sum = add(sum, row, col, value));
+            return sum;
         }
-        let mut visit =
-            |row: usize, col: usize, value: T| visit(row, col, value.times(power_of_two(rows[row] + cols[col])));
+        let mut add = |sum, row: usize, col: usize, value: T| {
+            add(sum, row, col, value.times(power_of_two(rows[row] + cols[col])))
+        };
         if pattern.by_rows != self.transpose {
-            entries.for_each(|((row, col), &value)| visit(row, col, value));
+            entries.fold(start, |sum, ((row, col), &value)| add(sum, row, col, value))
         } else {
-            entries.for_each(|((col, row), &value)| visit(row, col, value));
+            entries.fold(start, |sum, ((col, row), &value)| add(sum, row, col, value))
         }
     }
 

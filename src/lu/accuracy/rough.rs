@@ -3,12 +3,12 @@
 //! The bound on growth nearly always proves that. Where it does not, the factors are *rough*, and each
 //! solve looks at its residual. That costs less than other pivots would, and far less on a bad day.
 
-use crate::lu::base::number::Number;
+use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::SIDES;
 use crate::lu::base::simd::largest;
 use crate::lu::base::stored::Pattern;
-use crate::lu::base::value::{Size, Value};
+use crate::lu::base::value::Value;
 use crate::lu::numeric::layout::Layout;
 
 /// The growth that leaves an unrefined solve fit for Newton's method: 1e-12 in `f64`, 6e-5 in `f32`.
@@ -73,24 +73,37 @@ fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
 /// b − A x and |A||x| + |b| for each row, in the caller's units.
 #[derive(Clone, Debug, Default)]
 pub struct Residuals<T> {
-    rows: Vec<(T, f64)>,
+    residuals: Vec<T>,
+    magnitudes: Vec<f64>,
 }
 
 impl<T: Number> Residuals<T> {
     /// Whether `x` keeps the promise for the matrix, or for its transpose.
     pub fn are_small(&mut self, (pattern, values): (&Pattern, &[T]), transpose: bool, x: &[T], b: &[T]) -> bool {
-        self.rows.clear();
-        self.rows.extend(b.iter().map(|&b| (b, b.size())));
-        let (rows, by_rows) = (&mut self.rows[..], pattern.by_rows != transpose);
-        for ((line, member), &value) in pattern.entries().zip(values) {
-            let (row, col) = if by_rows { (line, member) } else { (member, line) };
-            let (term, (residual, magnitude)) = (value * x[col], &mut rows[row]);
-            (*residual, *magnitude) = (*residual - term, *magnitude + term.size());
+        let by_rows = pattern.by_rows != transpose;
+        let terms = || {
+            pattern.entries().zip(values).map(move |((line, member), &value)| {
+                let (row, col) = if by_rows { (line, member) } else { (member, line) };
+                (row, value * x[col])
+            })
+        };
+
+        b.clone_into(&mut self.residuals);
+        self.magnitudes.resize(b.len(), 0.0);
+        let (residuals, magnitudes) = (&mut self.residuals[..], &mut self.magnitudes[..]);
+        terms().for_each(|(row, term)| residuals[row] -= term);
+        if !all_finite(residuals) {
+            return false;
         }
 
-        // Both are at most ‖A‖ ‖x‖ + ‖b‖.
-        let norm = self.rows.iter().fold(largest(values) * largest(x), |norm, row| row.1.larger(norm));
-        let allowed = fit_growth::<T>() / 2.0 * T::EPSILON * norm;
-        allowed.is_finite() && self.rows.iter().all(|row| row.0.size() <= allowed)
+        // Both norms are at most ‖A‖ ‖x‖ + ‖b‖. The first mostly suffices, and saves a pass over the entries.
+        let worst = largest(residuals);
+        let is_small = |norm: f64| norm.is_finite() && worst <= fit_growth::<T>() / 2.0 * T::EPSILON * norm;
+        if is_small(largest(values) * largest(x)) {
+            return true;
+        }
+        magnitudes.iter_mut().zip(b).for_each(|(magnitude, b)| *magnitude = b.size());
+        terms().for_each(|(row, term)| magnitudes[row] += term.size());
+        is_small(largest(magnitudes))
     }
 }

@@ -90,15 +90,18 @@ impl<T: Number> NullVectors<T> {
 
     /// |yᵀAx| / |y|ᵀ|A||x|, and the weights for the next round.
     fn measure(&mut self, equations: Equations<'_, T>) -> f64 {
-        let Self { x, y, row_weights, col_weights, .. } = self;
+        let len = equations.len();
+        let (x, y) = (&self.x[..len], &self.y[..len]);
+        let (row_weights, col_weights) = (&mut self.row_weights[..len], &mut self.col_weights[..len]);
         row_weights.fill(0.0);
         col_weights.fill(0.0);
-        let mut sum = T::zero();
-        equations.for_each(|row, col, value| {
+
+        let weights = &mut *row_weights;
+        let sum = equations.fold(T::zero(), move |sum, row, col, value| {
             let term = value * x[col];
-            sum += y[row] * term;
-            row_weights[row] += term.size();
+            weights[row] += term.size();
             col_weights[col] += (y[row] * value).size();
+            sum + y[row] * term
         });
         let bound: f64 = y.iter().zip(&*row_weights).map(|(y, weight)| y.size() * weight).sum();
 
@@ -110,9 +113,9 @@ impl<T: Number> NullVectors<T> {
             return sum.size() / bound;
         }
         if T::EPSILON.powi(2) > f64::EPSILON {
-            let mut twice = Complex::<f64>::default();
-            equations.for_each(|row, col, value| twice += y[row].widened() * value.widened() * x[col].widened());
-            return twice.size() / bound;
+            let add =
+                |sum, row: usize, col: usize, value: T| sum + y[row].widened() * value.widened() * x[col].widened();
+            return equations.fold(Complex::<f64>::default(), add).size() / bound;
         }
         let mut exact = ExactSum::default();
         equations.for_each(|row, col, value| exact.add_product(y[row].widened(), value.widened(), x[col].widened()));
