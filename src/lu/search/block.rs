@@ -2,7 +2,8 @@
 
 use crate::graph::{Compressed, Lines, NONE, most_sparse_degree};
 use crate::lu::base::crossed::Crossed;
-use crate::lu::base::scaling::Scaling;
+use crate::lu::base::number::Number;
+use crate::lu::base::scaling::{Scaled, Scaling};
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
 use crate::lu::numeric::layout::Layout;
 
@@ -168,12 +169,17 @@ impl<'a> Block<'a> {
         });
     }
 
-    /// A copy of its lines on a side.
-    pub fn compressed<T: Copy>(&self, side: Side, values: &[T]) -> Compressed<T> {
-        let most = self.lines[side.other()].iter().map(|&line| self.crossed.lines(side).degree(line)).sum();
+    /// A copy of its columns.
+    pub fn cols<T: Number>(&self, values: Scaled<'_, T>) -> Compressed<T> {
+        let (cols, ranks) = (&self.lines[Upper], &self.ranks[Lower][..]);
+        let most = cols.iter().map(|&col| self.crossed.lines(Lower).degree(col)).sum();
         let mut copy = Compressed::with_capacity(self.len(), most);
-        for k in 0..self.len() as u32 {
-            self.for_each_in(side, k, |member, at| copy.push(member, values[at]));
+        for &col in cols {
+            self.crossed.for_each_in(Lower, col, |row, at| {
+                if ranks[row as usize] != NONE {
+                    copy.push(ranks[row as usize], values.at(row, col, at));
+                }
+            });
             copy.lines.end_line();
         }
         copy
@@ -255,28 +261,32 @@ impl Symmetrized {
         rank: impl Fn(u32) -> u32,
     ) -> Self {
         let room = chosen.clone().map(|line| cols.degree(line) + rows.degree(line)).sum();
-        let (mut union, mut given, mut thin) = (Lines::with_capacity(chosen.len(), room), 0, 0);
-        for line in chosen {
-            let (col, row, start) = (cols.line(line), rows.line(line), union.nnz());
+        let (mut starts, mut members) = (vec![0; chosen.len() + 1], vec![0; room]);
+        let (mut len, mut given, mut thin) = (0, 0, 0);
+        for (line, end) in chosen.zip(&mut starts[1..]) {
+            // A member that is not chosen is overwritten. A branch on that would often be mispredicted.
+            let (col, row, start) = (cols.line(line), rows.line(line), len);
+            let mut add = |member: u32| {
+                members[len] = rank(member);
+                let added = usize::from((member != line) & (members[len] != NONE));
+                len += added;
+                added
+            };
+
             let (mut i, mut j, mut below, mut right) = (0, 0, 0, 0);
             while i < col.len() && j < row.len() {
-                let (member, is_in_col, is_in_row) = (col[i].min(row[j]), col[i] <= row[j], row[j] <= col[i]);
-                if member != line && rank(member) != NONE {
-                    union.members.push(rank(member));
-                    (below, right) = (below + usize::from(is_in_col), right + usize::from(is_in_row));
-                }
-                (i, j) = (i + usize::from(is_in_col), j + usize::from(is_in_row));
+                let (in_col, in_row) = (usize::from(col[i] <= row[j]), usize::from(row[j] <= col[i]));
+                let added = add(col[i].min(row[j]));
+                (below, right, i, j) = (below + (added & in_col), right + (added & in_row), i + in_col, j + in_row);
             }
-
             let (rest, count) = if i < col.len() { (&col[i..], &mut below) } else { (&row[j..], &mut right) };
-            for &member in rest.iter().filter(|&&member| member != line && rank(member) != NONE) {
-                union.members.push(rank(member));
-                *count += 1;
-            }
-            union.end_line();
-            (given, thin) = (given + right, thin + usize::from((below.min(right) <= 1) & (union.nnz() > start + 2)));
+            rest.iter().for_each(|&member| *count += add(member));
+
+            *end = len as u32;
+            (given, thin) = (given + right, thin + usize::from((below.min(right) <= 1) & (len > start + 2)));
         }
-        Self { added: union.nnz() - given, neighbours: union, thin }
+        members.truncate(len);
+        Self { added: len - given, neighbours: Lines { starts, members }, thin }
     }
 
     /// The entries of A off its diagonal.

@@ -162,17 +162,18 @@ impl<'a, T: Number> Attempt<'a, T> {
         let [rows, cols] = &steps.layout.orders;
         rows.iter().zip(cols).for_each(|(&row, &col)| pairing.take(row, col));
 
-        let (scaling, split) = (Scaling::none(crossed.len()), Split::new(crossed, &pairing, &steps.layout));
-        let values = Scaled { values: &left, scaling: &scaling };
+        let left = left.map(|values| (values, Scaling::none(crossed.len())));
+        let values = left.as_ref().map_or(values, |(values, scaling)| Scaled { values, scaling });
+        let split = Split::new(crossed, &pairing, &steps.layout);
         let (mut window, mut slots) = (Window::default(), vec![0; crossed.len()]);
-        for stage in split.stages.iter() {
+        for stage in split.stages.ids() {
             steps.end_stage();
-            for &block in stage {
+            split.record_outside(stage, values, steps);
+            for &block in split.stages.line(stage) {
                 let cols = split.blocks.line(block);
-                let pairs = cols.iter().map(|&col| (pairing.row_of_col[col as usize], col));
-                split.record_outside(crossed, values.values, block, pairs.clone(), steps);
                 if cols.len() < SLOTS {
-                    window.factor_block((crossed, values.values), (pairs, &mut slots), self.rule, steps)?;
+                    let pairs = cols.iter().map(|&col| (pairing.row_of_col[col as usize], col));
+                    window.factor_block((crossed, values), (pairs, &mut slots), self.rule, steps)?;
                 } else {
                     self.factor_block(Block::new(crossed, pairing.lines(cols.to_vec()), ranks), values, steps)?;
                 }
@@ -213,7 +214,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         budget: Budget,
         steps: &mut Steps<'_, T>,
     ) -> Result<(), Error> {
-        least_fill::factor(block, values.values, (self.rule, budget), steps)?.factor(self.rule, steps)
+        least_fill::factor(block, values, (self.rule, budget), steps)?.factor(self.rule, steps)
     }
 
     /// Tells how often a pivot was put off.

@@ -25,7 +25,7 @@ use crate::Error;
 use crate::graph::{Compressed, places};
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::Number;
-use crate::lu::base::side::Lower;
+use crate::lu::base::scaling::Scaled;
 use crate::lu::base::watch::Meter;
 
 /// Blocks up to this size start as bitmaps, however sparse.
@@ -50,11 +50,11 @@ impl Budget {
 
 pub fn factor<T: Number>(
     block: &Block<'_>,
-    values: &[T],
+    values: Scaled<'_, T>,
     (rule, budget): (Rule, Budget),
     steps: &mut Steps<'_, T>,
 ) -> Result<Remainder<T>, Error> {
-    let (mut len, cols) = (block.len(), block.compressed(Lower, values));
+    let (mut len, cols) = (block.len(), block.cols(values));
     let mut lists = Lists::new(&cols.lines.transpose_with(len, |_| ()).lines, &cols);
     let (mut search, mut recorder) = (Search::new(&cols, rule), Recorder { steps, names: block.all_names() });
     drop(cols);

@@ -4,6 +4,7 @@ use super::{Pivot, SLOTS, Set, Window};
 use crate::Error;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
+use crate::lu::base::scaling::Scaled;
 use crate::lu::base::side::{Lower, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::search::rule::Rule;
@@ -13,7 +14,7 @@ impl<T: Number> Window<T> {
     /// The window is empty, before and after. `slots` has a zero for each row of the matrix, and so it is left.
     pub fn factor_block(
         &mut self,
-        (crossed, values): (&Crossed<'_>, &[T]),
+        (crossed, values): (&Crossed<'_>, Scaled<'_, T>),
         (pairs, slots): (impl Iterator<Item = (u32, u32)> + Clone, &mut [u8]),
         rule: Rule,
         steps: &mut Steps<'_, T>,
@@ -23,9 +24,10 @@ impl<T: Number> Window<T> {
             slots[row as usize] = self.admit(Lower, row).expect("the block fits") as u8 + 1;
         }
         for col in Set(self.used[Upper]) {
-            crossed.for_each_in(Lower, self.names[Upper][col], |row, at| {
-                if let Some(row) = slots[row as usize].checked_sub(1) {
-                    self.set(usize::from(row) % SLOTS, col, values[at]);
+            let name = self.names[Upper][col];
+            crossed.for_each_in(Lower, name, |row, at| {
+                if let Some(slot) = slots[row as usize].checked_sub(1) {
+                    self.set(usize::from(slot) % SLOTS, col, values.at(row, name, at));
                 }
             });
         }

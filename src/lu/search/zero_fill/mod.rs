@@ -47,14 +47,14 @@ struct Pivot<T> {
     largest: [f64; 2],
 }
 
-/// Records the pivots that follow the singletons, and returns the scaled values that they leave.
+/// Records the pivots that follow the singletons, and returns the scaled values that they leave, if there are any pivots.
 pub fn take_pivots<T: Number>(
     crossed: &Crossed<'_>,
     singletons: &Singletons,
     given: Scaled<'_, T>,
     rule: Rule,
     steps: &mut Steps<'_, T>,
-) -> Result<Vec<T>, Error> {
+) -> Result<Option<Vec<T>>, Error> {
     let (candidates, values) = (Candidates::new(crossed, singletons), given.to_vec(crossed.pattern));
     let (biclique, pending) = (Biclique::new(crossed), Pending::default());
     let mut active = Active { crossed, given, rule, candidates, values, biclique, pending };
@@ -73,7 +73,7 @@ pub fn take_pivots<T: Number>(
         }
     }
     active.drop_biclique();
-    Ok(active.values)
+    Ok((steps.len() > singletons.pivots.len()).then_some(active.values))
 }
 
 /// Whether the pattern has a perfect elimination order.
