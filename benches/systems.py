@@ -276,6 +276,15 @@ def block_chain(n: int, random: Generator) -> Matrix:
 
 
 @kind
+def slab_transport(n: int, _: Generator) -> Matrix:
+    """Radiation along a line in 24 directions, which scatter into each other at every point."""
+    cells, cosines = n // 24, np.linspace(-1, 1, 24)
+    forth = sp.kron(stencil(cells, 1, 1, 0), sp.diags_array(np.maximum(cosines, 0)))
+    back = sp.kron(stencil(cells, 1, 0, 1), sp.diags_array(np.maximum(-cosines, 0)))
+    return forth + back + sp.kron(eye(cells), 0.1 * (np.eye(24) - 0.99 / 24))
+
+
+@kind
 def periodic_orbit(n: int, random: Generator) -> Matrix:
     """A staircase that closes on itself, with the period as one more unknown."""
     steps, size = n // 4, n // 4 * 4

@@ -29,6 +29,12 @@ impl<'a> Kernel<'a> {
         Self { graph, peeling, sparse, hubs, hub_weight, edges }
     }
 
+    /// Some may be gone, or dense.
+    #[inline]
+    pub fn neighbours(&self, vertex: u32) -> &[u32] {
+        self.peeling.neighbours(vertex)
+    }
+
     /// The graph of the sparse vertices, numbered by their places, with room for this many members.
     pub fn lines(&self, capacity: usize) -> Lines {
         let (names, mut members) =
@@ -38,7 +44,7 @@ impl<'a> Kernel<'a> {
         // A neighbour that is gone or dense is overwritten. A branch on that would often be mispredicted.
         let (mut starts, mut len) = (vec![0; self.sparse.len() + 1], 0);
         for (&vertex, end) in self.sparse.iter().zip(&mut starts[1..]) {
-            for &other in self.peeling.neighbours(vertex) {
+            for &other in self.neighbours(vertex) {
                 members[len] = names[other as usize];
                 len += usize::from(names[other as usize] != NONE);
             }

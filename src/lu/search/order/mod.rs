@@ -2,9 +2,11 @@
 //!
 //! 1. [`graph`] merges unknowns with one pattern, such as the two of a bus in a Jacobian.
 //! 2. [`simplicial`] takes every vertex that makes no fill.
-//! 3. [`minimum_fill`] orders the rest: a second time, after a [`dissection`], if that predicts much work.
+//! 3. A [`chain`] of blocks keeps its numbering. [`minimum_fill`] orders any other rest: a second time, after a
+//!    [`dissection`], if that predicts much work.
 //! 4. [`tree`] gathers the order into fronts, and [`schedule`] puts them in sequence.
 
+mod chain;
 mod dissection;
 mod given;
 mod graph;
@@ -72,7 +74,20 @@ impl Order {
         self.vertices.iter().zip(&self.borders).map(node).map(Node::multiplications).sum()
     }
 
+    fn add_hubs(&mut self, kernel: &Kernel<'_>) {
+        let mut hub_weight = kernel.hub_weight;
+        for (number, &hub) in kernel.hubs.iter().enumerate() {
+            hub_weight -= kernel.graph.weight(hub);
+            self.push(hub, hub_weight, kernel.hubs.get(number + 1).copied().unwrap_or(NONE));
+        }
+    }
+
     fn add(&mut self, kernel: &Kernel<'_>, price: f64, watch: &Watch) -> Result<(), Error> {
+        if chain::add(kernel, self) {
+            self.add_hubs(kernel);
+            return Ok(());
+        }
+
         let (peeled, size) = (self.vertices.len(), kernel.size());
         let (may_dissect, least_work) =
             (kernel.sparse.len() >= dissection::LEAST_GRAPH, DISSECTED_FROM * size as f64 / price);

@@ -64,6 +64,38 @@ fn fronts_have_room_in_graphs_with_chains_and_clocks() {
 }
 
 #[test]
+fn fronts_have_room_in_chains_with_twins_cuts_and_stray_edges() {
+    let mut rng = Rng::with_seed(83);
+    for _ in 0..30 {
+        let (width, twins, cut) = (rng.usize(5..12), rng.usize(1..3), rng.usize(20..400));
+        let len = 2400 / width * width;
+        let within = (0..len).flat_map(|k| (k / width * width..=k).map(move |other| (k, other)));
+        let between = (width..len).filter(|k| !(k / width).is_multiple_of(cut)).map(|k| (k, k - width));
+        let strays: Vec<_> = (0..rng.usize(0..3)).map(|_| rng.usize(40..len)).map(|k| (k, k - 40)).collect();
+
+        let copies = |(a, b)| (0..twins * twins).map(move |k| (a * twins + k / twins, b * twins + k % twins));
+        checked_tree(&graph(len * twins, within.chain(between).chain(strays).flat_map(copies)), 1.0);
+    }
+}
+
+#[test]
+fn a_chain_of_blocks_keeps_its_numbering_and_a_wider_mesh_does_not() {
+    for (blocks, width, has_hub) in [(400, 8, false), (1600, 8, true), (40, 24, true), (160, 24, false)] {
+        let len: usize = blocks * width;
+        let within = (0..len).flat_map(|k| (k / width * width..k).map(move |other| (k, other)));
+        let between = (width..len).map(|k| (k, k - width));
+        let hub = (0..len).filter(|_| has_hub).map(|k| (k, len));
+        let chain = checked_tree(&graph(len + 1, within.chain(between.clone()).chain(hub)), 1.0);
+        assert!(chain.unknowns.iter().filter(|&&unknown| (unknown as usize) < len).is_sorted());
+        assert!(chain.cost.entries <= len * (width + usize::from(has_hub)));
+
+        let across = (0..len).filter(|k| !k.is_multiple_of(width)).map(|k| (k, k - 1));
+        let mesh = checked_tree(&graph(len, across.chain(between)), 1.0);
+        assert!(4 * mesh.cost.entries < 3 * len * width);
+    }
+}
+
+#[test]
 fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
     for sets in [cubes(1, 18), cubes(3, 15)] {
         let [plain, cheap, costly] = [0.0, 1.0, 100.0].map(|price| checked_tree(&sets, price));

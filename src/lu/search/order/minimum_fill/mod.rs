@@ -53,12 +53,7 @@ impl<'a> Prepared<'a> {
             None => (whole, 0),
         };
         let reads = reads + job.run(rest, 0, order)?.reads;
-
-        let mut hub_weight = kernel.hub_weight;
-        for (number, &hub) in kernel.hubs.iter().enumerate() {
-            hub_weight -= kernel.graph.weight(hub);
-            order.push(hub, hub_weight, kernel.hubs.get(number + 1).copied().unwrap_or(NONE));
-        }
+        order.add_hubs(kernel);
         Ok(reads)
     }
 }
