@@ -78,6 +78,27 @@ fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
     }
 }
 
+/// The trapezoidal rule for y″ = 25 y. From one end, a pivot is put off wherever the scaling takes a step.
+#[test]
+fn delayed_pivots_do_not_pile_up_along_a_chain() {
+    for (n, is_reversed) in [(10_000, false), (10_000, true), (40_000, false), (40_000, true)] {
+        let (mut a, half_step) = (sprs::TriMat::new((n, n)), 1.0 / n as f64);
+        let place = |line: usize| if is_reversed { n - 1 - line } else { line };
+        let mut add = |row: usize, cols: [usize; 4], values: [f64; 4]| {
+            cols.into_iter().zip(values).for_each(|(col, value)| a.add_triplet(place(row), place(col), value));
+        };
+        for k in (0..n - 2).step_by(2) {
+            add(k, [k, k + 1, k + 2, k + 3], [-1.0, -half_step, 1.0, -half_step]);
+            add(k + 1, [k, k + 1, k + 2, k + 3], [-25.0 * half_step, -1.0, -25.0 * half_step, 1.0]);
+        }
+        add(n - 2, [0, 1, n - 2, n - 1], [1.0, 0.0, 0.0, 0.0]);
+        add(n - 1, [0, 1, n - 2, n - 1], [0.0, 0.0, 1.0, 0.0]);
+
+        let entries = Lu::new(&a.to_csc::<usize>()).unwrap().factor_entries().unwrap();
+        assert!(entries <= 10 * n, "{entries} entries for {n} unknowns");
+    }
+}
+
 #[test]
 fn single_precision_takes_about_the_same_work() {
     let mut rng = Rng::with_seed(72);
@@ -164,16 +185,19 @@ fn wide_lines_that_need_no_fill_get_none_and_lose_no_update() {
     }
 }
 
+/// A few entries then stand on the diagonal by chance, and must not be kept there.
 #[test]
-fn a_small_mesh_with_shuffled_rows_is_factored_as_the_plain_one() {
+fn a_mesh_with_shuffled_rows_is_factored_as_the_plain_one() {
     let mut rng = Rng::with_seed(78);
-    let plain = of_kind("cube", 1400, &mut rng);
-    let (mut places, mut shuffled) = ((0..plain.rows()).collect::<Vec<_>>(), sprs::TriMat::new(plain.shape()));
-    rng.shuffle(&mut places);
-    plain.iter().for_each(|(&value, (i, j))| shuffled.add_triplet(places[i], j, value));
+    for (name, n) in [("cube", 1400), ("cube", 8000), ("plain_mesh", 4000), ("plain_mesh", 16_000)] {
+        let plain = of_kind(name, n, &mut rng);
+        let (mut places, mut shuffled) = ((0..plain.rows()).collect::<Vec<_>>(), sprs::TriMat::new(plain.shape()));
+        rng.shuffle(&mut places);
+        plain.iter().for_each(|(&value, (i, j))| shuffled.add_triplet(places[i], j, value));
 
-    let [plain, shuffled] = [plain, shuffled.to_csc()].map(|a| counted(&a).0.factor_entries().unwrap());
-    assert!(20 * shuffled <= 21 * plain, "{shuffled} entries for {plain}");
+        let [plain, shuffled] = [plain, shuffled.to_csc()].map(|a| counted(&a).0.factor_entries().unwrap());
+        assert_eq!(shuffled, plain, "{name}");
+    }
 }
 
 /// Ordered as if they had a diagonal, the constraints go first and are put off, for 32,000 entries.

@@ -25,6 +25,8 @@ pub struct Smalls {
 struct List {
     first: u32,
     sums: Smalls,
+    /// Whether one of them has put off several pivots.
+    has_pile: bool,
 }
 
 pub struct Waiting<T> {
@@ -45,7 +47,7 @@ pub struct Waiting<T> {
 
 impl<T: Number> Waiting<T> {
     pub fn new(nodes: Range<usize>, pivots: Range<u32>, leftovers: Vec<Leftover<T>>) -> Self {
-        let lists = vec![List { first: NONE, sums: Smalls::default() }; nodes.len()];
+        let lists = vec![List { first: NONE, sums: Smalls::default(), has_pile: false }; nodes.len()];
         let (first_pivot, diagonal) = (pivots.start, vec![T::zero(); pivots.len()]);
         let mut waiting = Self {
             nodes,
@@ -102,6 +104,7 @@ impl<T: Number> Waiting<T> {
         };
 
         let (small, next) = &mut self.small[self.free as usize];
+        list.has_pile |= small.delayed() > 1;
         list.sums.delayed += small.delayed() as u32;
         list.sums.lines = list.sums.lines.saturating_add(small.later_lines());
         self.free = std::mem::replace(next, std::mem::replace(&mut list.first, self.free));
@@ -114,11 +117,13 @@ impl<T: Number> Waiting<T> {
         self.large.insert(self.large.partition_point(|other| other.0 >= node), (node, front));
     }
 
-    /// What waits for the next front, unless something large does.
+    /// What waits for the next front, unless something large does, or a pile of delayed pivots. A small front takes its
+    /// own pivots first, with the very rows that those wait for, so along a chain the pile would only grow.
     #[inline]
     pub fn only_smalls(&self, node: usize) -> Option<Smalls> {
+        let List { sums, has_pile, .. } = self.lists[node - self.nodes.start];
         let has_large = self.large.last().is_some_and(|last| last.0 as usize == node);
-        (!has_large).then(|| self.lists[node - self.nodes.start].sums)
+        (!has_large && !has_pile).then_some(sums)
     }
 
     pub fn smalls(&self, node: usize) -> impl Iterator<Item = &Small<T>> {
