@@ -6,6 +6,8 @@ use crate::graph::{Lines, NONE, most_sparse_degree, places};
 
 /// A vertex takes as long as so many edges.
 const EDGES_PER_VERTEX: usize = 8;
+/// No vertex of a mesh has more than so many times the mean degree. Some of a circuit's do.
+const MOST_UNEVEN: usize = 8;
 
 pub(super) struct Kernel<'a> {
     pub graph: &'a Graph,
@@ -57,6 +59,11 @@ impl<'a> Kernel<'a> {
     /// About the time that it takes to order.
     pub fn size(&self) -> usize {
         self.edges + EDGES_PER_VERTEX * self.sparse.len()
+    }
+
+    pub fn is_like_mesh(&self) -> bool {
+        let most_degree = MOST_UNEVEN * self.edges / self.sparse.len().max(1);
+        self.sparse.iter().all(|&vertex| self.peeling.degree(vertex) <= most_degree)
     }
 
     /// Whether each sparse vertex is a gap. It may be empty.
