@@ -1,5 +1,7 @@
 //! What the peeling leaves to be ordered.
 
+use std::collections::VecDeque;
+
 use super::graph::Graph;
 use super::simplicial::Peeling;
 use crate::graph::{Lines, NONE, most_sparse_degree, places};
@@ -61,9 +63,30 @@ impl<'a> Kernel<'a> {
         self.edges + EDGES_PER_VERTEX * self.sparse.len()
     }
 
-    pub fn is_like_mesh(&self) -> bool {
+    /// Whether it looks like a mesh whose separators have so many unknowns: a breadth-first search has that many waiting.
+    pub fn is_mesh_of_width(&self, least: u32) -> bool {
         let most_degree = MOST_UNEVEN * self.edges / self.sparse.len().max(1);
-        self.sparse.iter().all(|&vertex| self.peeling.degree(vertex) <= most_degree)
+        if self.sparse.iter().any(|&vertex| self.peeling.degree(vertex) > most_degree) {
+            return false;
+        }
+
+        let (mut is_unseen, mut waiting, mut width) = (vec![false; self.graph.len()], VecDeque::new(), 0);
+        self.sparse.iter().for_each(|&vertex| is_unseen[vertex as usize] = true);
+        for seed in &self.sparse {
+            let mut reached = std::slice::from_ref(seed);
+            loop {
+                for &vertex in reached.iter().filter(|&&vertex| std::mem::take(&mut is_unseen[vertex as usize])) {
+                    waiting.push_back(vertex);
+                    width += self.graph.weight(vertex);
+                }
+                if width >= least {
+                    return true;
+                }
+                let Some(next) = waiting.pop_front() else { break };
+                (reached, width) = (self.neighbours(next), width - self.graph.weight(next));
+            }
+        }
+        false
     }
 
     /// Whether each sparse vertex is a gap. It may be empty.

@@ -92,15 +92,14 @@ impl Order {
         let (may_dissect, least_work) =
             (kernel.sparse.len() >= dissection::LEAST_GRAPH, DISSECTED_FROM * size as f64 / price);
 
-        // Without slabs other threads would wait meanwhile, so they dissect a mesh, which may need that. A circuit seldom
-        // does, and its first cut takes longer than its whole order.
+        // Without slabs other threads would wait meanwhile, so they dissect a mesh that is wide enough to need that. Any other
+        // graph would wait for them: a circuit's first cut takes longer than its whole order.
         let (prepared, bytes) = (Prepared::new(kernel), BYTES_PER_EDGE * kernel.edges);
-        let is_early =
-            may_dissect && price > 0.0 && size >= SHARED_FROM && !prepared.has_slabs() && kernel.is_like_mesh();
+        let is_early = may_dissect && price > 0.0 && size >= SHARED_FROM && !prepared.has_slabs();
+        let least_weight = (least_work / WORK_PER_CUBE).cbrt() as u32;
         let plainly = || prepared.order(Vec::new(), usize::MAX, self, watch);
-        let (reads, early) = if is_early && threads::count_for(bytes) > 1 {
-            let likely = (least_work / WORK_PER_CUBE).cbrt() as u32..=u32::MAX;
-            watch.over(bytes, || threads::join(plainly, || Dissection::new(kernel, likely, watch)))
+        let (reads, early) = if is_early && threads::count_for(bytes) > 1 && kernel.is_mesh_of_width(least_weight) {
+            watch.over(bytes, || threads::join(plainly, || Dissection::new(kernel, least_weight..=u32::MAX, watch)))
         } else {
             (plainly(), Ok(None))
         };

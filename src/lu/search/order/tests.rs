@@ -105,6 +105,25 @@ fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
 }
 
 #[test]
+fn a_cube_is_about_as_wide_as_its_face_and_no_mesh_once_it_has_a_clock() {
+    let is_wide = |sets: &Sets, least: usize| {
+        let mut graph = Graph::new(lines(sets));
+        let (peeling, _) = Peeling::new(&mut graph, &mut Order::default());
+        Kernel::new(&graph, &peeling).is_mesh_of_width(least as u32)
+    };
+    for (count, side) in [(1, 18), (3, 12)] {
+        let mut sets = cubes(count, side);
+        assert!(is_wide(&sets, side * side / 2) && !is_wide(&sets, side * side));
+
+        for other in (7..700).step_by(7) {
+            sets[0].insert(other);
+            sets[other as usize].insert(0);
+        }
+        assert!(!is_wide(&sets, 1));
+    }
+}
+
+#[test]
 fn fronts_have_room_in_a_mesh_that_starts_in_slabs() {
     let (side, mut rng) = (250usize, Rng::with_seed(82));
     let len = side * side;
