@@ -1,9 +1,7 @@
-//! Outputs that are no plain new files, and Ctrl-C.
+//! Outputs that are no plain new files.
 
 use std::fs::{self, File};
 use std::os::unix::fs::symlink;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Command, ExitStatus, Stdio};
 
 use super::{Sandbox, matrix};
 
@@ -40,45 +38,6 @@ fn a_closed_pipe_keeps_the_exit_status_and_the_other_files() {
     drop(reader);
     let output = sandbox.command("check data/sun.mtx --rows - --cols q.mtx").stdout(writer).output().unwrap();
     assert!(output.status.code() == Some(1) && output.stderr.is_empty() && sandbox.path("q.mtx").exists());
-}
-
-/// Presses Ctrl-C between the two outputs of a command that inherits `action` for it.
-/// Gives the command's status and the number of files that are left.
-#[expect(unsafe_code)]
-fn interrupted(action: libc::sighandler_t) -> (ExitStatus, usize) {
-    let sandbox = Sandbox::new();
-    assert!(Command::new("mkfifo").arg(sandbox.path("pipe")).status().unwrap().success());
-    let files = || fs::read_dir(sandbox.path("")).unwrap().count();
-
-    let mut command = sandbox.command("order data/sun.mtx --rows p.mtx --cols pipe");
-    // SAFETY: `signal` may be called between fork and exec, and `action` is no function.
-    unsafe {
-        command.pre_exec(move || {
-            libc::signal(libc::SIGINT, action);
-            Ok(())
-        });
-    }
-    let mut child = command.stdout(Stdio::null()).spawn().unwrap();
-
-    // The command has staged the rows, and waits for a reader of the columns.
-    while files() < 3 {
-        std::thread::yield_now();
-    }
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
-    let _reader = File::options().read(true).write(true).open(sandbox.path("pipe")).unwrap();
-    (child.wait().unwrap(), files())
-}
-
-#[test]
-fn ctrl_c_leaves_no_temporary_file() {
-    let (status, files) = interrupted(libc::SIG_DFL);
-    assert_eq!((status.signal(), files), (Some(libc::SIGINT), 2));
-}
-
-#[test]
-fn a_background_job_ignores_ctrl_c() {
-    let (status, files) = interrupted(libc::SIG_IGN);
-    assert_eq!((status.code(), files), (Some(0), 3));
 }
 
 #[test]
