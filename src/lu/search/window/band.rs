@@ -15,6 +15,9 @@ use crate::lu::search::steps::Steps;
 
 /// If more than one of so many steps makes fill, another order may well do better.
 const STEPS_PER_FILL: usize = 8;
+/// The first of so many parts of the columns tells how much room the others need. More parts misjudge it more often,
+/// and fewer leave more to copy. Room that fits closely can be that which the survey has freed.
+const SAMPLED_PARTS: usize = 32;
 
 struct Band<T> {
     window: Window<T>,
@@ -34,13 +37,15 @@ pub fn factor<T: Number>(
     let mut band = Band { window: Window::default(), slots: vec![0; crossed.len()], missing: [0; SLOTS] };
     // The rows that wait because their pivot was not stable. They spoil the pattern of the others.
     let mut refused = 0;
+    let sample = (crossed.len() / SAMPLED_PARTS).max(2 * SLOTS);
     for col in 0..crossed.len() as u32 {
         let is_filling = steps.len() - steps.counts.zero_fill > SLOTS + steps.len() / STEPS_PER_FILL;
         if is_filling || band.enter(crossed, values, col).is_none() {
             return Ok(false);
         }
-        if col as usize == 2 * SLOTS {
-            let entries = [values.values.len() - crossed.len(); 2];
+        if col as usize == sample {
+            let parts = crossed.len().div_ceil(steps.len());
+            let entries = steps.values.each_ref().map(|so_far| values.values.len().min(parts * so_far.len()));
             steps.reserve(crossed.len(), entries, entries)?;
         }
 
