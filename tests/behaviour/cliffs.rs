@@ -162,6 +162,18 @@ fn one_weak_end_of_a_band_is_avoided_from_the_other() {
 }
 
 #[test]
+fn a_matrix_that_only_starts_as_a_band_is_factored_however_it_is_stored() {
+    let mut rng = Rng::with_seed(78);
+    let [band, mesh] = [("staircase", 180), ("strong_wind", 200)].map(|(name, n)| of_kind(name, n, &mut rng));
+    let a = sprs::bmat(&[[Some(band.view()), None], [None, Some(mesh.view())]]);
+    for a in [a.to_csr(), a.to_csc()] {
+        let lu = Lu::new(&a).unwrap();
+        assert!((band.rows()..a.rows()).contains(&lu.zero_fill_pivots()));
+        check_plain_parts(&lu, &dense(&a), 4096.0 * f64::EPSILON);
+    }
+}
+
+#[test]
 fn wide_lines_that_need_no_fill_get_none_and_lose_no_update() {
     let mut rng = Rng::with_seed(77);
     let patterns: [fn(usize, usize) -> bool; 4] = [

@@ -6,6 +6,7 @@ use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::accuracy::rough::{Exposure, fit_growth};
 use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
+use crate::lu::base::crossed::Crossed;
 use crate::lu::base::memory::ask_for_passes;
 use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::options::LuOptions;
@@ -80,19 +81,21 @@ struct Outcome<T> {
 impl<T: Number> Pivoting<T> {
     pub fn new(matrix: &Stored<T>, options: &LuOptions) -> Result<Self, Error> {
         ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
-        let (survey, watch) = (Survey::new(matrix), Watch::new(options));
+        let crossed = Crossed::new(&matrix.pattern);
+        let (survey, watch) = (Survey::new(matrix, &crossed), Watch::new(options));
         let attempt = Attempt::new(matrix, &survey, options, &watch);
-        let outcome = match search(attempt) {
+        let outcome = match search(attempt, crossed) {
             Err(Error::NumericallySingular { col }) if !options.singular_check => return Err(Error::ZeroPivot { col }),
             // Whether a pivot is zero or rounding error depends on the order, and must not decide.
             Err(error @ Error::NumericallySingular { .. }) if options.tolerate_singular => {
-                let mut outcomes = (1..=NUDGES).map(|nudge| search(Attempt { nudge, ..attempt }));
+                let nudged = |nudge| search(Attempt { nudge, ..attempt }, Crossed::new(&matrix.pattern));
+                let mut outcomes = (1..=NUDGES).map(nudged);
                 outcomes.find(|outcome| !outcome.as_ref().is_err_and(Error::is_singular)).unwrap_or(Err(error))?
             }
             outcome => outcome?,
         };
 
-        let mut pivoting = Self::of(outcome, survey.into_equilibrium());
+        let mut pivoting = Self::of(outcome, survey);
         if options.singular_check && pivoting.is_suspect() {
             let mut vectors = NullVectors::new(matrix.dim());
             if is_singular::<T>(vectors.distance(pivoting.equations(matrix, false))) {
@@ -110,17 +113,19 @@ impl<T: Number> Pivoting<T> {
     /// own terms (Skeel, "Scaling for numerical stability in Gaussian elimination", 1979).
     pub fn for_solution(&self, matrix: &Stored<T>, scaling: Scaling, options: &LuOptions) -> Result<Self, Error> {
         ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
-        let (survey, watch) = (Survey::new(matrix).with_scaling(scaling), Watch::new(options));
-        let outcome = search(Attempt {
+        let crossed = Crossed::new(&matrix.pattern);
+        let (survey, watch) = (Survey::new(matrix, &crossed).with_scaling(scaling), Watch::new(options));
+        let attempt = Attempt {
             rule: Rule::Threshold(1.0),
             order: None,
             most_entries: (STRICTER_ENTRIES.0 * self.found.entries + STRICTER_ENTRIES.1).min(MAX_SIZE),
             ..Attempt::new(matrix, &survey, options, &watch)
-        })?;
-        Ok(Self::of(outcome, survey.into_equilibrium()))
+        };
+        Ok(Self::of(search(attempt, crossed)?, survey))
     }
 
-    fn of(Outcome { rule, searched, health }: Outcome<T>, equilibrium: Equilibrium) -> Self {
+    fn of(Outcome { rule, searched, health }: Outcome<T>, survey: Survey) -> Self {
+        let equilibrium = survey.into_equilibrium();
         let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
         let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
         Self { found: Arc::new(found), scaling, factors, health, roughness: OnceLock::new(), singular_col: None }
@@ -143,7 +148,7 @@ impl<T: Number> Pivoting<T> {
 
 /// The rule tightens by itself where rows grow. Only growth that it cannot stop, as in Wilkinson's matrix,
 /// starts the search again under a stricter one.
-fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
+fn search<'a, T: Number>(mut attempt: Attempt<'a, T>, mut crossed: Crossed<'a>) -> Result<Outcome<T>, Error> {
     loop {
         // Rook pivots cost much fill, so partial pivoting may grow further.
         let most_growth = match attempt.rule {
@@ -152,7 +157,7 @@ fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
             _ => refinable_growth::<T>(),
         };
 
-        match attempt.run(most_growth) {
+        match attempt.run(crossed, most_growth) {
             Ok(searched @ Searched { growth, .. }) => {
                 let inverse_norm = searched.factors.probe(&mut Vec::new(), false);
                 if !inverse_norm.is_nan() || searched.factors.buffers.iter().all(|values| all_finite(values)) {
@@ -163,6 +168,7 @@ fn search<T: Number>(mut attempt: Attempt<'_, T>) -> Result<Outcome<T>, Error> {
             Err(error) => return Err(error),
         }
         (attempt.rule, attempt.is_repeated) = (attempt.rule.stricter().ok_or(Error::Overflow)?, true);
+        crossed = Crossed::new(&attempt.matrix.pattern);
     }
 }
 

@@ -8,6 +8,7 @@ use crate::Error;
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::rough::{Exposure, fit_growth};
 use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
+use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::scaling::{Exponents, Scaling};
@@ -108,7 +109,7 @@ impl<T: Number> Reuse<T> {
             }
         }
         if health.is_none() {
-            let equilibrium = Survey::new(matrix).into_equilibrium();
+            let equilibrium = Survey::new(matrix, &Crossed::new(&matrix.pattern)).equilibrium;
             self.reference.set(&equilibrium.scaling, &equilibrium.row_of_col, plan, matrix, found.growth);
             *scaling = equilibrium.scaling;
             health = self.run(plan, factors, matrix, watch)?;

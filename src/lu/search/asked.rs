@@ -14,6 +14,7 @@ use super::steps::Steps;
 use super::survey::Survey;
 use crate::Error;
 use crate::graph::{NONE, Permutation};
+use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
 use crate::lu::base::side::SIDES;
@@ -22,12 +23,17 @@ use crate::lu::base::side::SIDES;
 const MOST_GIVEN_ASYMMETRY: f64 = 0.05;
 
 impl<T: Number> Attempt<'_, T> {
-    pub(super) fn factor_as_asked(&self, values: Scaled<'_, T>, steps: &mut Steps<'_, T>) -> Result<(), Error> {
-        let Survey { crossed, singletons, has_symmetric_values, .. } = self.survey;
+    pub(super) fn factor_as_asked(
+        &self,
+        crossed: &Crossed<'_>,
+        values: Scaled<'_, T>,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<(), Error> {
+        let Survey { singletons, has_symmetric_values, .. } = self.survey;
         // The survey's symmetry is that of the core alone.
         let is_mirrored = *has_symmetric_values && singletons.pivots.is_empty();
         if let Some(order) = self.order {
-            if self.factor_given_in_fronts(order, values, is_mirrored, steps)? {
+            if self.factor_given_in_fronts(crossed, order, values, is_mirrored, steps)? {
                 return Ok(());
             }
             steps.clear();
@@ -48,13 +54,13 @@ impl<T: Number> Attempt<'_, T> {
     /// False if that does not pay, or if a pivot has moved.
     fn factor_given_in_fronts(
         &self,
+        crossed: &Crossed<'_>,
         [rows, cols]: &[Permutation; 2],
         values: Scaled<'_, T>,
         is_mirrored: bool,
         steps: &mut Steps<'_, T>,
     ) -> Result<bool, Error> {
-        let (crossed, rule) =
-            (&self.survey.crossed, if is_mirrored && rows == cols { self.rule.mirrored() } else { self.rule });
+        let rule = if is_mirrored && rows == cols { self.rule.mirrored() } else { self.rule };
         let paired = cols.inverse().iter().map(|&step| rows[step] as u32).collect();
         let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
         let mut block = Block::new(crossed, [paired, crossed.pattern.lines.ids().collect()], &mut ranks);

@@ -6,6 +6,7 @@ use super::rule::Rule;
 use super::steps::{Counts, Steps};
 use super::survey::Survey;
 use crate::graph::Permutation;
+use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::{Number, arbitrary};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::scaling::Scaled;
@@ -20,7 +21,7 @@ const NUDGE: f64 = 4.0;
 #[derive(Clone, Copy)]
 pub struct Attempt<'a, T> {
     pub matrix: &'a Stored<T>,
-    pub survey: &'a Survey<'a>,
+    pub survey: &'a Survey,
     pub rule: Rule,
     /// The caller's rows and columns.
     pub order: Option<&'a [Permutation; 2]>,
@@ -41,18 +42,19 @@ pub struct Searched<T> {
 }
 
 impl<'a, T: Number> Attempt<'a, T> {
-    pub fn new(matrix: &'a Stored<T>, survey: &'a Survey<'a>, options: &'a LuOptions, watch: &'a Watch) -> Self {
+    pub fn new(matrix: &'a Stored<T>, survey: &'a Survey, options: &'a LuOptions, watch: &'a Watch) -> Self {
         let rule = if options.keep_diagonal { Rule::DIAGONAL } else { Rule::Threshold(options.threshold) };
         let (order, is_supernodal) = (options.order.as_deref(), options.supernodal);
         Self { matrix, survey, rule, order, is_supernodal, is_repeated: false, nudge: 0, most_entries: MAX_SIZE, watch }
     }
 
-    /// It ends with [`Error::Overflow`] soon after the growth has passed `most_growth`.
-    pub fn run(self, most_growth: f64) -> Result<Searched<T>, Error> {
+    /// It ends with [`Error::Overflow`] soon after the growth has passed `most_growth`. It frees `crossed` as soon as
+    /// it can, since that may be half as large as the factors.
+    pub fn run(self, crossed: Crossed<'a>, most_growth: f64) -> Result<Searched<T>, Error> {
         let mut steps = Steps::new(self.matrix.dim(), most_growth, self.watch);
         steps.most_entries = self.most_entries;
         let values = Scaled { values: &self.nudged_values(), scaling: &self.survey.equilibrium.scaling };
-        let searched = self.factor(values, &mut steps);
+        let searched = self.factor(crossed, values, &mut steps);
         // After much growth a column may cancel in a matrix that is far from singular.
         steps.check_growth().and(searched)?;
 

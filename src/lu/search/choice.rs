@@ -30,10 +30,12 @@ use super::split::Split;
 use super::steps::Steps;
 use super::survey::{Core, Survey};
 use super::triangular;
-use super::window::{SLOTS, Window, band};
+use super::window::band::Band;
+use super::window::{SLOTS, Window};
 use super::zero_fill;
 use crate::Error;
 use crate::graph::NONE;
+use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Scaled, Scaling};
 use crate::lu::base::side::{Lower, SIDES, Upper};
@@ -69,45 +71,57 @@ const PLAIN_THRESHOLD: f64 = 0.25;
 type Ranks = [Vec<u32>; 2];
 
 impl<'a, T: Number> Attempt<'a, T> {
-    pub(super) fn factor(&self, values: Scaled<'_, T>, steps: &mut Steps<'a, T>) -> Result<(), Error> {
-        match self.factor_as_chosen(values, steps) {
+    pub(super) fn factor(
+        &self,
+        crossed: Crossed<'a>,
+        values: Scaled<'_, T>,
+        steps: &mut Steps<'a, T>,
+    ) -> Result<(), Error> {
+        match self.factor_as_chosen(crossed, values, steps) {
             Err(GIVEN_UP) => steps.clear(),
             done => return done,
         }
 
-        let Survey { crossed, equilibrium, .. } = self.survey;
+        let (crossed, equilibrium) = (&Crossed::new(&self.matrix.pattern), &self.survey.equilibrium);
         let cols = order_columns(crossed.lines(Upper), steps.watch)?;
         let order = Pairing::new(crossed, equilibrium.row_of_col.clone())?.lines(cols);
         let preference = Preference { threshold: self.rule.threshold().max(PLAIN_THRESHOLD), is_lenient: false };
         given::factor(crossed, values, &order, preference, steps)
     }
 
-    fn factor_as_chosen(&self, values: Scaled<'_, T>, steps: &mut Steps<'a, T>) -> Result<(), Error> {
-        let Survey { crossed, singletons, equilibrium, .. } = self.survey;
+    fn factor_as_chosen(
+        &self,
+        crossed: Crossed<'a>,
+        values: Scaled<'_, T>,
+        steps: &mut Steps<'a, T>,
+    ) -> Result<(), Error> {
+        let Survey { singletons, equilibrium, .. } = self.survey;
         if self.order.is_some() || self.rule.keeps_diagonal() {
-            Pairing::new(crossed, equilibrium.row_of_col.clone())?;
-            return self.factor_as_asked(values, steps);
+            Pairing::new(&crossed, equilibrium.row_of_col.clone())?;
+            return self.factor_as_asked(&crossed, values, steps);
         }
         if singletons.pivots.len() == crossed.len() {
-            return triangular::record(crossed, values, singletons, steps);
+            return triangular::record(&crossed, values, singletons, steps);
         }
 
-        if band::factor(crossed, values, self.rule, steps)? && !is_avoidable(steps.len() - steps.counts.zero_fill) {
+        let mut band = Band::new(crossed);
+        if band.factor(values, self.rule, steps)? && !is_avoidable(steps.len() - steps.counts.zero_fill) {
             return Ok(());
         }
         steps.clear();
+        let crossed = &band.into_crossed();
 
         // The fronts need only know that there is a matching. The blocks need one of large entries.
         let of_large_entries = || Pairing::new(crossed, equilibrium.row_of_col.clone());
         let is_any = crossed.is_symmetric() && equilibrium.row_of_col.contains(&NONE);
         let pairing = if is_any { Pairing::of_symmetric(crossed) } else { of_large_entries() }?;
         let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
-        if self.allows_fronts() && self.factor_symmetric(values, &pairing, &mut ranks, steps)? {
+        if self.allows_fronts() && self.factor_symmetric(crossed, values, &pairing, &mut ranks, steps)? {
             return Ok(());
         }
         steps.clear();
 
-        self.factor_by_blocks(values, if is_any { of_large_entries()? } else { pairing }, &mut ranks, steps)
+        self.factor_by_blocks(crossed, values, if is_any { of_large_entries()? } else { pairing }, &mut ranks, steps)
     }
 
     /// No other method has rook pivots.
@@ -126,13 +140,14 @@ impl<'a, T: Number> Attempt<'a, T> {
     /// zero-fill search may do better. Where the diagonal is full, it has no other pivots than the fronts.
     fn factor_symmetric(
         &self,
+        crossed: &Crossed<'_>,
         values: Scaled<'_, T>,
         pairing: &Pairing,
         ranks: &mut Ranks,
         steps: &mut Steps<'_, T>,
     ) -> Result<bool, Error> {
         let survey = self.survey;
-        let Some(Core { mut block, mut graph, is_exact }) = survey.symmetric_core(pairing, ranks) else {
+        let Some(Core { mut block, mut graph, is_exact }) = survey.symmetric_core(crossed, pairing, ranks) else {
             return Ok(false);
         };
         if self.is_small_and_hollow(&block) || survey.is_better_apart(&block, pairing) {
@@ -141,22 +156,23 @@ impl<'a, T: Number> Attempt<'a, T> {
 
         if survey.equilibrium.diagonal_gaps > 0 {
             let pivots = block.lines[Lower].iter().zip(&block.lines[Upper]);
-            graph.set_gaps(pivots.map(|(&row, &col)| survey.crossed.find(row, col).is_none()));
+            graph.set_gaps(pivots.map(|(&row, &col)| crossed.find(row, col).is_none()));
         }
         let tree = analyze(graph, is_exact, price::<T>(survey.has_symmetric_values), steps.watch)?;
-        triangular::record(&survey.crossed, values, &survey.singletons, steps)?;
+        triangular::record(crossed, values, &survey.singletons, steps)?;
         let delays = self.factor_in_fronts(&mut block, values, &tree, survey.has_symmetric_values, steps)?;
         Ok(!(tree.is_perfect() && is_avoidable(delays)))
     }
 
     fn factor_by_blocks(
         &self,
+        crossed: &Crossed<'_>,
         values: Scaled<'_, T>,
         mut pairing: Pairing,
         ranks: &mut Ranks,
         steps: &mut Steps<'_, T>,
     ) -> Result<(), Error> {
-        let Survey { crossed, singletons, .. } = self.survey;
+        let singletons = &self.survey.singletons;
         triangular::record(crossed, values, singletons, steps)?;
         let left = zero_fill::take_pivots(crossed, singletons, values, self.rule, steps)?;
         let [rows, cols] = &steps.layout.orders;

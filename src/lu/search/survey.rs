@@ -18,8 +18,7 @@ use crate::lu::base::value::Size;
 /// do that were summed in two orders.
 const ASYMMETRY: f64 = 4.0;
 
-pub struct Survey<'a> {
-    pub crossed: Crossed<'a>,
+pub struct Survey {
     /// The lines that they leave are the *core*.
     pub singletons: Singletons,
     /// Whether the core's values are symmetric. So is its scaling then.
@@ -41,14 +40,13 @@ impl<'a> Core<'a> {
     }
 }
 
-impl<'a> Survey<'a> {
-    pub fn new<T: Number>(matrix: &'a Stored<T>) -> Self {
-        let crossed = Crossed::new(&matrix.pattern);
+impl Survey {
+    pub fn new<T: Number>(matrix: &Stored<T>, crossed: &Crossed<'_>) -> Self {
         let singletons = Singletons::new(crossed.lines(Upper), crossed.lines(Lower));
         let has_symmetric_values =
-            has_square_core(&singletons) && has_symmetric_values(&crossed, &matrix.values, &singletons);
-        let equilibrium = Equilibrium::new(matrix, &crossed, &singletons, has_symmetric_values);
-        Self { crossed, singletons, has_symmetric_values, equilibrium }
+            has_square_core(&singletons) && has_symmetric_values(crossed, &matrix.values, &singletons);
+        let equilibrium = Equilibrium::new(matrix, crossed, &singletons, has_symmetric_values);
+        Self { singletons, has_symmetric_values, equilibrium }
     }
 
     /// With other units, in which the values are not symmetric.
@@ -56,22 +54,28 @@ impl<'a> Survey<'a> {
         Self { has_symmetric_values: false, equilibrium: Equilibrium { scaling, ..self.equilibrium }, ..self }
     }
 
+    /// Frees the rest.
     pub fn into_equilibrium(self) -> Equilibrium {
         self.equilibrium
     }
 
     /// The core, if its pattern is symmetric about its own diagonal or about the matching.
-    pub fn symmetric_core<'b>(&'b self, pairing: &Pairing, ranks: &'b mut [Vec<u32>; 2]) -> Option<Core<'b>> {
+    pub fn symmetric_core<'a>(
+        &self,
+        crossed: &'a Crossed<'a>,
+        pairing: &Pairing,
+        ranks: &'a mut [Vec<u32>; 2],
+    ) -> Option<Core<'a>> {
         let Singletons { steps, degrees: [row_degrees, col_degrees], .. } = &self.singletons;
-        let mut cols = Vec::with_capacity(self.crossed.len() - self.singletons.pivots.len());
+        let mut cols = Vec::with_capacity(crossed.len() - self.singletons.pivots.len());
         cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
-        if self.crossed.is_symmetric() && self.equilibrium.diagonal_gaps == 0 && has_square_core(&self.singletons) {
-            let graph = Graph::with_diagonal(&self.crossed.pattern.lines, &cols);
-            return Some(Core { block: Block::new(&self.crossed, [cols.clone(), cols], ranks), graph, is_exact: true });
+        if crossed.is_symmetric() && self.equilibrium.diagonal_gaps == 0 && has_square_core(&self.singletons) {
+            let graph = Graph::with_diagonal(&crossed.pattern.lines, &cols);
+            return Some(Core { block: Block::new(crossed, [cols.clone(), cols], ranks), graph, is_exact: true });
         }
         // Symmetric values may still lack the mirror image of a rounding error.
         if self.has_symmetric_values {
-            let block = Block::new(&self.crossed, [cols.clone(), cols], ranks);
+            let block = Block::new(crossed, [cols.clone(), cols], ranks);
             return Some(Core::new(Symmetrized::new(&block), block));
         }
 
@@ -80,7 +84,7 @@ impl<'a> Survey<'a> {
         };
         let is_own = has_square_core(&self.singletons) && is_balanced(&cols);
         let rows = if is_own { cols.clone() } else { Some(pairing.rows_of(&cols)).filter(|rows| is_balanced(rows))? };
-        let mut block = Block::new(&self.crossed, [rows, cols], ranks);
+        let mut block = Block::new(crossed, [rows, cols], ranks);
         let graph = Symmetrized::exactly(&block).or_else(|| {
             // Every line may have one length.
             let matched = pairing.rows_of(&block.lines[Upper]);
@@ -91,14 +95,14 @@ impl<'a> Survey<'a> {
 
     /// Whether a symmetric core with gaps in its diagonal needs no fill, or falls into blocks, by other pivots.
     pub fn is_better_apart(&self, core: &Block<'_>, pairing: &Pairing) -> bool {
-        let (gaps, cols) = (self.equilibrium.diagonal_gaps, self.crossed.lines(Lower));
+        let (gaps, cols) = (self.equilibrium.diagonal_gaps, core.crossed.lines(Lower));
         if gaps == 0 || core.lines[Lower] != core.lines[Upper] {
             return false;
         }
 
         // The unknowns of the gaps must meet no more others than they are.
         let is_halved = || diagonal_blocks(cols, &pairing.col_of_row).iter().all(|block| 2 * block.len() <= core.len());
-        (2 * gaps >= core.len() && is_halved()) || needs_no_fill(&self.crossed, &self.singletons)
+        (2 * gaps >= core.len() && is_halved()) || needs_no_fill(core.crossed, &self.singletons)
     }
 }
 
