@@ -97,7 +97,7 @@ impl Order {
         let (prepared, bytes) = (Prepared::new(kernel), BYTES_PER_EDGE * kernel.edges);
         let is_early = may_dissect && price > 0.0 && size >= SHARED_FROM && !prepared.has_slabs();
         let least_weight = (least_work / WORK_PER_CUBE).cbrt() as u32;
-        let plainly = || prepared.order(Vec::new(), usize::MAX, self, watch);
+        let plainly = || prepared.order(usize::MAX, self, watch);
         let (reads, early) = if is_early && threads::count_for(bytes) > 1 && kernel.is_mesh_of_width(least_weight) {
             watch.over(bytes, || threads::join(plainly, || Dissection::new(kernel, least_weight..=u32::MAX, watch)))
         } else {
@@ -117,12 +117,12 @@ impl Order {
         // A heavier first separator would take a third of the work by itself.
         let weights = 0..=work.cbrt() as u32;
         let dissection = if early.is_some() { early } else { Dissection::new(kernel, weights.clone(), watch)? };
-        let Some(Dissection { stages, .. }) = dissection.filter(|found| weights.contains(&found.weight)) else {
+        let Some(dissection) = dissection.filter(|found| weights.contains(&found.weight)) else {
             return Ok(());
         };
         let mut dissected = self.clone();
         dissected.truncate(peeled);
-        let reads = Prepared::new(kernel).order(stages, most_reads, &mut dissected, watch)?;
+        let reads = Prepared::dissected(kernel, dissection).order(most_reads, &mut dissected, watch)?;
         if reads <= most_reads && dissected.multiplications(kernel.graph) < work {
             *self = dissected;
         }

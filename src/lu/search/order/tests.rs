@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{Graph, Kernel, Order, Peeling, Prepared, Tree, analyze};
+use super::{Dissection, Graph, Kernel, Order, Peeling, Prepared, Tree, analyze};
 use crate::graph::{Lines, places};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::watch::Watch;
@@ -101,6 +101,26 @@ fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
         let [plain, cheap, costly] = [0.0, 1.0, 100.0].map(|price| checked_tree(&sets, price));
         assert_eq!(plain.unknowns, cheap.unknowns);
         assert!(costly.cost.multiplications < 0.8 * plain.cost.multiplications);
+    }
+}
+
+#[test]
+fn no_edge_joins_two_pieces_of_a_dissection() {
+    // The second is too small for the last cuts.
+    for side in [18, 9] {
+        let (mut graph, watch) = (Graph::new(lines(&cubes(1, side))), Watch::new(&LuOptions::default()));
+        let (peeling, _) = Peeling::new(&mut graph, &mut Order::default());
+        let kernel = Kernel::new(&graph, &peeling);
+        let dissection = Dissection::new(&kernel, 0..=u32::MAX, &watch).unwrap().unwrap();
+        let neighbours = kernel.lines(kernel.edges);
+
+        for depth in 1..=4 {
+            let (pieces, between) = (dissection.pieces(depth), 1 << depth);
+            assert!(pieces.contains(&0) && pieces.contains(&(between / 2)));
+            for (line, &piece) in neighbours.iter().zip(&pieces).filter(|pair| *pair.1 != between) {
+                assert!(line.iter().all(|&other| [piece, between].contains(&pieces[other as usize])));
+            }
+        }
     }
 }
 

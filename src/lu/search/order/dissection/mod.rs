@@ -26,8 +26,16 @@ pub(super) const BYTES_PER_EDGE: usize = 32;
 pub(super) struct Dissection {
     /// That of the first separator.
     pub weight: u32,
-    /// Each vertex's *stage*: 0 within a piece, and higher the earlier its separator was cut.
-    pub stages: Vec<u8>,
+    sites: Vec<Site>,
+}
+
+/// Where a vertex has ended up.
+#[derive(Clone, Copy, Default)]
+struct Site {
+    /// 0 within a piece, and higher the earlier its separator was cut.
+    stage: u8,
+    /// The half that it was in at each cut, the first in the highest of [`DEPTHS`] bits.
+    halves: u8,
 }
 
 impl Dissection {
@@ -39,22 +47,35 @@ impl Dissection {
             let weight = separator.weight();
             weights
                 .contains(&weight)
-                .then(|| Ok(Self { weight, stages: cut(whole, separator, DEPTHS, watch)? }))
+                .then(|| Ok(Self { weight, sites: cut(whole, separator, DEPTHS, watch)? }))
                 .transpose()
         })
     }
+
+    pub fn stages(&self) -> Vec<u8> {
+        self.sites.iter().map(|site| site.stage).collect()
+    }
+
+    /// Each vertex's piece after so many cuts. The separators have the number after the last piece.
+    pub fn pieces(&self, depth: u8) -> Vec<u32> {
+        let later = DEPTHS - depth;
+        self.sites
+            .iter()
+            .map(|site| if site.stage > later { 1 << depth } else { (site.halves >> later).into() })
+            .collect()
+    }
 }
 
-fn dissect(piece: Level, stage: u8, watch: &Watch) -> Result<Vec<u8>, Error> {
+fn dissect(piece: Level, stage: u8, watch: &Watch) -> Result<Vec<Site>, Error> {
     if stage == 0 || piece.len() < LEAST_PIECE {
-        return Ok(vec![0; piece.len()]);
+        return Ok(vec![Site::default(); piece.len()]);
     }
     watch.check()?;
     let separator = Separator::best(&piece);
     cut(piece, separator, stage, watch)
 }
 
-fn cut(piece: Level, Separator { places, .. }: Separator, stage: u8, watch: &Watch) -> Result<Vec<u8>, Error> {
+fn cut(piece: Level, Separator { places, .. }: Separator, stage: u8, watch: &Watch) -> Result<Vec<Site>, Error> {
     let [first, second] = [Place::First, Place::Second].map(|half| {
         let vertices: Vec<u32> = piece.lines.ids().filter(|&vertex| places[vertex as usize] == half).collect();
         let mut names = vec![NONE; piece.len()];
@@ -66,5 +87,9 @@ fn cut(piece: Level, Separator { places, .. }: Separator, stage: u8, watch: &Wat
 
     let (first, second) = threads::join(|| dissect(first, stage - 1, watch), || dissect(second, stage - 1, watch));
     let mut halves = [first?.into_iter(), second?.into_iter()];
-    Ok(places.iter().map(|&place| halves.get_mut(place as usize).and_then(Iterator::next).unwrap_or(stage)).collect())
+    let site = |&place: &Place| match halves.get_mut(place as usize).and_then(Iterator::next) {
+        Some(site) => Site { halves: site.halves | (place as u8) << (stage - 1), ..site },
+        None => Site { stage, halves: 0 },
+    };
+    Ok(places.iter().map(site).collect())
 }

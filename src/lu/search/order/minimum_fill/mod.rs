@@ -1,5 +1,5 @@
 //! Approximate minimum mean fill (Rothberg and Eisenstat, "Node selection strategies for bottom-up sparse matrix
-//! ordering", 1998), on a [`quotient`] graph. A large mesh starts in [`slabs`].
+//! ordering", 1998), on a [`quotient`] graph. A large or a dissected mesh starts in [`slabs`].
 
 mod columns;
 mod part;
@@ -11,6 +11,7 @@ use self::part::Part;
 use self::quotient::Quotient;
 use self::slabs::Slabs;
 use super::Order;
+use super::dissection::Dissection;
 use super::kernel::Kernel;
 use crate::Error;
 use crate::graph::NONE;
@@ -24,6 +25,8 @@ const BYTES_PER_EDGE: usize = 32;
 /// A slab is left once it has this many vertices for each frozen one. Fewer leave less to one thread, and let the layers
 /// bend the order more.
 const LEFT_PER_FROZEN: usize = 4;
+/// The slabs of a dissection are its pieces after so many cuts. More serve more threads, and leave more separators to one.
+const SLAB_DEPTH: u8 = 3;
 
 /// A kernel that is ready to be ordered.
 pub(super) struct Prepared<'a> {
@@ -34,28 +37,37 @@ pub(super) struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn new(kernel: &'a Kernel<'a>) -> Self {
-        let part = Part::new(kernel.lines(ROOM * kernel.edges), kernel.weights(), kernel.sparse.clone());
-        let whole = Part { gaps: kernel.gaps(), ..part };
+        let whole = whole(kernel);
         Self { kernel, slabs: Slabs::new(&whole.neighbours, kernel.size()), whole }
+    }
+
+    /// To go stage by stage.
+    pub fn dissected(kernel: &'a Kernel<'a>, dissection: Dissection) -> Self {
+        let slabs = Slabs::of_groups(1 << SLAB_DEPTH, dissection.pieces(SLAB_DEPTH));
+        Self { kernel, slabs: Some(slabs), whole: Part { stages: dissection.stages(), ..whole(kernel) } }
     }
 
     pub fn has_slabs(&self) -> bool {
         self.slabs.is_some()
     }
 
-    /// Adds the kernel to `order`, stage by stage if its sparse vertices have any. Returns its reads, and stops
-    /// short once those pass `most_reads`.
-    pub fn order(self, stages: Vec<u8>, most_reads: usize, order: &mut Order, watch: &Watch) -> Result<usize, Error> {
-        let (kernel, whole) = (self.kernel, Part { stages, ..self.whole });
+    /// Adds the kernel to `order`. Returns its reads, and stops short once those pass `most_reads`.
+    pub fn order(self, most_reads: usize, order: &mut Order, watch: &Watch) -> Result<usize, Error> {
+        let Self { kernel, whole, slabs } = self;
         let job = Job { kernel, most_reads, watch };
-        let (rest, reads) = match self.slabs {
+        let (rest, reads) = match slabs {
             Some(slabs) => job.start_in_slabs(whole, &slabs, order)?,
             None => (whole, 0),
         };
-        let reads = reads + job.run(rest, 0, order)?.reads;
+        let reads = reads + Job { most_reads: most_reads.saturating_sub(reads), ..job }.run(rest, 0, order)?.reads;
         order.add_hubs(kernel);
         Ok(reads)
     }
+}
+
+fn whole(kernel: &Kernel<'_>) -> Part {
+    let part = Part::new(kernel.lines(ROOM * kernel.edges), kernel.weights(), kernel.sparse.clone());
+    Part { gaps: kernel.gaps(), ..part }
 }
 
 struct Job<'a> {
@@ -67,9 +79,12 @@ struct Job<'a> {
 impl Job<'_> {
     /// Returns what is left, and the reads.
     fn start_in_slabs(&self, whole: Part, slabs: &Slabs, order: &mut Order) -> Result<(Part, usize), Error> {
+        // Separators go last in any case, and so bend nothing.
+        let left_per_frozen = if whole.stages.is_empty() { LEFT_PER_FROZEN } else { 0 };
+        let job = Job { most_reads: self.most_reads / slabs.len(), ..*self };
         let start = |slab: u32| -> Result<_, Error> {
             let ((part, beside), mut own) = (slabs.part(&whole, slab, ROOM), Order::default());
-            let quotient = self.run(part, LEFT_PER_FROZEN * beside.len(), &mut own)?;
+            let quotient = job.run(part, left_per_frozen * beside.len(), &mut own)?;
             Ok((own, quotient.reads, (quotient.rest(), beside)))
         };
         let all = || threads::map((0..slabs.len() as u32).collect(), &start);

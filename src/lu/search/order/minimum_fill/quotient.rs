@@ -165,11 +165,10 @@ impl Quotient {
         }
     }
 
-    /// The vertex of the least score, unless only so many are `left`. Beside frozen ones no later stage is begun.
+    /// The vertex of the least score, unless only so many are `left`.
     #[inline]
     pub fn next_pivot(&mut self, left: usize) -> Option<u32> {
-        let is_early = |vertex: &u32| left == 0 || self.stages.get(*vertex as usize).is_none_or(|&stage| stage == 0);
-        let pivot = self.queue.pop().filter(is_early).filter(|_| self.queued > left)?;
+        let pivot = self.queue.pop().filter(|_| self.queued > left)?;
         self.queued -= 1;
         Some(pivot)
     }

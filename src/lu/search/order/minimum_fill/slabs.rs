@@ -2,7 +2,7 @@
 //! the cache.
 //!
 //! The layers need not be good separators. They are thawed while the cliques beside them are still small, and then go
-//! when their turn comes.
+//! when their turn comes. Those of a dissection are good ones, and stay frozen to the end of the slabs.
 
 use super::part::Part;
 use crate::graph::{Lines, NONE, group_by_key};
@@ -36,10 +36,14 @@ impl Slabs {
             let start = if slab == 0 { 0 } else { reaches[slab * len / count] as usize };
             order[start..(slab + 1) * len / count].iter().for_each(|&vertex| group_of[vertex as usize] = slab as u32);
         }
+        Some(Self::of_groups(count, group_of))
+    }
 
-        let (groups, mut places) = (group_by_key(count + 1, &group_of), order);
+    /// No edge may join two of the `count` slabs. The group after those is frozen.
+    pub fn of_groups(count: usize, group_of: Vec<u32>) -> Self {
+        let (groups, mut places) = (group_by_key(count + 1, &group_of), vec![0; group_of.len()]);
         groups.iter().for_each(|group| (0..).zip(group).for_each(|(place, &vertex)| places[vertex as usize] = place));
-        Some(Self { groups, group_of, places })
+        Self { groups, group_of, places }
     }
 
     pub fn len(&self) -> usize {
