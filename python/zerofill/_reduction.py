@@ -56,7 +56,8 @@ class Reduction:
         if dtype.kind != "c" and any(array.dtype.kind == "c" for array in arrays):
             real = self._by_columns(job, length, *(array.real for array in arrays))
             imaginary = self._by_columns(job, length, *(array.imag for array in arrays))
-            return real + 1j * imaginary
+            both: Array = real + 1j * imaginary
+            return both
         if arrays[0].ndim == 1:
             return job(*(plain(array, dtype) for array in arrays))
 
