@@ -88,11 +88,18 @@ pub(crate) fn count_for(bytes: usize) -> usize {
 
 /// Runs two jobs, side by side if there are the threads.
 pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+    join_any(&mut || first = a.take().map(|job| job()), &mut || second = b.take().map(|job| job()));
+    first.zip(second).expect("both jobs have run")
+}
+
+/// It is compiled once: rayon's `join` is large.
+fn join_any(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
     match pool() {
         _ if count() == 1 => (a(), b()),
         Pool::Own(pool) => pool.join(a, b),
         _ => rayon_core::join(a, b),
-    }
+    };
 }
 
 /// Runs `away` on the pool while this thread runs `here`, which need not be `Send`.

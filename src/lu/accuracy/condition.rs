@@ -8,6 +8,7 @@ use super::refine::{Column, ratio};
 use crate::lu::base::number::Number;
 use crate::lu::base::number::{aligner, all_finite};
 use crate::lu::base::scaling::exponent_of;
+use crate::lu::base::side::Both;
 use crate::lu::base::value::{Size, Value};
 
 /// The estimator nearly always settles in two or three rounds, of two solves each.
@@ -50,7 +51,7 @@ fn matrix_norm<T: Number>(equations: Equations<'_, T>) -> (f64, i32) {
 /// Estimates ‖A‖ ‖A⁻¹‖ in the ∞-norm from below.
 pub fn condition<T: Number>(equations: Equations<'_, T>) -> f64 {
     let (rows, cols) = equations.exponents();
-    let ((norm, exponent), [rows, cols]) = (matrix_norm(equations), [rows, cols].map(Graded::powers));
+    let ((norm, exponent), [rows, cols]) = (matrix_norm(equations), [rows, cols].map_both(Graded::powers));
     (norm * inverse_norm(equations, &cols.sizes, &rows.sizes)).shifted(exponent + rows.exponent + cols.exponent)
 }
 

@@ -8,6 +8,7 @@ use num_complex::Complex;
 
 use super::lanes::{ComplexLanes, Lanes, Wide};
 use super::rows::Rows;
+use super::side::Both;
 use super::simd::{Real, vectorized};
 use super::value::Value;
 use crate::Error;
@@ -140,7 +141,7 @@ pub fn arbitrary_pair(k: usize) -> [f32; 2] {
     // All bits are arbitrary but the upper seven of each exponent.
     const EXPONENTS: [u32; 2] = [0x7f00_0000, 0x3f00_0000];
     let bits = mixed(k);
-    [bits >> 32, bits >> 8].map(|bits| f32::from_bits(bits as u32 & !EXPONENTS[0] | EXPONENTS[1]))
+    [bits >> 32, bits >> 8].map_both(|bits| f32::from_bits(bits as u32 & !EXPONENTS[0] | EXPONENTS[1]))
 }
 
 #[inline]

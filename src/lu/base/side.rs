@@ -20,6 +20,19 @@ impl Side {
     }
 }
 
+/// An array's own `map` guards against panics, and for all the pairs here that would be a twentieth of the build.
+pub trait Both<T> {
+    fn map_both<U>(self, apply: impl FnMut(T) -> U) -> [U; 2];
+}
+
+impl<T> Both<T> for [T; 2] {
+    #[inline(always)]
+    fn map_both<U>(self, mut apply: impl FnMut(T) -> U) -> [U; 2] {
+        let [first, second] = self;
+        [apply(first), apply(second)]
+    }
+}
+
 impl<T> Index<Side> for [T; 2] {
     type Output = T;
 

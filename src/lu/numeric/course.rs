@@ -4,6 +4,7 @@
 //! threads, so the result does not.
 
 use super::layout::{Fork, Layout, Section};
+use crate::lu::base::side::Both;
 use crate::lu::base::value::Value;
 use crate::threads;
 
@@ -33,7 +34,7 @@ impl<'a> Course<'a> {
     pub fn new(sections: &'a [Section], forks: &'a [Fork]) -> Self {
         let steps =
             sections.first().zip(sections.last()).map_or(0..0, |(first, last)| first.steps.start..last.steps.end);
-        let [first, end] = [steps.start, steps.end].map(|step| forks.partition_point(|fork| fork.start < step));
+        let [first, end] = [steps.start, steps.end].map_both(|step| forks.partition_point(|fork| fork.start < step));
         Self { sections, forks: &forks[first..end] }
     }
 

@@ -7,7 +7,7 @@
 use super::factors::{Factors, Part};
 use crate::lu::base::lanes::{Lanes, Wide};
 use crate::lu::base::number::{Number, arbitrary_pair};
-use crate::lu::base::side::Lower;
+use crate::lu::base::side::{Both, Lower};
 use crate::lu::base::simd::largest;
 use crate::lu::base::value::{Size, Value};
 use crate::threads;
@@ -67,7 +67,7 @@ impl<V: Value> Factors<V> {
         room.resize(2 * self.len(), V::default());
         let (z, w) = room.split_at_mut(self.len());
         for (step, (z, w)) in z.iter_mut().zip(&mut *w).enumerate() {
-            [*z, *w] = seeds(step, is_second).map(|seed| V::of_real(seed.into()));
+            [*z, *w] = seeds(step, is_second).map_both(|seed| V::of_real(seed.into()));
         }
 
         let sections = || self.layout.sections.iter();

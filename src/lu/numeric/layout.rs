@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::panel::{Panel, Run, Shape};
 use crate::graph::places;
 use crate::lu::base::memory::{Lack, reserve};
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 
 /// Part of one of the factors' buffers.
 #[derive(Clone, Debug, Default)]
@@ -35,8 +35,8 @@ impl Section {
         Panel {
             shape: Shape::default(),
             step: self.steps.start as u32,
-            indices: SIDES.map(|side| self.indices[side].start as u32),
-            values: SIDES.map(|side| self.values[side].range.start as u32),
+            indices: SIDES.map_both(|side| self.indices[side].start as u32),
+            values: SIDES.map_both(|side| self.values[side].range.start as u32),
             pivots: self.pivots.range.start as u32,
         }
     }
@@ -62,7 +62,7 @@ impl Fork {
     /// Splits the first of a list off it, with those within each of its branches.
     pub fn split_off_first<'a>(forks: &mut &'a [Self]) -> Option<(Self, [&'a [Self]; 2])> {
         let fork = *forks.split_off_first()?;
-        let branches = [fork.middle, fork.end].map(|end| {
+        let branches = [fork.middle, fork.end].map_both(|end| {
             let (within, rest) = forks.split_at(forks.partition_point(|other| other.start < end));
             *forks = rest;
             within
@@ -113,7 +113,7 @@ impl Layout {
 
     /// Inverts P and Q, which must be complete.
     pub fn name_steps(&mut self) {
-        self.steps = self.orders.each_ref().map(|order| places(order, order.len()));
+        self.steps = self.orders.each_ref().map_both(|order| places(order, order.len()));
     }
 
     /// The same, and turns the caller's rows and columns into steps wherever they are listed.

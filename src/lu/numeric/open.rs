@@ -9,7 +9,7 @@ use super::dense::{Block, Places, Product, scale, subtract_columns};
 use super::group::{GROUP, Group};
 use super::health::{largest_in, step_growth};
 use super::product::{Multiplier, sliver_rows};
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::base::value::{Size, Value};
 
 /// The largest entries of a step's lines, before the division by its pivot.
@@ -84,7 +84,7 @@ impl<V: Value> OpenPanel<V> {
     pub fn update(&self) -> Product<'_, V> {
         let depth = self.taken();
         let [left, right] =
-            SIDES.map(|side| Block::new(&self.values[side], self.heights[side], depth..self.heights[side]));
+            SIDES.map_both(|side| Block::new(&self.values[side], self.heights[side], depth..self.heights[side]));
         Product { left, right, depth }
     }
 
@@ -173,7 +173,7 @@ impl<V: Value> OpenPanel<V> {
     pub fn take_pair(&mut self) -> V::Size {
         let (k, height) = (self.taken(), self.heights[Lower]);
         self.line_mut(Lower, k + 1)[k] = self.line(Lower, k)[k + 1];
-        let [lower, upper] = self.values.each_mut().map(|values| &mut values[k * height..(k + 2) * height]);
+        let [lower, upper] = self.values.each_mut().map_both(|values| &mut values[k * height..(k + 2) * height]);
         upper[..height].copy_from_slice(&lower[height..]);
         upper[height..].copy_from_slice(&lower[..height]);
         self.swap(Lower, k, k + 1, k + 2);

@@ -133,7 +133,8 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
             (far[k], rest) = rest.split_at(later.len());
         }
         let (stored, next) = x[first..first + G + within].split_at_mut(G);
-        let mut own: [X; G] = std::array::from_fn(|k| stored[k]);
+        let mut own = [X::default(); G];
+        own.copy_from_slice(stored);
 
         if IS_FORWARD {
             for k in 0..G {

@@ -13,7 +13,7 @@ use crate::graph::{Compressed, Permutation, Scatter};
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::{Number, aligner, all_finite};
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 use crate::lu::base::value::power_of_two;
 use crate::lu::numeric::factors::Part;
 use crate::lu::numeric::layout::Layout;
@@ -70,7 +70,7 @@ impl<T: Number> Factorization<T> {
 
     fn shown_orders(&self) -> [Vec<u32>; 2] {
         let (places, own) = (self.shown_places(), &self.shown().orders);
-        own.each_ref().map(|lines| {
+        own.each_ref().map_both(|lines| {
             let mut order = vec![0; lines.len()];
             lines.iter().zip(&own[Upper]).for_each(|(&line, &col)| order[places[col as usize] as usize] = line);
             order
@@ -88,7 +88,7 @@ impl<T: Number> Factorization<T> {
     pub fn for_each_pivot(&self, mut visit: impl FnMut(Pivot<T>)) -> Result<(), Error> {
         let (Equations { factors, scaling, .. }, steps) = (self.equations(false)?, self.shown_places());
         for section in &factors.layout.sections {
-            let [rows, cols] = SIDES.map(|side| &factors.layout.orders[side][section.steps.clone()]);
+            let [rows, cols] = SIDES.map_both(|side| &factors.layout.orders[side][section.steps.clone()]);
             for ((&row, &col), value) in rows.iter().zip(cols).zip(factors.values(&section.pivots)) {
                 let (row, col) = (row as usize, col as usize);
                 let (row_scale, value) = (power_of_two(scaling.rows[row]), value.shifted(-scaling.cols[col]));
@@ -112,7 +112,7 @@ impl<T: Number> Factorization<T> {
         let for_each = |visit: &mut dyn FnMut(Part, u32, u32, T)| {
             // Only a zero that pads a front can fall on the wrong side, and so does its mirror image.
             let mut moved = |part, row: u32, col: u32, value| {
-                let [row, col] = [row, col].map(|step| places[shown.orders[Upper][step as usize] as usize]);
+                let [row, col] = [row, col].map_both(|step| places[shown.orders[Upper][step as usize] as usize]);
                 let (early, late) = (row.min(col), row.max(col));
                 if part == Part::Lower { visit(part, late, early, value) } else { visit(part, early, late, value) }
             };
@@ -140,7 +140,7 @@ impl<T: Number> Factorization<T> {
             outside = Scatter::new(vec![0; n], T::zero()).finish();
         }
         let [lower, upper, off_blocks] = [lower, upper, outside].map(into_csc);
-        let [row_order, col_order] = [rows, cols].map(|order| Permutation::trusted(order.iter().copied()));
+        let [row_order, col_order] = [rows, cols].map_both(|order| Permutation::trusted(order.iter().copied()));
         let row_scales = row_exponents.iter().map(|&exponent| power_of_two(exponent)).collect();
         Ok(LuParts { lower, upper, off_blocks, row_order, col_order, row_scales })
     }

@@ -17,7 +17,7 @@ use crate::graph::{NONE, Permutation};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::SIDES;
+use crate::lu::base::side::{Both, SIDES};
 
 /// In a given order even a few entries without their mirror image may add much fill.
 const MOST_GIVEN_ASYMMETRY: f64 = 0.05;
@@ -39,12 +39,12 @@ impl<T: Number> Attempt<'_, T> {
             steps.clear();
             let preference =
                 Preference { threshold: self.rule.least_share::<T>(), is_lenient: self.rule != Rule::Rook };
-            let order = order.each_ref().map(|order| order.iter().map(|&line| line as u32).collect());
+            let order = order.each_ref().map_both(|order| order.iter().map(|&line| line as u32).collect());
             return given::factor(crossed, values, &order, preference, steps);
         }
 
-        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
-        let mut block = Block::new(crossed, SIDES.map(|_| crossed.pattern.lines.ids().collect()), &mut ranks);
+        let mut ranks = SIDES.map_both(|_| vec![NONE; crossed.len()]);
+        let mut block = Block::new(crossed, SIDES.map_both(|_| crossed.pattern.lines.ids().collect()), &mut ranks);
         let graph = Symmetrized::new(&block);
         let tree = analyze(Graph::new(graph.neighbours), graph.added == 0, price::<T>(is_mirrored), steps.watch)?;
         let rule = if is_mirrored { self.rule.mirrored() } else { self.rule };
@@ -62,7 +62,7 @@ impl<T: Number> Attempt<'_, T> {
     ) -> Result<bool, Error> {
         let rule = if is_mirrored && rows == cols { self.rule.mirrored() } else { self.rule };
         let paired = cols.inverse().iter().map(|&step| rows[step] as u32).collect();
-        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
+        let mut ranks = SIDES.map_both(|_| vec![NONE; crossed.len()]);
         let mut block = Block::new(crossed, [paired, crossed.pattern.lines.ids().collect()], &mut ranks);
         let graph = Symmetrized::new(&block);
         if self.is_repeated || graph.added as f64 > MOST_GIVEN_ASYMMETRY * graph.given() as f64 {

@@ -4,7 +4,7 @@ use crate::graph::{Compressed, Lines, NONE, most_sparse_degree};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Scaled, Scaling};
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::numeric::layout::Layout;
 
 /// The matrix's own diagonal is tried if at most one of so many columns is a *stray*: far from the row of its number.
@@ -137,7 +137,7 @@ impl<'a> Block<'a> {
 
     /// Puts its rows and columns in an order.
     pub fn reorder(&mut self, order: &[u32]) {
-        self.lines = self.lines.each_ref().map(|lines| order.iter().map(|&old| lines[old as usize]).collect());
+        self.lines = self.lines.each_ref().map_both(|lines| order.iter().map(|&old| lines[old as usize]).collect());
         self.rank();
     }
 
@@ -216,7 +216,7 @@ impl<'a> Block<'a> {
 
     /// The caller's numbers for its rows and its columns.
     pub fn all_names(&self) -> [Vec<u32>; 2] {
-        SIDES.map(|side| (0..self.len() as u32).map(|rank| self.name(side, rank)).collect())
+        SIDES.map_both(|side| (0..self.len() as u32).map(|rank| self.name(side, rank)).collect())
     }
 }
 
@@ -231,7 +231,7 @@ pub struct Symmetrized {
 impl Symmetrized {
     pub fn new(block: &Block<'_>) -> Self {
         if block.lines[Lower] == block.lines[Upper] && !block.is_aligned() {
-            let lines = SIDES.map(|side| block.crossed.lines(side));
+            let lines = SIDES.map_both(|side| block.crossed.lines(side));
             return Self::union(lines, block.lines[Lower].iter().copied(), |line| block.ranks[Lower][line as usize]);
         }
         Self::of_rows(block).unwrap_or_else(|rows| {

@@ -38,7 +38,7 @@ use crate::graph::NONE;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Scaled, Scaling};
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 
 /// Where a pattern needs no fill, another order may avoid up to this many unstable pivots.
 const AVOIDABLE: usize = 3;
@@ -115,7 +115,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         let of_large_entries = || Pairing::new(crossed, equilibrium.row_of_col.clone());
         let is_any = crossed.is_symmetric() && equilibrium.row_of_col.contains(&NONE);
         let pairing = if is_any { Pairing::of_symmetric(crossed) } else { of_large_entries() }?;
-        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
+        let mut ranks = SIDES.map_both(|_| vec![NONE; crossed.len()]);
         if self.allows_fronts() && self.factor_symmetric(crossed, values, &pairing, &mut ranks, steps)? {
             return Ok(());
         }

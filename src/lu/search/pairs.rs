@@ -8,7 +8,7 @@ use super::block::Block;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 
 /// A scaled pivot under this size is seldom accepted.
 const WEAK: f64 = 1.0 / 16.0;
@@ -20,7 +20,7 @@ pub fn partners<T: Number>(
     row_of_col: &[u32],
 ) -> Vec<u32> {
     let is_weak = |k: usize| {
-        let [row, col] = [Lower, Upper].map(|side| block.lines[side][k]);
+        let [row, col] = SIDES.map_both(|side| block.lines[side][k]);
         block
             .crossed
             .find(row, col)

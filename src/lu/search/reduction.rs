@@ -11,7 +11,7 @@ use crate::elimination::Search;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 use crate::lu::base::value::Size;
 
 /// A line this many times longer than the pivot's is searched for its entries, and not read through.
@@ -89,7 +89,7 @@ impl<'a, T: Number> Active<'a, T> {
         let pivot = self.value(row, col);
         let (size, [most, row_most]) = (
             pivot.size(),
-            self.lines.each_ref().map(|line| line.iter().fold(0.0, |most, entry| entry.1.size().larger(most))),
+            self.lines.each_ref().map_both(|line| line.iter().fold(0.0, |most, entry| entry.1.size().larger(most))),
         );
         // A pivot alone in its row changes no other entry, so nothing can grow.
         let is_stable = match search.cols().len() {

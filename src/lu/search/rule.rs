@@ -5,6 +5,7 @@
 
 use crate::lu::base::number::Number;
 use crate::lu::base::options::LuOptions;
+use crate::lu::base::side::Both;
 use crate::lu::base::value::Size;
 use crate::lu::numeric::open::Candidate;
 
@@ -120,7 +121,7 @@ impl Rule {
         let ([first_most, _], [second_most, _]) = (first.largest, second.largest);
         let largest = [first_most.larger(first.pivot.size()), second_most.larger(second.pivot.size())];
 
-        let [first_share, second_share] = [first.pivot, second.pivot].map(|diagonal| diagonal * across.inverse());
+        let [first_share, second_share] = [first.pivot, second.pivot].map_both(|diagonal| diagonal * across.inverse());
         let next = [second_most + first_most * second_share.size(), first_most + second_most * first_share.size()];
         self.accepts::<T>(across.size(), largest)
             && self.accepts::<T>((across - first_share * second.pivot).size(), next)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::lu::base::memory::{Lack, reserve, shrink};
 use crate::lu::base::number::Number;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
@@ -205,7 +205,7 @@ impl<'a, T: Number> Steps<'a, T> {
         let (width, is_mirrored) = (open.taken(), open.is_mirrored && !open.has_pair);
         let shape = Shape::new(width, open.height(Lower) - width, open.height(Upper) - width);
         let values = [shape.values(Lower), if is_mirrored { 0 } else { shape.values(Upper) }];
-        self.reserve(width, values, SIDES.map(|side| shape.len(side)))?;
+        self.reserve(width, values, SIDES.map_both(|side| shape.len(side)))?;
         self.set_mirrored(is_mirrored);
 
         for (k, &inverse) in open.inverses.iter().enumerate() {
@@ -231,7 +231,7 @@ impl<'a, T: Number> Steps<'a, T> {
 
     /// Adds the steps of a branch. Its lines are not copied.
     pub fn append(&mut self, mut branch: Self) -> Result<(), Error> {
-        self.reserve(branch.len(), [0; 2], branch.layout.indices.each_ref().map(Vec::len))?;
+        self.reserve(branch.len(), [0; 2], branch.layout.indices.each_ref().map_both(Vec::len))?;
         self.end_section();
         branch.end_section();
 

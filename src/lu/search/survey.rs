@@ -10,7 +10,7 @@ use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 use crate::lu::base::stored::{Pattern, Stored};
 use crate::lu::base::value::Size;
 
@@ -131,7 +131,7 @@ fn has_symmetric_values<T: Number>(crossed: &Crossed<'_>, values: &[T], singleto
     }
 
     let is_in_core = |line: u32| singletons.steps[Lower][line as usize] == NONE;
-    let [cols, rows] = SIDES.map(|side| crossed.lines(side));
+    let [cols, rows] = SIDES.map_both(|side| crossed.lines(side));
     cols.ids().filter(|&line| is_in_core(line)).all(|line| {
         let (mut col, mut row, mut most, mut difference) = (cols.span(line), rows.span(line), 0.0, 0.0);
         while !col.is_empty() || !row.is_empty() {

@@ -13,6 +13,7 @@ use bytemuck::{cast_slice, cast_slice_mut, must_cast_slice, must_cast_slice_mut}
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::lu::base::number::Number;
+use crate::lu::base::side::Both;
 use crate::lu::base::simd::Real;
 use crate::lu::numeric::dense::{Block, Product, add_at};
 
@@ -76,7 +77,7 @@ impl<T: Number> Packed<T> {
 
         let start = self.left_start();
         let [all_left, all_right]: [&mut [T::Part]; 2] =
-            [&mut self.left, &mut self.right].map(|all| must_cast_slice_mut(all));
+            [&mut self.left, &mut self.right].map_both(|all| must_cast_slice_mut(all));
         let (left_len, right_len) = (Self::PARTS * Self::SLIVER, Self::PARTS * COLS);
         for_each_line(left, depth, first, sliver_rows::<T>(), |line, values| {
             let lines: &mut [T] = cast_slice_mut(&mut all_left[start + line * left_len..][..left_len]);

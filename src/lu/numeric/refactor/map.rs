@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::lu::base::side::SIDES;
+use crate::lu::base::side::{Both, SIDES};
 use crate::lu::numeric::layout::Layout;
 use crate::lu::numeric::panel::Panel;
 
@@ -30,7 +30,7 @@ impl<'a> Map<'a> {
     /// long as both are left.
     #[inline]
     pub fn for_each_owner(&self, source: Panel, mut visit: impl FnMut(&Panel, [Range<usize>; 2])) {
-        let [rows, cols] = SIDES.map(|side| self.layout.later(source, side));
+        let [rows, cols] = SIDES.map_both(|side| self.layout.later(source, side));
         let (mut i, mut j) = (0, 0);
         while let (Some(&row), Some(&col)) = (rows.get(i), cols.get(j)) {
             let owner = self.owner(row.min(col));

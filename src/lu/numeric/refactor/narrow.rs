@@ -5,7 +5,7 @@
 use std::cell::Cell;
 
 use super::pass::Pass;
-use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 use crate::lu::base::simd::{has_vectors, only_vectorized};
 use crate::lu::base::value::{Size, Value};
 use crate::lu::numeric::health::{probe_term, step_growth};
@@ -82,14 +82,14 @@ impl<V: Value> Pass<'_, V> {
             #[inline(always)]
             || {
                 let (first, steps) = (self.next, self.next.step as usize..self.next.step as usize + count * W);
-                let [below, right] = first.shape.lens.map(|len| if LEN == ANY { len as usize } else { LEN });
+                let [below, right] = first.shape.lens.map_both(|len| if LEN == ANY { len as usize } else { LEN });
                 let own = self.branch.own(&steps);
                 let values = Cell::from_mut(&mut *self.branch.values).as_slice_of_cells();
                 let mut run = NarrowRun {
                     values,
                     pivots: &values[first.pivots as usize..],
-                    lines: first.values.map(|start| &values[start as usize..]),
-                    later: [Lower, Upper].map(|side| &self.layout.indices[side][first.indices[side] as usize..]),
+                    lines: first.values.map_both(|start| &values[start as usize..]),
+                    later: SIDES.map_both(|side| &self.layout.indices[side][first.indices[side] as usize..]),
                     targets,
                     z: self.z,
                     w: self.w,

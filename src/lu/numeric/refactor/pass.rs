@@ -7,7 +7,7 @@ use super::plan::{Mark, Plan, Pull};
 use super::pull::Puller;
 use super::wide::Workbench;
 use crate::Error;
-use crate::lu::base::side::{Lower, Side, Upper};
+use crate::lu::base::side::{Both, Lower, Side, Upper};
 use crate::lu::base::value::{Size, Value};
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::health::{Health, probe_term};
@@ -45,7 +45,7 @@ impl<V> Branch<'_, V> {
         let mut inverses = &mut self.inverses[cuts[0].step as usize - self.first_step..];
         let leading = if self.first_value == 0 { &*before } else { self.leading };
 
-        [0, 1].map(|k| {
+        [0, 1].map_both(|k| {
             let (start, end) = (cuts[k], cuts[k + 1]);
             let (own_values, own_inverses);
             (own_values, values) = std::mem::take(&mut values).split_at_mut((end.pivots - start.pivots) as usize);

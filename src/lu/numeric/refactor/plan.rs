@@ -11,7 +11,7 @@ use super::map::Map;
 use super::schedule::{Schedule, Stretch};
 use super::slots::Slots;
 use crate::lu::base::memory::{Lack, zeros};
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 use crate::lu::base::stored::Pattern;
 use crate::lu::base::value::Value;
 use crate::lu::numeric::factors::{Factors, Part};
@@ -283,8 +283,8 @@ fn section(runs: Range<usize>, start: Panel, end: Panel) -> Section {
     Section {
         runs,
         steps: range(start.step, end.step),
-        indices: SIDES.map(|side| range(start.indices[side], end.indices[side])),
-        values: SIDES.map(|side| span(start.values[side], end.values[side])),
+        indices: SIDES.map_both(|side| range(start.indices[side], end.indices[side])),
+        values: SIDES.map_both(|side| span(start.values[side], end.values[side])),
         pivots: span(start.pivots, end.pivots),
         is_mirrored: false,
     }

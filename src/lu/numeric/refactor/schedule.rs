@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::graph::places;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::numeric::layout::{Fork, Layout, Section};
 use crate::lu::numeric::panel::{MOST_WIDTH, Panel, Shape};
 use crate::lu::numeric::ranking::Ranking;
@@ -152,7 +152,7 @@ fn renumbered(old: &Layout, sequence: &[Merged]) -> (Layout, Vec<Panel>) {
     let place = |merged: &Merged| {
         let panel = Panel { shape: merged.shape, ..next };
         merged.steps().for_each(|step| (new_steps[step], next.step) = (next.step, next.step + 1));
-        next.indices = [Lower, Upper].map(|side| panel.indices[side] + panel.shape.lens[side]);
+        next.indices = SIDES.map_both(|side| panel.indices[side] + panel.shape.lens[side]);
         panel
     };
     let panels: Vec<Panel> = sequence.iter().map(place).collect();
@@ -206,7 +206,7 @@ fn merge(layout: &Layout, sections: &[Section], merged: &mut Vec<Merged>) {
     let mut entries = 0;
     for section in sections {
         for Panel { shape, step, indices, .. } in layout.panels(section) {
-            let (next, heights) = (Merged { shape, step, indices }, shape.lens.map(|len| len + shape.width));
+            let (next, heights) = (Merged { shape, step, indices }, shape.lens.map_both(|len| len + shape.width));
             let is_near = |last: &&mut Merged| last.shape.lens == heights || last.shape.updates() >= PADDED_FROM;
             let mut last = merged.last_mut().filter(is_near);
             match last.as_deref().and_then(|&last| joined(layout, last, entries, next)).zip(last.take()) {

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::schedule::long_list;
 use crate::graph::{place_in, places};
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::base::stored::Pattern;
 use crate::lu::numeric::layout::Layout;
 use crate::lu::numeric::panel::Panel;
@@ -64,7 +64,7 @@ impl<'a> Slots<'a> {
                 steps.push(step);
             }
         }
-        Self { layout, indices: SIDES.map(|side| &layout.indices[side][..]), steps, long: long as u32, tables }
+        Self { layout, indices: SIDES.map_both(|side| &layout.indices[side][..]), steps, long: long as u32, tables }
     }
 
     /// `None` if the entry belongs to F. The member is not before the step.
@@ -101,7 +101,7 @@ impl<'a> Slots<'a> {
     /// One for each entry of the matrix.
     #[inline(never)]
     pub fn of_entries(&self, pattern: &Pattern) -> Vec<u32> {
-        let [row_steps, col_steps] = SIDES.map(|side| &self.layout.steps[side][..self.steps.len()]);
+        let [row_steps, col_steps] = SIDES.map_both(|side| &self.layout.steps[side][..self.steps.len()]);
         pattern.positions().map(|(row, col)| self.find(row_steps[row], col_steps[col])).collect()
     }
 
@@ -111,7 +111,7 @@ impl<'a> Slots<'a> {
         let mut spots = Vec::new();
         for source in sources.filter(|source| source.shape.updates() > 0) {
             let own = slots.split_off_mut(..source.shape.updates()).expect("there is room for all");
-            let [rows, cols] = SIDES.map(|side| self.layout.later(source, side));
+            let [rows, cols] = SIDES.map_both(|side| self.layout.later(source, side));
             if own.len() > FEW_UPDATES
                 && self.list_side(Lower, [rows, cols], own, &mut spots).is_some()
                 && self.list_side(Upper, [cols, rows], own, &mut spots).is_some()

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use super::pass::{Branch, Shared};
 use super::plan::{Plan, Pull};
 use super::pull::{Demand, Puller};
-use crate::lu::base::side::{Lower, SIDES};
+use crate::lu::base::side::{Both, Lower, SIDES};
 use crate::lu::base::value::{Size, Value};
 use crate::lu::numeric::dense::Places;
 use crate::lu::numeric::open::OpenPanel;
@@ -29,11 +29,11 @@ pub(super) struct Workbench<V, M> {
 impl<V: Value, M: Multiplier<V>> Workbench<V, M> {
     pub fn new(plan: &Plan) -> Self {
         let steps = if plan.pulls.is_empty() { 0 } else { plan.layout.len() };
-        Self { open: OpenPanel::default(), places_of: SIDES.map(|_| vec![0; steps]), puller: Puller::default() }
+        Self { open: OpenPanel::default(), places_of: SIDES.map_both(|_| vec![0; steps]), puller: Puller::default() }
     }
 
     pub fn load(&mut self, panel: Panel, values: &[V], is_mirrored: bool) {
-        self.open.reset(panel.shape.width(), SIDES.map(|side| panel.shape.height(side)), is_mirrored);
+        self.open.reset(panel.shape.width(), SIDES.map_both(|side| panel.shape.height(side)), is_mirrored);
         for &side in self.open.sides() {
             for (k, &pivot) in values[panel.pivot_range()].iter().enumerate() {
                 let line = self.open.line_mut(side, k);
@@ -63,7 +63,8 @@ impl<V: Value, M: Multiplier<V>> Workbench<V, M> {
         let (open, width) = (Mutex::new(&mut self.open), panel.shape.width());
         threads::for_each(0..sides.len() * tiles, &|number| {
             let (side, mut puller) = (sides[number / tiles], shared.pullers.take().unwrap_or_default());
-            let [start, end] = [number % tiles, number % tiles + 1].map(|tile| panel.shape.height(side) * tile / tiles);
+            let [start, end] =
+                [number % tiles, number % tiles + 1].map_both(|tile| panel.shape.height(side) * tile / tiles);
             let mut tile = std::mem::take(&mut puller.tile);
             tile.clear();
             (0..width).for_each(|k| tile.extend_from_slice(&locked(&open).line(side, k)[start..end]));

@@ -7,7 +7,7 @@
 use super::front::Front;
 use crate::Error;
 use crate::lu::base::number::Number;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::numeric::health::largest_in;
 use crate::lu::numeric::open::{Candidate, OpenPanel};
@@ -75,7 +75,7 @@ impl<T: Number> Dense<T> {
                     return Err(Error::NumericallySingular { col: front.left(Upper)[open.taken()] as usize });
                 }
                 if open.taken() > 0 {
-                    steps.record(open, SIDES.map(|side| front.left(side)))?;
+                    steps.record(open, SIDES.map_both(|side| front.left(side)))?;
                     front.update(open.update(), &mut self.packed);
                 }
             }
@@ -97,7 +97,7 @@ impl<T: Number> Turns<'_, T> {
     fn fill_panel(&mut self, packed: &mut Packed<T>) -> Result<(), Vanished> {
         let (first, rule, mut careful) = (self.front.taken, self.rule, 0);
         let width = MOST_WIDTH.min(self.front.complete - first);
-        self.open.reset(width, SIDES.map(|side| self.front.left(side).len()), self.front.is_mirrored);
+        self.open.reset(width, SIDES.map_both(|side| self.front.left(side).len()), self.front.is_mirrored);
 
         loop {
             let step = self.open.taken();
@@ -200,7 +200,7 @@ impl<T: Number> Turns<'_, T> {
             Candidate { pivot: line[k], largest: [largest_in(&line[step + 2..]); 2] }
         };
         let (across, pair) = (self.open.line(Lower, step)[step + 1], [beyond(step), beyond(step + 1)]);
-        let alone = Candidate { largest: pair[1].largest.map(|most| most.larger(across.size())), ..pair[1] };
+        let alone = Candidate { largest: pair[1].largest.map_both(|most| most.larger(across.size())), ..pair[1] };
         if self.rule.accepts_step(alone) || !self.rule.accepts_pair(across, pair) {
             self.swap_both(step + 1, partner, step);
             return false;

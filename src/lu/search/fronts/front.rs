@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::lu::base::memory::{Lack, reserve};
 use crate::lu::base::number::Number;
-use crate::lu::base::side::{Lower, Side, Upper};
+use crate::lu::base::side::{Both, Lower, Side, Upper};
 use crate::lu::numeric::dense::{Product, add_at};
 use crate::lu::numeric::open::OpenPanel;
 use crate::lu::numeric::product::{Packed, Target, sliver_rows};
@@ -235,7 +235,7 @@ impl<T: Number> Child<T> {
     fn add_to(&self, strip: &mut Strip<T>) {
         let (Self { front, places: [rows, cols] }, first_row) = (self, strip.rows.start as u32);
         let [start, end] =
-            [strip.cols.start, strip.cols.end].map(|col| cols.partition_point(|&place| (place as usize) < col));
+            [strip.cols.start, strip.cols.end].map_both(|col| cols.partition_point(|&place| (place as usize) < col));
         for (j, &col) in (start..).zip(&cols[start..end]) {
             let first = if front.is_mirrored { j } else { 0 };
             let column = front.column(front.taken + j, front.taken + first);

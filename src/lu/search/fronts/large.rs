@@ -8,7 +8,7 @@ use super::small::MOST_LINES;
 use crate::Error;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 
 impl<T: Number> Worker<'_, '_, T> {
     /// Its lines are those that were delayed, then its `own` pivots, then the rest, ascending. So the lines
@@ -24,7 +24,8 @@ impl<T: Number> Worker<'_, '_, T> {
         let [row_places, col_places] = &self.tools.places;
         let places = [row_places, if is_mirrored { row_places } else { col_places }];
         let child = |front: Front<T>| {
-            let places = SIDES.map(|side| front.left(side).iter().map(|&line| places[side][line as usize]).collect());
+            let places =
+                SIDES.map_both(|side| front.left(side).iter().map(|&line| places[side][line as usize]).collect());
             Child { front, places }
         };
         let children: Vec<Child<T>> = children.into_iter().map(child).collect();
@@ -101,7 +102,7 @@ impl<T: Number> Worker<'_, '_, T> {
     }
 
     fn leave(&mut self, mut front: Front<T>) {
-        let [row, col] = SIDES.map(|side| front.lines[side].get(front.complete).copied().unwrap_or(NONE));
+        let [row, col] = SIDES.map_both(|side| front.lines[side].get(front.complete).copied().unwrap_or(NONE));
         if front.taken == front.complete && row.max(col) == NONE {
             return;
         }

@@ -31,7 +31,7 @@ use crate::graph::places;
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 use crate::lu::base::simd::has_vectors;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::layout::Fork;
@@ -143,7 +143,7 @@ pub fn factor<T: Number>(
     };
 
     // The fronts know only the block's numbers.
-    let (first_step, first_indices) = (steps.len(), SIDES.map(|side| steps.layout.indices[side].len()));
+    let (first_step, first_indices) = (steps.len(), SIDES.map_both(|side| steps.layout.indices[side].len()));
     let delays = job.run(bytes, steps).map_err(|error| match error {
         Error::NumericallySingular { col } => {
             Error::NumericallySingular { col: block.name(Upper, col as u32) as usize }
@@ -224,7 +224,7 @@ impl<T: Number> Job<'_, T> {
         steps.reserve(pivots + MOST_LINES, values.map(|len| len + MOST_LINES), [indices + MOST_LINES; 2])?;
 
         let tools = self.idle.take().unwrap_or_else(|| Tools {
-            places: [(); 2].map(|()| vec![0; self.node_of.len()]),
+            places: [(); 2].map_both(|()| vec![0; self.node_of.len()]),
             stamp: FIRST_STAMP,
             arrows: Arrows::default(),
             dense: Dense::default(),

@@ -12,7 +12,7 @@ use crate::Error;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
 use crate::lu::base::rows::Rows;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::base::simd::{Arithmetic, only_vectorized};
 use crate::lu::base::value::Size;
 use crate::lu::numeric::health::{largest_in, step_growth};
@@ -66,7 +66,7 @@ impl<T: Number> Small<T> {
 
     /// Becomes what a front has left, which is small.
     pub fn copy(&mut self, front: &mut Front<T>) {
-        let (lens, first) = (SIDES.map(|side| front.left(side).len()), front.taken);
+        let (lens, first) = (SIDES.map_both(|side| front.left(side).len()), front.taken);
         (self.first, self.delayed) = (0, (front.complete - first) as u32);
         (self.lens, self.stride) = (lens.map(|len| len as u32), lens[Lower] as u32);
         SIDES.into_iter().for_each(|side| self.lines[side][..lens[side]].copy_from_slice(front.left(side)));

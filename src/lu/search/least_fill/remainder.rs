@@ -6,7 +6,7 @@ use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Scaled, Scaling};
-use crate::lu::base::side::SIDES;
+use crate::lu::base::side::{Both, SIDES};
 use crate::lu::base::stored::Stored;
 use crate::lu::search::block::{Block, Symmetrized};
 use crate::lu::search::fronts::dense::Dense;
@@ -52,7 +52,7 @@ impl<T: Number> Remainder<T> {
         let equilibrium = Equilibrium::new(&matrix, &crossed, &Singletons::none(crossed.len()), false);
         let pairing = Pairing::new(&crossed, equilibrium.row_of_col)?;
 
-        let mut ranks = SIDES.map(|_| vec![NONE; crossed.len()]);
+        let mut ranks = SIDES.map_both(|_| vec![NONE; crossed.len()]);
         let mut block = Block::new(&crossed, pairing.lines(matrix.pattern.lines.ids().collect()), &mut ranks);
         block.names = Some(&names);
         let tree = analyze(Graph::new(Symmetrized::new(&block).neighbours), false, price::<T>(false), steps.watch)?;

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::side::{Both, Lower, Upper};
 use crate::lu::base::stored::Pattern;
 use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Steps;
@@ -84,7 +84,7 @@ impl<'a> Band<'a> {
         self.crossed.take_if(|crossed| crossed.stored_side == Lower);
 
         let (len, most) = (self.slots.len(), self.pattern.lines.nnz());
-        let entries = steps.values.each_ref().map(|so_far| most.min(so_far.len() * len.div_ceil(steps.len())));
+        let entries = steps.values.each_ref().map_both(|so_far| most.min(so_far.len() * len.div_ceil(steps.len())));
         steps.reserve(len - steps.len(), entries, entries)
     }
 

@@ -5,7 +5,7 @@
 use super::candidates::Candidates;
 use crate::graph::NONE;
 use crate::lu::base::crossed::Crossed;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::numeric::dense::Places;
 
 /// A line this many times longer than the biclique's is searched for its entries, and not read through.
@@ -27,7 +27,7 @@ pub struct Biclique<'a> {
 
 impl<'a> Biclique<'a> {
     pub fn new(crossed: &'a Crossed<'a>) -> Self {
-        let slots = SIDES.map(|_| vec![NONE; crossed.len()]);
+        let slots = SIDES.map_both(|_| vec![NONE; crossed.len()]);
         Self { crossed, names: Default::default(), slots, room: [0; 2], positions: Vec::new() }
     }
 

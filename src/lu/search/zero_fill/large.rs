@@ -3,7 +3,7 @@
 use super::{Active, Pivot};
 use crate::Error;
 use crate::lu::base::number::Number;
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::numeric::health::largest_in;
 use crate::lu::numeric::panel::Shape;
 use crate::lu::search::rule::argmax;
@@ -50,7 +50,7 @@ impl<T: Number> Active<'_, T> {
             lines: [names[Lower][row], names[Upper][col]],
             position: biclique.position([row, col]),
             value: pending.line(Lower, biclique)[row],
-            largest: SIDES.map(|side| largest_in(pending.line(side, biclique))),
+            largest: SIDES.map_both(|side| largest_in(pending.line(side, biclique))),
         };
         let is_accepted = self.accepts(pivot, self.biclique.names()[Upper].len());
         self.candidates.has_refused |= !is_accepted;

@@ -20,7 +20,7 @@ use crate::graph::Singletons;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
-use crate::lu::base::side::{Lower, SIDES, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::base::watch::Meter;
 use crate::lu::numeric::panel::Shape;
@@ -86,7 +86,9 @@ pub fn needs_no_fill(crossed: &Crossed<'_>, singletons: &Singletons) -> bool {
         }
         if biclique.grow_to(&mut candidates) {
             let before = taken;
-            while let [Some(row), Some(col)] = SIDES.map(|side| candidates.twins(side, biclique.names()[side]).next()) {
+            while let [Some(row), Some(col)] =
+                SIDES.map_both(|side| candidates.twins(side, biclique.names()[side]).next())
+            {
                 candidates.take_out(biclique.remove([row, col]));
                 taken += 1;
             }

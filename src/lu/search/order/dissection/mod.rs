@@ -11,6 +11,7 @@ use self::level::Level;
 use self::separator::{Place, Separator};
 use super::kernel::Kernel;
 use crate::graph::NONE;
+use crate::lu::base::side::Both;
 use crate::lu::base::watch::Watch;
 use crate::{Error, threads};
 
@@ -76,7 +77,7 @@ fn dissect(piece: Level, stage: u8, watch: &Watch) -> Result<Vec<Site>, Error> {
 }
 
 fn cut(piece: Level, Separator { places, .. }: Separator, stage: u8, watch: &Watch) -> Result<Vec<Site>, Error> {
-    let [first, second] = [Place::First, Place::Second].map(|half| {
+    let [first, second] = [Place::First, Place::Second].map_both(|half| {
         let vertices: Vec<u32> = piece.lines.ids().filter(|&vertex| places[vertex as usize] == half).collect();
         let mut names = vec![NONE; piece.len()];
         (0..).zip(&vertices).for_each(|(name, &vertex)| names[vertex as usize] = name);

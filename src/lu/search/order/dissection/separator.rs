@@ -94,7 +94,9 @@ impl Separator {
 
         // Towards each half in turn, the lighter first, until both have failed.
         let (mut halves, mut failures) = ([Place::First, Place::Second], 0);
-        halves.sort_by_key(|&half| totals[half as usize]);
+        if totals[Place::Second as usize] < totals[Place::First as usize] {
+            halves.reverse();
+        }
         for _ in 0..MOST_PASSES {
             failures = if pass.improves(halves) { 0 } else { failures + 1 };
             if failures == 2 {

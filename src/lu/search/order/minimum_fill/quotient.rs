@@ -9,6 +9,7 @@
 
 use super::part::Part;
 use crate::graph::{Buckets, Lines, NONE, graded_key};
+use crate::lu::base::side::Both;
 
 /// A vertex may doze if its list is longer than this, until the cliques that it has missed have one member
 /// for so many of its own. Longer naps save time, and leave its score further off.
@@ -432,7 +433,7 @@ impl Quotient {
     }
 
     fn are_twins(&mut self, a: u32, b: u32) -> bool {
-        let [a, b] = [a, b].map(|vertex| {
+        let [a, b] = [a, b].map_both(|vertex| {
             let Node { start, len, .. } = self.nodes[vertex as usize];
             &self.lists[start as usize..][..len as usize]
         });
