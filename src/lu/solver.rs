@@ -177,7 +177,7 @@ impl<T: Scalar> Lu<T> {
         self.0.pivoting.found.counts.supernodal
     }
 
-    /// The threshold in force. It is above the one asked for where that let the entries grow too much, and
+    /// The threshold in force. It is at least 0.1 where the one asked for let the entries grow too much, and
     /// 0 where the diagonal is kept.
     pub fn threshold(&self) -> f64 {
         self.0.pivoting.found.rule.threshold()

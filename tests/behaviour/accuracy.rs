@@ -10,7 +10,7 @@ use crate::common::oracles::exact_solution;
 use crate::factoring::{check_parts, dense, random_system, real};
 
 /// Partial pivoting doubles its last column at every step, yet its condition number is n.
-fn wilkinson(n: usize) -> DMatrix<f64> {
+pub fn wilkinson(n: usize) -> DMatrix<f64> {
     DMatrix::from_fn(n, n, |i, j| if i == j || j == n - 1 { 1.0 } else { -f64::from(i > j) })
 }
 

@@ -5,8 +5,9 @@ use std::cell::Cell;
 use fastrand::Rng;
 use nalgebra::{Complex, DVector};
 use sprs::CsMat;
-use zerofill::{Lu, LuOptions, Refactored, Scalar, System, verify};
+use zerofill::{Error, Lu, LuOptions, Refactored, Scalar, System, verify};
 
+use crate::accuracy::wilkinson;
 use crate::common::families::{self, dominant};
 use crate::common::kinds::KINDS;
 use crate::factoring::{check_parts, check_plain_parts, dense, real};
@@ -75,6 +76,82 @@ fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
 
         let b = vec![1.0; a.rows()];
         verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
+    }
+}
+
+/// A chain whose differences of some order resist, on a bed of this stiffness, with these moments of its shape given.
+fn bordered_beam(n: usize, differences: &[f64], bed: f64, moments: &[i32]) -> CsMat<f64> {
+    let (mut a, width) = (sprs::TriMat::new((n + moments.len(), n + moments.len())), differences.len());
+    for (first, k) in (0..=n - width).flat_map(|first| (0..width * width).map(move |k| (first, k))) {
+        a.add_triplet(first + k / width, first + k % width, differences[k / width] * differences[k % width]);
+    }
+    for k in 0..n {
+        a.add_triplet(k, k, bed);
+        for (border, &power) in (n..).zip(moments) {
+            let weight = (2.0 * k as f64 / n as f64 - 1.0).powi(power);
+            a.add_triplet(k, border, weight);
+            a.add_triplet(border, k, weight);
+        }
+    }
+    a.to_csc()
+}
+
+const ROD: &[f64] = &[1.0, -1.0];
+const BEAM: &[f64] = &[1.0, -2.0, 1.0];
+
+/// The borders outgrow every pivot. Column by column they would fill all of U.
+#[test]
+fn a_beam_does_not_wait_for_its_borders() {
+    fn check<T: Scalar>(a: &CsMat<T>, tolerance: f64) {
+        let ((mut lu, work), n) = (counted(a), a.rows());
+        let entries = lu.factor_entries().unwrap();
+        assert!(entries <= 2 * a.nnz() && work <= 5 + n / 100, "{entries} entries and {work} work for {n} unknowns");
+
+        let b: Vec<T> = (0..n).map(|k| nalgebra::convert((k as f64).sin())).collect();
+        assert!(lu.solve_with_errors(&b, System::Plain).unwrap().componentwise_backward_error() <= tolerance);
+
+        let changed = a.map(|&value| value * nalgebra::convert(1.001));
+        assert_eq!(lu.refactor(&changed), Ok(Refactored::SamePivots));
+        for (system, mut x) in [(System::Plain, b.clone()), (System::Transposed, b.clone())] {
+            lu.solve_in_place(&mut x, system).unwrap();
+            verify::solution(&changed, system, &x, &b, 10.0 * tolerance).unwrap();
+        }
+    }
+
+    for n in [4000, 12_000] {
+        check(&bordered_beam(n, BEAM, 1e-10, &[0]), 1e-13);
+        check(&bordered_beam(n, BEAM, 0.0, &[0, 1, 2]), 1e-13);
+        check(&bordered_beam(n, &[1.0, -3.0, 3.0, -1.0], 1e-10, &[0]).map(|&v| Complex::new(v, v / 2.0)), 1e-13);
+        check(&bordered_beam(n / 4, ROD, 0.0, &[0]).map(|&value| value as f32), 1e-5);
+        check(&bordered_beam(n / 4, ROD, 0.0, &[0]).map(|&value| Complex::new(0.0, value as f32)), 1e-5);
+    }
+}
+
+#[test]
+fn borders_that_are_set_back_hide_no_singular_matrix() {
+    for (bed, moments) in [(0.0, &[0][..]), (0.0, &[1]), (1e-10, &[0, 0]), (1e-10, &[0, 1, 1])] {
+        let a = bordered_beam(4096, BEAM, bed, moments);
+        assert!(matches!(Lu::new(&a), Err(Error::NumericallySingular { .. })), "{moments:?}");
+    }
+    assert!(Lu::new(&bordered_beam(4096, BEAM, 0.0, &[0, 1])).is_ok());
+}
+
+#[test]
+fn rook_pivots_for_one_block_cost_the_rest_little() {
+    let (mut block, growing) = (sprs::TriMat::new((80, 80)), wilkinson(80));
+    (0..80 * 80).for_each(|k| block.add_triplet(k % 80, k / 80, growing[k] + 1e-30));
+    let (block, mut rng) = (block.to_csc(), Rng::with_seed(80));
+    for n in [2000, 8000] {
+        let kinds = KINDS.iter().map(|kind| (kind.name, kind.matrix(n, &mut rng)));
+        for (name, rest) in kinds.chain([("beam", bordered_beam(n, BEAM, 1e-10, &[0]))]) {
+            let a = sprs::bmat(&[[Some(rest.view()), None], [None, Some(block.view())]]);
+            let ((lu, work), plain) = (counted(&a), counted(&rest).1);
+            assert!(work <= 6 * plain + 20, "{name} took {work} for {plain}");
+            assert!(lu.pivot_growth().unwrap() <= 1e5, "{name}");
+
+            let b = vec![1.0; a.rows()];
+            verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).expect(name);
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::graph::{NONE, Singleton, Singletons, most_sparse_degree};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Exponents, NO_EXPONENT, Scaling};
-use crate::lu::base::side::{Lower, SIDES, Side, Upper};
+use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::base::stored::Stored;
 use crate::lu::base::value::{MOST_EXPONENT, Value, exponent};
 
@@ -40,6 +40,8 @@ pub struct Equilibrium {
     pub weak_diagonal: usize,
     /// Those that have none.
     pub diagonal_gaps: usize,
+    /// The long columns and rows that were scaled down.
+    hubs: [Vec<u32>; 2],
 }
 
 impl Equilibrium {
@@ -57,7 +59,7 @@ impl Equilibrium {
         let budget = if is_symmetric || crossed.is_symmetric() { SYMMETRIC_BUDGET } else { BUDGET };
         let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, MOST_GAPS, budget);
         let scaling = &mut equilibrium.scaling;
-        SIDES.into_iter().for_each(|side| shrink_long_lines(crossed, sizes, side, scaling));
+        equilibrium.hubs = SIDES.map_both(|side| shrink_long_lines(crossed, sizes, side, scaling));
         if is_symmetric {
             // The mean of the two keeps the entries below 2, and the diagonal and matched pairs large.
             scaling
@@ -122,7 +124,28 @@ impl Equilibrium {
             scaling.rows.iter_mut().zip(shifts.rows).for_each(|(row, shift)| *row += shift);
             scaling.cols.iter_mut().zip(shifts.cols).for_each(|(col, shift)| *col += shift);
         }
-        Self { scaling, row_of_col, weak_diagonal, diagonal_gaps }
+        Self { scaling, row_of_col, weak_diagonal, diagonal_gaps, hubs: Default::default() }
+    }
+
+    pub fn with_scaling(self, scaling: Scaling) -> Self {
+        Self { scaling, hubs: Default::default(), ..self }
+    }
+
+    pub fn has_hubs(&self) -> bool {
+        self.hubs.iter().any(|hubs| !hubs.is_empty())
+    }
+
+    /// Along a beam a hub sums the sums of its entries, and then holds up every pivot or is taken for growth. Smaller by
+    /// ε^(3/8), it does neither. That may cost its equation as many digits as refinement brings back.
+    pub fn hubs_set_back<T: Number>(&self) -> Scaling {
+        let mut scaling = self.scaling.clone();
+        for side in SIDES {
+            let own = exponents(&mut scaling, side).0;
+            for &hub in &self.hubs[side] {
+                own[hub as usize] = (own[hub as usize] + exponent(T::EPSILON) * 3 / 8).max(-MOST_EXPONENT);
+            }
+        }
+        scaling
     }
 }
 
@@ -147,11 +170,11 @@ fn exponents(scaling: &mut Scaling, side: Side) -> (&mut [i32], &mut [i32]) {
 }
 
 /// The elimination sums a long line's entries. Scaled by that sum, it is not taken for growth, and
-/// supplies no pivot before its turn.
-fn shrink_long_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scaling: &mut Scaling) {
+/// supplies no pivot before its turn. Returns the lines that it has scaled.
+fn shrink_long_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scaling: &mut Scaling) -> Vec<u32> {
     let (lines, len) = (crossed.lines(side), crossed.len());
     let most_degree = most_sparse_degree(len).min(LONG_LINE.0 + LONG_LINE.1 * lines.nnz() / len.max(1));
-    let (own, crossing) = exponents(scaling, side);
+    let ((own, crossing), mut hubs) = (exponents(scaling, side), Vec::new());
     for line in lines.longer_than(most_degree) {
         let mut sum = 0.0;
         crossed.for_each_in(side, line, |member, at| {
@@ -162,8 +185,10 @@ fn shrink_long_lines(crossed: &Crossed<'_>, sizes: Sizes<'_>, side: Side, scalin
         });
         if sum > LONG_SUM {
             own[line as usize] = (own[line as usize] - exponent(sum / LONG_SUM)).max(-MOST_EXPONENT);
+            hubs.push(line);
         }
     }
+    hubs
 }
 
 /// From the last singleton back, scales its long line, which is on this side, by the later ones, and its pivot by the

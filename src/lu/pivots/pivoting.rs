@@ -74,6 +74,8 @@ pub struct Pivoting<T> {
 /// What one rule has given.
 struct Outcome<T> {
     rule: Rule,
+    /// If it is not the survey's.
+    scaling: Option<Scaling>,
     searched: Searched<T>,
     health: Health<f64>,
 }
@@ -124,8 +126,9 @@ impl<T: Number> Pivoting<T> {
         Ok(Self::of(search(attempt, crossed)?, survey))
     }
 
-    fn of(Outcome { rule, searched, health }: Outcome<T>, survey: Survey) -> Self {
-        let equilibrium = survey.into_equilibrium();
+    fn of(Outcome { rule, scaling, searched, health }: Outcome<T>, survey: Survey) -> Self {
+        let mut equilibrium = survey.into_equilibrium();
+        equilibrium.scaling = scaling.unwrap_or(equilibrium.scaling);
         let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
         let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
         Self { found: Arc::new(found), scaling, factors, health, roughness: OnceLock::new(), singular_col: None }
@@ -146,30 +149,40 @@ impl<T: Number> Pivoting<T> {
     }
 }
 
-/// The rule tightens by itself where rows grow. Only growth that it cannot stop, as in Wilkinson's matrix,
-/// starts the search again under a stricter one.
-fn search<'a, T: Number>(mut attempt: Attempt<'a, T>, mut crossed: Crossed<'a>) -> Result<Outcome<T>, Error> {
-    loop {
-        // Rook pivots cost much fill, so partial pivoting may grow further.
-        let most_growth = match attempt.rule {
-            Rule::Rook | Rule::DIAGONAL => f64::MAX,
-            Rule::Threshold(1.0) => refinable_growth::<T>().max(T::EPSILON.sqrt().recip()),
-            _ => refinable_growth::<T>(),
-        };
+/// The rule tightens by itself where rows grow. Only growth that it cannot stop starts the search again: with the hubs set
+/// back, as for the border of a beam, and at last with rook pivots, as for Wilkinson's matrix.
+fn search<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Result<Outcome<T>, Error> {
+    let stricter = match run(attempt, crossed) {
+        Err(Error::Overflow) => attempt.rule.stricter().ok_or(Error::Overflow)?,
+        outcome => return outcome,
+    };
 
-        match attempt.run(crossed, most_growth) {
-            Ok(searched @ Searched { growth, .. }) => {
-                let inverse_norm = searched.factors.probe(&mut Vec::new(), false);
-                if !inverse_norm.is_nan() || searched.factors.buffers.iter().all(|values| all_finite(values)) {
-                    return Ok(Outcome { rule: attempt.rule, searched, health: Health { growth, inverse_norm } });
-                }
-            }
-            Err(Error::Overflow) => {}
-            Err(error) => return Err(error),
-        }
-        (attempt.rule, attempt.is_repeated) = (attempt.rule.stricter().ok_or(Error::Overflow)?, true);
-        crossed = Crossed::new(&attempt.matrix.pattern);
+    let equilibrium = &attempt.survey.equilibrium;
+    let scaling = equilibrium.hubs_set_back::<T>();
+    let again = |rule| {
+        run(Attempt { rule, scaling: &scaling, is_repeated: true, ..attempt }, Crossed::new(&attempt.matrix.pattern))
+    };
+    let outcome = match equilibrium.has_hubs().then(|| again(attempt.rule)) {
+        None | Some(Err(Error::Overflow)) => again(stricter),
+        Some(outcome) => outcome,
+    };
+    Ok(Outcome { scaling: Some(scaling), ..outcome? })
+}
+
+fn run<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Result<Outcome<T>, Error> {
+    // Partial pivoting is asked for to get its pivots, so it may grow further.
+    let most_growth = match attempt.rule {
+        Rule::Rook(_) | Rule::DIAGONAL => f64::MAX,
+        Rule::Threshold(1.0) => refinable_growth::<T>().max(T::EPSILON.sqrt().recip()),
+        _ => refinable_growth::<T>(),
+    };
+    let searched = attempt.run(crossed, most_growth)?;
+
+    let health = Health { growth: searched.growth, inverse_norm: searched.factors.probe(&mut Vec::new(), false) };
+    if health.inverse_norm.is_nan() && !searched.factors.buffers.iter().all(|values| all_finite(values)) {
+        return Err(Error::Overflow);
     }
+    Ok(Outcome { rule: attempt.rule, scaling: None, searched, health })
 }
 
 #[cfg(test)]

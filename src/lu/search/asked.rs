@@ -9,7 +9,6 @@ use super::choice::MOST_EXCESS;
 use super::fronts::{self, Settings};
 use super::given::{self, Preference};
 use super::order::{Graph, analyze, analyze_given, price};
-use super::rule::Rule;
 use super::steps::Steps;
 use super::survey::Survey;
 use crate::Error;
@@ -37,8 +36,7 @@ impl<T: Number> Attempt<'_, T> {
                 return Ok(());
             }
             steps.clear();
-            let preference =
-                Preference { threshold: self.rule.least_share::<T>(), is_lenient: self.rule != Rule::Rook };
+            let preference = Preference { threshold: self.rule.least_share::<T>(), is_lenient: !self.rule.is_rook() };
             let order = order.each_ref().map_both(|order| order.iter().map(|&line| line as u32).collect());
             return given::factor(crossed, values, &order, preference, steps);
         }
@@ -70,7 +68,7 @@ impl<T: Number> Attempt<'_, T> {
         }
 
         let tree = analyze_given(graph.neighbours, cols.iter().map(|&col| col as u32).collect(), steps.watch)?;
-        let settings = Settings { rule, most_excess: Some(MOST_EXCESS) };
+        let settings = Settings { most_excess: Some(MOST_EXCESS), ..Settings::plain(rule) };
         let is_kept = tree.cost.is_heavy() && fronts::factor(&mut block, values, &tree, settings, steps)? == Some(0);
         steps.counts.zero_fill = if steps.layout.entries == values.values.len() { crossed.len() } else { 0 };
         Ok(is_kept && steps.layout.orders == block.lines)

@@ -9,7 +9,7 @@ use crate::graph::Permutation;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::{Number, arbitrary};
 use crate::lu::base::options::LuOptions;
-use crate::lu::base::scaling::Scaled;
+use crate::lu::base::scaling::{Scaled, Scaling};
 use crate::lu::base::stored::Stored;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
@@ -22,12 +22,13 @@ const NUDGE: f64 = 4.0;
 pub struct Attempt<'a, T> {
     pub matrix: &'a Stored<T>,
     pub survey: &'a Survey,
+    pub scaling: &'a Scaling,
     pub rule: Rule,
     /// The caller's rows and columns.
     pub order: Option<&'a [Permutation; 2]>,
     /// Whether the fronts are allowed.
     pub is_supernodal: bool,
-    /// Whether an earlier attempt has let the entries grow too much.
+    /// Whether an earlier attempt has let the entries grow too much, or has waited for its hubs.
     pub is_repeated: bool,
     /// Each number moves the entries by other rounding errors, and 0 not at all.
     pub nudge: usize,
@@ -45,7 +46,18 @@ impl<'a, T: Number> Attempt<'a, T> {
     pub fn new(matrix: &'a Stored<T>, survey: &'a Survey, options: &'a LuOptions, watch: &'a Watch) -> Self {
         let rule = if options.keep_diagonal { Rule::DIAGONAL } else { Rule::Threshold(options.threshold) };
         let (order, is_supernodal) = (options.order.as_deref(), options.supernodal);
-        Self { matrix, survey, rule, order, is_supernodal, is_repeated: false, nudge: 0, most_entries: MAX_SIZE, watch }
+        Self {
+            matrix,
+            survey,
+            scaling: &survey.equilibrium.scaling,
+            rule,
+            order,
+            is_supernodal,
+            is_repeated: false,
+            nudge: 0,
+            most_entries: MAX_SIZE,
+            watch,
+        }
     }
 
     /// It ends with [`Error::Overflow`] soon after the growth has passed `most_growth`. It frees `crossed` as soon as
@@ -53,7 +65,7 @@ impl<'a, T: Number> Attempt<'a, T> {
     pub fn run(self, crossed: Crossed<'a>, most_growth: f64) -> Result<Searched<T>, Error> {
         let mut steps = Steps::new(self.matrix.dim(), most_growth, self.watch);
         steps.most_entries = self.most_entries;
-        let values = Scaled { values: &self.nudged_values(), scaling: &self.survey.equilibrium.scaling };
+        let values = Scaled { values: &self.nudged_values(), scaling: self.scaling };
         let searched = self.factor(crossed, values, &mut steps);
         // After much growth a column may cancel in a matrix that is far from singular.
         steps.check_growth().and(searched)?;

@@ -14,8 +14,9 @@
 //! | Far from symmetric, and small or full of thin lines; or small with no diagonal | `least_fill` | At most its budget; `fronts` finish it |
 //! | Anything else | `fronts` | What its `order` predicts |
 //!
-//! The fronts have a budget too, for pivots that they keep putting off. Past it the matrix goes column by column, which
-//! puts off none, in an order that bounds the fill of any choice of rows.
+//! The fronts have a budget too, for pivots that they keep putting off. Mostly those wait for a hub that has grown, so the
+//! attempt ends as for any growth, and the next one sets the hubs back. Otherwise the matrix goes column by column, which
+//! puts off no pivot, in an order that bounds the fill of any choice of rows.
 
 use super::attempt::Attempt;
 use super::block::{Block, Symmetrized};
@@ -25,7 +26,6 @@ use super::least_fill::{self, Budget};
 use super::order::{Graph, Tree, analyze, order_columns, price};
 use super::pairing::Pairing;
 use super::pairs::partners;
-use super::rule::Rule;
 use super::split::Split;
 use super::steps::Steps;
 use super::survey::{Core, Survey};
@@ -64,6 +64,11 @@ const BITMAP_ROWS: usize = 1000;
 const WEAK_SHARE: f64 = 0.2;
 pub(super) const MOST_EXCESS: f64 = 1.5;
 
+/// The fronts give up sooner where hubs can be set back, which is cheap. After that they hold out longer: column by
+/// column a dense row may fill all of U, and the entries may grow without bound.
+const HUB_PATIENCE: f64 = 0.125;
+const REPEATED_PATIENCE: f64 = 4.0;
+
 /// Column by column no growth is foreseen, so a matched row must have this share of the largest.
 const PLAIN_THRESHOLD: f64 = 0.25;
 
@@ -78,6 +83,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         steps: &mut Steps<'a, T>,
     ) -> Result<(), Error> {
         match self.factor_as_chosen(crossed, values, steps) {
+            Err(GIVEN_UP) if self.may_wait_for_hubs() => return Err(Error::Overflow),
             Err(GIVEN_UP) => steps.clear(),
             done => return done,
         }
@@ -85,7 +91,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         let (crossed, equilibrium) = (&Crossed::new(&self.matrix.pattern), &self.survey.equilibrium);
         let cols = order_columns(crossed.lines(Upper), steps.watch)?;
         let order = Pairing::new(crossed, equilibrium.row_of_col.clone())?.lines(cols);
-        let preference = Preference { threshold: self.rule.threshold().max(PLAIN_THRESHOLD), is_lenient: false };
+        let preference = Preference { threshold: self.rule.least_share::<T>().max(PLAIN_THRESHOLD), is_lenient: false };
         given::factor(crossed, values, &order, preference, steps)
     }
 
@@ -124,9 +130,21 @@ impl<'a, T: Number> Attempt<'a, T> {
         self.factor_by_blocks(crossed, values, if is_any { of_large_entries()? } else { pairing }, &mut ranks, steps)
     }
 
+    fn may_wait_for_hubs(&self) -> bool {
+        self.survey.equilibrium.has_hubs() && !self.is_repeated
+    }
+
+    fn patience(&self) -> f64 {
+        match self.is_repeated {
+            true => REPEATED_PATIENCE,
+            false if self.may_wait_for_hubs() => HUB_PATIENCE,
+            false => 1.0,
+        }
+    }
+
     /// No other method has rook pivots.
     fn allows_fronts(&self) -> bool {
-        self.is_supernodal || self.rule == Rule::Rook
+        self.is_supernodal || self.rule.is_rook()
     }
 
     /// About a diagonal that is mostly gaps, a symmetric order must take its pivots in pairs, which costs fill.
@@ -245,7 +263,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         let equilibrium = &self.survey.equilibrium;
         let is_weak = equilibrium.weak_diagonal as f64 >= WEAK_SHARE * block.len() as f64 && !tree.is_perfect();
         let rule = if has_symmetric_values { self.rule.mirrored() } else { self.rule };
-        let settings = Settings { rule, most_excess: is_weak.then_some(MOST_EXCESS) };
+        let settings = Settings { rule, most_excess: is_weak.then_some(MOST_EXCESS), patience: self.patience() };
         if let Some(delays) = fronts::factor(block, values, tree, settings, steps)? {
             return Ok(delays);
         }
@@ -253,7 +271,8 @@ impl<'a, T: Number> Attempt<'a, T> {
         let partners = partners(block, values, &equilibrium.row_of_col);
         let graph = Graph::of_pairs(&Symmetrized::new(block).neighbours, &partners);
         let tree = analyze(graph, false, price::<T>(false), steps.watch)?;
-        fronts::factor(block, values, &tree, Settings::plain(self.rule), steps).map(Option::unwrap_or_default)
+        let settings = Settings { rule: self.rule, most_excess: None, ..settings };
+        fronts::factor(block, values, &tree, settings, steps).map(Option::unwrap_or_default)
     }
 }
 

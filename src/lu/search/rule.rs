@@ -6,6 +6,7 @@
 use crate::lu::base::number::Number;
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::side::Both;
+use crate::lu::base::side::{Lower, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::numeric::open::Candidate;
 
@@ -28,8 +29,12 @@ const ROUNDING: f64 = 64.0;
 const CANCELLED: f64 = 2.0;
 /// No scaled entry is this large, even with both parts of a complex one.
 const ABOVE_ENTRIES: f64 = 4.0;
-/// A rook pivot's share of the largest entry of its row, and of its column.
-const ROOK_SHARE: f64 = 0.5;
+/// A rook pivot's shares of the largest entries of its column and of its row.
+const ROOK_SHARES: [f64; 2] = [0.5, 0.25];
+/// A row up to this size needs none, but only this threshold. With a smaller size, rows in mixed units wait for nothing.
+/// With a larger one, rows outgrow every pivot before they are stopped, and wait for ever.
+const ROOK_FROM: f64 = 1.0;
+const ROOK_THRESHOLD: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
@@ -37,27 +42,31 @@ pub enum Rule {
     Threshold(f64),
     /// The same, for fronts that stay symmetric.
     Mirrored(f64),
-    /// Large in both its row and its column, which bounds growth where partial pivoting does not.
-    Rook,
+    /// By the threshold, and large in its row too unless that is small. It bounds growth where partial pivoting does not.
+    Rook(f64),
 }
 
 impl Rule {
     /// Any pivot passes but a zero, or the rounding error that is left of one.
     pub const DIAGONAL: Self = Self::Threshold(0.0);
-    /// The thresholds to fall back on.
-    const LADDER: [f64; 2] = [0.1, 1.0];
 
     #[inline]
     pub fn threshold(self) -> f64 {
-        match self {
-            Self::Threshold(threshold) | Self::Mirrored(threshold) => threshold,
-            Self::Rook => 1.0,
-        }
+        let (Self::Threshold(threshold) | Self::Mirrored(threshold) | Self::Rook(threshold)) = self;
+        threshold
     }
 
     /// The rule for symmetric values: mirrored, unless it is too strict for that.
     pub fn mirrored(self) -> Self {
-        if self.threshold() <= MIRRORED_SHARE { Self::Mirrored(self.threshold()) } else { self }
+        match self {
+            Self::Threshold(threshold) if threshold <= MIRRORED_SHARE => Self::Mirrored(threshold),
+            _ => self,
+        }
+    }
+
+    #[inline]
+    pub fn is_rook(self) -> bool {
+        matches!(self, Self::Rook(_))
     }
 
     #[inline]
@@ -70,15 +79,18 @@ impl Rule {
         self.threshold() == 0.0
     }
 
-    /// Of a column's largest entry.
+    /// Of a column's largest entry, where no row can be seen.
     #[inline]
     pub fn least_share<T: Number>(self) -> f64 {
-        if self.keeps_diagonal() { ROUNDING * T::EPSILON } else { self.threshold() }
+        match self {
+            Self::Rook(_) => 1.0,
+            _ if self.keeps_diagonal() => ROUNDING * T::EPSILON,
+            _ => self.threshold(),
+        }
     }
 
     pub fn stricter(self) -> Option<Self> {
-        let (Self::Threshold(threshold), false) = (self, self.keeps_diagonal()) else { return None };
-        Some(Self::LADDER.into_iter().find(|&next| next > threshold).map_or(Self::Rook, Self::Threshold))
+        (!self.is_rook() && !self.keeps_diagonal()).then(|| Self::Rook(self.threshold().max(ROOK_THRESHOLD)))
     }
 
     /// The least pivot for a column and a row with these largest entries.
@@ -87,7 +99,10 @@ impl Rule {
         let (threshold, strictest) = match self {
             Self::Threshold(threshold) => (threshold, 1.0),
             Self::Mirrored(threshold) => (threshold, MIRRORED_SHARE),
-            Self::Rook => return ROOK_SHARE * col.max(row),
+            Self::Rook(threshold) if row > ROOK_FROM => {
+                return (ROOK_SHARES[Lower].larger(threshold) * col).larger(ROOK_SHARES[Upper] * row);
+            }
+            Self::Rook(threshold) => (threshold, 1.0),
         };
         // A caller who asks for more than the default means the multipliers.
         let floor =
@@ -99,7 +114,7 @@ impl Rule {
     /// From the size of a pivot, and the largest of the other entries in its column and in its row.
     #[inline]
     pub fn accepts<T: Number>(self, pivot: f64, [col, row]: [f64; 2]) -> bool {
-        let is_largest = pivot >= col && self != Self::Rook;
+        let is_largest = pivot >= col && !self.is_rook();
         let least = || {
             if self.keeps_diagonal() {
                 self.least_share::<T>() * col

@@ -51,7 +51,7 @@ impl Survey {
 
     /// With other units, in which the values are not symmetric.
     pub fn with_scaling(self, scaling: Scaling) -> Self {
-        Self { has_symmetric_values: false, equilibrium: Equilibrium { scaling, ..self.equilibrium }, ..self }
+        Self { has_symmetric_values: false, equilibrium: self.equilibrium.with_scaling(scaling), ..self }
     }
 
     /// Frees the rest.

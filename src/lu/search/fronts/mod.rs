@@ -61,11 +61,13 @@ pub struct Settings {
     pub rule: Rule,
     /// To give up once delays have made this many times the planned entries.
     pub most_excess: Option<f64>,
+    /// A multiple of the area that waiting pivots may add.
+    pub patience: f64,
 }
 
 impl Settings {
     pub fn plain(rule: Rule) -> Self {
-        Self { rule, most_excess: None }
+        Self { rule, most_excess: None, patience: 1.0 }
     }
 }
 
@@ -138,7 +140,7 @@ pub fn factor<T: Number>(
         watch: steps.watch,
         idle: Idle::default(),
         area: 0.into(),
-        most_area: most_area(tree, settings.rule),
+        most_area: most_area(tree, settings),
         has_given_up: false.into(),
     };
 
@@ -161,11 +163,11 @@ pub fn factor<T: Number>(
     Ok(Some(delays))
 }
 
-/// No other method has rook pivots, or keeps a diagonal in an order of its own.
-fn most_area(tree: &Tree, rule: Rule) -> usize {
+/// No other method keeps a diagonal in an order of its own.
+fn most_area(tree: &Tree, Settings { rule, patience, .. }: Settings) -> usize {
     let planned = MOST_AREA * tree.cost.area + tree.cost.multiplications;
-    let allowed = planned + (AREA_PER_FRONT * tree.nodes.len() + FREE_AREA) as f64;
-    if rule == Rule::Rook || rule.keeps_diagonal() { usize::MAX } else { allowed as usize }
+    let allowed = planned + patience * (AREA_PER_FRONT * tree.nodes.len() + FREE_AREA) as f64;
+    if rule.keeps_diagonal() { usize::MAX } else { allowed as usize }
 }
 
 impl<T: Number> Job<'_, T> {
