@@ -66,19 +66,6 @@ fn work_and_entries_follow_the_size() {
     }
 }
 
-/// Under partial pivoting the mean holds up every pivot, and the fronts would take cubic time.
-#[test]
-fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
-    for n in [1000, 2000] {
-        let a = of_kind("smoother_with_mean", n, &mut Rng::with_seed(69));
-        let (lu, work) = counted_with(&a, LuOptions::new().threshold(1.0));
-        assert!(work <= 20 + lu.factor_entries().unwrap() / 4000, "{work} for {:?}", lu.factor_entries());
-
-        let b = vec![1.0; a.rows()];
-        verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
-    }
-}
-
 /// A chain whose differences of some order resist, on a bed of this stiffness, with these moments of its shape given.
 fn bordered_beam(n: usize, differences: &[f64], bed: f64, moments: &[i32]) -> CsMat<f64> {
     let (mut a, width) = (sprs::TriMat::new((n + moments.len(), n + moments.len())), differences.len());
@@ -125,6 +112,23 @@ fn a_beam_does_not_wait_for_its_borders() {
         check(&bordered_beam(n / 4, ROD, 0.0, &[0]).map(|&value| value as f32), 1e-5);
         check(&bordered_beam(n / 4, ROD, 0.0, &[0]).map(|&value| Complex::new(0.0, value as f32)), 1e-5);
     }
+}
+
+/// Under partial pivoting a column of ones holds up every pivot, set back or not. The fronts would take cubic time.
+#[test]
+fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
+    let [small, large] = [4000, 16_000].map(|n| {
+        let (ones, beam) =
+            (CsMat::new_csc((n, 1), vec![0, n], (0..n).collect(), vec![1.0; n]), bordered_beam(n, BEAM, 1e-10, &[]));
+        let a = sprs::hstack(&[ones.view(), beam.slice_outer(1..)]);
+        let (lu, work) = counted_with(&a, LuOptions::new().threshold(1.0));
+        assert!(lu.factor_entries().unwrap() <= 2 * a.nnz());
+
+        let b = vec![1.0; n];
+        verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
+        work
+    });
+    assert!(large <= 4 * small, "{small}, and then {large}");
 }
 
 #[test]
