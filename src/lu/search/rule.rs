@@ -79,6 +79,12 @@ impl Rule {
         self.threshold() == 0.0
     }
 
+    /// Whether a pivot may pass with its row and its column exchanged. That bounds the growth, but not the multipliers.
+    #[inline]
+    pub fn goes_by_rows_too(self) -> bool {
+        !self.keeps_diagonal() && self.threshold() <= LuOptions::DEFAULT_THRESHOLD
+    }
+
     /// Of a column's largest entry, where no row can be seen.
     #[inline]
     pub fn least_share<T: Number>(self) -> f64 {

@@ -4,6 +4,8 @@
 //! nothing to undo. The rest then takes one matrix product for each panel. While diagonal pivots pass,
 //! they are tried many at a time, by matrix products too.
 
+use std::ops::Range;
+
 use super::front::Front;
 use crate::Error;
 use crate::lu::base::number::Number;
@@ -148,8 +150,7 @@ impl<T: Number> Turns<'_, T> {
         if most < T::TINY {
             return if column[step].is_finite() { Err(Vanished) } else { Ok(false) };
         }
-        let most_complete = largest_in(&column[step..complete]);
-        let best = (step..complete).find(|&row| column[row].size() == most_complete).unwrap_or(step);
+        let best = place_of_largest(column, step..complete);
 
         // The diagonal first: its pivots are the likeliest to stay stable when the values change.
         let may_pass_over = best != step && !self.front.is_mirrored && !self.rule.keeps_diagonal();
@@ -159,7 +160,43 @@ impl<T: Number> Turns<'_, T> {
             return Ok(true);
         }
         self.streak = 0;
-        Ok(best != step && if self.front.is_mirrored { self.try_pair(best) } else { self.try_row(best, most) })
+        if self.front.is_mirrored {
+            return Ok(best != step && self.try_pair(best));
+        }
+        Ok((best != step && self.try_row(best, most)) || (self.rule.goes_by_rows_too() && self.try_along_row()))
+    }
+
+    /// Takes the next step at the next row's largest complete entry, with the rule's sides exchanged. A row that has
+    /// cancelled, as those of a penalty do, is small in every column and would otherwise wait for the last front.
+    fn try_along_row(&mut self) -> bool {
+        let (step, complete) = (self.open.taken(), self.front.complete - self.front.taken);
+        self.load(Upper, step, step);
+        let row = self.open.line(Upper, step);
+        let (best, most) = (place_of_largest(row, step..complete), largest_in(&row[step..]));
+        if !self.rule.accepts_step(Candidate { pivot: row[best], largest: [most, 0.0] }) {
+            return false;
+        }
+
+        self.load(Lower, step, best);
+        let column = self.open.line(Lower, step);
+        let (pivot, col_most) = (column[step], largest_in(&column[step..]));
+        if !self.rule.accepts_step(Candidate { pivot, largest: [most, col_most] }) {
+            return false;
+        }
+
+        self.take(Upper, best, Candidate { pivot, largest: [col_most, most] });
+        true
+    }
+
+    /// The pivot's lines are loaded. The row, or the column, comes from this place.
+    fn take(&mut self, side: Side, place: usize, candidate: Candidate<T>) {
+        let step = self.open.taken();
+        if place != step {
+            self.front.swap(side, self.front.taken + step, self.front.taken + place);
+            self.open.swap(side, step, place, step + 1);
+        }
+        self.open.take();
+        self.growth = candidate.growth().larger(self.growth);
     }
 
     /// `most` is the largest entry of the next column.
@@ -180,12 +217,7 @@ impl<T: Number> Turns<'_, T> {
             return false;
         }
 
-        if row != step {
-            self.front.swap(Lower, self.front.taken + step, self.front.taken + row);
-            self.open.swap(Lower, step, row, step + 1);
-        }
-        self.open.take();
-        self.growth = candidate.growth().larger(self.growth);
+        self.take(Lower, row, candidate);
         true
     }
 
@@ -211,4 +243,9 @@ impl<T: Number> Turns<'_, T> {
         self.untried_end = self.untried_end.max(first + step + 2);
         true
     }
+}
+
+fn place_of_largest<T: Number>(line: &[T], mut places: Range<usize>) -> usize {
+    let (first, most) = (places.start, largest_in(&line[places.clone()]));
+    places.find(|&place| line[place].size() == most).unwrap_or(first)
 }
