@@ -46,10 +46,15 @@ fn counted<T: Scalar>(a: &CsMat<T>) -> (Lu<T>, usize) {
 }
 
 fn counted_with<T: Scalar>(a: &CsMat<T>, options: LuOptions) -> (Lu<T>, usize) {
-    thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
     let options = options.singular_check(false).interrupt(|| CALLS.replace(CALLS.get() + 1) == usize::MAX);
+    with_work(|| Lu::with_options(a, &options).unwrap())
+}
+
+thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
+
+fn with_work<R: Send>(job: impl FnOnce() -> R + Send) -> (R, usize) {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    one_thread.install(|| (Lu::with_options(a, &options).unwrap(), CALLS.get()))
+    one_thread.install(|| (job(), CALLS.get()))
 }
 
 #[test]
@@ -156,6 +161,23 @@ fn rook_pivots_for_one_block_cost_the_rest_little() {
             let b = vec![1.0; a.rows()];
             verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).expect(name);
         }
+    }
+}
+
+/// Chains of nearly parallel columns stall the refinement.
+#[test]
+fn a_solution_is_mended_in_about_the_work_of_the_factors() {
+    let mut rng = Rng::with_seed(81);
+    for n in [4096, 8000] {
+        let mut mixing = sprs::TriMat::new((n, n));
+        (0..n).for_each(|k| mixing.add_triplet(k, k, 1.0));
+        (1..n).filter(|k| k % 500 < 5).for_each(|k| mixing.add_triplet(k, k - 1, 1e3));
+        let a = &of_kind("cube", n + 1, &mut rng) * &mixing.to_csc();
+
+        let ((lu, first), b) = (counted(&a), (0..n).map(|k| (k as f64).sin()).collect::<Vec<_>>());
+        let (solution, again) = with_work(|| lu.solve_with_errors(&b, System::Plain).unwrap());
+        assert!(solution.componentwise_backward_error() <= 1e3 * f64::EPSILON);
+        assert!((first / 2..=2 * first).contains(&again), "{first}, and then {again}");
     }
 }
 

@@ -111,14 +111,20 @@ impl<T: Number> Pivoting<T> {
         Ok(pivoting)
     }
 
-    /// Partial pivoting in the units of one solution, which makes each row's error small against its
+    /// Pivots in the units of one solution, which make each row's error small against its
     /// own terms (Skeel, "Scaling for numerical stability in Gaussian elimination", 1979).
-    pub fn for_solution(&self, matrix: &Stored<T>, scaling: Scaling, options: &LuOptions) -> Result<Self, Error> {
+    pub fn for_solution(
+        &self,
+        matrix: &Stored<T>,
+        scaling: Scaling,
+        threshold: f64,
+        options: &LuOptions,
+    ) -> Result<Self, Error> {
         ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
         let crossed = Crossed::new(&matrix.pattern);
         let (survey, watch) = (Survey::new(matrix, &crossed).with_scaling(scaling), Watch::new(options));
         let attempt = Attempt {
-            rule: Rule::Threshold(1.0),
+            rule: Rule::Threshold(threshold),
             order: None,
             most_entries: (STRICTER_ENTRIES.0 * self.found.entries + STRICTER_ENTRIES.1).min(MAX_SIZE),
             ..Attempt::new(matrix, &survey, options, &watch)
@@ -202,8 +208,8 @@ mod tests {
         let pivoting = Pivoting::<f64>::new(&matrix, &options).unwrap();
 
         let mut scaling = pivoting.scaling.clone();
-        assert!(pivoting.for_solution(&matrix, scaling.clone(), &options).is_ok());
+        assert!(pivoting.for_solution(&matrix, scaling.clone(), 1.0, &options).is_ok());
         scaling.rows[0] += 16;
-        assert!(matches!(pivoting.for_solution(&matrix, scaling, &options), Err(Error::TooLarge { .. })));
+        assert!(matches!(pivoting.for_solution(&matrix, scaling, 1.0, &options), Err(Error::TooLarge { .. })));
     }
 }

@@ -10,10 +10,15 @@ use crate::lu::accuracy::rough::Residuals;
 use crate::lu::base::lanes::{LANES, usable_lanes};
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::{Number, all_finite, check_finite};
+use crate::lu::base::options::LuOptions;
 use crate::lu::base::watch::{Meter, Watch};
 
 /// About the vectors that refinement holds for each column.
 const REFINING_VECTORS: usize = 10;
+
+/// For a solution that refinement cannot mend. Its own units nearly always do that alone. Partial pivoting in them gains a
+/// few digits more, but keeps so many pivots waiting that it takes ten times as long.
+const MENDING_THRESHOLDS: [f64; 2] = [LuOptions::DEFAULT_THRESHOLD, 1.0];
 
 pub const RHS: &str = "the right-hand side";
 
@@ -220,20 +225,25 @@ impl<T: Number> Factorization<T> {
 
         let solve = |pivoting: &Pivoting<T>| refine(pivoting.equations(&self.matrix, own.transpose), rhs).pop();
         let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
-        if again.is_none() && self.pivoting.singular_col.is_none() {
-            *stricter = match self.pivoting.for_solution(&self.matrix, column.units(own), &self.options) {
+        for threshold in MENDING_THRESHOLDS {
+            let best = again.as_ref().unwrap_or(&column);
+            if best.residual.is_small() || self.pivoting.singular_col.is_some() {
+                break;
+            }
+            let pivoting = match self.pivoting.for_solution(&self.matrix, column.units(own), threshold, &self.options) {
                 Err(error @ (Error::Interrupted | Error::OutOfMemory { .. })) => return Err(error),
-                searched => searched.ok(),
+                Err(_) => continue,
+                Ok(pivoting) => pivoting,
             };
-            again = stricter.as_ref().and_then(solve);
+            if let Some(next) =
+                solve(&pivoting).filter(|next| next.residual.componentwise() < best.residual.componentwise())
+            {
+                (again, *stricter) = (Some(next), Some(pivoting));
+            }
         }
 
-        let best = match again.zip(stricter.as_ref()) {
-            Some((again, pivoting)) if again.residual.componentwise() < column.residual.componentwise() => {
-                (again, pivoting.equations(&self.matrix, own.transpose))
-            }
-            _ => (column, own),
-        };
+        let mended = again.zip(stricter.as_ref().map(|pivoting| pivoting.equations(&self.matrix, own.transpose)));
+        let best = mended.unwrap_or((column, own));
         if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) }
     }
 }

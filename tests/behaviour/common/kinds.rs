@@ -33,6 +33,7 @@ kinds! {
     waves: 4, staircase: 8, periodic_staircase: 15, control: 12, clocked_cells: 24, small_blocks: 4, nearly_triangular: 6, cube: 360,
     least_squares: 20, fit_beside_wind: 45, rows_out_of_place: 60, dense_block: 50,
     wide_staircase: 40, segment_sums: 12, smoother_with_mean: 12, bordered_triangle: 520, weak_hessenberg: 260,
+    penalties_in_wind: 42, penalties_in_other_units: 42,
 }
 
 fn signed(rng: &mut Rng) -> f64 {
@@ -93,6 +94,24 @@ fn patch_averages(n: usize, rng: &mut Rng) -> Entries {
 
 fn strong_wind(n: usize, _: &mut Rng) -> Entries {
     mesh(n.isqrt() | 1, 4.0, [-201.0, 199.0])
+}
+
+/// A stiff spring ties a fifth of the points to the next. One of its two rows cancels.
+fn with_penalties(mut entries: Entries, len: usize, rng: &mut Rng) -> Entries {
+    for k in (1..len).filter(|k| !k.is_multiple_of(len.isqrt()) && rng.f64() < 0.2) {
+        entries.extend([(k, k, 1e4), (k - 1, k - 1, 1e4), (k, k - 1, -1e4), (k - 1, k, -1e4)]);
+    }
+    entries
+}
+
+fn penalties_in_wind(n: usize, rng: &mut Rng) -> Entries {
+    with_penalties(mesh(n.isqrt(), 4.0, [-31.0, 29.0]), n.isqrt().pow(2), rng)
+}
+
+fn penalties_in_other_units(n: usize, rng: &mut Rng) -> Entries {
+    let units: Vec<f64> = (0..n).map(|_| 1e4_f64.powf(rng.f64())).collect();
+    let entries = with_penalties(plain_mesh(n, rng), n.isqrt().pow(2), rng);
+    entries.into_iter().map(|(row, col, value)| (row, col, value * units[col])).collect()
 }
 
 fn no_diagonal(n: usize, rng: &mut Rng) -> Entries {
