@@ -171,7 +171,7 @@ fn a_solution_is_mended_in_about_the_work_of_the_factors() {
     for n in [4096, 8000] {
         let mut mixing = sprs::TriMat::new((n, n));
         (0..n).for_each(|k| mixing.add_triplet(k, k, 1.0));
-        (1..n).filter(|k| k % 500 < 5).for_each(|k| mixing.add_triplet(k, k - 1, 1e3));
+        (1..n).filter(|k| k % 500 < 5 || k % 7 == 0 && k % 500 > 9).for_each(|k| mixing.add_triplet(k, k - 1, 1e3));
         let a = &of_kind("cube", n + 1, &mut rng) * &mixing.to_csc();
 
         let ((lu, first), b) = (counted(&a), (0..n).map(|k| (k as f64).sin()).collect::<Vec<_>>());
