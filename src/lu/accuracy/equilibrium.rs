@@ -21,6 +21,11 @@ const REDUCTION_BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short
 /// A diagonal that lacks more of its entries has the others by chance, as when the rows are shuffled. Each of those would
 /// push a chain of rows off their largest entries.
 const MOST_GAPS: f64 = 0.875;
+/// The rows that are asked whether the diagonal is [displaced](is_displaced), and how many of them may deny it.
+const ASKED_ROWS: usize = 32;
+const MOST_DENIALS: usize = 4;
+/// One of so many entries of such a row may lack its mirror image, as that of a multiplier does.
+const ENTRIES_PER_LONE: usize = 4;
 /// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift
 /// along every long chain.
 const SINGLETON_SLACK: i32 = 8;
@@ -56,8 +61,10 @@ impl Equilibrium {
     }
 
     fn of_parts(crossed: &Crossed<'_>, sizes: Sizes<'_>, singletons: &Singletons, is_symmetric: bool) -> Self {
-        let budget = if is_symmetric || crossed.is_symmetric() { SYMMETRIC_BUDGET } else { BUDGET };
-        let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, MOST_GAPS, budget);
+        let is_mirrored = is_symmetric || crossed.is_symmetric();
+        let budget = if is_mirrored { SYMMETRIC_BUDGET } else { BUDGET };
+        let most_gaps = (is_mirrored || !is_displaced(crossed, sizes)).then_some(MOST_GAPS);
+        let mut equilibrium = Self::of_core(crossed, sizes, &singletons.pivots, most_gaps, budget);
         let scaling = &mut equilibrium.scaling;
         equilibrium.hubs = SIDES.map_both(|side| shrink_long_lines(crossed, sizes, side, scaling));
         if is_symmetric {
@@ -79,16 +86,16 @@ impl Equilibrium {
 
     /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
     pub fn of_whole<T: Number>(matrix: &Stored<T>, crossed: &Crossed<'_>) -> Self {
-        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], 0.0, REDUCTION_BUDGET))
+        with_sizes(&matrix.values, |sizes| Self::of_core(crossed, sizes, &[], Some(0.0), REDUCTION_BUDGET))
     }
 
     /// The singletons' lines are left at [`NO_EXPONENT`]. The matching starts from the large entries of the
-    /// diagonal, if at most the share `most_gaps` of that is missing.
+    /// diagonal, if at most the share `most_gaps` of that is missing; with `None`, never.
     fn of_core(
         crossed: &Crossed<'_>,
         sizes: Sizes<'_>,
         singletons: &[Singleton],
-        most_gaps: f64,
+        most_gaps: Option<f64>,
         budget: Budget,
     ) -> Self {
         let (n, mut scaling) = (crossed.len(), Scaling::none(crossed.len()));
@@ -113,13 +120,16 @@ impl Equilibrium {
             diagonal_gaps += usize::from(at == NONE);
             *matched = if is_large { k as u32 } else { NONE };
         }
-        if diagonal_gaps as f64 > most_gaps * (n - singletons.len()) as f64 {
+
+        let is_by_chance = most_gaps.is_none_or(|most| diagonal_gaps as f64 > most * (n - singletons.len()) as f64);
+        if is_by_chance {
             row_of_col.fill(NONE);
             singletons.iter().for_each(|&Singleton { lines: [row, col], .. }| row_of_col[col as usize] = row);
         }
 
         // Largest entries alone mislead where several rows have theirs in one column.
-        let shifts = (weak_diagonal > 0).then(|| assign(crossed, sizes, &scaling, &mut row_of_col, budget));
+        let shifts =
+            (weak_diagonal > 0 || is_by_chance).then(|| assign(crossed, sizes, &scaling, &mut row_of_col, budget));
         if let Some(shifts) = shifts.flatten().filter(|shifts| can_shift(&scaling, shifts, most_shift(sizes))) {
             scaling.rows.iter_mut().zip(shifts.rows).for_each(|(row, shift)| *row += shift);
             scaling.cols.iter_mut().zip(shifts.cols).for_each(|(col, shift)| *col += shift);
@@ -151,6 +161,21 @@ impl Equilibrium {
 
 fn with_sizes<T: Number>(values: &[T], job: impl FnOnce(Sizes<'_>) -> Equilibrium) -> Equilibrium {
     job(Sizes { exponents: &Exponents::of(values), exact: &|at| values[at].size(), tiny: T::TINY })
+}
+
+/// Whether the pattern is nearly symmetric about the rows' largest entries, and those lie beside the diagonal. So it is where a
+/// constraint was put first and its multiplier last: the diagonal is full, but of the neighbours' entries.
+fn is_displaced(crossed: &Crossed<'_>, sizes: Sizes<'_>) -> bool {
+    let (rows, len) = (crossed.lines(Upper), crossed.len());
+    let denies = |&row: &u32| {
+        let size = |at: usize| (sizes.exact)(crossed.position(Upper, at));
+        let best = rows.span(row).reduce(|best, at| if size(at) > size(best) { at } else { best });
+        let best = best.map_or(row, |at| rows.members[at]);
+        let row_of = |col: u32| ((len + row as usize + col as usize - best as usize) % len) as u32;
+        let lone = rows.line(row).iter().filter(|&&col| crossed.find(row_of(col), best).is_none());
+        best == row || lone.count() * ENTRIES_PER_LONE > rows.degree(row)
+    };
+    len >= ASKED_ROWS && rows.ids().step_by((len / ASKED_ROWS) | 1).filter(denies).nth(MOST_DENIALS).is_none()
 }
 
 /// A long graded chain asks for more, which would push its solution out of range.
