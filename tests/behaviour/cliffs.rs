@@ -136,6 +136,16 @@ fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
     assert!(large <= 4 * small, "{small}, and then {large}");
 }
 
+/// A caller who bounds the multipliers leaves a row that has cancelled no pivot but in the last front.
+#[test]
+fn candidates_that_keep_failing_count_against_the_fronts() {
+    for n in [6000, 12_000] {
+        let a = of_kind("penalties_in_wind", n, &mut Rng::with_seed(69));
+        let entries = counted_with(&a, LuOptions::new().threshold(0.1)).0.factor_entries().unwrap();
+        assert!(entries <= 100 * n, "{entries} for {n}");
+    }
+}
+
 #[test]
 fn borders_that_are_set_back_hide_no_singular_matrix() {
     for (bed, moments) in [(0.0, &[0][..]), (0.0, &[1]), (1e-10, &[0, 0]), (1e-10, &[0, 1, 1])] {

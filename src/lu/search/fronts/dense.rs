@@ -46,6 +46,7 @@ struct Turns<'a, T> {
     /// The diagonal pivots that have passed in a row.
     streak: usize,
     growth: f64,
+    wasted: usize,
 }
 
 /// A column has no entry left.
@@ -53,18 +54,18 @@ struct Vanished;
 
 impl<T: Number> Dense<T> {
     /// Takes the pivots that it can, and leaves their Schur complement in the front. `is_promising` says that
-    /// the diagonal is likely to serve.
+    /// the diagonal is likely to serve. Returns the entries in the lines of the candidates that failed.
     pub fn factor(
         &mut self,
         front: &mut Front<T>,
         rule: Rule,
         is_promising: bool,
         steps: &mut Steps<'_, T>,
-    ) -> Result<(), Error> {
+    ) -> Result<usize, Error> {
         let (complete, is_last) = (front.complete, front.lines.iter().all(|lines| lines.len() == front.complete));
         let streak = if is_promising { MOST_WIDTH } else { 0 };
         let mut turns =
-            Turns { front, open: &mut self.open, rule, untried_end: complete, streak, growth: steps.growth };
+            Turns { front, open: &mut self.open, rule, untried_end: complete, streak, growth: steps.growth, wasted: 0 };
 
         for _ in 0..if is_last { complete } else { MOST_TURNS } {
             let before = turns.front.taken;
@@ -86,12 +87,12 @@ impl<T: Number> Dense<T> {
             }
         }
 
-        if is_last && front.taken < complete {
+        if is_last && turns.front.taken < complete {
             // The largest entry always passes, unless the values have overflowed.
             return Err(Error::Overflow);
         }
         steps.counts.dense += if is_last && complete >= DENSE_FROM { complete } else { 0 };
-        Ok(())
+        Ok(turns.wasted)
     }
 }
 
@@ -121,6 +122,7 @@ impl<T: Number> Turns<'_, T> {
             }
             careful += 1;
             if !self.try_column()? {
+                self.wasted += self.open.height(Lower) + self.open.height(Upper);
                 self.untried_end -= 1;
                 self.swap_both(step, self.untried_end - first, step);
             }

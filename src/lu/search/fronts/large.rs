@@ -10,6 +10,10 @@ use crate::graph::NONE;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 
+/// What an entry of a candidate's lines counts in the budget, if the candidate fails: it is loaded, updated and moved aside.
+/// More would send fronts that are nearly done to the slower columns.
+const AREA_PER_WASTED: usize = 3;
+
 impl<T: Number> Worker<'_, '_, T> {
     /// Its lines are those that were delayed, then its `own` pivots, then the rest, ascending. So the lines
     /// of a large child keep their order.
@@ -65,9 +69,10 @@ impl<T: Number> Worker<'_, '_, T> {
             }
         }
 
-        self.tools.dense.factor(&mut front, job.settings.rule, complete == own.len(), self.steps)?;
+        let wasted = self.tools.dense.factor(&mut front, job.settings.rule, complete == own.len(), self.steps)?;
         self.leave(front);
-        Ok(())
+        // Rook pivots fail often, and the columns are no match for them.
+        if wasted == 0 || job.settings.rule.is_rook() { Ok(()) } else { job.spend(AREA_PER_WASTED * wasted) }
     }
 
     /// The front's rows or its columns, whose places it notes, and how many of them are complete.

@@ -171,7 +171,7 @@ fn most_area(tree: &Tree, Settings { rule, patience, .. }: Settings) -> usize {
 }
 
 impl<T: Number> Job<'_, T> {
-    /// Comes before a large front is summed. The total does not depend on the threads.
+    /// Comes before a large front is summed, and after its search. The total does not depend on the threads.
     fn spend(&self, area: usize) -> Result<(), Error> {
         let before = self.area.fetch_add(area, Relaxed);
         if before + area > self.most_area {

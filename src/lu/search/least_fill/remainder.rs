@@ -40,7 +40,7 @@ impl<T: Number> Remainder<T> {
         steps.counts.zero_fill += if cols.values.len() == len * len { len } else { 0 };
 
         drop(self);
-        Dense::default().factor(&mut front, rule, false, steps)
+        Dense::default().factor(&mut front, rule, false, steps).map(drop)
     }
 
     /// About a matching of its large entries.
