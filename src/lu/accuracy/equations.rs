@@ -50,7 +50,11 @@ impl<'a, T: Number> Equations<'a, T> {
     /// Visits each (row, column, scaled value).
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, T)) {
-        self.fold((), move |(), row, col, value| visit(row, col, value));
+        self.fold(
+            (),
+            #[inline(always)]
+            move |(), row, col, value| visit(row, col, value),
+        );
     }
 
     /// The same with a sum, which can then stay in a register.
@@ -65,13 +69,11 @@ impl<'a, T: Number> Equations<'a, T> {
             self.for_each_far(&mut |row, col, value| sum = add(sum, row, col, value));
             return sum;
         }
-        let mut add = |sum, row: usize, col: usize, value: T| {
-            add(sum, row, col, value.times(power_of_two(rows[row] + cols[col])))
-        };
+        let scaled = |row: usize, col: usize, value: T| value.times(power_of_two(rows[row] + cols[col]));
         if pattern.by_rows != self.transpose {
-            entries.fold(start, |sum, ((row, col), &value)| add(sum, row, col, value))
+            entries.fold(start, |sum, ((row, col), &value)| add(sum, row, col, scaled(row, col, value)))
         } else {
-            entries.fold(start, |sum, ((col, row), &value)| add(sum, row, col, value))
+            entries.fold(start, |sum, ((col, row), &value)| add(sum, row, col, scaled(row, col, value)))
         }
     }
 

@@ -53,11 +53,14 @@ impl<T: Number> Residual<T> {
     fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
         let mut rows: Vec<(T, f64)> = b.iter().map(|&b| (b, b.length())).collect();
         let sums = &mut rows[..x.len()];
-        equations.for_each(move |row, col, value| {
-            let (term, (residual, magnitude)) = (value * x[col], &mut sums[row]);
-            *residual -= term;
-            *magnitude += term.size();
-        });
+        equations.for_each(
+            #[inline(always)]
+            move |row, col, value| {
+                let (term, (residual, magnitude)) = (value * x[col], &mut sums[row]);
+                *residual -= term;
+                *magnitude += term.size();
+            },
+        );
 
         // Every scaled row has an entry near 1, so ‖x‖ stands for the row's norm times it.
         let (x_norm, [mut strict, mut lenient, mut rowwise, mut total]) = (largest(x), [0.0; 4]);

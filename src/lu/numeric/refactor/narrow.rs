@@ -23,15 +23,16 @@ impl<V: Value> Pass<'_, V> {
             return false;
         }
 
-        // In the commonest shapes, counting would cost more than the arithmetic of one scenario.
-        if !V::HAS_LANES && below == right {
+        // In the commonest shapes, counting would cost more than the arithmetic. Lanes repay only the smallest.
+        if below == right {
             let mut is_done = true;
             match (width, below) {
                 (1, 1) => self.narrow::<1, 1>(count, targets),
                 (1, 2) => self.narrow::<1, 2>(count, targets),
+                (2, 2) => self.narrow::<2, 2>(count, targets),
+                _ if V::HAS_LANES => is_done = false,
                 (1, 3) => self.narrow::<1, 3>(count, targets),
                 (1, 4) => self.narrow::<1, 4>(count, targets),
-                (2, 2) => self.narrow::<2, 2>(count, targets),
                 (2, 4) => self.narrow::<2, 4>(count, targets),
                 (3, 3) => self.narrow::<3, 3>(count, targets),
                 _ => is_done = false,
