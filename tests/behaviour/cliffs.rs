@@ -10,7 +10,7 @@ use zerofill::{Error, Lu, LuOptions, Refactored, Scalar, System, verify};
 use crate::accuracy::wilkinson;
 use crate::common::families::{self, dominant};
 use crate::common::kinds::KINDS;
-use crate::factoring::{check_parts, check_plain_parts, dense, real};
+use crate::factoring::{check_parts, check_plain_parts, check_product, dense, real};
 
 fn of_kind(name: &str, n: usize, rng: &mut Rng) -> CsMat<f64> {
     KINDS.iter().find(|kind| kind.name == name).unwrap().matrix(n, rng)
@@ -71,6 +71,19 @@ fn work_and_entries_follow_the_size() {
     }
 }
 
+/// Partial pivoting takes the mean early and fills all of U, but that is no reason for cubic time.
+#[test]
+fn the_work_of_partial_pivoting_follows_its_entries() {
+    for n in [1000, 2000] {
+        let a = of_kind("smoother_with_mean", n, &mut Rng::with_seed(69));
+        let (lu, work) = counted_with(&a, LuOptions::new().threshold(1.0));
+        assert!(work <= 20 + lu.factor_entries().unwrap() / 4000, "{work} for {:?}", lu.factor_entries());
+
+        let b = vec![1.0; a.rows()];
+        verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
+    }
+}
+
 /// A chain whose differences of some order resist, on a bed of this stiffness, with these moments of its shape given.
 fn bordered_beam(n: usize, differences: &[f64], bed: f64, moments: &[i32]) -> CsMat<f64> {
     let (mut a, width) = (sprs::TriMat::new((n + moments.len(), n + moments.len())), differences.len());
@@ -88,6 +101,14 @@ fn bordered_beam(n: usize, differences: &[f64], bed: f64, moments: &[i32]) -> Cs
     a.to_csc()
 }
 
+/// The border is then a hub as a column and not as a row, so to set it back ends the symmetry of the scaled values.
+fn with_heavy_weight(mut beam: CsMat<f64>) -> CsMat<f64> {
+    let border = beam.rows() - 1;
+    beam.set(border, border / 3, 1e4);
+    beam.set(border / 3, border, 1e4);
+    beam
+}
+
 const ROD: &[f64] = &[1.0, -1.0];
 const BEAM: &[f64] = &[1.0, -2.0, 1.0];
 
@@ -101,6 +122,7 @@ fn a_beam_does_not_wait_for_its_borders() {
 
         let b: Vec<T> = (0..n).map(|k| nalgebra::convert((k as f64).sin())).collect();
         assert!(lu.solve_with_errors(&b, System::Plain).unwrap().componentwise_backward_error() <= tolerance);
+        check_product(&lu, a, tolerance);
 
         let changed = a.map(|&value| value * nalgebra::convert(1.001));
         assert_eq!(lu.refactor(&changed), Ok(Refactored::SamePivots));
@@ -114,6 +136,7 @@ fn a_beam_does_not_wait_for_its_borders() {
         check(&bordered_beam(n, BEAM, 1e-10, &[0]), 1e-13);
         check(&bordered_beam(n, BEAM, 0.0, &[0, 1, 2]), 1e-13);
         check(&bordered_beam(n, &[1.0, -3.0, 3.0, -1.0], 1e-10, &[0]).map(|&v| Complex::new(v, v / 2.0)), 1e-13);
+        check(&with_heavy_weight(bordered_beam(n, BEAM, 1e-10, &[0])), 1e-13);
         check(&bordered_beam(n / 4, ROD, 0.0, &[0]).map(|&value| value as f32), 1e-5);
         check(&bordered_beam(n / 4, ROD, 0.0, &[0]).map(|&value| Complex::new(0.0, value as f32)), 1e-5);
     }
@@ -167,6 +190,7 @@ fn rook_pivots_for_one_block_cost_the_rest_little() {
             let ((lu, work), plain) = (counted(&a), counted(&rest).1);
             assert!(work <= 6 * plain + 20, "{name} took {work} for {plain}");
             assert!(lu.pivot_growth().unwrap() <= 1e5, "{name}");
+            check_product(&lu, &a, 1e-12);
 
             let b = vec![1.0; a.rows()];
             verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).expect(name);

@@ -50,6 +50,28 @@ pub fn check_plain_parts<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) 
     assert!(parts.off_blocks().nnz() == 0 && parts.row_scales().iter().all(|&scale| scale == 1.0));
 }
 
+/// For matrices too large to make dense: each row of P A Q x and of L U x agrees within a share of |L||U||x|.
+pub fn check_product<T: Scalar>(lu: &Lu<T>, a: &sprs::CsMat<T>, tolerance: f64) {
+    let times = |matrix: &sprs::CsMat<T>, x: &[(T, T::RealField)]| {
+        let mut product = vec![(T::zero(), nalgebra::zero::<T::RealField>()); x.len()];
+        for (&value, (row, col)) in matrix {
+            product[row].0 += value * x[col].0;
+            product[row].1 += value.modulus() * x[col].1.clone();
+        }
+        product
+    };
+
+    let (parts, tolerance): (_, T::RealField) = (lu.plain_parts().unwrap(), nalgebra::convert(tolerance));
+    let x: Vec<_> = (0..a.rows()).map(|k| (nalgebra::convert((k as f64).cos()), nalgebra::one())).collect();
+    let permuted: Vec<_> = parts.col_order().iter().map(|&col| x[col].clone()).collect();
+    let expected = times(a, &x);
+    for ((sum, bound), &row) in
+        times(parts.lower(), &times(parts.upper(), &permuted)).into_iter().zip(parts.row_order().iter())
+    {
+        assert!((sum - expected[row].0).modulus() <= tolerance.clone() * bound, "row {row}");
+    }
+}
+
 fn check_plain_parts_and_determinant<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
     check_plain_parts(lu, a, tolerance);
     let tolerance: T::RealField = nalgebra::convert(tolerance);

@@ -2,8 +2,10 @@
 
 mod assignment;
 pub mod condition;
+mod diagonal;
 pub mod equations;
 pub mod equilibrium;
+pub mod hubs;
 pub mod passage;
 pub mod refine;
 pub mod rough;

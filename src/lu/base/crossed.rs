@@ -2,7 +2,10 @@
 
 use super::side::{Lower, Side, Upper};
 use super::stored::Pattern;
-use crate::graph::{Compressed, Lines, Scatter, count};
+use crate::graph::{Compressed, Lines, NONE, Scatter, count};
+
+/// With this little [asymmetry](Crossed::asymmetry) about one diagonal, no other is tried.
+pub const HARMLESS_ASYMMETRY: f64 = 0.1;
 
 pub struct Crossed<'a> {
     pub pattern: &'a Pattern,
@@ -62,6 +65,20 @@ impl<'a> Crossed<'a> {
     pub fn find(&self, row: u32, col: u32) -> Option<usize> {
         let (line, member) = if self.stored_side == Upper { (row, col) } else { (col, row) };
         self.pattern.lines.find(line, member)
+    }
+
+    /// The share of entries that lack their mirror image about a diagonal, in the rows that it gives these columns.
+    /// Columns whose row is [`NONE`] do not count.
+    pub fn asymmetry(&self, cols: impl Iterator<Item = u32>, row_of: impl Fn(u32) -> u32) -> f64 {
+        let (mut entries, mut lone) = (0, 0);
+        for (row, col) in cols.map(|col| (row_of(col), col)).filter(|pivot| pivot.0 != NONE) {
+            let others = self.lines(Upper).line(row).iter().filter(|&&other| other != col);
+            for image in others.map(|&other| row_of(other)).filter(|&image| image != NONE) {
+                entries += 1;
+                lone += usize::from(image == row || self.find(image, col).is_none());
+            }
+        }
+        lone as f64 / entries.max(1) as f64
     }
 }
 

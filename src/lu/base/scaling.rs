@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::number::Number;
+use super::side::{Side, Upper};
 use super::simd::vectorized;
 use super::stored::Pattern;
 use super::value::{MOST_EXPONENT, exponent, power_of_two};
@@ -31,6 +32,11 @@ impl Scaling {
     pub fn relative_to(&self, other: &Self) -> Self {
         let difference = |own: &[i32], other: &[i32]| own.iter().zip(other).map(|(own, other)| own - other).collect();
         Self { rows: difference(&self.rows, &other.rows), cols: difference(&self.cols, &other.cols) }
+    }
+
+    /// The exponents of a side's lines, and of their members.
+    pub fn lines_and_members(&mut self, side: Side) -> (&mut [i32], &mut [i32]) {
+        if side == Upper { (&mut self.rows, &mut self.cols) } else { (&mut self.cols, &mut self.rows) }
     }
 
     /// Scales each row's largest entry into [1, 2). Columns at [`NO_EXPONENT`] do not count.

@@ -51,6 +51,19 @@ fn shifted_far<V: Value>(mut value: V, mut exponent: i32) -> V {
     value
 }
 
+/// The first of the largest. It computes no size where there is no choice.
+#[inline]
+pub fn argmax<I: Copy>(mut items: impl Iterator<Item = I>, size: impl Fn(I) -> f64) -> Option<I> {
+    let (mut best, mut best_size) = (items.next()?, None);
+    for item in items {
+        let item_size = size(item);
+        if item_size > *best_size.get_or_insert_with(|| size(best)) {
+            (best, best_size) = (item, Some(item_size));
+        }
+    }
+    Some(best)
+}
+
 /// ⌊log₂ size⌋ of a size that is finite. Zero gives −1023.
 #[inline]
 pub fn exponent(size: f64) -> i32 {

@@ -74,8 +74,7 @@ pub struct Pivoting<T> {
 /// What one rule has given.
 struct Outcome<T> {
     rule: Rule,
-    /// If it is not the survey's.
-    scaling: Option<Scaling>,
+    scaling: Scaling,
     searched: Searched<T>,
     health: Health<f64>,
 }
@@ -111,19 +110,21 @@ impl<T: Number> Pivoting<T> {
         Ok(pivoting)
     }
 
-    /// Pivots in the units of one solution, which make each row's error small against its
+    /// Pivots in the `units` of one solution, which make each row's error small against its
     /// own terms (Skeel, "Scaling for numerical stability in Gaussian elimination", 1979).
     pub fn for_solution(
         &self,
         matrix: &Stored<T>,
-        scaling: Scaling,
+        units: &Scaling,
         threshold: f64,
         options: &LuOptions,
     ) -> Result<Self, Error> {
         ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
         let crossed = Crossed::new(&matrix.pattern);
-        let (survey, watch) = (Survey::new(matrix, &crossed).with_scaling(scaling), Watch::new(options));
+        let (survey, watch) = (Survey::new(matrix, &crossed), Watch::new(options));
         let attempt = Attempt {
+            scaling: units,
+            hubs: None,
             rule: Rule::Threshold(threshold),
             order: None,
             most_entries: (STRICTER_ENTRIES.0 * self.found.entries + STRICTER_ENTRIES.1).min(MAX_SIZE),
@@ -134,8 +135,9 @@ impl<T: Number> Pivoting<T> {
 
     fn of(Outcome { rule, scaling, searched, health }: Outcome<T>, survey: Survey) -> Self {
         let mut equilibrium = survey.into_equilibrium();
-        equilibrium.scaling = scaling.unwrap_or(equilibrium.scaling);
-        let (Searched { factors, counts, growth }, scaling) = (searched, equilibrium.scaling.clone());
+        equilibrium.scaling.rows.copy_from_slice(&scaling.rows);
+        equilibrium.scaling.cols.copy_from_slice(&scaling.cols);
+        let Searched { factors, counts, growth } = searched;
         let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
         Self { found: Arc::new(found), scaling, factors, health, roughness: OnceLock::new(), singular_col: None }
     }
@@ -163,16 +165,16 @@ fn search<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Resul
         outcome => return outcome,
     };
 
-    let equilibrium = &attempt.survey.equilibrium;
-    let scaling = equilibrium.hubs_set_back::<T>();
-    let again = |rule| {
-        run(Attempt { rule, scaling: &scaling, is_repeated: true, ..attempt }, Crossed::new(&attempt.matrix.pattern))
-    };
-    let outcome = match equilibrium.has_hubs().then(|| again(attempt.rule)) {
+    let mut scaling = attempt.scaling.clone();
+    if let Some(hubs) = attempt.hubs {
+        hubs.set_back::<T>(&mut scaling);
+    }
+    let repeated = Attempt { scaling: &scaling, hubs: None, is_repeated: true, ..attempt };
+    let again = |rule| run(Attempt { rule, ..repeated }, Crossed::new(&attempt.matrix.pattern));
+    match attempt.hubs.map(|_| again(attempt.rule)) {
         None | Some(Err(Error::Overflow)) => again(stricter),
         Some(outcome) => outcome,
-    };
-    Ok(Outcome { scaling: Some(scaling), ..outcome? })
+    }
 }
 
 fn run<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Result<Outcome<T>, Error> {
@@ -188,7 +190,7 @@ fn run<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Result<O
     if health.inverse_norm.is_nan() && !searched.factors.buffers.iter().all(|values| all_finite(values)) {
         return Err(Error::Overflow);
     }
-    Ok(Outcome { rule: attempt.rule, scaling: None, searched, health })
+    Ok(Outcome { rule: attempt.rule, scaling: attempt.scaling.clone(), searched, health })
 }
 
 #[cfg(test)]
@@ -208,8 +210,8 @@ mod tests {
         let pivoting = Pivoting::<f64>::new(&matrix, &options).unwrap();
 
         let mut scaling = pivoting.scaling.clone();
-        assert!(pivoting.for_solution(&matrix, scaling.clone(), 1.0, &options).is_ok());
+        assert!(pivoting.for_solution(&matrix, &scaling, 1.0, &options).is_ok());
         scaling.rows[0] += 16;
-        assert!(matches!(pivoting.for_solution(&matrix, scaling, 1.0, &options), Err(Error::TooLarge { .. })));
+        assert!(matches!(pivoting.for_solution(&matrix, &scaling, 1.0, &options), Err(Error::TooLarge { .. })));
     }
 }

@@ -225,12 +225,13 @@ impl<T: Number> Factorization<T> {
 
         let solve = |pivoting: &Pivoting<T>| refine(pivoting.equations(&self.matrix, own.transpose), rhs).pop();
         let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
+        let units = column.units(own);
         for threshold in MENDING_THRESHOLDS {
             let best = again.as_ref().unwrap_or(&column);
             if best.residual.is_small() || self.pivoting.singular_col.is_some() {
                 break;
             }
-            let pivoting = match self.pivoting.for_solution(&self.matrix, column.units(own), threshold, &self.options) {
+            let pivoting = match self.pivoting.for_solution(&self.matrix, &units, threshold, &self.options) {
                 Err(error @ (Error::Interrupted | Error::OutOfMemory { .. })) => return Err(error),
                 Err(_) => continue,
                 Ok(pivoting) => pivoting,

@@ -10,7 +10,6 @@ use super::fronts::{self, Settings};
 use super::given::{self, Preference};
 use super::order::{Graph, analyze, analyze_given, price};
 use super::steps::Steps;
-use super::survey::Survey;
 use crate::Error;
 use crate::graph::{NONE, Permutation};
 use crate::lu::base::crossed::Crossed;
@@ -28,9 +27,8 @@ impl<T: Number> Attempt<'_, T> {
         values: Scaled<'_, T>,
         steps: &mut Steps<'_, T>,
     ) -> Result<(), Error> {
-        let Survey { singletons, has_symmetric_values, .. } = self.survey;
         // The survey's symmetry is that of the core alone.
-        let is_mirrored = *has_symmetric_values && singletons.pivots.is_empty();
+        let is_mirrored = self.survey.singletons.pivots.is_empty() && self.survey.is_mirrored(self.scaling);
         if let Some(order) = self.order {
             if self.factor_given_in_fronts(crossed, order, values, is_mirrored, steps)? {
                 return Ok(());

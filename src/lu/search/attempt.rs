@@ -6,6 +6,7 @@ use super::rule::Rule;
 use super::steps::{Counts, Steps};
 use super::survey::Survey;
 use crate::graph::Permutation;
+use crate::lu::accuracy::hubs::Hubs;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::{Number, arbitrary};
 use crate::lu::base::options::LuOptions;
@@ -23,6 +24,8 @@ pub struct Attempt<'a, T> {
     pub matrix: &'a Stored<T>,
     pub survey: &'a Survey,
     pub scaling: &'a Scaling,
+    /// Those that a later attempt could set back, if there are any.
+    pub hubs: Option<&'a Hubs>,
     pub rule: Rule,
     /// The caller's rows and columns.
     pub order: Option<&'a [Permutation; 2]>,
@@ -50,6 +53,7 @@ impl<'a, T: Number> Attempt<'a, T> {
             matrix,
             survey,
             scaling: &survey.equilibrium.scaling,
+            hubs: Some(&survey.equilibrium.hubs).filter(|hubs| !hubs.is_empty()),
             rule,
             order,
             is_supernodal,

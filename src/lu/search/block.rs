@@ -1,7 +1,7 @@
 //! A square part of the scaled matrix, seen in place and in a numbering of its own.
 
 use crate::graph::{Compressed, Lines, NONE, most_sparse_degree};
-use crate::lu::base::crossed::Crossed;
+use crate::lu::base::crossed::{Crossed, HARMLESS_ASYMMETRY};
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::{Scaled, Scaling};
 use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
@@ -9,10 +9,9 @@ use crate::lu::numeric::layout::Layout;
 
 /// The matrix's own diagonal is tried if at most one of so many columns is a *stray*: far from the row of its number.
 const LINES_PER_STRAY: usize = 10;
-/// About so many rows are looked at before the whole pattern is. With this little asymmetry about the matching, no other
-/// diagonal is tried. With this much about the matrix's own, the matching cannot be twice as bad.
+/// About so many rows are looked at before the whole pattern is.
 const SAMPLED_ROWS: usize = 64;
-const HARMLESS_ASYMMETRY: f64 = 0.1;
+/// With this much asymmetry about the matrix's own diagonal, the matching cannot be twice as bad.
 const HOPELESS_ASYMMETRY: f64 = 0.6;
 
 /// The pattern of a block. Its row `k` and its column `k` meet on its diagonal.
@@ -82,19 +81,10 @@ impl<'a> Block<'a> {
         own
     }
 
-    /// In a few of its rows, the share of the entries off the diagonal that lack their mirror image.
     fn sampled_asymmetry(&self) -> f64 {
-        let (mut entries, mut lone) = (0, 0);
-        for k in (0..self.len()).step_by((self.len() / SAMPLED_ROWS) | 1) {
-            self.for_each_in(Upper, k as u32, |other, _| {
-                entries += usize::from(other as usize != k);
-                lone += usize::from(
-                    other as usize != k
-                        && self.crossed.find(self.lines[Lower][other as usize], self.lines[Upper][k]).is_none(),
-                );
-            });
-        }
-        lone as f64 / entries.max(1) as f64
+        let cols = self.lines[Upper].iter().copied().step_by((self.len() / SAMPLED_ROWS) | 1);
+        let row_of = |col: u32| *self.lines[Lower].get(self.ranks[Upper][col as usize] as usize).unwrap_or(&NONE);
+        self.crossed.asymmetry(cols, row_of)
     }
 
     /// Each column's namesake, if few columns are strays and that changes its diagonal. A stray gets the row that the
@@ -156,17 +146,6 @@ impl<'a> Block<'a> {
                 lines.iter_mut().for_each(|line| *line = names[*line as usize]);
             }
         }
-    }
-
-    /// Visits the members of line `k` on a side, with the positions of their values.
-    #[inline(always)]
-    pub fn for_each_in(&self, side: Side, k: u32, mut visit: impl FnMut(u32, usize)) {
-        let ranks = &self.ranks[side][..];
-        self.crossed.for_each_in(side, self.lines[side.other()][k as usize], |member, at| {
-            if ranks[member as usize] != NONE {
-                visit(ranks[member as usize], at);
-            }
-        });
     }
 
     /// A copy of its columns.

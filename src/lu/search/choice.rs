@@ -83,7 +83,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         steps: &mut Steps<'a, T>,
     ) -> Result<(), Error> {
         match self.factor_as_chosen(crossed, values, steps) {
-            Err(GIVEN_UP) if self.may_wait_for_hubs() => return Err(Error::Overflow),
+            Err(GIVEN_UP) if self.hubs.is_some() => return Err(Error::Overflow),
             Err(GIVEN_UP) => steps.clear(),
             done => return done,
         }
@@ -130,14 +130,10 @@ impl<'a, T: Number> Attempt<'a, T> {
         self.factor_by_blocks(crossed, values, if is_any { of_large_entries()? } else { pairing }, &mut ranks, steps)
     }
 
-    fn may_wait_for_hubs(&self) -> bool {
-        self.survey.equilibrium.has_hubs() && !self.is_repeated
-    }
-
     fn patience(&self) -> f64 {
         match self.is_repeated {
             true => REPEATED_PATIENCE,
-            false if self.may_wait_for_hubs() => HUB_PATIENCE,
+            false if self.hubs.is_some() => HUB_PATIENCE,
             false => 1.0,
         }
     }
@@ -176,9 +172,10 @@ impl<'a, T: Number> Attempt<'a, T> {
             let pivots = block.lines[Lower].iter().zip(&block.lines[Upper]);
             graph.set_gaps(pivots.map(|(&row, &col)| crossed.find(row, col).is_none()));
         }
-        let tree = analyze(graph, is_exact, price::<T>(survey.has_symmetric_values), steps.watch)?;
+        let is_mirrored = survey.is_mirrored(self.scaling);
+        let tree = analyze(graph, is_exact, price::<T>(is_mirrored), steps.watch)?;
         triangular::record(crossed, values, &survey.singletons, steps)?;
-        let delays = self.factor_in_fronts(&mut block, values, &tree, survey.has_symmetric_values, steps)?;
+        let delays = self.factor_in_fronts(&mut block, values, &tree, is_mirrored, steps)?;
         Ok(!(tree.is_perfect() && is_avoidable(delays)))
     }
 
@@ -257,12 +254,12 @@ impl<'a, T: Number> Attempt<'a, T> {
         block: &mut Block<'_>,
         values: Scaled<'_, T>,
         tree: &Tree,
-        has_symmetric_values: bool,
+        is_mirrored: bool,
         steps: &mut Steps<'_, T>,
     ) -> Result<usize, Error> {
         let equilibrium = &self.survey.equilibrium;
         let is_weak = equilibrium.weak_diagonal as f64 >= WEAK_SHARE * block.len() as f64 && !tree.is_perfect();
-        let rule = if has_symmetric_values { self.rule.mirrored() } else { self.rule };
+        let rule = if is_mirrored { self.rule.mirrored() } else { self.rule };
         let settings = Settings { rule, most_excess: is_weak.then_some(MOST_EXCESS), patience: self.patience() };
         if let Some(delays) = fronts::factor(block, values, tree, settings, steps)? {
             return Ok(delays);

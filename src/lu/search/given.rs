@@ -11,10 +11,9 @@ use crate::lu::base::memory::{Lack, ask, reserve};
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
 use crate::lu::base::side::{Lower, Upper};
-use crate::lu::base::value::Value;
+use crate::lu::base::value::{Value, argmax};
 use crate::lu::base::watch::Meter;
 use crate::lu::numeric::dense::subtract_at;
-use crate::lu::search::rule::argmax;
 
 /// When the row that is paired with a column is taken.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@
 //! the structural [`Search`] one step at a time, and not the factorization's own method.
 
 use super::pairing::Pairing;
-use super::rule::{argmax, has_cancelled};
+use super::rule::has_cancelled;
 use super::steps::Steps;
 use crate::Error;
 use crate::elimination::Search;
@@ -12,7 +12,7 @@ use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaled;
 use crate::lu::base::side::{Both, Lower, SIDES, Upper};
-use crate::lu::base::value::Size;
+use crate::lu::base::value::{Size, argmax};
 
 /// A line this many times longer than the pivot's is searched for its entries, and not read through.
 const LOPSIDED: usize = 8;

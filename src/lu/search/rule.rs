@@ -5,8 +5,7 @@
 
 use crate::lu::base::number::Number;
 use crate::lu::base::options::LuOptions;
-use crate::lu::base::side::Both;
-use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::side::{Both, Lower, Upper};
 use crate::lu::base::value::Size;
 use crate::lu::numeric::open::Candidate;
 
@@ -155,17 +154,4 @@ pub fn has_cancelled<T: Number>(value: T, original: impl FnOnce() -> T) -> bool 
     let is_lost_in = |original: f64| value.size() <= CANCELLED * T::EPSILON * original;
     // The first test nearly always saves a cache miss.
     is_lost_in(ABOVE_ENTRIES) && is_lost_in(original().size())
-}
-
-/// The first of the largest. It computes no size where there is no choice.
-#[inline]
-pub fn argmax<I: Copy>(mut items: impl Iterator<Item = I>, size: impl Fn(I) -> f64) -> Option<I> {
-    let (mut best, mut best_size) = (items.next()?, None);
-    for item in items {
-        let item_size = size(item);
-        if item_size > *best_size.get_or_insert_with(|| size(best)) {
-            (best, best_size) = (item, Some(item_size));
-        }
-    }
-    Some(best)
 }

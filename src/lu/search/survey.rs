@@ -21,8 +21,8 @@ const ASYMMETRY: f64 = 4.0;
 pub struct Survey {
     /// The lines that they leave are the *core*.
     pub singletons: Singletons,
-    /// Whether the core's values are symmetric. So is its scaling then.
-    pub has_symmetric_values: bool,
+    /// Whether the core's values are symmetric. So is the equilibrium then, but a later scaling need not be.
+    has_symmetric_values: bool,
     pub equilibrium: Equilibrium,
 }
 
@@ -49,9 +49,10 @@ impl Survey {
         Self { singletons, has_symmetric_values, equilibrium }
     }
 
-    /// With other units, in which the values are not symmetric.
-    pub fn with_scaling(self, scaling: Scaling) -> Self {
-        Self { has_symmetric_values: false, equilibrium: self.equilibrium.with_scaling(scaling), ..self }
+    /// Whether the core's values are symmetric under a scaling.
+    pub fn is_mirrored(&self, Scaling { rows, cols }: &Scaling) -> bool {
+        let is_alike = |((row, col), &step): ((&i32, &i32), &u32)| row == col || step != NONE;
+        self.has_symmetric_values && rows.iter().zip(cols).zip(&self.singletons.steps[Lower]).all(is_alike)
     }
 
     /// Frees the rest.

@@ -33,7 +33,7 @@ kinds! {
     waves: 4, staircase: 8, periodic_staircase: 15, control: 12, clocked_cells: 24, small_blocks: 4, nearly_triangular: 6, cube: 360,
     least_squares: 20, fit_beside_wind: 45, rows_out_of_place: 60, dense_block: 50,
     wide_staircase: 40, segment_sums: 12, smoother_with_mean: 12, bordered_triangle: 520, weak_hessenberg: 260,
-    penalties_in_wind: 42, penalties_in_other_units: 42, constraint_first: 44,
+    penalties_in_wind: 42, penalties_in_other_units: 42, constraint_first: 44, constraint_amid: 44,
 }
 
 fn signed(rng: &mut Rng) -> f64 {
@@ -68,6 +68,13 @@ fn mean_constraint(n: usize, rng: &mut Rng) -> Entries {
 fn constraint_first(n: usize, rng: &mut Rng) -> Entries {
     let len = n.isqrt().pow(2) + 1;
     mean_constraint(n, rng).into_iter().map(|(row, col, value)| ((row + 1) % len, col, value)).collect()
+}
+
+/// Half of the rows are one off their place.
+fn constraint_amid(n: usize, rng: &mut Rng) -> Entries {
+    let last = n.isqrt().pow(2);
+    let place = |row: usize| if row == last { last / 2 } else { row + usize::from(row >= last / 2) };
+    mean_constraint(n, rng).into_iter().map(|(row, col, value)| (place(row), col, value)).collect()
 }
 
 fn with_row_of_ones(mut entries: Entries, len: usize) -> Entries {

@@ -14,10 +14,10 @@ use crate::lu::base::number::Number;
 use crate::lu::base::rows::Rows;
 use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::base::simd::{Arithmetic, only_vectorized};
-use crate::lu::base::value::Size;
+use crate::lu::base::value::{Size, argmax};
 use crate::lu::numeric::health::{largest_in, step_growth};
 use crate::lu::numeric::panel::{Shape, trapezoid};
-use crate::lu::search::rule::{Rule, argmax};
+use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Steps;
 
 /// The most rows, and columns, of a small front.

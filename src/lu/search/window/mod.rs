@@ -4,12 +4,12 @@
 pub mod band;
 pub mod tiny;
 
-use super::rule::{Rule, argmax};
+use super::rule::Rule;
 use super::steps::Steps;
 use crate::Error;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, SIDES, Side, Upper};
-use crate::lu::base::value::Size;
+use crate::lu::base::value::{Size, argmax};
 use crate::lu::numeric::panel::Shape;
 
 /// The most rows, and columns, in a window. Beyond that the fronts' vector loops are faster.

@@ -4,9 +4,9 @@ use super::{Active, Pivot};
 use crate::Error;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
+use crate::lu::base::value::argmax;
 use crate::lu::numeric::health::largest_in;
 use crate::lu::numeric::panel::Shape;
-use crate::lu::search::rule::argmax;
 use crate::lu::search::steps::{DENSE_FROM, Steps};
 
 impl<T: Number> Active<'_, T> {

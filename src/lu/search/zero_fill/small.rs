@@ -4,9 +4,8 @@ use super::{Active, Pivot};
 use crate::Error;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Lower, Upper};
-use crate::lu::base::value::Size;
+use crate::lu::base::value::{Size, argmax};
 use crate::lu::numeric::panel::Shape;
-use crate::lu::search::rule::argmax;
 use crate::lu::search::steps::Steps;
 
 /// With more, looking each one up costs more than the bookkeeping of a large biclique.
