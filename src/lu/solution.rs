@@ -34,7 +34,7 @@ impl<X> Solution<X> {
 
     /// The largest |b − Ax| / (|A||x| + |b|) of any row: x solves a system whose every entry is this
     /// near to the one given, whatever the units. A row whose terms are all rounding errors of
-    /// unknowns that should be zero is measured against the whole of x instead.
+    /// unknowns that should be zero is measured against the whole of x instead, and by the normwise error.
     pub fn componentwise_backward_error(&self) -> f64 {
         self.accuracy.componentwise
     }

@@ -1,52 +1,14 @@
 //! The figures that are stated in the caller's units: the normwise errors and the condition number.
-//!
-//! They are computed on the scaled system, and powers of two are put back last, so that no step
-//! overflows unless the figure itself does.
 
 use super::equations::Equations;
-use super::refine::{Column, ratio};
-use crate::lu::base::number::Number;
-use crate::lu::base::number::{aligner, all_finite};
-use crate::lu::base::scaling::exponent_of;
+use super::norms::{Graded, matrix_norm, normwise_error, ratio};
+use super::refine::Column;
+use crate::lu::base::number::{Number, aligner, all_finite};
 use crate::lu::base::side::Both;
 use crate::lu::base::value::{Size, Value};
 
 /// The estimator nearly always settles in two or three rounds, of two solves each.
 const MOST_ESTIMATES: usize = 5;
-
-/// Sizes whose largest is about 1, times a power of two.
-struct Graded {
-    sizes: Vec<f64>,
-    exponent: i32,
-}
-
-impl Graded {
-    /// From each size with its own exponent.
-    fn new(parts: impl Iterator<Item = (f64, i32)> + Clone) -> Self {
-        let nonzeros = parts.clone().filter(|part| part.0 > 0.0);
-        let exponent = nonzeros.map(|(size, exponent)| exponent_of(size) + exponent).max().unwrap_or(0);
-        Self { sizes: parts.map(|(size, own)| size.shifted(own - exponent)).collect(), exponent }
-    }
-
-    fn powers(exponents: &[i32]) -> Self {
-        Self::new(exponents.iter().map(|&exponent| (1.0, exponent)))
-    }
-
-    /// The ∞-norm, as (size, exponent).
-    fn norm(&self) -> (f64, i32) {
-        (self.sizes.iter().copied().fold(0.0, f64::larger), self.exponent)
-    }
-}
-
-/// The ∞-norm of the system's matrix, unscaled, as (size, exponent).
-fn matrix_norm<T: Number>(equations: Equations<'_, T>) -> (f64, i32) {
-    let exponent = equations.matrix.values.iter().map(|&value| exponent_of(value)).max().unwrap_or(0);
-    let mut sums = vec![0.0; equations.len()];
-    equations.matrix.for_each(|row, col, value| {
-        sums[if equations.transpose { col } else { row }] += value.shifted(-exponent).length();
-    });
-    (sums.into_iter().fold(0.0, f64::larger), exponent)
-}
 
 /// Estimates ‖A‖ ‖A⁻¹‖ in the ∞-norm from below.
 pub fn condition<T: Number>(equations: Equations<'_, T>) -> f64 {
@@ -76,11 +38,8 @@ impl<'a, T: Number> Errors<'a, T> {
     pub fn note(&mut self, column: &Column<T>, equations: Equations<'_, T>) {
         let (rows, cols) = equations.exponents();
         let x = Graded::new(column.x.iter().zip(cols).map(|(x, &col)| (x.length(), col))).norm();
-        let b = Graded::new(column.b.iter().zip(rows).map(|(b, &row)| (b.length(), -row))).norm();
-        let residual = Graded::new(column.residual.rows.iter().zip(rows).map(|(r, &row)| (r.0.length(), -row))).norm();
-
-        let product = (self.matrix_norm.0 * x.0).shifted(self.matrix_norm.1 + x.1 - residual.1);
-        self.backward = ratio(residual.0, product + b.0.shifted(b.1 - residual.1)).larger(self.backward);
+        let backward = normwise_error(equations, self.matrix_norm, [&column.x, &column.b], &column.residual.rows);
+        self.backward = backward.larger(self.backward);
 
         for (row, (residual, magnitude)) in column.residual.rows.iter().enumerate() {
             let rescaled = self.equations.exponents().0[row] - rows[row] + self.units.exponent - x.1;

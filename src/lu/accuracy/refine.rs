@@ -2,20 +2,21 @@
 //! linear systems with sparse backward error", 1989).
 
 use super::equations::Equations;
+use super::norms::{matrix_norm, normwise_error};
 use crate::Error;
 use crate::lu::base::lanes::{LANES, Wide};
-use crate::lu::base::number::Number;
-use crate::lu::base::number::all_finite;
+use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::scaling::{Scaling, exponent_of};
 use crate::lu::base::simd::largest;
-use crate::lu::base::value::{Size, exponent};
+use crate::lu::base::value::{Size, Value, exponent};
 
 /// Refinement that has not converged by then is not going to.
 const MOST_STEPS: usize = 10;
 /// An error of this many ε is that of the residual itself: another step would gain nothing.
 const CONVERGED: f64 = 4.0;
 /// A row whose terms sum to less than this many ε of ‖x‖ is *faint*: they may be rounding errors of
-/// unknowns that should be zero, which no refinement removes. It is held to ‖x‖ instead.
+/// unknowns that should be zero, which no refinement removes. It is held to ‖x‖ instead, and to the normwise
+/// error in the caller's units, in which it may be the largest row of all.
 const FAINT: f64 = 1e3;
 /// An error of up to this many ε is small. A larger one is worth a search for stricter pivots.
 const SMALL: f64 = 1e3;
@@ -43,11 +44,6 @@ pub struct Residual<T> {
     rowwise: f64,
 }
 
-/// 0 / 0 is no error at all.
-pub fn ratio(error: f64, size: f64) -> f64 {
-    if error == 0.0 { 0.0 } else { error / size }
-}
-
 impl<T: Number> Residual<T> {
     #[inline(never)]
     fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
@@ -72,6 +68,8 @@ impl<T: Number> Residual<T> {
         }
         if !total.is_finite() || !all_finite(x) {
             [strict, lenient, rowwise] = [f64::INFINITY; 3];
+        } else if strict > lenient && strict > SMALL * T::EPSILON && !is_small_unscaled(equations, &rows) {
+            lenient = normwise_error(equations, matrix_norm(equations), [x, b], &rows).larger(lenient);
         }
         Self { rows, strict, lenient, rowwise }
     }
@@ -89,6 +87,15 @@ impl<T: Number> Residual<T> {
     pub fn is_tolerable(&self) -> bool {
         self.rowwise <= SMALL * T::EPSILON && self.lenient <= T::EPSILON.sqrt()
     }
+}
+
+/// Whether a residual is small against the largest row's terms, in the caller's units. That saves the matrix's norm.
+fn is_small_unscaled<T: Number>(equations: Equations<'_, T>, rows: &[(T, f64)]) -> bool {
+    let (mut worst, mut most) = (0.0, 0.0);
+    for (&(residual, magnitude), scale) in rows.iter().zip(equations.exponents().0) {
+        (worst, most) = (residual.size().shifted(-scale).larger(worst), magnitude.shifted(-scale).larger(most));
+    }
+    most.is_finite() && worst <= SMALL * T::EPSILON * most
 }
 
 impl<T: Number> Column<T> {
