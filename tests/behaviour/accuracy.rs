@@ -123,6 +123,27 @@ fn a_solution_of_very_unequal_parts_gets_pivots_in_its_own_units() {
     }
 }
 
+/// Scaled, the largest rows of such a system may be too faint to be looked at.
+#[test]
+fn a_refined_solution_is_stable_in_the_units_of_the_caller_too() {
+    let mut rng = Rng::with_seed(33);
+    for name in ["no_diagonal", "strong_wind", "control", "multipliers"] {
+        let plain = crate::cliffs::of_kind(name, 400, &mut rng);
+        for _ in 0..20 {
+            let mut a = plain.map(|&value| value as f32);
+            for mut column in a.outer_iterator_mut() {
+                let unit = 10f32.powi(rng.i32(-6..=6));
+                column.map_inplace(|value| value * unit);
+            }
+
+            let b: Vec<f32> = a.outer_iterator().map(|column| column.data().iter().sum()).collect();
+            let Ok(lu) = Lu::new(&a) else { continue };
+            let solution = lu.solve_with_errors(&b, System::Transposed).unwrap();
+            solution.verify(&a, &b, 1e3 * f64::from(f32::EPSILON)).expect(name);
+        }
+    }
+}
+
 #[test]
 fn a_reduction_sees_growth_in_a_column_of_other_units() {
     let mut a = wilkinson(50);

@@ -12,7 +12,7 @@ use crate::common::families::{self, dominant};
 use crate::common::kinds::KINDS;
 use crate::factoring::{check_parts, check_plain_parts, check_product, dense, real};
 
-fn of_kind(name: &str, n: usize, rng: &mut Rng) -> CsMat<f64> {
+pub fn of_kind(name: &str, n: usize, rng: &mut Rng) -> CsMat<f64> {
     KINDS.iter().find(|kind| kind.name == name).unwrap().matrix(n, rng)
 }
 
@@ -41,7 +41,7 @@ fn every_kind_agrees_with_a_dense_solver_in_every_type() {
 
 /// The factors, and the work that they took. Every search calls the interrupt at a fixed count of entries read or
 /// written, whether its result is kept or not.
-fn counted<T: Scalar>(a: &CsMat<T>) -> (Lu<T>, usize) {
+pub fn counted<T: Scalar>(a: &CsMat<T>) -> (Lu<T>, usize) {
     counted_with(a, LuOptions::new())
 }
 
@@ -52,7 +52,7 @@ fn counted_with<T: Scalar>(a: &CsMat<T>, options: LuOptions) -> (Lu<T>, usize) {
 
 thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
 
-fn with_work<R: Send>(job: impl FnOnce() -> R + Send) -> (R, usize) {
+pub fn with_work<R: Send>(job: impl FnOnce() -> R + Send) -> (R, usize) {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     one_thread.install(|| (job(), CALLS.get()))
 }
@@ -205,7 +205,7 @@ fn a_solution_is_mended_in_about_the_work_of_the_factors() {
     for n in [4096, 8000] {
         let mut mixing = sprs::TriMat::new((n, n));
         (0..n).for_each(|k| mixing.add_triplet(k, k, 1.0));
-        (1..n).filter(|k| k % 500 < 5 || k % 7 == 0 && k % 500 > 9).for_each(|k| mixing.add_triplet(k, k - 1, 1e3));
+        (1..n).filter(|k| k % 500 < 4 || k % 7 == 0 && k % 500 > 9).for_each(|k| mixing.add_triplet(k, k - 1, 1e3));
         let a = &of_kind("cube", n + 1, &mut rng) * &mixing.to_csc();
 
         let ((lu, first), b) = (counted(&a), (0..n).map(|k| (k as f64).sin()).collect::<Vec<_>>());

@@ -6,6 +6,7 @@ mod accuracy;
 mod api;
 mod batches;
 mod boeing;
+mod borders;
 #[cfg(feature = "cli")]
 mod cli;
 mod cliffs;

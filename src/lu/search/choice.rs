@@ -51,7 +51,9 @@ const SMALL_ENTRIES: usize = 10_000;
 /// A pivot with a *thin* line, of two entries, adds none. A symmetric order cannot see that, so the exact
 /// search pays where this share of the pivots have one. A mesh has none.
 const THIN_SHARE: f64 = 0.25;
-/// A smaller share will do where the fronts would take this many multiplications for each entry.
+/// With more entries, for each line and in any case, its lists take far longer than the fronts.
+const MOST_THIN_ENTRIES: (usize, usize) = (24, 100_000);
+/// A smaller share will do, however many entries there are, where the fronts would take this many multiplications for each entry.
 const THIN_SHARE_IF_COSTLY: (f64, f64) = (0.05, 1e4);
 
 /// What the exact search may spend, for each entry and in any case. More would save entries, and cost time.
@@ -224,7 +226,8 @@ impl<'a, T: Number> Attempt<'a, T> {
         let may_search = self.is_small_and_hollow(&block)
             || (!self.is_repeated && graph.added as f64 > MOST_ASYMMETRY * entries as f64);
         let thin_share = if may_search { graph.thin as f64 / block.len() as f64 } else { 0.0 };
-        if may_search && (entries <= SMALL_ENTRIES || thin_share >= THIN_SHARE) {
+        let is_thin = thin_share >= THIN_SHARE && entries <= MOST_THIN_ENTRIES.0 * block.len() + MOST_THIN_ENTRIES.1;
+        if may_search && (entries <= SMALL_ENTRIES || is_thin) {
             return self.search_exactly(&block, values, budget, steps);
         }
 

@@ -5,22 +5,50 @@ use std::ops::Range;
 use super::Worker;
 use super::front::{Child, Front};
 use super::small::MOST_LINES;
+use super::waiting::Sums;
 use crate::Error;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
 use crate::lu::base::side::{Both, Lower, SIDES, Side, Upper};
+use crate::lu::search::order::Node;
 
 /// What an entry of a candidate's lines counts in the budget, if the candidate fails: it is loaded, updated and moved aside.
 /// More would send fronts that are nearly done to the slower columns.
 const AREA_PER_WASTED: usize = 3;
+/// Leftovers are summed before their turn once they are so many times the size of their front. With more, fewer values are
+/// moved twice, and more are held.
+const MOST_WAITING: usize = 3;
 
 impl<T: Number> Worker<'_, '_, T> {
-    /// Its lines are those that were delayed, then its `own` pivots, then the rest, ascending. So the lines
-    /// of a large child keep their order.
     #[inline(never)]
     pub(super) fn take_large(&mut self, node: usize, own: Range<u32>) -> Result<(), Error> {
+        let (mut front, rule) = (self.sum(node, own.clone())?, self.job.settings.rule);
+        let is_promising = front.complete == own.len();
+        let wasted = self.tools.dense.factor(&mut front, rule, is_promising, self.steps)?;
+        self.delays += front.complete - front.taken;
+        self.leave(front);
+
+        // Rook pivots fail often, and the columns are no match for them.
+        if wasted == 0 || rule.is_rook() { Ok(()) } else { self.job.spend(AREA_PER_WASTED * wasted) }
+    }
+
+    /// Replaces a front's leftovers by their sum, if they are many. Along the shaft of a wide arrow they would take
+    /// hundreds of times the memory of the factors.
+    #[inline(never)]
+    pub(super) fn thin_out(&mut self, node: usize, Sums { delayed, area, .. }: Sums) -> Result<(), Error> {
+        let Node { pivots, border } = self.job.tree.nodes[node];
+        if area as usize / MOST_WAITING > ((pivots + border + delayed) as usize).pow(2) {
+            let front = self.sum(node, 0..0)?;
+            self.leave(front);
+        }
+        Ok(())
+    }
+
+    /// Its lines are those that were delayed, then its `own` pivots, then the rest, ascending. So the lines
+    /// of a large child keep their order.
+    fn sum(&mut self, node: usize, own: Range<u32>) -> Result<Front<T>, Error> {
         let (job, is_mirrored) = (self.job, self.job.settings.rule.is_mirrored());
-        let children: Vec<Front<T>> = std::iter::from_fn(|| self.waiting.take_large(node)).collect();
+        let children = self.waiting.take_large(node);
         let (rows, complete) = self.list(Lower, node, own.clone(), &children);
         let cols = if is_mirrored { rows.clone() } else { self.list(Upper, node, own.clone(), &children).0 };
         job.spend(rows.len() * cols.len())?;
@@ -36,21 +64,8 @@ impl<T: Number> Worker<'_, '_, T> {
         let front = Front::new([rows, cols], complete, [is_mirrored, !job.tree.forks.is_empty()], children);
         let mut front = front.map_err(|lack| self.steps.lack(lack))?;
 
-        let first_place = complete - own.len();
-        for &side in &SIDES[..if is_mirrored { 1 } else { 2 }] {
-            let (arrows, listed) = (&self.tools.arrows, if job.source.is_paired { Lower } else { side });
-            for (entry, &value) in arrows.entries(listed, &own).iter().zip(arrows.values(listed, side, &own)) {
-                let (pivot, member) =
-                    (first_place + (entry.pivot - own.start) as usize, places[side][entry.member as usize] as usize);
-                match side {
-                    Lower => *front.at(member, pivot) += value,
-                    Upper if member != pivot => *front.at(pivot, member) += value,
-                    Upper => {}
-                }
-            }
-        }
-        for (&left, place) in self.waiting.diagonals(own.clone()).iter().zip(first_place..) {
-            *front.at(place, place) += left;
+        if !own.is_empty() {
+            self.add_entries(&mut front, own, places);
         }
 
         while let Some(small) = self.waiting.take_small(node) {
@@ -68,18 +83,35 @@ impl<T: Number> Worker<'_, '_, T> {
                     .for_each(|(&row, &value)| column[row - first] += value);
             }
         }
+        Ok(front)
+    }
 
-        let wasted = self.tools.dense.factor(&mut front, job.settings.rule, complete == own.len(), self.steps)?;
-        self.leave(front);
-        // Rook pivots fail often, and the columns are no match for them.
-        if wasted == 0 || job.settings.rule.is_rook() { Ok(()) } else { job.spend(AREA_PER_WASTED * wasted) }
+    /// Those of the matrix, in the lines of the front's `own` pivots.
+    fn add_entries(&self, front: &mut Front<T>, own: Range<u32>, places: [&Vec<u32>; 2]) {
+        let first_place = front.complete - own.len();
+        for &side in &SIDES[..if front.is_mirrored { 1 } else { 2 }] {
+            let (arrows, listed) = (&self.tools.arrows, if self.job.source.is_paired { Lower } else { side });
+            for (entry, &value) in arrows.entries(listed, &own).iter().zip(arrows.values(listed, side, &own)) {
+                let (pivot, member) =
+                    (first_place + (entry.pivot - own.start) as usize, places[side][entry.member as usize] as usize);
+                match side {
+                    Lower => *front.at(member, pivot) += value,
+                    Upper if member != pivot => *front.at(pivot, member) += value,
+                    Upper => {}
+                }
+            }
+        }
+        for (&left, place) in self.waiting.diagonals(own.clone()).iter().zip(first_place..) {
+            *front.at(place, place) += left;
+        }
     }
 
     /// The front's rows or its columns, whose places it notes, and how many of them are complete.
     fn list(&mut self, side: Side, node: usize, own: Range<u32>, children: &[Front<T>]) -> (Vec<u32>, usize) {
         let Self { job, waiting, tools, .. } = self;
+        let smalls = waiting.smalls(node);
         let leftovers = || {
-            let small = waiting.smalls(node).map(|small| small.left(side).split_at(small.delayed()));
+            let small = smalls.clone().map(|small| small.left(side).split_at(small.delayed()));
             children.iter().map(|front| front.left(side).split_at(front.complete - front.taken)).chain(small)
         };
         let delayed: usize = leftovers().map(|(delayed, _)| delayed.len()).sum();
@@ -97,7 +129,7 @@ impl<T: Number> Worker<'_, '_, T> {
         leftovers().for_each(|(_, rest)| rest.iter().copied().for_each(&mut add));
         let is_listed =
             |&listed: &Side| if job.source.is_paired { listed == Lower } else { listed == side || job.is_aligned };
-        for listed in SIDES.into_iter().filter(is_listed) {
+        for listed in SIDES.into_iter().filter(|listed| !own.is_empty() && is_listed(listed)) {
             tools.arrows.entries(listed, &own).iter().for_each(|entry| add(entry.member));
         }
 
@@ -112,7 +144,6 @@ impl<T: Number> Worker<'_, '_, T> {
             return;
         }
 
-        self.delays += front.complete - front.taken;
         let parent = self.job.node_of[row.min(col) as usize];
         if SIDES.iter().all(|&side| front.left(side).len() <= MOST_LINES) {
             self.waiting.blank().copy(&mut front);

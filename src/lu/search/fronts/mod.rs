@@ -21,7 +21,7 @@ use self::arrows::{Arrows, Source};
 use self::dense::Dense;
 use self::ledger::Ledger;
 use self::small::MOST_LINES;
-use self::waiting::{Leftover, Smalls, Waiting};
+use self::waiting::{Leftover, Sums, Waiting};
 use super::block::Block;
 use super::order::{Cost, Node, Tree};
 use super::rule::Rule;
@@ -193,6 +193,9 @@ impl<T: Number> Job<'_, T> {
         let stretch = |nodes: Range<usize>, leftovers: &mut Vec<Leftover<T>>| {
             let mut record = blank.branch();
             let delays = self.stretch(nodes.clone(), leftovers, &mut record)?;
+            if nodes.is_empty() {
+                return Ok(delays);
+            }
             record.shrink();
 
             let mut ledger = locked(&ledger);
@@ -234,6 +237,7 @@ impl<T: Number> Job<'_, T> {
         let waiting =
             Waiting::new(nodes.clone(), self.starts[nodes.start]..self.starts[nodes.end], std::mem::take(leftovers));
         let mut worker = Worker { job: self, tools, waiting, steps, delays: 0 };
+        worker.thin_out_grown()?;
 
         let mut allowed = FREE_EXCESS;
         for node in nodes.clone() {
@@ -249,6 +253,7 @@ impl<T: Number> Job<'_, T> {
             let own = self.starts[node]..self.starts[node + 1];
             worker.tools.arrows.prepare(&self.source, &own, self.starts[nodes.end]);
             worker.take(node, own)?;
+            worker.thin_out_grown()?;
         }
         self.idle.put(worker.tools);
         *leftovers = worker.waiting.into_leftovers();
@@ -265,7 +270,8 @@ fn branch<T: Number>(
     let (mut leftovers, mut delays, mut next) = (Vec::new(), 0, nodes.start);
     loop {
         let end = forks.first().map_or(nodes.end, |fork| fork.start);
-        if next < end {
+        // Even with no fronts of its own, a stretch thins out what the branches before it have left.
+        if next < end || !leftovers.is_empty() {
             delays += stretch(next..end, &mut leftovers)?;
         }
 
@@ -284,9 +290,17 @@ fn branch<T: Number>(
 
 impl<T: Number> Worker<'_, '_, T> {
     #[inline]
+    fn thin_out_grown(&mut self) -> Result<(), Error> {
+        while let Some((node, sums)) = self.waiting.next_grown() {
+            self.thin_out(node, sums)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
     fn take(&mut self, node: usize, own: Range<u32>) -> Result<(), Error> {
         let Node { pivots, border } = self.job.tree.nodes[node];
-        let most_lines = |Smalls { delayed, lines }| {
+        let most_lines = |Sums { delayed, lines, .. }| {
             // The plan counts every hub, and both sides of a pattern that may have one.
             let count = |side| self.tools.arrows.entries(side, &own).len() as u32;
             let given = || match (self.job.source.is_paired, self.job.is_aligned) {
@@ -304,7 +318,7 @@ impl<T: Number> Worker<'_, '_, T> {
             Some((..=32, delayed)) => self.take_small::<32>(node, own.clone(), delayed),
             _ => return self.take_large(node, own),
         }?;
-        if is_done { Ok(()) } else { self.take_large(node, own.end..own.end) }
+        if is_done { Ok(()) } else { self.take_large(node, 0..0) }
     }
 }
 

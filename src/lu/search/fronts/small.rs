@@ -48,6 +48,11 @@ impl<T: Number> Small<T> {
         self.lens[Lower].max(self.lens[Upper]) - self.delayed
     }
 
+    #[inline]
+    pub fn area(&self) -> u32 {
+        self.stride * self.lens[Upper]
+    }
+
     /// Its rows or its columns, the delayed ones first.
     #[inline]
     pub fn left(&self, side: Side) -> &[u32] {

@@ -6,6 +6,12 @@ use super::front::Front;
 use super::small::Small;
 use crate::graph::NONE;
 use crate::lu::base::number::Number;
+use crate::lu::base::side::{Lower, Upper};
+
+/// Leftovers of this area in all stay in the second cache, however small the front that they wait for.
+const FREE_AREA: u32 = 1 << 14;
+/// What a small one takes beside its values, in those.
+const SMALL_AREA: u32 = 40;
 
 /// What is left for a later front, with that front's number.
 pub enum Leftover<T> {
@@ -13,20 +19,27 @@ pub enum Leftover<T> {
     Large(u32, Front<T>),
 }
 
-/// Sums over the small leftovers of one front.
-#[derive(Clone, Copy, Default)]
-pub struct Smalls {
+/// Sums over the leftovers of one front.
+#[derive(Clone, Copy)]
+pub struct Sums {
     pub delayed: u32,
-    /// Their other rows or columns, whichever are more.
+    /// The small ones' other rows or columns, whichever are more.
     pub lines: u32,
+    /// About the values that they hold.
+    pub area: u32,
 }
 
+/// The small leftovers of one front.
 #[derive(Clone, Copy)]
 struct List {
     first: u32,
-    sums: Smalls,
+    sums: Sums,
     /// Whether one of them has put off several pivots.
     has_pile: bool,
+}
+
+impl List {
+    const EMPTY: Self = Self { first: NONE, sums: Sums { delayed: 0, lines: 0, area: 0 }, has_pile: false };
 }
 
 pub struct Waiting<T> {
@@ -34,30 +47,33 @@ pub struct Waiting<T> {
     /// What is left for the diagonal alone, from this pivot on. Most of a network's fronts leave no more.
     first_pivot: u32,
     diagonal: Vec<T>,
-    /// One for each of the nodes.
+    /// One for each of the nodes, and then one for each later front that has been left anything.
     lists: Vec<List>,
+    /// Those fronts, ascending, with their lists.
+    later: Vec<(u32, usize)>,
     /// Each with the next of its list. The free ones, which keep their memory, are a list too.
     small: Vec<(Small<T>, u32)>,
     free: u32,
     /// The next to be needed is the last.
     large: Vec<(u32, Front<T>)>,
-    /// Those for fronts past the range.
-    later: Vec<Leftover<T>>,
+    /// The fronts whose leftovers have just grown past [`FREE_AREA`], or further.
+    grown: Vec<u32>,
 }
 
 impl<T: Number> Waiting<T> {
     pub fn new(nodes: Range<usize>, pivots: Range<u32>, leftovers: Vec<Leftover<T>>) -> Self {
-        let lists = vec![List { first: NONE, sums: Smalls::default(), has_pile: false }; nodes.len()];
+        let lists = vec![List::EMPTY; nodes.len()];
         let (first_pivot, diagonal) = (pivots.start, vec![T::zero(); pivots.len()]);
         let mut waiting = Self {
             nodes,
             first_pivot,
             diagonal,
             lists,
+            later: Vec::new(),
             small: Vec::new(),
             free: NONE,
             large: Vec::new(),
-            later: Vec::new(),
+            grown: Vec::new(),
         };
         for leftover in leftovers {
             match leftover {
@@ -71,8 +87,33 @@ impl<T: Number> Waiting<T> {
         waiting
     }
 
-    pub fn into_leftovers(self) -> Vec<Leftover<T>> {
-        self.later
+    /// Comes after the last of the nodes.
+    pub fn into_leftovers(mut self) -> Vec<Leftover<T>> {
+        let mut leftovers: Vec<_> = self.large.into_iter().map(|(node, front)| Leftover::Large(node, front)).collect();
+        for (node, list) in self.later {
+            let mut next = self.lists[list].first;
+            while let Some((small, after)) = self.small.get_mut(next as usize) {
+                leftovers.push(Leftover::Small(node, Box::new(std::mem::take(small))));
+                next = *after;
+            }
+        }
+        leftovers
+    }
+
+    /// The place of a front's list.
+    #[inline]
+    fn place(&mut self, node: usize) -> usize {
+        if node < self.nodes.end { node - self.nodes.start } else { self.later_place(node as u32) }
+    }
+
+    #[cold]
+    fn later_place(&mut self, node: u32) -> usize {
+        let at = self.later.binary_search_by_key(&node, |later| later.0).unwrap_or_else(|at| {
+            self.later.insert(at, (node, self.lists.len()));
+            self.lists.push(List::EMPTY);
+            at
+        });
+        self.later[at].1
     }
 
     /// What waits for a pivot, if that is one of these fronts'.
@@ -98,49 +139,70 @@ impl<T: Number> Waiting<T> {
 
     #[inline]
     pub fn add_blank(&mut self, node: u32) {
-        let Some(list) = self.lists.get_mut(node as usize - self.nodes.start) else {
-            let small = std::mem::take(self.blank());
-            return self.later.push(Leftover::Small(node, Box::new(small)));
-        };
-
-        let (small, next) = &mut self.small[self.free as usize];
+        let place = self.place(node as usize);
+        let (list, (small, next)) = (&mut self.lists[place], &mut self.small[self.free as usize]);
         list.has_pile |= small.delayed() > 1;
-        list.sums.delayed += small.delayed() as u32;
         list.sums.lines = list.sums.lines.saturating_add(small.later_lines());
         self.free = std::mem::replace(next, std::mem::replace(&mut list.first, self.free));
+
+        let (delayed, area) = (small.delayed(), small.area() + SMALL_AREA);
+        self.count(node, place, delayed, area);
     }
 
     pub fn add_large(&mut self, node: u32, front: Front<T>) {
-        if node as usize >= self.nodes.end {
-            return self.later.push(Leftover::Large(node, front));
-        }
+        let (place, area) = (self.place(node as usize), front.left(Lower).len() * front.left(Upper).len());
+        self.count(node, place, front.complete - front.taken, area.try_into().unwrap_or(u32::MAX));
         self.large.insert(self.large.partition_point(|other| other.0 >= node), (node, front));
+    }
+
+    #[inline]
+    fn count(&mut self, node: u32, place: usize, delayed: usize, area: u32) {
+        let sums = &mut self.lists[place].sums;
+        (sums.delayed, sums.area) = (sums.delayed + delayed as u32, sums.area.saturating_add(area));
+        if sums.area > FREE_AREA {
+            self.grown.push(node);
+        }
+    }
+
+    /// A front whose leftovers have grown large since the last call.
+    #[inline]
+    pub fn next_grown(&mut self) -> Option<(usize, Sums)> {
+        let node = self.grown.pop()? as usize;
+        let place = self.place(node);
+        Some((node, self.lists[place].sums))
     }
 
     /// What waits for the next front, unless something large does, or a pile of delayed pivots. A small front takes its
     /// own pivots first, with the very rows that those wait for, so along a chain the pile would only grow.
     #[inline]
-    pub fn only_smalls(&self, node: usize) -> Option<Smalls> {
+    pub fn only_smalls(&self, node: usize) -> Option<Sums> {
         let List { sums, has_pile, .. } = self.lists[node - self.nodes.start];
         let has_large = self.large.last().is_some_and(|last| last.0 as usize == node);
         (!has_large && !has_pile).then_some(sums)
     }
 
-    pub fn smalls(&self, node: usize) -> impl Iterator<Item = &Small<T>> {
-        let first = self.small.get(self.lists[node - self.nodes.start].first as usize);
-        std::iter::successors(first, |(_, next)| self.small.get(*next as usize)).map(|(small, _)| small)
+    pub fn smalls(&mut self, node: usize) -> impl Iterator<Item = &Small<T>> + Clone {
+        let place = self.place(node);
+        let (first, small) = (self.small.get(self.lists[place].first as usize), &self.small);
+        std::iter::successors(first, |(_, next)| small.get(*next as usize)).map(|(small, _)| small)
     }
 
-    /// They come in the order of [`smalls`](Self::smalls).
+    /// They come in the order of [`smalls`](Self::smalls). After the last, the front's sums start afresh.
     #[inline]
     pub fn take_small(&mut self, node: usize) -> Option<&Small<T>> {
-        let list = &mut self.lists[node - self.nodes.start];
-        let (small, next) = self.small.get_mut(list.first as usize)?;
+        let place = self.place(node);
+        let list = &mut self.lists[place];
+        let Some((small, next)) = self.small.get_mut(list.first as usize) else {
+            *list = List::EMPTY;
+            return None;
+        };
         list.first = std::mem::replace(next, std::mem::replace(&mut self.free, list.first));
         Some(small)
     }
 
-    pub fn take_large(&mut self, node: usize) -> Option<Front<T>> {
-        self.large.pop_if(|last| last.0 as usize == node).map(|(_, front)| front)
+    /// The latest first.
+    pub fn take_large(&mut self, node: usize) -> Vec<Front<T>> {
+        let [start, end] = [node + 1, node].map(|least| self.large.partition_point(|other| other.0 as usize >= least));
+        self.large.drain(start..end).rev().map(|(_, front)| front).collect()
     }
 }

@@ -27,5 +27,5 @@ pub fn analyze_given(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Re
 
     let simplicial = if 2 * entries == neighbours.nnz() { len } else { 0 };
     let graph = Graph::unmerged(neighbours);
-    Ok(Tree::new(&graph, Order { vertices, borders, heirs }, &places, simplicial))
+    Ok(Tree::new(&graph, Order { vertices, borders, heirs, ..Order::default() }, &places, simplicial))
 }

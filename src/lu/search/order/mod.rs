@@ -40,6 +40,8 @@ const WORK_PER_READ: f64 = 1e3;
 const WORK_PER_CUBE: f64 = 15.0;
 /// A graph of this size takes some 10 ms to order, which is worth waking a thread.
 const SHARED_FROM: usize = 150_000;
+/// Up to so many hubs are taken to meet every front, which saves a pass.
+const UNCOUNTED_HUBS: usize = 4;
 
 /// An elimination order of a graph's vertices.
 #[derive(Clone, Default)]
@@ -49,6 +51,10 @@ struct Order {
     borders: Vec<u32>,
     /// For each place, a later vertex that takes over all of those, or [`NONE`]. In the end it is that one's place.
     heirs: Vec<u32>,
+    /// The hubs end the order.
+    hubs: usize,
+    /// For each place before them, the unknowns of the hubs that its border counts and it does not meet. It may be empty.
+    unmet: Vec<u32>,
 }
 
 impl Order {
@@ -75,6 +81,7 @@ impl Order {
     }
 
     fn add_hubs(&mut self, kernel: &Kernel<'_>) {
+        self.hubs = kernel.hubs.len();
         let mut hub_weight = kernel.hub_weight;
         for (number, &hub) in kernel.hubs.iter().enumerate() {
             hub_weight -= kernel.graph.weight(hub);
@@ -128,6 +135,23 @@ impl Order {
         }
         Ok(())
     }
+
+    /// A hub meets every place on the way up from each of its neighbours. The heirs are places by now.
+    fn count_unmet(&mut self, graph: &Graph, peeling: &Peeling, peeled: usize, places: &[u32]) {
+        let (sparse, hubs) = self.vertices.split_at(self.vertices.len() - self.hubs);
+        self.unmet = vec![hubs.iter().map(|&hub| graph.weight(hub)).sum(); sparse.len()];
+        self.unmet[..peeled].fill(0);
+
+        let mut last_hubs = vec![NONE; sparse.len()];
+        for &hub in hubs {
+            for mut place in peeling.neighbours(hub).iter().map(|&other| places[other as usize] as usize) {
+                while (peeled..sparse.len()).contains(&place) && std::mem::replace(&mut last_hubs[place], hub) != hub {
+                    self.unmet[place] -= graph.weight(hub);
+                    place = self.heirs[place] as usize;
+                }
+            }
+        }
+    }
 }
 
 /// What a multiplication costs, in those of real numbers with no symmetry.
@@ -139,7 +163,7 @@ pub fn price<T: Number>(is_mirrored: bool) -> f64 {
 /// will cost, in real ones.
 pub fn analyze(mut graph: Graph, is_exact: bool, price: f64, watch: &Watch) -> Result<Tree, Error> {
     let [vertices, borders, heirs] = [(); 3].map(|()| Vec::with_capacity(graph.len()));
-    let mut order = Order { vertices, borders, heirs };
+    let mut order = Order { vertices, borders, heirs, ..Order::default() };
 
     let (peeling, simplicial) = Peeling::new(&mut graph, &mut order);
     let peeled = order.vertices.len();
@@ -150,6 +174,9 @@ pub fn analyze(mut graph: Graph, is_exact: bool, price: f64, watch: &Watch) -> R
         *heir = peeling.neighbours(vertex).iter().fold(NONE, |first, &other| first.min(places[other as usize]));
     }
     order.heirs[peeled..].iter_mut().filter(|heir| **heir != NONE).for_each(|heir| *heir = places[*heir as usize]);
+    if order.hubs > UNCOUNTED_HUBS {
+        order.count_unmet(&graph, &peeling, peeled, &places);
+    }
     drop(peeling);
     let tree = Tree::new(&graph, order, &places, simplicial);
     Ok(Tree { zero_fill: if is_exact { tree.zero_fill } else { 0 }, ..tree })

@@ -155,10 +155,16 @@ impl Peeling {
     /// Whether the vertex meets each of the sorted `others` but itself.
     #[inline]
     fn meets_all(&self, vertex: u32, others: &[u32]) -> bool {
-        let (own, mut sought) = (self.neighbours(vertex), others.iter().filter(|&&other| other != vertex));
+        let (mut own, mut sought) = (self.neighbours(vertex), others.iter().filter(|&&other| other != vertex));
+        let mut start = self.vertices[vertex as usize].start as usize;
+        if let (&[first, .., last], true) = (others, others.len() > WINDOW) {
+            // Borders mostly have numbers of their own, past a long shaft.
+            let span = own.partition_point(|&member| member < first)..own.partition_point(|&member| member <= last);
+            (start, own) = (start + span.start, &own[span]);
+        }
+
         if own.len() <= WINDOW || own.len() > LOPSIDED * others.len() {
-            let all = &self.members[self.vertices[vertex as usize].start as usize..];
-            return sought.all(|&other| place_in(all, own.len(), other) < own.len());
+            return sought.all(|&other| place_in(&self.members[start..], own.len(), other) < own.len());
         }
         let mut rest = own.iter();
         sought.all(|other| rest.find(|&member| member >= other) == Some(other))

@@ -12,6 +12,9 @@ const HEAVY: f64 = 5e7;
 /// What a stored zero costs, in entries that are moved from one front to the next: its memory, its
 /// arithmetic, and its part in every solve.
 const MOVES_PER_ZERO: u64 = 12;
+/// For so many lines of their border, siblings that are merged may lack one line, and have one pivot. Fewer would store more
+/// zeros, and move the border less often.
+const BORDER_PER_ZERO: u32 = 8;
 
 /// A front: how many unknowns it takes, and at most how many it leaves to later ones.
 #[derive(Clone, Copy, Default)]
@@ -96,11 +99,14 @@ impl Tree {
         let nodes = order.vertices.iter().zip(order.borders).map(node).collect();
         let mut merging = Merging { nodes, parents: order.heirs };
 
-        let is_first = merging.merge_nested();
-        let zero_fill = graph.vertex_of.len() - is_first[simplicial..].iter().filter(|&&is_first| is_first).count();
+        let nested = merging.merge_nested();
+        let zero_fill = graph.vertex_of.len() - nested[simplicial..].iter().filter(|&&border| border == NONE).count();
+        merging.nodes.iter_mut().zip(order.unmet).for_each(|(node, unmet)| node.border -= unmet);
         if simplicial < graph.len() && Cost::of(&merging.nodes).is_heavy() {
+            merging.merge_siblings(&nested);
             merging.merge_thin();
         }
+        drop(nested);
 
         let (forest, mut node_of_place) = merging.into_forest();
         let (sequence, forks) = schedule(&forest);
@@ -142,31 +148,52 @@ impl Tree {
 }
 
 impl Merging {
-    /// Merges each front into its parent if it holds all of that already. Tells which places still begin a front.
-    fn merge_nested(&mut self) -> Vec<bool> {
-        let mut is_first = vec![true; self.nodes.len()];
+    /// Merges each front into its parent if it holds all of that already. Tells the size that each place had, if it took
+    /// a child, or [`NONE`].
+    fn merge_nested(&mut self) -> Vec<u32> {
+        let mut nested = vec![NONE; self.nodes.len()];
         for (place, &parent) in self.parents.iter().enumerate().filter(|pair| *pair.1 != NONE) {
             let (child, Node { pivots, border }) = (self.nodes[place], self.nodes[parent as usize]);
-            if child.border == pivots + border && is_first[parent as usize] {
+            if child.border == pivots + border && nested[parent as usize] == NONE {
                 (self.nodes[place].pivots, self.nodes[parent as usize].pivots) = (0, pivots + child.pivots);
-                is_first[parent as usize] = false;
+                nested[parent as usize] = child.border;
             }
         }
-        is_first
+        nested
+    }
+
+    /// Merges the other children that hold nearly all of such a parent with each other, as along the shaft of a wide arrow.
+    fn merge_siblings(&mut self, nested: &[u32]) {
+        let mut latest = vec![NONE; self.nodes.len()];
+        for place in 0..self.nodes.len() {
+            let (node, parent) = (self.nodes[place], self.parents[place] as usize);
+            let border = nested.get(parent).copied().unwrap_or(NONE);
+            if node.pivots == 0 || border == NONE || node.border < border - border / BORDER_PER_ZERO {
+                continue;
+            }
+
+            let sibling = std::mem::replace(&mut latest[parent], place as u32) as usize;
+            let pivots = self.nodes.get(sibling).map(|sibling| sibling.pivots + node.pivots);
+            if let Some(pivots) = pivots.filter(|&pivots| pivots <= border / BORDER_PER_ZERO) {
+                (self.nodes[sibling].pivots, self.parents[sibling]) = (0, place as u32);
+                self.nodes[place] = Node { pivots, border };
+            }
+        }
     }
 
     /// Merges a front into its parent where the zeros cost less than moving what it leaves (Ashcraft and
-    /// Grimes, "The influence of relaxed supernode partitions on the multifrontal method", 1989).
+    /// Grimes, "The influence of relaxed supernode partitions on the multifrontal method", 1989). The zeros that both
+    /// have already count too, or many thin children would make one huge front.
     fn merge_thin(&mut self) {
         self.skip_merged();
         let mut zeros = vec![0; self.nodes.len()];
         for (place, &parent) in self.parents.iter().enumerate().filter(|pair| *pair.1 != NONE) {
             let (child, Node { pivots, border }) = (self.nodes[place], self.nodes[parent as usize]);
-            let own_zeros =
-                zeros[place] + 2 * u64::from(child.pivots) * u64::from((pivots + border).saturating_sub(child.border));
-            if child.pivots > 0 && own_zeros.saturating_mul(MOVES_PER_ZERO) <= u64::from(child.border).pow(2) {
+            let added = 2 * u64::from(child.pivots) * u64::from((pivots + border).saturating_sub(child.border));
+            let all_zeros = zeros[place] + zeros[parent as usize] + added;
+            if child.pivots > 0 && all_zeros.saturating_mul(MOVES_PER_ZERO) <= u64::from(child.border).pow(2) {
                 (self.nodes[place].pivots, self.nodes[parent as usize].pivots) = (0, pivots + child.pivots);
-                zeros[parent as usize] += own_zeros;
+                zeros[parent as usize] = all_zeros;
             }
         }
     }

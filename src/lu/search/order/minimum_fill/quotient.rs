@@ -15,6 +15,10 @@ use crate::lu::base::side::Both;
 /// for so many of its own. Longer naps save time, and leave its score further off.
 const LONG_LIST: u32 = 10;
 const ENTRIES_PER_MISSED: u32 = 2;
+/// A list of so many entries more than a multiple of the average, such as a border's, counts no more than so many members
+/// of a clique. Hundreds of borders would otherwise wake at every step. In a mesh of high order such naps double the fill.
+const LONGEST_LIST: (usize, usize) = (40, 2);
+const MOST_MISSED: u32 = 3;
 /// A longer clique is not searched for those that doze. They then count as outside the new one.
 const SHORT_CLIQUE: u32 = 12;
 
@@ -64,6 +68,7 @@ pub struct Quotient {
     tails: Vec<u32>,
     queue: Buckets,
     step: u32,
+    longest_list: u32,
     /// The unknowns that are left, and the vertices in the queue.
     left: u32,
     queued: usize,
@@ -148,6 +153,7 @@ impl Quotient {
             names,
             first_frozen,
             last_places: std::iter::repeat_n(0, len).chain(last_places).collect(),
+            longest_list: (LONGEST_LIST.0 + LONGEST_LIST.1 * lists.len() / len.max(1)) as u32,
             lists,
             tails: (0..len as u32).collect(),
             queue,
@@ -292,8 +298,9 @@ impl Quotient {
             if node.len <= LONG_LIST {
                 continue;
             }
-            if node.outside + members < node.len / ENTRIES_PER_MISSED {
-                node.outside += members;
+            let missed = if node.len > self.longest_list { members.min(MOST_MISSED) } else { members };
+            if node.outside + missed < node.len / ENTRIES_PER_MISSED {
+                node.outside += missed;
                 self.dozing.push(self.lists.swap_remove(at));
             } else {
                 self.wake(self.lists[at], pivot);
