@@ -118,8 +118,10 @@ impl<T: Number> Column<T> {
         let residual = Residual::new(equations, &next, &self.b);
         let (new, old, is_first) = (&residual, &self.residual, self.x.is_empty());
 
-        let is_better = new.lenient < old.lenient || (new.strict < old.strict && new.is_small());
-        let has_halved = 2.0 * new.lenient < old.lenient || 2.0 * new.strict < old.strict;
+        // While small unknowns have no digit yet, the error of their rows stays near 1, and only that against ‖x‖ falls.
+        let is_converging = !old.is_small() && 2.0 * new.rowwise < old.rowwise;
+        let is_better = is_converging || new.lenient < old.lenient || (new.strict < old.strict && new.is_small());
+        let has_halved = is_converging || 2.0 * new.lenient < old.lenient || 2.0 * new.strict < old.strict;
         self.is_done = new.strict <= CONVERGED * T::EPSILON || !(is_first || (is_better && has_halved));
         if is_first || is_better {
             (self.x, self.residual, self.steps) = (next, residual, self.steps + usize::from(!is_first));

@@ -11,7 +11,7 @@
 //! | Each of those blocks that is | It goes to | Which costs |
 //! |---|---|---|
 //! | Tiny | `window::tiny` | Microseconds |
-//! | Far from symmetric, and small or full of thin lines; or small with no diagonal | `least_fill` | At most its budget; `fronts` finish it |
+//! | Far from symmetric, and small or sparse with thin lines; or small with no diagonal | `least_fill` | At most its budget; `fronts` finish it |
 //! | Anything else | `fronts` | What its `order` predicts |
 //!
 //! The fronts have a budget too, for pivots that they keep putting off. Mostly those wait for a hub that has grown, so the
@@ -53,7 +53,7 @@ const SMALL_ENTRIES: usize = 10_000;
 const THIN_SHARE: f64 = 0.25;
 /// With more entries, for each line and in any case, its lists take far longer than the fronts.
 const MOST_THIN_ENTRIES: (usize, usize) = (24, 100_000);
-/// A smaller share will do, however many entries there are, where the fronts would take this many multiplications for each entry.
+/// A smaller share will do, and any number of entries, where the fronts would take this many multiplications for each.
 const THIN_SHARE_IF_COSTLY: (f64, f64) = (0.05, 1e4);
 
 /// What the exact search may spend, for each entry and in any case. More would save entries, and cost time.
