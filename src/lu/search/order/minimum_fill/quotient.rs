@@ -17,7 +17,7 @@ const LONG_LIST: u32 = 10;
 const ENTRIES_PER_MISSED: u32 = 2;
 /// A list of so many entries more than a multiple of the average, such as a border's, counts no more than so many members
 /// of a clique. Hundreds of borders would otherwise wake at every step. In a mesh of high order such naps double the fill.
-const LONGEST_LIST: (usize, usize) = (40, 2);
+const LONGEST_LIST: (usize, usize) = (100, 2);
 const MOST_MISSED: u32 = 3;
 /// A longer clique is not searched for those that doze. They then count as outside the new one.
 const SHORT_CLIQUE: u32 = 12;
