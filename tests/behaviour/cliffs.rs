@@ -215,34 +215,6 @@ fn a_solution_is_mended_in_about_the_work_of_the_factors() {
     }
 }
 
-/// Optimal control with a tiny penalty. In single precision the first steps of refinement only shrink the residual.
-#[test]
-fn refinement_that_converges_is_not_given_up_for_new_pivots() {
-    let mut rng = Rng::with_seed(82);
-    for n in [1600, 3600] {
-        let (mesh, unit) = (of_kind("plain_mesh", n, &mut rng), CsMat::<f64>::eye_csc(n));
-        let (seen, penalty) = (unit.map(|_| f64::from(rng.usize(0..50) == 0)), unit.map(|_| 1e-10));
-        let a = sprs::bmat(&[
-            [Some(seen.view()), None, Some(mesh.view())],
-            [None, Some(penalty.view()), Some(unit.view())],
-            [Some(mesh.view()), Some(unit.view()), None],
-        ]);
-        let mut reversed = sprs::TriMat::new(a.shape());
-        let entries = a.iter().filter(|entry| *entry.0 != 0.0);
-        entries.for_each(|(&value, (row, col))| reversed.add_triplet(3 * n - 1 - row, col, value as f32));
-
-        let (a, mut mended) = (reversed.to_csc(), 0);
-        let (lu, first) = counted(&a);
-        for _ in 0..40 {
-            let mut b = vec![0.0; 3 * n];
-            let x: Vec<f32> = b.iter().map(|_| 1.0 + rng.f32()).collect();
-            a.iter().for_each(|(value, (row, col))| b[row] += value * x[col]);
-            mended += usize::from(with_work(|| lu.solve(&b).unwrap()).1 >= first / 2);
-        }
-        assert_eq!(mended, 0, "for {n}");
-    }
-}
-
 /// The trapezoidal rule for y″ = 25 y. From one end, a pivot is put off wherever the scaling takes a step.
 #[test]
 fn delayed_pivots_do_not_pile_up_along_a_chain() {

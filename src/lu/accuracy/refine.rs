@@ -10,8 +10,8 @@ use crate::lu::base::scaling::{Scaling, exponent_of};
 use crate::lu::base::simd::largest;
 use crate::lu::base::value::{Size, Value, exponent};
 
-/// Refinement that has not converged by then is not going to.
-const MOST_STEPS: usize = 10;
+/// Slow refinement ends after so many steps if its error is small. Otherwise it may take more, as new pivots would cost hundreds.
+const MOST_STEPS: (usize, usize) = (10, 30);
 /// An error of this many ε is that of the residual itself: another step would gain nothing.
 const CONVERGED: f64 = 4.0;
 /// A row whose terms sum to less than this many ε of ‖x‖ is *faint*: they may be rounding errors of
@@ -126,7 +126,7 @@ impl<T: Number> Column<T> {
         if is_first || is_better {
             (self.x, self.residual, self.steps) = (next, residual, self.steps + usize::from(!is_first));
         }
-        self.is_done |= self.steps == MOST_STEPS;
+        self.is_done |= self.steps >= if self.residual.is_small() { MOST_STEPS.0 } else { MOST_STEPS.1 };
     }
 
     /// The scaling under which each unknown of this solution, and each row's terms, are about 1.

@@ -196,7 +196,25 @@ fn run<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Result<O
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lu::accuracy::refine::refine;
     use crate::lu::base::stored::Given;
+
+    /// The factors are those of another matrix, so each step leaves a fifth of the error. The small unknown has no digit for
+    /// the first five.
+    #[test]
+    fn refinement_that_converges_is_not_given_up_for_new_pivots() {
+        let lower = |values: [f64; 3]| {
+            let matrix = sprs::CsMat::new_csc((2, 2), vec![0, 2, 3], vec![0usize, 1, 1], values.to_vec());
+            Stored::new(Given::new(&matrix).unwrap()).unwrap()
+        };
+        let (matrix, pivoting) =
+            (lower([1.0, 1e-30, 1.0]), Pivoting::new(&lower([1.25, 0.5, 1.0]), &LuOptions::new()).unwrap());
+        let (equations, mut x) = (pivoting.equations(&matrix, false), [0.0; 2]);
+
+        let column = refine(equations, &[1.0, 1e-4]).swap_remove(0);
+        column.write(equations, &mut x).unwrap();
+        assert!((x[0] - 1.0).abs() <= 1e-13 && (x[1] / 1e-4 - 1.0).abs() <= 1e-12, "{x:?} after {}", column.steps);
+    }
 
     #[test]
     fn the_pivots_for_one_solution_do_not_fill_a_matrix_with_a_dense_row() {
