@@ -1,7 +1,7 @@
 //! The figures that are stated in the caller's units: the normwise errors and the condition number.
 
 use super::equations::Equations;
-use super::norms::{Graded, matrix_norm, normwise_error, ratio};
+use super::norms::{Graded, matrix_norm, normwise_error, ratio, solution_norm};
 use super::refine::Column;
 use crate::lu::base::number::{Number, aligner, all_finite};
 use crate::lu::base::side::Both;
@@ -36,9 +36,8 @@ impl<'a, T: Number> Errors<'a, T> {
 
     /// The column is in the units of `equations`, which may be another scaling of the same system.
     pub fn note(&mut self, column: &Column<T>, equations: Equations<'_, T>) {
-        let (rows, cols) = equations.exponents();
-        let x = Graded::new(column.x.iter().zip(cols).map(|(x, &col)| (x.length(), col))).norm();
-        let backward = normwise_error(equations, self.matrix_norm, [&column.x, &column.b], &column.residual.rows);
+        let (rows, x) = (equations.exponents().0, solution_norm(equations, &column.x));
+        let backward = normwise_error(equations, [self.matrix_norm, x], &column.b, &column.residual.rows);
         self.backward = backward.larger(self.backward);
 
         for (row, (residual, magnitude)) in column.residual.rows.iter().enumerate() {

@@ -47,15 +47,19 @@ pub fn matrix_norm<T: Number>(equations: Equations<'_, T>) -> (f64, i32) {
     (sums.into_iter().fold(0.0, f64::larger), exponent)
 }
 
-/// ‖b − Ax‖ / (‖A‖ ‖x‖ + ‖b‖), from the [`matrix_norm`], and from scaled vectors and their residual.
+/// The ∞-norm of a scaled solution, unscaled, as (size, exponent).
+pub fn solution_norm<T: Number>(equations: Equations<'_, T>, x: &[T]) -> (f64, i32) {
+    Graded::new(x.iter().zip(equations.exponents().1).map(|(x, &col)| (x.length(), col))).norm()
+}
+
+/// ‖b − Ax‖ / (‖A‖ ‖x‖ + ‖b‖), from the [`matrix_norm`] and the [`solution_norm`], and from b and the residual as scaled.
 pub fn normwise_error<T: Number>(
     equations: Equations<'_, T>,
-    matrix: (f64, i32),
-    [x, b]: [&[T]; 2],
+    [matrix, x]: [(f64, i32); 2],
+    b: &[T],
     residual: &[(T, f64)],
 ) -> f64 {
-    let (rows, cols) = equations.exponents();
-    let x = Graded::new(x.iter().zip(cols).map(|(x, &col)| (x.length(), col))).norm();
+    let rows = equations.exponents().0;
     let b = Graded::new(b.iter().zip(rows).map(|(b, &row)| (b.length(), -row))).norm();
     let residual = Graded::new(residual.iter().zip(rows).map(|(r, &row)| (r.0.length(), -row))).norm();
 

@@ -2,7 +2,7 @@
 //! linear systems with sparse backward error", 1989).
 
 use super::equations::Equations;
-use super::norms::{matrix_norm, normwise_error};
+use super::norms::{matrix_norm, normwise_error, solution_norm};
 use crate::Error;
 use crate::lu::base::lanes::{LANES, Wide};
 use crate::lu::base::number::{Number, all_finite};
@@ -69,7 +69,8 @@ impl<T: Number> Residual<T> {
         if !total.is_finite() || !all_finite(x) {
             [strict, lenient, rowwise] = [f64::INFINITY; 3];
         } else if strict > lenient && strict > SMALL * T::EPSILON && !is_small_unscaled(equations, &rows) {
-            lenient = normwise_error(equations, matrix_norm(equations), [x, b], &rows).larger(lenient);
+            let norms = [matrix_norm(equations), solution_norm(equations, x)];
+            lenient = normwise_error(equations, norms, b, &rows).larger(lenient);
         }
         Self { rows, strict, lenient, rowwise }
     }

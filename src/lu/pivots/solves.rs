@@ -1,5 +1,7 @@
 //! Solving with the factors: refined, or in place for an inner loop.
 
+use std::cell::LazyCell;
+
 use super::factorization::Factorization;
 use super::pivoting::Pivoting;
 use crate::Error;
@@ -225,7 +227,7 @@ impl<T: Number> Factorization<T> {
 
         let solve = |pivoting: &Pivoting<T>| refine(pivoting.equations(&self.matrix, own.transpose), rhs).pop();
         let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
-        let units = column.units(own);
+        let units = LazyCell::new(|| column.units(own));
         for threshold in MENDING_THRESHOLDS {
             let best = again.as_ref().unwrap_or(&column);
             if best.residual.is_small() || self.pivoting.singular_col.is_some() {

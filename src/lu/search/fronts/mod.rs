@@ -301,7 +301,7 @@ impl<T: Number> Worker<'_, '_, T> {
     fn take(&mut self, node: usize, own: Range<u32>) -> Result<(), Error> {
         let Node { pivots, border } = self.job.tree.nodes[node];
         let most_lines = |Sums { delayed, lines, .. }| {
-            // The plan counts every hub, and both sides of a pattern that may have one.
+            // The plan may count a few hubs that are not met, and both sides of a pattern that may have one.
             let count = |side| self.tools.arrows.entries(side, &own).len() as u32;
             let given = || match (self.job.source.is_paired, self.job.is_aligned) {
                 (true, _) => count(Lower),
