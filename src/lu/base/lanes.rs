@@ -24,13 +24,9 @@ pub fn usable_lanes() -> usize {
 
 /// [`LANES`] numbers of type `T`.
 pub trait Wide<T>: Value<Size = Lanes<f64>> + From<T> {
-    fn of_lanes(lanes: [T; LANES]) -> Self;
+    /// From a function, as an array of complex numbers would go through the stack, where it stalls the loads.
+    fn gather(lane: impl Fn(usize) -> T) -> Self;
     fn lane(&self, lane: usize) -> T;
-
-    #[inline(always)]
-    fn gather(lane: impl Fn(usize) -> T) -> Self {
-        Self::of_lanes([lane(0), lane(1), lane(2), lane(3)])
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -165,14 +161,14 @@ impl Size for Lanes<f64> {
 impl<R: Lane> From<R> for Lanes<R> {
     #[inline]
     fn from(value: R) -> Self {
-        Self::of_lanes([value; LANES])
+        Self(must_cast([value; LANES]))
     }
 }
 
 impl<R: Lane> Wide<R> for Lanes<R> {
-    #[inline]
-    fn of_lanes(lanes: [R; LANES]) -> Self {
-        Self(must_cast(lanes))
+    #[inline(always)]
+    fn gather(lane: impl Fn(usize) -> R) -> Self {
+        Self(must_cast([lane(0), lane(1), lane(2), lane(3)]))
     }
     #[inline]
     fn lane(&self, lane: usize) -> R {
@@ -219,13 +215,9 @@ impl<R: Lane> From<Complex<R>> for ComplexLanes<R> {
 }
 
 impl<R: Lane> Wide<Complex<R>> for ComplexLanes<R> {
-    #[inline]
-    fn of_lanes([a, b, c, d]: [Complex<R>; LANES]) -> Self {
-        Self {
-            re: Lanes::of_lanes([a.re, b.re, c.re, d.re]),
-            im: Lanes::of_lanes([a.im, b.im, c.im, d.im]),
-            _alignment: [],
-        }
+    #[inline(always)]
+    fn gather(lane: impl Fn(usize) -> Complex<R>) -> Self {
+        Self { re: Lanes::gather(|k| lane(k).re), im: Lanes::gather(|k| lane(k).im), _alignment: [] }
     }
     #[inline]
     fn lane(&self, lane: usize) -> Complex<R> {

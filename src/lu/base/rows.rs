@@ -102,5 +102,5 @@ where
 /// Both numbers times i.
 #[inline(always)]
 fn turned_left<R: Lane>(parts: Lanes<R>) -> Lanes<R> {
-    Lanes::gather(|lane| parts.lane(lane ^ 1)) * Lanes::of_lanes([-1.0, 1.0, -1.0, 1.0].map(R::of_real))
+    Lanes::gather(|lane| parts.lane(lane ^ 1)) * Lanes::gather(|lane| R::of_real([-1.0, 1.0][lane % 2]))
 }

@@ -111,11 +111,15 @@ struct Group<T: Number> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verdict {
     Solved,
-    /// They may serve with refinement, and if they are suspect after a test of singularity.
-    Doubtful {
-        is_suspect: bool,
-    },
+    Doubtful(Doubts),
     Failed,
+}
+
+/// What stands between a lane's solution and the caller.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Doubts {
+    needs_singular_test: bool,
+    needs_refinement: bool,
 }
 
 impl<T: Number> Batch<'_, T> {
@@ -146,12 +150,13 @@ impl<T: Number> Batch<'_, T> {
             for (lane, x) in x.chunks_mut(n).enumerate() {
                 let is_solved = match (verdicts[lane], &group) {
                     (Verdict::Solved, _) => true,
-                    (Verdict::Doubtful { is_suspect }, Some(group)) => {
-                        self.solve_with_care(first + lane, &group.factors.lane(lane), is_suspect, x)
+                    (Verdict::Doubtful(doubts), Some(group)) => {
+                        self.settle(doubts, first + lane, &group.factors.lane(lane), &group.rhs[lane * n..][..n], x)
                     }
                     _ => false,
                 };
                 if !is_solved {
+                    group.iter().for_each(|group| x.copy_from_slice(&group.rhs[lane * n..][..n]));
                     self.solve_alone(first + lane, x, &mut report)?;
                 }
             }
@@ -159,14 +164,15 @@ impl<T: Number> Batch<'_, T> {
         Ok(report)
     }
 
-    /// Overwrites the right-hand sides of the lanes that are solved, and leaves the others.
+    /// Moves the right-hand sides to the group, and puts what the lanes give in their place.
     fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T>) -> Result<[Verdict; LANES], Error> {
         let (Self { lu, plan, reference, .. }, n) = (self, self.lu.matrix.dim());
         let arranged: [Cow<'_, [T]>; LANES] =
             from_fn(|lane| lu.matrix.arranged(self.values(first + lane % (x.len() / n))));
         let sources: [&[T]; LANES] = from_fn(|lane| &*arranged[lane]);
 
-        let extremes = plan.load(&mut group.factors, sources, T::Wide::of_lanes, &reference.loading);
+        let combine = |entries: [&T; LANES]| T::Wide::gather(|lane| *entries[lane]);
+        let extremes = plan.load(&mut group.factors, sources, combine, &reference.loading);
         let health = plan.run(&mut group.factors, &mut group.room, false, self.watch)?;
 
         let (rows, cols) = Passage::both(&plan.layout, &lu.pivoting.scaling);
@@ -176,44 +182,42 @@ impl<T: Number> Batch<'_, T> {
         cols.leave_lanes(&group.x, x);
 
         let (mut again, mut verdicts) = (None, [Verdict::Failed; LANES]);
-        for (lane, (x, b)) in x.chunks_mut(n).zip(group.rhs.chunks(n)).enumerate() {
+        for (lane, (x, b)) in x.chunks(n).zip(group.rhs.chunks(n)).enumerate() {
             let (health, values) = (health.lane(lane), sources[lane]);
             let is_stable = reference.is_stable(health);
             let is_usable = is_stable || health.growth <= refinable_growth::<T>();
             if is_usable && Reference::holds(extremes.map(|sizes| sizes.lane(lane))) && all_finite(x) {
                 let probe_again =
                     || again.get_or_insert_with(|| group.room.probe(plan, &group.factors, true)).lane(lane);
-                let is_suspect = lu.options.singular_check && is_suspect::<T>(health, probe_again);
                 let is_rough = !is_stable || reference.exposure.is_rough(health.growth, values);
-                let is_solved =
-                    !is_suspect && (!is_rough || group.residuals.are_small((&lu.matrix.pattern, values), false, x, b));
-                verdicts[lane] = if is_solved { Verdict::Solved } else { Verdict::Doubtful { is_suspect } };
-            }
-            if verdicts[lane] != Verdict::Solved {
-                x.copy_from_slice(b);
+                let doubts = Doubts {
+                    needs_singular_test: lu.options.singular_check && is_suspect::<T>(health, probe_again),
+                    needs_refinement: is_rough && !group.residuals.are_small((&lu.matrix.pattern, values), false, x, b),
+                };
+                let is_in_doubt = doubts.needs_singular_test || doubts.needs_refinement;
+                verdicts[lane] = if is_in_doubt { Verdict::Doubtful(doubts) } else { Verdict::Solved };
             }
         }
         Ok(verdicts)
     }
 
-    /// Tests and refines with one lane's factors. False, with `x` as it was, if they do not serve.
-    fn solve_with_care(&self, scenario: usize, factors: &Factors<T>, is_suspect: bool, x: &mut [T]) -> bool {
+    /// Tests and refines with one lane's factors. False if they do not serve.
+    fn settle(&self, doubts: Doubts, scenario: usize, factors: &Factors<T>, b: &[T], x: &mut [T]) -> bool {
         let mut matrix = self.lu.matrix.clone();
         if matrix.load_values(self.values(scenario)).is_err() {
             return false;
         }
 
         let equations = Equations { matrix: &matrix, scaling: &self.lu.pivoting.scaling, factors, transpose: false };
-        if is_suspect && may_be_singular(&mut NullVectors::new(x.len()), equations) {
+        if doubts.needs_singular_test && may_be_singular(&mut NullVectors::new(x.len()), equations) {
             return false;
         }
-
-        let (column, mut solution) = (refine(equations, x).swap_remove(0), x.to_vec());
-        let is_solved = column.residual.is_small() && column.write(equations, &mut solution).is_ok();
-        if is_solved {
-            x.copy_from_slice(&solution);
+        if !doubts.needs_refinement {
+            return true;
         }
-        is_solved
+
+        let column = refine(equations, b).swap_remove(0);
+        column.residual.is_small() && column.write(equations, x).is_ok()
     }
 
     /// Each starts from the same pivots, so that no scenario depends on another.

@@ -130,7 +130,7 @@ impl<T: Number> Reuse<T> {
         matrix: &Stored<T>,
         watch: &Watch,
     ) -> Result<Option<Health<f64>>, Error> {
-        let extremes = plan.load(factors, [&matrix.values], |[value]| value, &self.reference.loading);
+        let extremes = plan.load(factors, [&matrix.values], |[&value]| value, &self.reference.loading);
         if !Reference::holds(extremes) {
             return Ok(None);
         }

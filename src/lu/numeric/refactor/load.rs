@@ -76,11 +76,11 @@ impl Plan {
 
     /// `combine` makes a value of one entry from each of the `sources`. Returns the sizes of the least anchor
     /// and of the largest entry.
-    pub fn load<T: Copy + Default, V: Value, const N: usize>(
+    pub fn load<T, V: Value, const N: usize>(
         &self,
         factors: &mut Factors<V>,
         sources: [&[T]; N],
-        combine: impl Fn([T; N]) -> V,
+        combine: impl Fn([&T; N]) -> V,
         loading: &Loading,
     ) -> [V::Size; 2] {
         let values = &mut factors.buffers[0][..];
@@ -121,10 +121,10 @@ impl Plan {
 
 /// `LEN` entries from `first` on, each as all the sources have it.
 #[inline(always)]
-fn across<T: Copy + Default, const N: usize, const LEN: usize>(sources: [&[T]; N], first: usize) -> [[T; N]; LEN] {
-    let mut entries = [[T::default(); N]; LEN];
+fn across<T, const N: usize, const LEN: usize>(sources: [&[T]; N], first: usize) -> [[&T; N]; LEN] {
+    let mut entries = [[&sources[0][0]; N]; LEN];
     for (lane, source) in sources.into_iter().enumerate() {
-        entries.iter_mut().zip(&source[first..first + LEN]).for_each(|(entry, &value)| entry[lane] = value);
+        entries.iter_mut().zip(&source[first..first + LEN]).for_each(|(entry, value)| entry[lane] = value);
     }
     entries
 }
