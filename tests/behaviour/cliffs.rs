@@ -200,18 +200,18 @@ fn rook_pivots_for_one_block_cost_the_rest_little() {
 
 /// Chains of nearly parallel columns stall the refinement.
 #[test]
-fn a_solution_is_mended_in_about_the_work_of_the_factors() {
+fn stalled_refinement_is_rescued_without_new_pivots() {
     let mut rng = Rng::with_seed(81);
     for n in [4096, 8000] {
         let mut mixing = sprs::TriMat::new((n, n));
         (0..n).for_each(|k| mixing.add_triplet(k, k, 1.0));
-        (1..n).filter(|k| k % 500 < 4 || k % 7 == 0 && k % 500 > 9).for_each(|k| mixing.add_triplet(k, k - 1, 1e3));
+        (1..n).filter(|k| k % 25 < 3).for_each(|k| mixing.add_triplet(k, k - 1, 1e4));
         let a = &of_kind("cube", n + 1, &mut rng) * &mixing.to_csc();
 
         let ((lu, first), b) = (counted(&a), (0..n).map(|k| (k as f64).sin()).collect::<Vec<_>>());
         let (solution, again) = with_work(|| lu.solve_with_errors(&b, System::Plain).unwrap());
         assert!(solution.componentwise_backward_error() <= 1e3 * f64::EPSILON);
-        assert!((first / 2..=2 * first).contains(&again), "{first}, and then {again}");
+        assert!(first > 0 && again == 0, "{first}, and then {again}");
     }
 }
 

@@ -6,6 +6,7 @@ mod diagonal;
 pub mod equations;
 pub mod equilibrium;
 pub mod hubs;
+pub mod krylov;
 mod norms;
 pub mod passage;
 pub mod refine;

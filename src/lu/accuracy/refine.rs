@@ -30,7 +30,7 @@ pub struct Column<T> {
     pub exponent: i32,
     pub residual: Residual<T>,
     pub steps: usize,
-    is_done: bool,
+    pub(super) is_done: bool,
 }
 
 #[derive(Clone, Default)]
@@ -46,7 +46,7 @@ pub struct Residual<T> {
 
 impl<T: Number> Residual<T> {
     #[inline(never)]
-    fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
+    pub(super) fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
         let mut rows: Vec<(T, f64)> = b.iter().map(|&b| (b, b.length())).collect();
         let sums = &mut rows[..x.len()];
         equations.for_each(
@@ -63,7 +63,7 @@ impl<T: Number> Residual<T> {
         for &(residual, magnitude) in &rows {
             let (own, shared) = (residual.length() / magnitude, residual.length() / (magnitude + x_norm));
             (strict, rowwise) = (own.larger(strict), shared.larger(rowwise));
-            lenient = if magnitude > FAINT * T::EPSILON * x_norm { own } else { shared }.larger(lenient);
+            lenient = if is_faint::<T>(magnitude, x_norm) { shared } else { own }.larger(lenient);
             total += residual.length() + magnitude;
         }
         if !total.is_finite() || !all_finite(x) {
@@ -73,6 +73,13 @@ impl<T: Number> Residual<T> {
             lenient = normwise_error(equations, norms, b, &rows).larger(lenient);
         }
         Self { rows, strict, lenient, rowwise }
+    }
+
+    /// One over what each row is held to.
+    pub(super) fn weights(&self, x: &[T]) -> Vec<f64> {
+        let x_norm = largest(x);
+        let held_to = |magnitude: f64| if is_faint::<T>(magnitude, x_norm) { magnitude + x_norm } else { magnitude };
+        self.rows.iter().map(|row| held_to(row.1).recip()).collect()
     }
 
     /// The backward error, with allowance for faint rows only where they need it.
@@ -88,6 +95,11 @@ impl<T: Number> Residual<T> {
     pub fn is_tolerable(&self) -> bool {
         self.rowwise <= SMALL * T::EPSILON && self.lenient <= T::EPSILON.sqrt()
     }
+}
+
+#[inline]
+fn is_faint<T: Number>(magnitude: f64, x_norm: f64) -> bool {
+    magnitude <= FAINT * T::EPSILON * x_norm
 }
 
 /// Whether a residual is small against the largest row's terms, in the caller's units. That saves the matrix's norm.

@@ -7,6 +7,7 @@ use super::pivoting::Pivoting;
 use crate::Error;
 use crate::lu::accuracy::condition::Errors;
 use crate::lu::accuracy::equations::Equations;
+use crate::lu::accuracy::krylov::{MOST_DIRECTIONS, rescued};
 use crate::lu::accuracy::refine::{Column, refine};
 use crate::lu::accuracy::rough::Residuals;
 use crate::lu::base::lanes::{LANES, usable_lanes};
@@ -209,7 +210,7 @@ impl<T: Number> Factorization<T> {
         Ok(())
     }
 
-    /// The column if it is accurate, and otherwise the best that stricter pivots give for `rhs`. Those
+    /// The column if it is accurate or can be rescued, and otherwise the best that stricter pivots give for `rhs`. Those
     /// are kept in `stricter`, as they will often serve the next column too.
     fn mended<'a>(
         &'a self,
@@ -218,19 +219,34 @@ impl<T: Number> Factorization<T> {
         rhs: &[T],
         stricter: &'a mut Option<Pivoting<T>>,
     ) -> Result<(Column<T>, Equations<'a, T>), Error> {
+        let tolerated =
+            |best: (Column<T>, _)| if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) };
         if column.residual.is_small() {
             return Ok((column, own));
         }
         if !all_finite(&column.x) {
             return Err(Error::Overflow);
         }
+        if self.pivoting.singular_col.is_some() {
+            return tolerated((column, own));
+        }
 
-        let solve = |pivoting: &Pivoting<T>| refine(pivoting.equations(&self.matrix, own.transpose), rhs).pop();
-        let mut again = stricter.as_ref().and_then(solve).filter(|again| again.residual.is_small());
+        let bytes = (REFINING_VECTORS + 2 * MOST_DIRECTIONS) * size_of_val(rhs);
+        ask(bytes).map_err(|lack| lack.error(own.len()))?;
+        let column = rescued(own, column);
+        if column.residual.is_small() {
+            return Ok((column, own));
+        }
+
+        let solve = |pivoting: &Pivoting<T>| {
+            let equations = pivoting.equations(&self.matrix, own.transpose);
+            rescued(equations, refine(equations, rhs).swap_remove(0))
+        };
+        let mut again = stricter.as_ref().map(solve).filter(|again| again.residual.is_small());
         let units = LazyCell::new(|| column.units(own));
         for threshold in MENDING_THRESHOLDS {
             let best = again.as_ref().unwrap_or(&column);
-            if best.residual.is_small() || self.pivoting.singular_col.is_some() {
+            if best.residual.is_small() {
                 break;
             }
             let pivoting = match self.pivoting.for_solution(&self.matrix, &units, threshold, &self.options) {
@@ -238,17 +254,44 @@ impl<T: Number> Factorization<T> {
                 Err(_) => continue,
                 Ok(pivoting) => pivoting,
             };
-            if let Some(next) =
-                solve(&pivoting).filter(|next| next.residual.componentwise() < best.residual.componentwise())
-            {
+            let next = solve(&pivoting);
+            if next.residual.componentwise() < best.residual.componentwise() {
                 (again, *stricter) = (Some(next), Some(pivoting));
             }
         }
 
         let mended = again.zip(stricter.as_ref().map(|pivoting| pivoting.equations(&self.matrix, own.transpose)));
-        let best = mended.unwrap_or((column, own));
-        if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) }
+        tolerated(mended.unwrap_or((column, own)))
     }
 }
 
 type Note<'a, T> = dyn FnMut(&Column<T>, Equations<'_, T>) + 'a;
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex64;
+
+    use super::*;
+    use crate::lu::base::stored::Given;
+    use crate::lu::search::rule::Rule;
+
+    /// Solves with the factors of the identity, where the diagonal has so many values that plain refinement diverges for
+    /// each. Returns the rule of the new pivots, if any.
+    fn solve_with_wrong_factors(distinct: usize) -> Option<Rule> {
+        let (len, options) = (200, LuOptions::new());
+        let mut lu = Factorization::new(Given::new(&sprs::CsMat::<Complex64>::eye(len)).unwrap(), &options).unwrap();
+        let diagonal: Vec<Complex64> = (0..len).map(|k| Complex64::from_polar(3.0, (k % distinct) as f64)).collect();
+        lu.matrix.load_values(&diagonal).unwrap();
+
+        let (mut x, mut stricter) = (diagonal, None);
+        lu.refine_group(lu.equations(false).unwrap(), &mut x, &mut stricter, &mut |_, _| ()).unwrap();
+        assert!(x.iter().all(|x| (x - 1.0).norm() <= 1e-12), "{x:?}");
+        stricter.map(|pivoting| pivoting.found.rule)
+    }
+
+    #[test]
+    fn a_few_faults_of_the_factors_are_rescued_and_many_take_new_pivots() {
+        assert_eq!(solve_with_wrong_factors(MOST_DIRECTIONS - 2), None);
+        assert_eq!(solve_with_wrong_factors(4 * MOST_DIRECTIONS), Some(Rule::Threshold(LuOptions::DEFAULT_THRESHOLD)));
+    }
+}
