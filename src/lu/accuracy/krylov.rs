@@ -40,16 +40,15 @@ impl<T: Number> Direction<T> {
 }
 
 /// The column with a small residual if that can be had, and otherwise as it was.
-pub fn rescued<T: Number>(equations: Equations<'_, T>, column: Column<T>) -> Column<T> {
+pub fn rescued<T: Number>(equations: Equations<'_, T>, mut column: Column<T>) -> Column<T> {
     if column.residual.is_small() {
         return column;
     }
 
-    let (weights, mut directions) = (column.residual.weights(&column.x), Vec::new());
-    let (mut x, mut residual) = (column.x.clone(), column.residual.clone());
-    while directions.len() < MOST_DIRECTIONS && residual.componentwise().is_finite() {
-        let signal =
-            |&(value, terms): &(T, f64)| if value.size() > NOISE * T::EPSILON * terms { value } else { T::zero() };
+    let (weights, noise, plain_steps) = (column.residual.weights(&column.x), NOISE * T::EPSILON, column.steps);
+    let (mut x, mut residual, mut directions) = (column.x.clone(), column.residual.clone(), Vec::new());
+    while directions.len() < MOST_DIRECTIONS && (2.0 * noise..f64::INFINITY).contains(&residual.componentwise()) {
+        let signal = |&(value, terms): &(T, f64)| if value.size() > noise * terms { value } else { T::zero() };
         let mut demand: Vec<T> = residual.rows.iter().map(signal).collect();
         directions.push(Direction::new(equations, demand.clone(), &weights, &directions));
 
@@ -60,8 +59,8 @@ pub fn rescued<T: Number>(equations: Equations<'_, T>, column: Column<T>) -> Col
         }
 
         residual = Residual::new(equations, &x, &column.b);
-        if residual.is_small() {
-            return Column { x, residual, steps: column.steps + directions.len(), ..column };
+        if residual.is_small() && residual.componentwise() < column.residual.componentwise() {
+            (column.x, column.residual, column.steps) = (x.clone(), residual.clone(), plain_steps + directions.len());
         }
     }
     column

@@ -30,7 +30,7 @@ pub struct Column<T> {
     pub exponent: i32,
     pub residual: Residual<T>,
     pub steps: usize,
-    pub(super) is_done: bool,
+    is_done: bool,
 }
 
 #[derive(Clone, Default)]
