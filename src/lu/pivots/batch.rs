@@ -156,7 +156,9 @@ impl<T: Number> Batch<'_, T> {
                     _ => false,
                 };
                 if !is_solved {
-                    group.iter().for_each(|group| x.copy_from_slice(&group.rhs[lane * n..][..n]));
+                    if let Some(group) = &group {
+                        x.copy_from_slice(&group.rhs[lane * n..][..n]);
+                    }
                     self.solve_alone(first + lane, x, &mut report)?;
                 }
             }

@@ -233,16 +233,13 @@ impl<T: Number> Factorization<T> {
 
         let bytes = (REFINING_VECTORS + 2 * MOST_DIRECTIONS) * size_of_val(rhs);
         ask(bytes).map_err(|lack| lack.error(own.len()))?;
-        let column = rescued(own, column);
-        if column.residual.is_small() {
-            return Ok((column, own));
-        }
-
         let solve = |pivoting: &Pivoting<T>| {
             let equations = pivoting.equations(&self.matrix, own.transpose);
             rescued(equations, refine(equations, rhs).swap_remove(0))
         };
         let mut again = stricter.as_ref().map(solve).filter(|again| again.residual.is_small());
+        let column = if again.is_none() { rescued(own, column) } else { column };
+
         let units = LazyCell::new(|| column.units(own));
         for threshold in MENDING_THRESHOLDS {
             let best = again.as_ref().unwrap_or(&column);
