@@ -60,6 +60,12 @@ pub enum Error {
     /// Element `index` of `what` is negative, NaN, or infinite where it must be finite.
     #[non_exhaustive]
     BadValue { what: &'static str, index: usize },
+    /// Element `index` of `what` has a fraction, and must be a whole number.
+    #[non_exhaustive]
+    NotWhole { what: &'static str, index: usize },
+    /// Column `col` has a lower limit above its upper limit.
+    #[non_exhaustive]
+    CrossedLimits { col: usize },
     /// The order was made for another pattern, or lacks a row that now has a demand.
     WrongOrder,
     /// The text or the float is not a finite decimal number.
@@ -160,6 +166,8 @@ impl fmt::Display for Message<'_> {
             Error::BadThreshold => "the pivot threshold must be above 0 and at most 1".into(),
             Error::BadEffort => "the effort must be a finite number, and not negative".into(),
             Error::BadValue { what, index } => format!("{what} {} is negative or not a finite number", at(index)),
+            Error::NotWhole { what, index } => format!("{what} {} is not a whole number", at(index)),
+            Error::CrossedLimits { col } => format!("the lower limit of column {} is above its upper limit", at(col)),
             Error::WrongOrder => "the order is for another pattern, or lacks a row that has a demand".into(),
             Error::NotDecimal => "this is not a finite decimal number".into(),
             Error::Overflow => "a result does not fit the number type".into(),

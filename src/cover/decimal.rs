@@ -118,6 +118,10 @@ impl Checked for Decimal {
         Self::new(self.digits.checked_mul(other.digits).ok_or(Error::Overflow)?, self.exponent + other.exponent)
     }
 
+    fn is_whole(&self) -> bool {
+        self.is_integer()
+    }
+
     fn fraction(&self) -> Option<Ratio<i128>> {
         let exponent = self.exponent.min(0);
         Some(Ratio::new(self.digits_at(exponent)?, 10i128.checked_pow(exponent.unsigned_abs())?))

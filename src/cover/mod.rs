@@ -10,6 +10,8 @@ mod location;
 mod order;
 mod problem;
 mod solution;
+mod unmet;
+mod value;
 mod verify;
 mod weight;
 

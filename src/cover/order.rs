@@ -1,14 +1,15 @@
 //! The order in which the greedy algorithm takes the rows and columns.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 
-use super::{CoverProblem, Obstruction, Peak, Weight};
+use super::unmet::Unmet;
+use super::weight::compare;
+use super::{Obstruction, Peak, Weight};
 use crate::Error;
 use crate::graph::{BipartiteGraph, Lines, widen};
 use crate::nest::{Hole, find_gamma, lexical_within};
 
-/// An order for [`CoverProblem::solve_in`], with the pattern arranged in it.
+/// An order for [`CoverProblem::solve_in`](super::CoverProblem::solve_in), with the pattern arranged in it.
 ///
 /// It is *greedy*, and the greedy solution is optimal, if it has no Γ and the demand never rises
 /// along it. In any other order the solution is still feasible and the bound still holds.
@@ -45,15 +46,14 @@ impl<'a> CoverOrder<'a> {
         &self.cols
     }
 
-    /// The hole or peak that [`CoverProblem::order`] met, which proves that no order is greedy.
+    /// The hole or peak that [`order`](super::CoverProblem::order) met, which proves that no order is greedy.
     pub fn obstruction(&self) -> Option<&Obstruction> {
         self.obstruction.as_ref()
     }
 
     /// Refines the rows' partition by demand. The result has no Γ exactly if a greedy order exists.
-    pub(super) fn find<T: Weight>(problem: &CoverProblem<'a, T>) -> Self {
-        let whole = problem.graph;
-        let asking: Vec<usize> = (0..whole.nrows()).filter(|&row| problem.demand_of(row).is_something()).collect();
+    pub(super) fn find<T: Weight>(whole: &'a BipartiteGraph, unmet: &Unmet<'_, T>) -> Self {
+        let asking: Vec<usize> = (0..whole.nrows()).filter(|&row| unmet.of(row).is_something()).collect();
         let graph = if asking.len() == whole.nrows() {
             Cow::Borrowed(whole)
         } else {
@@ -61,14 +61,14 @@ impl<'a> CoverOrder<'a> {
             asking.iter().for_each(|&row| rows.push_line(whole.rows.line(row as u32).iter().copied()));
             Cow::Owned(BipartiteGraph::from_rows(rows, whole.ncols()))
         };
-        if never_rises(problem, &asking) && find_gamma(&graph.rows, graph.ncols()).is_none() {
+        if unmet.never_rises(&asking) && find_gamma(&graph.rows, graph.ncols()).is_none() {
             let (cols, pattern) = ((0..graph.ncols()).collect(), graph.rows.clone());
             return Self { graph: whole, rows: asking, cols, pattern, is_gamma_free: true, obstruction: None };
         }
 
-        let demand = |row: u32| problem.demand_of(asking[row as usize]);
+        let demand = |row: u32| unmet.of(asking[row as usize]);
         let mut by_demand: Vec<u32> = graph.rows.ids().collect();
-        by_demand.sort_by(|&a, &b| demand(a).partial_cmp(demand(b)).unwrap_or(Ordering::Equal));
+        by_demand.sort_by(|&a, &b| compare(demand(a), demand(b)));
         let mut classes = Lines::default();
         by_demand.chunk_by(|&a, &b| demand(a) == demand(b)).for_each(|class| classes.push_line(class.iter().copied()));
         let orders = lexical_within(&graph, classes);
@@ -94,17 +94,11 @@ impl<'a> CoverOrder<'a> {
         }
     }
 
-    pub(super) fn check_fits<T: Weight>(&self, problem: &CoverProblem<'_, T>) -> Result<(), Error> {
-        let graph = problem.graph;
-        let asking =
-            |rows: &mut dyn Iterator<Item = usize>| rows.filter(|&row| problem.demand_of(row).is_something()).count();
+    pub(super) fn check_fits<T: Weight>(&self, graph: &BipartiteGraph, unmet: &Unmet<'_, T>) -> Result<(), Error> {
+        let asking = |rows: &mut dyn Iterator<Item = usize>| rows.filter(|&row| unmet.of(row).is_something()).count();
         let fits = (std::ptr::eq(self.graph, graph) || self.graph == graph)
             && (self.rows.len() == graph.nrows()
                 || asking(&mut self.rows.iter().copied()) == asking(&mut (0..graph.nrows())));
         if fits { Ok(()) } else { Err(Error::WrongOrder) }
     }
-}
-
-pub(super) fn never_rises<T: Weight>(problem: &CoverProblem<'_, T>, rows: &[usize]) -> bool {
-    rows.is_sorted_by(|&a, &b| problem.demand_of(a) >= problem.demand_of(b))
 }

@@ -10,7 +10,8 @@ pub enum CoverStatus {
     Optimal,
     /// The cover is feasible, and the optimum lies between the lower bound and the objective.
     Bounded,
-    /// Some rows must be covered and have no column. The solution is one for the other rows.
+    /// Some rows must be covered and cannot be: they have no column, or their columns' upper limits add up to less
+    /// than their demand. The solution and its bound are for the problem in which they ask only what they can get.
     Infeasible,
 }
 
@@ -20,10 +21,12 @@ pub enum CoverStatus {
 pub enum Obstruction {
     /// The rows with a demand are not totally balanced.
     Hole(Hole),
-    /// No nest ordering has falling demands.
+    /// No nest ordering has falling demands. With lower limits, these are the demands that those leave unmet.
     Peak(Peak),
-    /// These rows must be covered and have no column. They ascend.
+    /// These rows must be covered, and have no column or too little within their columns' upper limits. They ascend.
     Uncovered(Vec<usize>),
+    /// The greedy pass would have taken these columns more often than their upper limits allow. They ascend.
+    Limited(Vec<usize>),
 }
 
 impl Obstruction {
@@ -33,6 +36,7 @@ impl Obstruction {
             Self::Hole(hole) => hole.rows(),
             Self::Peak(peak) => peak.rows(),
             Self::Uncovered(rows) => rows,
+            Self::Limited(_) => &[],
         }
     }
 
@@ -42,6 +46,7 @@ impl Obstruction {
             Self::Hole(hole) => hole.cols(),
             Self::Peak(peak) => peak.cols(),
             Self::Uncovered(_) => &[],
+            Self::Limited(cols) => cols,
         }
     }
 }
@@ -111,7 +116,7 @@ impl<T> Cover<T> {
         &self.objective
     }
 
-    /// b·y: no cover costs less.
+    /// b·y, with the terms for any [limits](super::CoverProblem#limits): no cover costs less.
     pub fn lower_bound(&self) -> &T {
         &self.lower_bound
     }

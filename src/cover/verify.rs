@@ -1,12 +1,16 @@
 //! Checks of covers and obstructions, straight from the definitions.
 
-use super::weight::{dot, sum};
+use super::unmet::Unmet;
+use super::weight::sum;
 use super::{Cover, CoverProblem, CoverStatus, Obstruction, Weight};
 use crate::VerifyError;
 use crate::error::require;
 
 /// Checks that x and z cover and that y packs, and returns c·x + d·z and b·y. The optimum lies
 /// between the two. Linear time; floats are allowed their rounding error.
+///
+/// With [limits](CoverProblem#limits), x must keep them, y may overpack the columns that have an upper one, and the
+/// second value is c·l + (b − Al)·y − (u − l)·w, where w = max(yA − c, 0), or 0 if that is negative.
 ///
 /// # Errors
 /// At the first constraint that fails.
@@ -19,7 +23,7 @@ pub fn verify_cover<T: Weight>(
     verify_cover_excusing(problem, [x, z, y], &[])
 }
 
-/// The rows in `excused` ascend, and need not be covered.
+/// The rows in `excused` ascend, and need be covered only as far as they can be.
 pub(super) fn verify_cover_excusing<T: Weight>(
     problem: &CoverProblem<'_, T>,
     [x, z, y]: [&[T]; 3],
@@ -33,9 +37,10 @@ pub(super) fn verify_cover_excusing<T: Weight>(
     );
     require!(x.iter().chain(z).chain(y).all(|value| *value >= zero), "a variable is negative or NaN");
 
-    for row in (0..graph.nrows()).filter(|row| excused.binary_search(row).is_err()) {
-        let (covered, demand) = (sum(graph.row(row).map(|col| &x[col]).chain([&z[row]]))?, problem.demand_of(row));
-        require!(demand.at_most(&covered, graph.row(row).len(), demand), "row {row} is not covered");
+    for row in 0..graph.nrows() {
+        let covered = sum(graph.row(row).map(|col| &x[col]).chain([&z[row]]))?;
+        let demand = problem.demand_excusing(row, excused);
+        require!(demand.at_most(&covered, graph.row(row).len(), &demand), "row {row} is not covered");
         match problem.penalty_of(row) {
             Some(penalty) => {
                 require!(y[row] <= *penalty, "y of row {row} is above its penalty");
@@ -46,18 +51,22 @@ pub(super) fn verify_cover_excusing<T: Weight>(
         }
     }
 
-    for col in 0..graph.ncols() {
-        let (packed, cost) = (sum(graph.col(col).map(|row| &y[row]))?, problem.cost_of(col));
-        require!(packed.at_most(cost, graph.col(col).len(), cost), "y overpacks column {col}");
+    for (col, taken) in x.iter().enumerate() {
+        require!(taken >= problem.least_of(col), "x of column {col} is below its lower limit");
+        match problem.most_of(col) {
+            Some(most) => {
+                require!(taken <= most, "x of column {col} is above its upper limit");
+            }
+            None => {
+                require!(problem.excess(col, y)? == zero, "y overpacks column {col}");
+            }
+        }
     }
-
-    let costs = x.iter().enumerate().map(|(col, x)| (problem.cost_of(col), x));
-    let penalties = z.iter().enumerate().filter_map(|(row, z)| Some((problem.penalty_of(row)?, z)));
-    Ok((dot(costs.chain(penalties))?, dot(y.iter().enumerate().map(|(row, y)| (problem.demand_of(row), y)))?))
+    Ok((problem.objective_of(x, z)?, problem.bound_of(y, excused)?))
 }
 
 impl<T: Weight> Cover<T> {
-    /// Checks both feasibilities, both values, that an optimal cover has no gap, and any obstruction.
+    /// Checks both feasibilities with any limits, both values, that an optimal cover has no gap, and any obstruction.
     /// What branching has added to the [`whole_bound`](Self::whole_bound) has no short proof, and is not checked.
     ///
     /// # Errors
@@ -86,10 +95,9 @@ impl Obstruction {
         problem.check()?;
         let (rows, cols) = (self.rows(), self.cols());
         let part = problem.graph.submatrix(rows, cols)?;
-        require!(
-            !rows.is_empty() && rows.iter().all(|&row| problem.demand_of(row).is_something()),
-            "a row has no demand"
-        );
+        let unmet = Unmet::new(problem)?;
+        require!(!rows.is_empty() || !cols.is_empty(), "the obstruction is empty");
+        require!(rows.iter().all(|&row| unmet.of(row).is_something()), "a row has no demand");
         match self {
             Self::Hole(hole) => hole.verify(problem.graph)?,
             Self::Peak(_) => {
@@ -98,13 +106,18 @@ impl Obstruction {
                     "a peak has three or more rows, and one column fewer"
                 );
                 require!((0..cols.len()).all(|k| part.col(k).eq([k, k + 1])), "the peak is not a chordless path");
-                let ends = [rows[0], rows[cols.len()]].map(|row| problem.demand_of(row));
-                let is_above = |&row: &usize| ends.iter().all(|&end| end < problem.demand_of(row));
+                let ends = [rows[0], rows[cols.len()]].map(|row| unmet.of(row));
+                let is_above = |&row: &usize| ends.iter().all(|&end| end < unmet.of(row));
                 require!(rows[1..cols.len()].iter().all(is_above), "a row inside the peak asks no more than an end");
             }
             Self::Uncovered(_) => {
-                let is_stranded = |&row: &usize| problem.graph.row(row).len() == 0 && problem.penalty_of(row).is_none();
-                require!(rows.iter().all(is_stranded), "a row has a column or a penalty");
+                let is_short = |&row: &usize| problem.short_supply(row).is_some();
+                require!(rows.iter().all(is_short), "a row has a penalty, or columns that can cover it");
+            }
+            Self::Limited(_) => {
+                for &col in cols {
+                    require!(unmet.binding_limit(col)?.is_some(), "no row asks more of column {col} than it may give");
+                }
             }
         }
         Ok(())

@@ -1,5 +1,6 @@
-//! The numbers that costs, demands and penalties can be.
+//! The numbers that costs, demands, penalties and limits can be.
 
+use std::cmp::Ordering;
 use std::fmt::Debug;
 
 use num_rational::Ratio;
@@ -20,6 +21,7 @@ pub trait Checked: Clone + PartialOrd + Debug {
     fn plus(&self, other: &Self) -> Result<Self, Error>;
     fn minus(&self, other: &Self) -> Result<Self, Error>;
     fn times(&self, other: &Self) -> Result<Self, Error>;
+    fn is_whole(&self) -> bool;
     /// The value of a number that is not negative, if it fits. A float stands for its shortest digits.
     fn fraction(&self) -> Option<Ratio<i128>>;
     /// The fraction, or the next number below it; for a float, the nearest. `None` if it is out of range.
@@ -74,6 +76,9 @@ macro_rules! integers {
         impl Checked for $type {
             exact_operations!();
 
+            fn is_whole(&self) -> bool {
+                true
+            }
             fn fraction(&self) -> Option<Ratio<i128>> {
                 i128::try_from(*self).ok().map(Ratio::from)
             }
@@ -88,6 +93,10 @@ integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 impl<I: Clone + Debug + num_integer::Integer + CheckedAdd + CheckedSub + CheckedMul> Weight for Ratio<I> {}
 impl<I: Clone + Debug + num_integer::Integer + CheckedAdd + CheckedSub + CheckedMul> Checked for Ratio<I> {
     exact_operations!();
+
+    fn is_whole(&self) -> bool {
+        self.is_integer()
+    }
 
     // `I` promises no conversions, so these two go bit by bit.
     fn fraction(&self) -> Option<Ratio<i128>> {
@@ -138,6 +147,9 @@ macro_rules! floats {
             fn times(&self, other: &Self) -> Result<Self, Error> {
                 Some(self * other).filter(|product| product.is_finite()).ok_or(Error::Overflow)
             }
+            fn is_whole(&self) -> bool {
+                self.fract() == 0.0
+            }
             fn fraction(&self) -> Option<Ratio<i128>> {
                 zmij::Buffer::new().format(*self).parse::<super::Decimal>().ok()?.fraction()
             }
@@ -160,6 +172,27 @@ floats!(f32 f64);
 
 pub(super) fn sum<'a, T: Weight + 'a>(mut terms: impl Iterator<Item = &'a T>) -> Result<T, Error> {
     terms.try_fold(T::nothing(), |sum, term| sum.plus(term))
+}
+
+/// What `amounts` leave of a demand, if anything. It counts down, so it cannot overflow.
+#[inline]
+pub(super) fn shortfall<'a, T: Weight + 'a>(
+    demand: &T,
+    amounts: impl Iterator<Item = &'a T>,
+) -> Result<Option<T>, Error> {
+    let mut lack = demand.clone();
+    for amount in amounts.filter(|amount| amount.is_something()) {
+        if *amount >= lack {
+            return Ok(None);
+        }
+        lack = lack.minus(amount)?;
+    }
+    Ok(Some(lack).filter(T::is_something))
+}
+
+/// The order of numbers that are not NaN.
+pub(super) fn compare<T: Weight>(a: &T, b: &T) -> Ordering {
+    a.partial_cmp(b).unwrap_or(Ordering::Equal)
 }
 
 pub(super) fn dot<'a, T: Weight + 'a>(mut pairs: impl Iterator<Item = (&'a T, &'a T)>) -> Result<T, Error> {

@@ -81,6 +81,38 @@ fn random_networks_agree_with_brute_force() {
 }
 
 #[test]
+fn a_demand_is_met_by_different_sites() {
+    let (mut rng, mut statuses) = (Rng::with_seed(22), std::collections::HashSet::new());
+    for _ in 0..500 {
+        let n = rng.usize(2..10);
+        let road = Network::new(n, (1..n).map(|node| (node - 1, node, 1))).unwrap();
+        let (radius, cost): (Vec<usize>, Vec<i64>) = (0..n).map(|_| (rng.usize(..4), rng.i64(0..9))).unzip();
+        let (demand, penalty): (Vec<i64>, Vec<_>) =
+            (0..n).map(|_| (rng.i64(0..4), rng.bool().then(|| rng.i64(0..9)))).unzip();
+        let sites: Vec<_> = (0..n).map(|j| Site::new(Point::at(j), radius[j] as i64, cost[j])).collect();
+        let asking = |i: usize| Client::new(Point::at(i)).demand(demand[i] as usize);
+        let clients: Vec<_> = (0..n).map(|i| penalty[i].into_iter().fold(asking(i), Client::penalty)).collect();
+
+        let location = road.search(&sites, &clients, &Effort::default()).unwrap();
+        location.verify(&road, &sites, &clients).unwrap();
+        let (reach, cover) = (from_rule(n, n, |i, j| i.abs_diff(j) <= radius[j]), location.cover());
+        let best = oracles::optimum_within(&reach, &cost, &demand, &penalty, &vec![0..=1; n]);
+        assert_eq!((cover.status() != CoverStatus::Infeasible).then_some(*cover.objective()), best);
+        statuses.insert(cover.status());
+
+        for (i, &demand) in demand.iter().enumerate() {
+            let mut nearest: Vec<usize> = reach.row(i).filter(|j| location.open().contains(j)).collect();
+            nearest.sort_by_key(|&j| i.abs_diff(j));
+            nearest.truncate(demand as usize);
+            assert_eq!(location.sites_of(i), nearest);
+            assert_eq!(location.underserved().contains(&i), nearest.len() < demand as usize);
+        }
+        assert!(location.sites_of(n).is_empty());
+    }
+    assert!(statuses.contains(&CoverStatus::Optimal) && statuses.contains(&CoverStatus::Infeasible));
+}
+
+#[test]
 fn long_paths_and_wide_stars_are_no_trouble() {
     let n = 100_000;
     let sites: Vec<_> = (0..n).map(|node| Site::new(Point::at(node), 1, 1)).collect();

@@ -14,6 +14,7 @@ mod covering;
 mod factoring;
 mod given;
 mod interop;
+mod limits;
 mod location;
 mod ordering;
 mod reading;

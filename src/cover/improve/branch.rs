@@ -114,7 +114,7 @@ impl<'a> Tree<'a> {
 
     /// Narrows each column to what a cover cheaper than `best` could take. False if there can be none.
     fn fix_columns(&mut self, simplex: &mut Simplex<'_>, y: &[f64], best: i128) -> bool {
-        let Instance { graph, costs, demands } = self.instance;
+        let Instance { graph, costs, demands, .. } = self.instance;
         let priced = |col: u32| graph.cols.line(col).iter().map(|&row| y[row as usize]).sum::<f64>();
         let reduced: Vec<f64> = simplex.active.iter().map(|&col| costs[col as usize] as f64 - priced(col)).collect();
 

@@ -16,7 +16,7 @@ fn ordered(score: f64) -> i64 {
 }
 
 pub fn cover(instance: &Instance, fractional: &[f64], prices: &[f64]) -> Vec<i64> {
-    let Instance { graph, costs, demands } = instance;
+    let Instance { graph, costs, demands, limits } = instance;
     let mut x: Vec<i64> =
         (0..).zip(fractional).map(|(col, x)| ((x + NEARLY_WHOLE) as i64).clamp(0, instance.most_useful(col))).collect();
     let covered = |cols: &[u32]| cols.iter().fold(0i64, |sum, &col| sum.saturating_add(x[col as usize]));
@@ -35,10 +35,13 @@ pub fn cover(instance: &Instance, fractional: &[f64], prices: &[f64]) -> Vec<i64
         if score(col, &lacks) == Some(queued) {
             let rows = graph.cols.line(col);
             let count = rows.iter().map(|&row| lacks[row as usize]).filter(|&lack| lack > 0).min().unwrap_or(0);
+            let count = count.min(limits[col as usize] - x[col as usize]);
             x[col as usize] += count;
             rows.iter().for_each(|&row| lacks[row as usize] -= count);
         }
-        heap.extend(score(col, &lacks));
+        if x[col as usize] < limits[col as usize] {
+            heap.extend(score(col, &lacks));
+        }
     }
 
     // Later columns may have covered a row again. The dearest give way first.

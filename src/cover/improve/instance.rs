@@ -6,22 +6,47 @@ use crate::graph::BipartiteGraph;
 pub const FINE: i64 = 1_000_000;
 /// The most that a cost or a demand may be, so that a price fits 64 bits and a bound 128.
 pub const MOST_UNITS: i64 = 1 << 36;
+/// The limit of a column that has none.
+pub const UNLIMITED: i64 = i64::MAX;
 
-/// min c·x subject to Ax ≥ b, in whole x ≥ 0. Every row has a column and a demand.
+/// min c·x subject to Ax ≥ b, in whole x with 0 ≤ x ≤ u. Every row has a demand, and columns that can meet it.
 pub struct Instance {
     pub graph: BipartiteGraph,
     pub costs: Vec<i64>,
     pub demands: Vec<i64>,
+    /// u: [`UNLIMITED`], or positive and below the demand of one of the column's rows.
+    pub limits: Vec<i64>,
 }
 
 impl Instance {
+    /// Drops the limits that no row could make a column exceed.
+    pub fn new(graph: BipartiteGraph, costs: Vec<i64>, demands: Vec<i64>, mut limits: Vec<i64>) -> Self {
+        for (limit, rows) in limits.iter_mut().zip(graph.cols.iter()) {
+            *limit = binding(*limit, rows, &demands);
+        }
+        Self { graph, costs, demands, limits }
+    }
+
     pub fn cost_of(&self, x: &[i64]) -> i128 {
         dot(&self.costs, x)
     }
 
     /// No cheapest cover takes a column more often than this.
     pub fn most_useful(&self, col: u32) -> i64 {
-        self.graph.cols.line(col).iter().map(|&row| self.demands[row as usize]).max().unwrap_or(0)
+        let demands = self.graph.cols.line(col).iter().map(|&row| self.demands[row as usize]);
+        demands.max().unwrap_or(0).min(self.limits[col as usize])
+    }
+
+    /// A column's cost less the prices of its rows, all in [`FINE`] parts.
+    pub fn slack(&self, col: u32, y: &[i64]) -> i128 {
+        let packed: i128 = self.graph.cols.line(col).iter().map(|&row| i128::from(y[row as usize])).sum();
+        i128::from(self.costs[col as usize] * FINE) - packed
+    }
+
+    /// b·y − u·max(yA − c, 0), for prices that overpack only columns with a limit.
+    fn bound_of(&self, y: &[i64]) -> i128 {
+        let limited = (0..).zip(&self.limits).filter(|&(_, &limit)| limit != UNLIMITED);
+        dot(&self.demands, y) + limited.map(|(col, &limit)| i128::from(limit) * self.slack(col, y).min(0)).sum::<i128>()
     }
 
     /// Each column's cost less the prices of its rows.
@@ -29,6 +54,11 @@ impl Instance {
         let priced = |rows: &[u32]| rows.iter().map(|&row| y[row as usize]).sum::<f64>();
         self.graph.cols.iter().zip(&self.costs).map(|(rows, &cost)| cost as f64 - priced(rows)).collect()
     }
+}
+
+/// A column's limit, or [`UNLIMITED`] if none of its rows asks more.
+pub fn binding(limit: i64, rows: &[u32], demands: &[i64]) -> i64 {
+    if limit != UNLIMITED && rows.iter().any(|&row| demands[row as usize] > limit) { limit } else { UNLIMITED }
 }
 
 fn dot(a: &[i64], b: &[i64]) -> i128 {
@@ -48,7 +78,7 @@ pub struct Answer {
 
 impl Answer {
     pub fn new(instance: &Instance, x: Vec<i64>, y: Vec<i64>) -> Self {
-        let (cost, bound) = (instance.cost_of(&x), dot(&instance.demands, &y));
+        let (cost, bound) = (instance.cost_of(&x), instance.bound_of(&y));
         Self { x, cost, y, bound, whole_bound: rounded_up(bound) }
     }
 
@@ -61,7 +91,7 @@ impl Answer {
     }
 
     pub fn offer_prices(&mut self, instance: &Instance, y: Vec<i64>) {
-        let bound = dot(&instance.demands, &y);
+        let bound = instance.bound_of(&y);
         if bound > self.bound {
             (self.y, self.bound, self.whole_bound) = (y, bound, self.whole_bound.max(rounded_up(bound)));
         }

@@ -21,14 +21,11 @@ pub fn improve(instance: &Instance, answer: &mut Answer, round: usize, random: &
     let prices = answer.prices();
     let cols = core(instance, answer, &prices, CORE_PER_ROW[round % CORE_PER_ROW.len()]);
     let rows = instance.graph.rows.select(instance.graph.rows.ids(), &places(&cols, answer.x.len()));
-    let core = Instance {
-        graph: BipartiteGraph::from_rows(rows, cols.len()),
-        costs: cols.iter().map(|&col| instance.costs[col as usize]).collect(),
-        demands: instance.demands.clone(),
-    };
+    let of_core = |values: &[i64]| cols.iter().map(|&col| values[col as usize]).collect::<Vec<_>>();
+    let graph = BipartiteGraph::from_rows(rows, cols.len());
+    let core = Instance::new(graph, of_core(&instance.costs), instance.demands.clone(), of_core(&instance.limits));
 
-    let start: Vec<i64> = cols.iter().map(|&col| answer.x[col as usize]).collect();
-    let best = Walk::new(&core, &start, &prices).run(answer.whole_bound, random, meter);
+    let best = Walk::new(&core, &of_core(&answer.x), &prices).run(answer.whole_bound, random, meter);
     let mut x = vec![0; answer.x.len()];
     cols.iter().zip(best).for_each(|(&col, count)| x[col as usize] = count);
     answer.offer_cover(instance, &x);
@@ -93,7 +90,7 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn new(instance: &'a Instance, start: &[i64], prices: &[f64]) -> Self {
-        let Instance { graph, costs, demands } = instance;
+        let Instance { graph, costs, demands, .. } = instance;
         let per_price = PRICED_WEIGHT * prices.len() as f64 / prices.iter().sum::<f64>();
         let row = |(row, cols): (usize, &[u32])| Row {
             surplus: cols.iter().map(|&col| start[col as usize]).sum::<i64>() - demands[row],
@@ -154,7 +151,8 @@ impl<'a> Walk<'a> {
             let merit = if moved == self.moves { 0 } else { (gain as f32 * inverse_cost).to_bits() };
             u64::from(merit) << 32 | u64::from(!moved)
         };
-        cols.iter().copied().max_by_key(rank).expect("the core has a cover")
+        let has_room = |&col: &u32| self.cols[col as usize].count < self.instance.limits[col as usize];
+        cols.iter().copied().filter(has_room).max_by_key(rank).expect("the core has a cover")
     }
 
     /// Takes a column once more, or once less.

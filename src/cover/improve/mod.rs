@@ -27,7 +27,7 @@ pub(super) fn improve<T: Weight>(problem: &CoverProblem<'_, T>, greedy: Cover<T>
     if effort.is_none() || greedy.status == CoverStatus::Optimal || greedy.objective <= greedy.lower_bound {
         return greedy;
     }
-    let Some((units, instance)) = Units::new(problem, &greedy.objective) else { return greedy };
+    let Some((units, instance)) = Units::new(problem, &greedy) else { return greedy };
 
     let (objective, bound) = (greedy.objective.approximate(), greedy.lower_bound.approximate());
     let watch = |cost: f64, proven: f64| effort.tell(objective.min(units.value(cost)), bound.max(units.value(proven)));

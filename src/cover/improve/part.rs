@@ -1,7 +1,7 @@
 //! One connected part: an exact method if it has one, and otherwise rounds of bounding and searching.
 
 use super::branch::Tree;
-use super::instance::{Answer, FINE, Instance};
+use super::instance::{Answer, FINE, Instance, UNLIMITED};
 use super::relaxation::Relaxation;
 use super::{construct, flow, local, prices};
 use crate::cover::CoverProblem;
@@ -14,12 +14,14 @@ const FIRST_STEPS_PER_ENTRY: u64 = 100;
 /// memory, and the time of each of its steps, grow with their square.
 const MOST_SMALL_ROWS: usize = 600;
 
-/// The greedy pass, which is exact if the part has a greedy order.
+/// The greedy pass, which is exact if the part has a greedy order and no limit is in the way.
 pub fn first_answer(instance: &Instance) -> Answer {
     let [costs, demands] = [&instance.costs, &instance.demands]
         .map(|values| values.iter().map(|&value| value.into()).collect::<Vec<i128>>());
-    let cover =
-        CoverProblem::new(&instance.graph).cost(&costs).demand(&demands).solve().expect("the units keep sums in range");
+    let limits: Vec<Option<i128>> =
+        instance.limits.iter().map(|&limit| (limit != UNLIMITED).then_some(limit.into())).collect();
+    let problem = CoverProblem::new(&instance.graph).cost(&costs).demand(&demands).optional_at_most(&limits);
+    let cover = problem.solve().expect("the units keep sums in range");
     let narrowed = |values: &[i128], factor: i64| values.iter().map(|&value| value as i64 * factor).collect();
     Answer::new(instance, narrowed(cover.x(), 1), narrowed(cover.y(), FINE))
 }

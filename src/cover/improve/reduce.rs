@@ -1,10 +1,12 @@
 //! Reductions that keep both the whole optimum and the fractional one, so that prices carry back.
 //!
-//! - A row with one column *forces* it, and a free column is taken as often as it can serve.
+//! - A row *forces* on a column what its other columns cannot give within their limits: all, if it has no other.
+//! - A free column is taken as often as it can serve.
 //! - A row that has all the columns of another, and asks no more, is met with it.
-//! - A column is dropped if one as cheap has all its rows, or if its rows' own cheapest cost no more.
+//! - A column is dropped if one as cheap has all its rows, or if its rows' own cheapest cost no more. Only
+//!   columns without a limit can stand in for it.
 
-use super::instance::{Answer, FINE, Instance, rounded_up};
+use super::instance::{Answer, Instance, UNLIMITED, binding, rounded_up};
 use crate::graph::{BipartiteGraph, Lines, NONE, group_by_key};
 
 /// The entries that the tests of dominance may read: for each entry, and in all. More finds the last
@@ -107,24 +109,34 @@ pub struct Reduced<'a> {
     instance: &'a Instance,
     rows: Side,
     cols: Side,
-    /// What is still asked of each row, and what is taken so far.
+    /// What is still asked of each row, what each column may still give, and what is taken so far.
     demands: Vec<i64>,
+    limits: Vec<i64>,
     x: Vec<i64>,
     pub forced_cost: i128,
-    /// Each (row, the one column that it had), in the order in which they were forced.
+    /// Each (row, a column that it forced), in the order in which they were forced.
     forced: Vec<(u32, u32)>,
 }
 
 impl<'a> Reduced<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        let Instance { graph, costs, demands } = instance;
+        let Instance { graph, costs, demands, limits } = instance;
         let (rows, cols, x) = (Side::new(&graph.rows), Side::new(&graph.cols), vec![0; costs.len()]);
-        let mut reduced =
-            Self { instance, rows, cols, demands: demands.clone(), x, forced_cost: 0, forced: Vec::new() };
+        let mut reduced = Self {
+            instance,
+            rows,
+            cols,
+            demands: demands.clone(),
+            limits: limits.clone(),
+            x,
+            forced_cost: 0,
+            forced: Vec::new(),
+        };
 
         for col in graph.cols.ids().filter(|&col| costs[col as usize] == 0) {
             let lacks = reduced.cols.members(col).iter().filter(|&&row| reduced.rows.is_left(row));
-            reduced.take(col, lacks.map(|&row| reduced.demands[row as usize]).max().unwrap_or(0));
+            let useful = lacks.map(|&row| reduced.demands[row as usize]).max().unwrap_or(0);
+            reduced.take(col, useful.min(limits[col as usize]));
         }
         reduced.drop_dear_columns();
 
@@ -134,10 +146,7 @@ impl<'a> Reduced<'a> {
                 reduced.look_at_row(row, &mut steps);
             }
             while let Some(col) = reduced.cols.next_changed(&reduced.rows) {
-                let is_as_cheap = |other: u32| costs[other as usize] <= costs[col as usize];
-                if reduced.cols.supersets(col, &reduced.rows, is_as_cheap, &mut steps).next().is_some() {
-                    reduced.cols.remove(col, &mut reduced.rows);
-                }
+                reduced.look_at_col(col, &mut steps);
             }
             // Compacting is work too, and a long line may come up in every round.
             if steps == 0 {
@@ -157,13 +166,20 @@ impl<'a> Reduced<'a> {
                 self.rows.remove(row, &mut self.cols);
             }
         }
+        if self.limits[col as usize] != UNLIMITED {
+            self.limits[col as usize] -= count;
+            if self.limits[col as usize] == 0 {
+                self.cols.remove(col, &mut self.rows);
+            }
+        }
     }
 
     /// Those that cost more than the cheapest columns of their rows together, which are therefore others.
     fn drop_dear_columns(&mut self) {
-        let Instance { graph, costs, .. } = self.instance;
+        let Instance { graph, costs, limits, .. } = self.instance;
+        let unlimited_cost = |&col: &u32| (limits[col as usize] == UNLIMITED).then_some(costs[col as usize]);
         let cheapest: Vec<i64> =
-            graph.rows.iter().map(|cols| cols.iter().map(|&col| costs[col as usize]).min().unwrap_or(0)).collect();
+            graph.rows.iter().map(|cols| cols.iter().filter_map(unlimited_cost).min().unwrap_or(i64::MAX)).collect();
         for (col, rows) in (0..).zip(graph.cols.iter()) {
             if rows.iter().fold(0i64, |sum, &row| sum.saturating_add(cheapest[row as usize])) < costs[col as usize] {
                 self.cols.remove(col, &mut self.rows);
@@ -173,13 +189,31 @@ impl<'a> Reduced<'a> {
 
     fn look_at_row(&mut self, row: u32, steps: &mut usize) {
         let demand = self.demands[row as usize];
-        if let [col] = *self.rows.members(row) {
-            self.forced.push((row, col));
-            return self.take(col, demand);
+        let limit = |col: u32| i128::from(self.limits[col as usize]);
+        let spare = self.rows.members(row).iter().map(|&col| limit(col)).sum::<i128>() - i128::from(demand);
+        let needed = self.rows.members(row).iter().filter(|&&col| limit(col) > spare);
+        let needed: Vec<(u32, i64)> = needed.map(|&col| (col, (limit(col) - spare) as i64)).collect();
+        if !needed.is_empty() {
+            for (col, count) in needed {
+                self.forced.push((row, col));
+                self.take(col, count);
+            }
+            return;
         }
+
         let asks_no_more = |other: u32| self.demands[other as usize] <= demand;
         for other in self.rows.supersets(row, &self.cols, asks_no_more, steps).collect::<Vec<_>>() {
             self.rows.remove(other, &mut self.cols);
+        }
+    }
+
+    fn look_at_col(&mut self, col: u32, steps: &mut usize) {
+        self.limits[col as usize] = binding(self.limits[col as usize], self.cols.members(col), &self.demands);
+        let (costs, limits) = (&self.instance.costs, &self.limits);
+        let can_stand_in =
+            |other: u32| costs[other as usize] <= costs[col as usize] && limits[other as usize] == UNLIMITED;
+        if self.cols.supersets(col, &self.rows, can_stand_in, steps).next().is_some() {
+            self.cols.remove(col, &mut self.rows);
         }
     }
 
@@ -223,7 +257,8 @@ impl<'a> Reduced<'a> {
                 BipartiteGraph::from_rows(self.instance.graph.rows.select(rows.iter().copied(), &names), cols.len());
             let costs = cols.iter().map(|&col| self.instance.costs[col as usize]).collect();
             let demands = rows.iter().map(|&row| self.demands[row as usize]).collect();
-            Part { instance: Instance { graph, costs, demands }, rows: rows.to_vec(), cols: cols.to_vec() }
+            let limits = cols.iter().map(|&col| self.limits[col as usize]).collect();
+            Part { instance: Instance::new(graph, costs, demands, limits), rows: rows.to_vec(), cols: cols.to_vec() }
         };
         rows.iter().zip(cols.iter()).take(count as usize).map(part).collect()
     }
@@ -237,13 +272,12 @@ impl<'a> Reduced<'a> {
         }
 
         // Last first, each forcing row takes what its column has left.
-        let Instance { graph, costs, .. } = self.instance;
-        let packed = |rows: &[u32]| rows.iter().map(|&row| y[row as usize]).sum::<i64>();
-        let mut slacks: Vec<i64> =
-            graph.cols.iter().zip(costs).map(|(rows, cost)| cost * FINE - packed(rows)).collect();
+        let graph = &self.instance.graph;
+        let mut slacks: Vec<i128> = graph.cols.ids().map(|col| self.instance.slack(col, &y)).collect();
         for &(row, col) in self.forced.iter().rev() {
-            y[row as usize] = slacks[col as usize];
-            graph.rows.line(row).iter().for_each(|&col| slacks[col as usize] -= y[row as usize]);
+            let rise = slacks[col as usize].max(0);
+            y[row as usize] += rise as i64;
+            graph.rows.line(row).iter().for_each(|&col| slacks[col as usize] -= rise);
         }
 
         let answer = Answer::new(self.instance, x, y);

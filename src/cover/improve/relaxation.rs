@@ -3,7 +3,7 @@
 //!
 //! It needs two passes over the entries for an iteration, and no more memory than they take.
 
-use super::instance::Instance;
+use super::instance::{Instance, UNLIMITED};
 use crate::cover::effort::Meter;
 use crate::graph::Lines;
 
@@ -26,7 +26,7 @@ pub struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        let Instance { graph, costs, demands } = instance;
+        let Instance { graph, costs, demands, .. } = instance;
 
         // A row's price is about its least cost per row, and its columns share its demand.
         let share = |&col: &u32| costs[col as usize] as f64 / graph.cols.degree(col) as f64;
@@ -46,7 +46,7 @@ impl<'a> Relaxation<'a> {
 
     /// False if the phase ended meanwhile.
     fn stretch(&mut self, meter: &mut Meter<'_>) -> bool {
-        let Instance { graph, costs, demands } = self.instance;
+        let Instance { graph, costs, demands, limits } = self.instance;
         let length = FIRST_STRETCH.max((STRETCH_SHARE * self.iterations as f64) as usize);
         let (mut x, mut y) = (self.x.clone(), self.y.clone());
         let (mut x_sum, mut y_sum, mut covered) = (vec![0.0; x.len()], vec![0.0; y.len()], vec![0.0; y.len()]);
@@ -57,7 +57,7 @@ impl<'a> Relaxation<'a> {
                 let reduced = costs[col] as f64 - rows.iter().map(|&row| y[row as usize]).sum::<f64>();
                 // Most columns rest at zero, and change nothing.
                 if x[col] > 0.0 || reduced < 0.0 {
-                    let next = (x[col] - reduced / (self.balance * rows.len() as f64)).max(0.0);
+                    let next = (x[col] - reduced / (self.balance * rows.len() as f64)).max(0.0).min(limits[col] as f64);
                     rows.iter().for_each(|&row| covered[row as usize] += 2.0 * next - x[col]);
                     (x[col], x_sum[col]) = (next, x_sum[col] + next);
                 }
@@ -100,13 +100,15 @@ fn distance(new: &[f64], old: &[f64], lines: &Lines) -> f64 {
 
 /// The relative gap between the two sides' values, each charged about what it would take to make it feasible.
 fn gap(instance: &Instance, x: &[f64], y: &[f64]) -> f64 {
-    let Instance { graph, costs, demands } = instance;
+    let Instance { graph, costs, demands, limits } = instance;
 
     let lack = |(cols, &demand): (&[u32], &i64)| demand as f64 - cols.iter().map(|&col| x[col as usize]).sum::<f64>();
     let lacking: f64 = graph.rows.iter().zip(demands).map(lack).zip(y).map(|(lack, y)| lack.max(0.0) * y).sum();
     let upper = x.iter().zip(costs).map(|(x, &cost)| x * cost as f64).sum::<f64>() + lacking;
 
-    let excess: f64 = instance.reduced_costs(y).iter().zip(x).map(|(reduced, x)| reduced.min(0.0) * x.max(1.0)).sum();
+    let charged = |col: usize| if limits[col] == UNLIMITED { x[col].max(1.0) } else { limits[col] as f64 };
+    let reduced = instance.reduced_costs(y);
+    let excess: f64 = reduced.iter().enumerate().map(|(col, reduced)| reduced.min(0.0) * charged(col)).sum();
     let lower = y.iter().zip(demands).map(|(y, &demand)| y * demand as f64).sum::<f64>() + excess;
     ((upper - lower) / upper).abs()
 }

@@ -34,10 +34,11 @@ impl<'a> Simplex<'a> {
         let (m, n) = (instance.graph.nrows(), instance.graph.ncols());
         let mut inverse = vec![0.0; m * m];
         inverse.iter_mut().step_by(m + 1).for_each(|entry| *entry = -1.0);
+        // One more than is useful, so that only a limit binds at the optimum and the prices are the LP's.
+        let most = |col: u32| instance.limits[col as usize].min(instance.most_useful(col) + 1);
         Self {
             instance,
-            // One more than is useful, so that no bound binds at the optimum and the prices are the LP's.
-            bounds: instance.graph.cols.ids().map(|col| (0, instance.most_useful(col) + 1)).collect(),
+            bounds: instance.graph.cols.ids().map(|col| (0, most(col))).collect(),
             active: instance.graph.cols.ids().collect(),
             values: vec![0.0; n + m],
             reduced: vec![0.0; n + m],
@@ -79,7 +80,7 @@ impl<'a> Simplex<'a> {
 
     /// Works out all values from the basis and the bounds, as must be done after those change.
     pub fn refresh(&mut self, meter: &mut Meter<'_>) {
-        let (Instance { graph, costs, demands }, m) = (self.instance, self.basis.len());
+        let (Instance { graph, costs, demands, .. }, m) = (self.instance, self.basis.len());
         let mut y = vec![0.0; m];
         for (&variable, row) in self.basis.iter().zip(self.inverse.chunks_exact(m)) {
             costs.get(variable as usize).into_iter().for_each(|&cost| add_multiple(&mut y, cost as f64, row));

@@ -88,9 +88,22 @@ pub fn structural_rank(graph: &BipartiteGraph) -> usize {
 
 /// The cheapest whole cover, by trying every x up to the largest demand.
 pub fn integer_optimum(graph: &BipartiteGraph, cost: &[i64], demand: &[i64], penalty: &[Option<i64>]) -> Option<i64> {
-    let base = demand.iter().max().unwrap_or(&0) + 1;
+    let most = demand.iter().copied().max().unwrap_or(0);
+    optimum_within(graph, cost, demand, penalty, &vec![0..=most; graph.ncols()])
+}
+
+/// The same, with each x in a range of its own.
+pub fn optimum_within(
+    graph: &BipartiteGraph,
+    cost: &[i64],
+    demand: &[i64],
+    penalty: &[Option<i64>],
+    ranges: &[std::ops::RangeInclusive<i64>],
+) -> Option<i64> {
+    let mut strides = vec![1];
+    ranges.iter().for_each(|range| strides.push(strides[strides.len() - 1] * range.clone().count() as i64));
     let value = |code: i64| {
-        let x = |col: usize| code / base.pow(col as u32) % base;
+        let x = |col: usize| ranges[col].start() + code % strides[col + 1] / strides[col];
         let unmet = |row: usize| match demand[row] - graph.row(row).map(x).sum::<i64>() {
             ..=0 => Some(0),
             lack => Some(lack * penalty[row]?),
@@ -100,7 +113,7 @@ pub fn integer_optimum(graph: &BipartiteGraph, cost: &[i64], demand: &[i64], pen
                 + (0..graph.ncols()).map(|col| cost[col] * x(col)).sum::<i64>(),
         )
     };
-    (0..base.pow(graph.ncols() as u32)).filter_map(value).min()
+    (0..strides[ranges.len()]).filter_map(value).min()
 }
 
 /// Gauss-Jordan elimination in exact fractions, rounded at the end.
