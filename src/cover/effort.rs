@@ -106,6 +106,18 @@ impl<'a> Meter<'a> {
         self.spent < self.pause && !self.is_stopped
     }
 
+    /// Gives `work` a meter of its own with at most `steps`, which count here too. It may outlast the current phase.
+    /// The watcher is still shown this meter's standing.
+    pub fn nested<R>(&mut self, steps: u64, work: impl FnOnce(&mut Meter<'_>) -> R) -> R {
+        let limit = self.limit.min(self.spent.saturating_add(steps));
+        let watch = |_, _| (self.watch)(self.standing.0, self.standing.1);
+        let mut inner = Meter { limit, pause: limit, watch: &watch, ..*self };
+        let result = work(&mut inner);
+        let Meter { spent, next_look, is_stopped, .. } = inner;
+        *self = Self { spent, next_look, is_stopped, ..*self };
+        result
+    }
+
     /// Whether the steps are used up, or the watcher has had enough.
     pub fn is_over(&self) -> bool {
         self.spent >= self.limit || self.is_stopped

@@ -246,9 +246,12 @@ impl<'a, T: Weight> CoverProblem<'a, T> {
     /// If the row must be covered and cannot be, the most that its columns can give it.
     #[inline]
     pub(super) fn short_supply(&self, row: usize) -> Option<T> {
-        // A sum that overflows is above any demand.
-        let supply = self.graph.row(row).try_fold(T::nothing(), |sum, col| sum.plus(self.most_of(col)?).ok())?;
-        (supply < *self.demand_of(row) && self.penalty_of(row).is_none()).then_some(supply)
+        let (mut supply, demand) = (T::nothing(), self.demand_of(row));
+        for col in self.graph.row(row) {
+            // A sum that overflows is above any demand.
+            supply = supply.plus(self.most_of(col)?).ok().filter(|supply| supply < demand)?;
+        }
+        (supply < *demand && self.penalty_of(row).is_none()).then_some(supply)
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {

@@ -75,6 +75,52 @@ fn unbroken_shifts_are_exact_for_any_demand() {
     }
 }
 
+/// Shifts of each length that start at every one of `slots`, and run on past the last into the first.
+fn circular_shifts(slots: usize, lengths: &[usize]) -> BipartiteGraph {
+    from_rule(slots, slots * lengths.len(), |slot, shift| {
+        (slot + slots - shift % slots) % slots < lengths[shift / slots]
+    })
+}
+
+#[test]
+fn a_roster_round_the_clock_gets_its_optimum_in_any_order_of_rows() {
+    // Too many rows for the simplex method.
+    let (mut rng, slots, lengths) = (Rng::with_seed(55), 720, [4, 8, 10]);
+    let shifts = circular_shifts(slots, &lengths);
+    for is_shuffled in [false, true] {
+        // The planted shifts meet the demand exactly and cost the prices of their slots. No shift costs less than
+        // those prices, so the planted roster is optimal.
+        let planted: Vec<i64> = (0..shifts.ncols()).map(|_| if rng.u8(..4) == 0 { rng.i64(1..4) } else { 0 }).collect();
+        let prices: Vec<i64> = (0..slots).map(|_| rng.i64(5..15)).collect();
+        let priced = |shift: usize| shifts.col(shift).map(|slot| prices[slot]).sum::<i64>();
+        let cost: Vec<i64> = (0..shifts.ncols())
+            .map(|shift| priced(shift) + if planted[shift] > 0 { 0 } else { rng.i64(0..3) })
+            .collect();
+        let best: i64 = planted.iter().zip(&cost).map(|(count, cost)| count * cost).sum();
+
+        let rows = if is_shuffled { families::permutation(slots, &mut rng) } else { (0..slots).collect() };
+        let graph = shifts.submatrix(&rows, &(0..shifts.ncols()).collect::<Vec<_>>()).unwrap();
+        let demand: Vec<i64> = (0..slots).map(|row| graph.row(row).map(|shift| planted[shift]).sum()).collect();
+        let problem = CoverProblem::new(&graph).cost(&cost).demand(&demand);
+        let cover = problem.search(&Effort::new(0.2)).unwrap();
+        cover.verify(&problem).unwrap();
+        assert_eq!(*cover.objective(), best);
+    }
+}
+
+#[test]
+fn more_effort_never_makes_a_roster_with_limits_worse() {
+    let (mut rng, shifts) = (Rng::with_seed(56), circular_shifts(700, &[4, 8, 10]));
+    let cost: Vec<f64> = (0..2100).map(|shift| [47.0, 80.0, 104.0][shift / 700]).collect();
+    let demand: Vec<f64> = (0..700).map(|slot| f64::from(rng.i32(3..6) + (slot % 24 - 12i32).abs())).collect();
+    let problem = CoverProblem::new(&shifts).cost(&cost).demand(&demand).at_most(&[2.0; 2100]);
+    let covers =
+        [0.0, 0.002, 0.003, 0.005, 0.01, 0.02, 0.2].map(|effort| problem.search(&Effort::new(effort)).unwrap());
+    covers.iter().for_each(|cover| cover.verify(&problem).unwrap());
+    assert!(covers.is_sorted_by(|a, b| a.objective() >= b.objective() && a.lower_bound() <= b.lower_bound()));
+    assert!(*covers[6].objective() <= 1.001 * covers[6].lower_bound());
+}
+
 fn hard_problem(rng: &mut Rng) -> (BipartiteGraph, Vec<Decimal>) {
     (families::grid(5000, rng), (0..961).map(|_| Decimal::from(rng.i32(8..12))).collect())
 }

@@ -8,6 +8,9 @@ use super::simplex::Simplex;
 use super::{construct, prices};
 use crate::cover::effort::Meter;
 
+/// A part is *small*, and gets the simplex method and branching, up to this many rows. The method's
+/// memory, and the time of each of its steps, grow with their square.
+const MOST_SMALL_ROWS: usize = 600;
 /// A generous bound on the relative rounding error of a node's sum.
 const ROUNDING: f64 = 1e-11;
 /// A value this near to a whole number is one.
@@ -26,6 +29,8 @@ pub struct Tree<'a> {
     /// Made at the first search, which an easy part never reaches.
     simplex: Option<Simplex<'a>>,
     has_root: bool,
+    /// Only covers that cost less than this, and less than the best so far, are looked for.
+    cutoff: i128,
     /// Each change of bounds on the way to the current node, with the bounds before it.
     trail: Vec<(u32, (i64, i64))>,
     pending: Vec<Pending>,
@@ -36,8 +41,10 @@ fn fraction(simplex: &Simplex<'_>, col: u32) -> f64 {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
-        Self { instance, simplex: None, has_root: false, trail: Vec::new(), pending: Vec::new() }
+    /// `None` unless the part is small.
+    pub fn new(instance: &'a Instance, cutoff: i128) -> Option<Self> {
+        let tree = Self { instance, simplex: None, has_root: false, cutoff, trail: Vec::new(), pending: Vec::new() };
+        (instance.graph.nrows() <= MOST_SMALL_ROWS).then_some(tree)
     }
 
     /// Whether the linear program itself has been solved.
@@ -58,21 +65,25 @@ impl<'a> Tree<'a> {
             }
         }
 
-        while self.has_root && !answer.is_proven() && meter.spend(self.instance.graph.nrows()) {
+        while self.has_root && answer.whole_bound < self.to_beat(answer) && meter.spend(self.instance.graph.nrows()) {
             meter.standing = answer.standing();
             let is_coverable = self.is_coverable(&simplex, meter);
             if is_coverable {
                 simplex.refresh(meter);
-                if !simplex.solve(answer.cost as f64 - 1.0 + WHOLE.sqrt(), meter) {
+                if !simplex.solve(self.to_beat(answer) as f64 - 1.0 + WHOLE.sqrt(), meter) {
                     break;
                 }
             }
             let has_next = (is_coverable && self.descend(&mut simplex, answer)) || self.backtrack(&mut simplex);
             if !has_next {
-                answer.whole_bound = answer.cost;
+                answer.whole_bound = self.to_beat(answer);
             }
         }
         self.simplex = Some(simplex);
+    }
+
+    fn to_beat(&self, answer: &Answer) -> i128 {
+        answer.cost.min(self.cutoff)
     }
 
     fn is_coverable(&self, simplex: &Simplex<'_>, meter: &mut Meter<'_>) -> bool {
@@ -94,7 +105,7 @@ impl<'a> Tree<'a> {
         if simplex.active.iter().all(|&col| fraction(simplex, col) <= WHOLE) {
             answer.offer_cover(instance, &construct::cover(instance, &simplex.values[..instance.costs.len()], &y));
         }
-        if !self.fix_columns(simplex, &y, answer.cost) {
+        if !self.fix_columns(simplex, &y, self.to_beat(answer)) {
             return false;
         }
 
@@ -145,12 +156,16 @@ impl<'a> Tree<'a> {
         true
     }
 
-    /// Of the columns that are not fixed, the one whose fraction costs most to mend.
+    /// Of the columns that are not fixed, the one whose fraction costs most to mend, which keeps the tree small.
+    /// A multicover's tree is seldom finished, so there it is the one that is nearest to its next whole number, with
+    /// the same weights: rounding that up costs little, and the search dives to a cheap cover.
     fn most_doubtful(&self, simplex: &Simplex<'_>) -> Option<u32> {
         let Instance { graph, costs, .. } = self.instance;
+        let dives = self.instance.is_multicover();
         let doubt = |&col: &u32| {
             let fraction = fraction(simplex, col).max(0.0);
-            fraction * (1.0 - fraction) * (costs[col as usize] as f64 * graph.cols.degree(col) as f64).sqrt()
+            let merit = if dives { fraction } else { fraction * (1.0 - fraction) };
+            merit * (costs[col as usize] as f64 * graph.cols.degree(col) as f64).sqrt()
         };
         let is_open = |&col: &u32| simplex.bounds[col as usize].0 < simplex.bounds[col as usize].1;
         simplex.active.iter().copied().filter(is_open).max_by(|a, b| doubt(a).total_cmp(&doubt(b)))

@@ -27,6 +27,11 @@ impl Instance {
         Self { graph, costs, demands, limits }
     }
 
+    /// Whether a row must be covered more than once.
+    pub fn is_multicover(&self) -> bool {
+        self.demands.iter().any(|&demand| demand > 1)
+    }
+
     pub fn cost_of(&self, x: &[i64]) -> i128 {
         dot(&self.costs, x)
     }
@@ -109,6 +114,12 @@ impl Answer {
 
     pub fn prices(&self) -> Vec<f64> {
         self.y.iter().map(|&price| price as f64 / FINE as f64).collect()
+    }
+
+    /// The columns that are taken, and those whose reduced cost alone would not overshoot the gap.
+    pub fn promising_columns(&self, reduced_costs: &[f64]) -> Vec<bool> {
+        let (cost, bound) = self.standing();
+        self.x.iter().zip(reduced_costs).map(|(&count, &reduced)| count > 0 || reduced < cost - bound).collect()
     }
 
     pub fn standing(&self) -> (f64, f64) {

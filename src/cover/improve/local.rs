@@ -33,12 +33,13 @@ pub fn improve(instance: &Instance, answer: &mut Answer, round: usize, random: &
 
 /// The best cover's columns, and each row's most promising. None that would overshoot the gap alone.
 fn core(instance: &Instance, answer: &Answer, prices: &[f64], per_row: usize) -> Vec<u32> {
-    let (reduced, (cost, bound)) = (instance.reduced_costs(prices), answer.standing());
+    let reduced = instance.reduced_costs(prices);
+    let is_promising = answer.promising_columns(&reduced);
     let (mut is_kept, mut ranked): (Vec<bool>, _) = (answer.x.iter().map(|&count| count > 0).collect(), Vec::new());
     let is_narrow = is_kept.len() <= per_row * instance.graph.nrows();
     for cols in instance.graph.rows.iter() {
         ranked.clear();
-        ranked.extend(cols.iter().filter(|&&col| reduced[col as usize] < cost - bound));
+        ranked.extend(cols.iter().filter(|&&col| is_promising[col as usize]));
         if ranked.len() > per_row && !is_narrow {
             ranked.select_nth_unstable_by(per_row, |&a: &u32, &b| {
                 reduced[a as usize].total_cmp(&reduced[b as usize]).then(a.cmp(&b))

@@ -9,6 +9,7 @@ mod flow;
 mod heap;
 mod instance;
 mod local;
+mod neighbourhood;
 mod part;
 mod prices;
 mod reduce;
@@ -40,9 +41,7 @@ pub(super) fn improve<T: Weight>(problem: &CoverProblem<'_, T>, greedy: Cover<T>
 /// `watch` is told the cost and the bound, and says whether to go on.
 fn solve(instance: &Instance, effort: &Effort<'_>, watch: &dyn Fn(f64, f64) -> bool) -> Answer {
     let reduced = Reduced::new(instance);
-    let mut parts: Vec<_> =
-        reduced.parts().into_iter().map(|part| (part::first_answer(&part.instance), part)).collect();
-    parts.sort_by_key(|(_, part)| part.instance.graph.nnz());
+    let mut parts = part::first_answers(&reduced);
 
     let open_entries =
         parts.iter().filter(|(answer, _)| !answer.is_settled()).map(|(_, part)| part.instance.graph.nnz()).sum();

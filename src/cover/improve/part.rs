@@ -2,6 +2,8 @@
 
 use super::branch::Tree;
 use super::instance::{Answer, FINE, Instance, UNLIMITED};
+use super::neighbourhood::Neighbourhoods;
+use super::reduce::{Part, Reduced};
 use super::relaxation::Relaxation;
 use super::{construct, flow, local, prices};
 use crate::cover::CoverProblem;
@@ -10,12 +12,16 @@ use crate::cover::effort::{Meter, Random};
 /// The steps, for each entry, of the first round's phases. Each round doubles them, so that an easy
 /// part is proven early and a hard one gets long runs.
 const FIRST_STEPS_PER_ENTRY: u64 = 100;
-/// A part is *small*, and gets the simplex method and branching, up to this many rows. The method's
-/// memory, and the time of each of its steps, grow with their square.
-const MOST_SMALL_ROWS: usize = 600;
+
+/// Each part with its first answer, the smallest first.
+pub fn first_answers(reduced: &Reduced<'_>) -> Vec<(Answer, Part)> {
+    let mut parts: Vec<_> = reduced.parts().into_iter().map(|part| (first_answer(&part.instance), part)).collect();
+    parts.sort_by_key(|(_, part)| part.instance.graph.nnz());
+    parts
+}
 
 /// The greedy pass, which is exact if the part has a greedy order and no limit is in the way.
-pub fn first_answer(instance: &Instance) -> Answer {
+fn first_answer(instance: &Instance) -> Answer {
     let [costs, demands] = [&instance.costs, &instance.demands]
         .map(|values| values.iter().map(|&value| value.into()).collect::<Vec<i128>>());
     let limits: Vec<Option<i128>> =
@@ -34,7 +40,8 @@ pub fn search(instance: &Instance, answer: &mut Answer, meter: &mut Meter<'_>) {
     }
 
     let (mut relaxation, mut random) = (Relaxation::new(instance), Random(0));
-    let mut tree = (instance.graph.nrows() <= MOST_SMALL_ROWS).then(|| Tree::new(instance));
+    let mut tree = Tree::new(instance, i128::MAX);
+    let mut neighbourhoods = Neighbourhoods::new(instance);
     let mut steps = FIRST_STEPS_PER_ENTRY * instance.graph.nnz() as u64;
 
     for round in 0.. {
@@ -49,7 +56,13 @@ pub fn search(instance: &Instance, answer: &mut Answer, meter: &mut Meter<'_>) {
             answer.offer_cover(instance, &construct::cover(instance, &relaxation.x, &answer.prices()));
             meter.standing = answer.standing();
         }
-        if !answer.is_proven() && meter.allow(2 * steps) {
+
+        // The two heuristics share twice the steps. Row weights do best where every demand is 1, and regions elsewhere.
+        let for_regions = if instance.is_multicover() { 3 * steps / 2 } else { steps / 2 };
+        if !answer.is_proven() && meter.allow(for_regions) {
+            neighbourhoods.improve(answer, &mut random, meter);
+        }
+        if !answer.is_proven() && meter.allow(2 * steps - for_regions) {
             local::improve(instance, answer, round, &mut random, meter);
         }
         if let Some(tree) = tree.as_mut().filter(|_| !answer.is_settled() && meter.allow(steps)) {
