@@ -2,8 +2,8 @@
 //! and Wagner, 1962).
 //!
 //! Node k stands between rows k − 1 and k, and supplies the rise in demand there. A column is an arc from
-//! its first row to past its last, with its limit as capacity, and a free arc leads back over each row, for surplus. Flow goes along
-//! shortest paths, and the rise of the potential over a row is its price.
+//! its first row to past its last, with its limit as capacity, and a free arc leads back over each row,
+//! for surplus. Flow goes along shortest paths, and the rise of the potential over a row is its price.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
