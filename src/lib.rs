@@ -35,6 +35,7 @@
 //! # Features
 //!
 //! - `cli` (default): the `zerofill` binary. A library user can turn it off.
+//! - `tables`: the reader of tables that the binary and the Python package share. It is no stable interface.
 //! - `faer` (default): faer's matrix types as input.
 //! - `matrix-market-rs`: converts that crate's `MtxData` to an [`io::MatrixFile`].
 
@@ -57,6 +58,10 @@ mod cover;
 pub mod io;
 
 mod interop;
+
+#[cfg(feature = "tables")]
+#[doc(hidden)]
+pub mod table;
 
 pub use cover::{
     Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, MAX_REACH_ENTRIES,

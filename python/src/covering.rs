@@ -4,31 +4,32 @@
 use std::ops::ControlFlow;
 
 use numpy::{PyArray1, PyReadonlyArray1};
-use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use zerofill::{Client, Cover, CoverProblem, CoverStatus, Decimal, Domination, Effort, Error, Network, Obstruction};
-use zerofill::{Point, Site, Weight, verify};
+use zerofill::table::{self, Amount, CoverWeights, Defaults, Reader, Sets, Siting};
+use zerofill::{Cover, CoverProblem, CoverStatus, Decimal, Domination, Effort, Error, Obstruction, Weight, verify};
 
 use crate::arrays::index_array;
 use crate::errors::{disproof, exception};
 use crate::patterns::{Graph, hole};
 use crate::signals;
+use crate::tables::{Options, Table, Weights, finish, refused};
 
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
 
 trait Number: Weight + Copy + Send + Sync {
     const IS_EXACT: bool;
 
-    fn of(value: f64) -> Result<Self, Error>;
+    fn of(value: Decimal) -> Self;
     fn float(self) -> f64;
 }
 
 impl Number for Decimal {
     const IS_EXACT: bool = true;
 
-    fn of(value: f64) -> Result<Self, Error> {
-        value.try_into()
+    fn of(value: Decimal) -> Self {
+        value
     }
     fn float(self) -> f64 {
         self.to_f64()
@@ -38,20 +39,17 @@ impl Number for Decimal {
 impl Number for f64 {
     const IS_EXACT: bool = false;
 
-    fn of(value: f64) -> Result<Self, Error> {
-        Ok(value)
+    fn of(value: Decimal) -> Self {
+        value.to_f64()
     }
     fn float(self) -> f64 {
         self
     }
 }
 
-fn numbers<T: Number>(values: &[f64]) -> Result<Vec<T>, Error> {
-    values.iter().map(|&value| T::of(value)).collect()
-}
-
-fn penalty<T: Number>(value: f64) -> Result<Option<T>, Error> {
-    (value != f64::INFINITY).then(|| T::of(value)).transpose()
+/// `None` is infinite.
+fn floats(py: Python<'_>, values: impl IntoIterator<Item = Option<Decimal>>) -> Bound<'_, PyArray1<f64>> {
+    PyArray1::from_iter(py, values.into_iter().map(|value| value.map_or(f64::INFINITY, Decimal::to_f64)))
 }
 
 /// How hard to search, and whom to tell: (effort, a callable or `None`).
@@ -126,6 +124,7 @@ fn describe<T: Number>(result: &Bound<'_, PyDict>, cover: &Cover<T>) -> PyResult
         let kind = match obstruction {
             Obstruction::Hole(_) => "hole",
             Obstruction::Peak(_) => "peak",
+            Obstruction::Limited(_) => "limited",
             _ => "uncovered",
         };
         (kind, index_array(py, obstruction.rows()), index_array(py, obstruction.cols()))
@@ -138,106 +137,203 @@ fn then<R>(found: Result<R, Error>, describe: impl FnOnce(R) -> PyResult<()>) ->
     found.map_or_else(|error| Ok(Err(error)), |found| describe(found).map(Ok))
 }
 
-/// `weights` is (cost, demand, penalty).
-#[pyfunction]
-pub fn cover<'py>(
-    py: Python<'py>,
-    graph: &Graph,
-    weights: [Floats<'py>; 3],
-    search: Search,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (cost, demand, penalties) = (weights[0].as_slice()?, weights[1].as_slice()?, weights[2].as_slice()?);
-    exactly!(py, |result, T| {
-        let found = search.run(result, |effort| {
-            let penalties = penalties.iter().map(|&value| penalty::<T>(value)).collect::<Result<Vec<_>, _>>()?;
-            CoverProblem::new(&graph.0)
-                .cost(&numbers(cost)?)
-                .demand(&numbers(demand)?)
-                .optional_penalty(&penalties)
-                .search(effort)
-        })?;
-        then(found, |cover| describe(result, &cover))?
-    })
-}
-
-/// `solution` is (x, z, y). Returns their cost and their bound.
-#[pyfunction]
-pub fn verify_cover(graph: &Graph, weights: [Floats<'_>; 3], solution: [Floats<'_>; 3]) -> PyResult<(f64, f64)> {
-    let problem = CoverProblem::new(&graph.0)
-        .cost(weights[0].as_slice()?)
-        .demand(weights[1].as_slice()?)
-        .penalty(weights[2].as_slice()?);
-    verify::cover(&problem, solution[0].as_slice()?, solution[1].as_slice()?, solution[2].as_slice()?).map_err(disproof)
-}
-
-#[pyfunction]
-pub fn dominate<'py>(
-    py: Python<'py>,
-    graph: &Graph,
-    cost: Floats<'py>,
-    independent: bool,
-    search: Search,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (cost, graph) = (cost.as_slice()?, &graph.0);
-    exactly!(py, |result, T| {
-        let solve = if independent { Domination::independent } else { Domination::search };
-        let found = search.run(result, |effort| solve(graph, &numbers::<T>(cost)?, effort))?;
-        then(found, |found| {
-            describe(result, found.cover()).and_then(|()| result.set_item("hole", hole(py, found.hole())?))
-        })?
-    })
-}
-
-/// (node, toward, offset, radius, cost or penalty).
-type Place = (usize, Option<usize>, f64, f64, f64);
-
-/// The nodes, the edges as (node, node, length), the sites and the clients.
 #[derive(FromPyObject)]
-pub struct Siting(usize, Vec<(usize, usize, f64)>, Vec<Place>, Vec<Place>);
+pub enum Pattern<'py> {
+    Matrix(PyRef<'py, Graph>),
+    Table(Table<'py>),
+}
 
-impl Siting {
-    fn with<T: Number, R>(
-        &self,
-        job: impl FnOnce(&Network, &[Site<T>], &[Client<T>]) -> Result<R, Error>,
-    ) -> Result<R, Error> {
-        let Self(nodes, edges, sites, clients) = self;
-        let point = |&(node, toward, offset, ..): &Place| -> Result<Point, Error> {
-            toward.map_or(Ok(Point::at(node)), |toward| Ok(Point::along(node, toward, Decimal::of(offset)?)))
-        };
-        let site = |place: &Place| Ok(Site::new(point(place)?, Decimal::of(place.3)?, T::of(place.4)?));
-        let client = |place: &Place| {
-            let client = Client::new(point(place)?).radius(Decimal::of(place.3)?);
-            Ok(penalty(place.4)?.into_iter().fold(client, Client::penalty))
-        };
+/// The vectors of a problem as `verify_cover` takes them: cost, demand, penalty, at_least and at_most.
+fn arrays<'py>(py: Python<'py>, weights: &CoverWeights<Decimal>) -> [Bound<'py, PyArray1<f64>>; 5] {
+    let CoverWeights { cost, demand, penalty, at_least, at_most } = weights;
+    let finite = |values: &[Decimal]| floats(py, values.iter().copied().map(Some));
+    [
+        finite(cost),
+        finite(demand),
+        floats(py, penalty.iter().copied()),
+        at_least.as_deref().map_or_else(|| PyArray1::zeros(py, cost.len(), false), finite),
+        floats(py, (0..cost.len()).map(|set| at_most.as_ref()?[set])),
+    ]
+}
 
-        let edges = edges
-            .iter()
-            .map(|&(from, to, length)| Ok((from, to, Decimal::of(length)?)))
-            .collect::<Result<Vec<_>, Error>>()?;
-        let sites = sites.iter().map(site).collect::<Result<Vec<_>, Error>>()?;
-        job(
-            &Network::with_loops(*nodes, edges)?,
-            &sites,
-            &clients.iter().map(client).collect::<Result<Vec<_>, Error>>()?,
-        )
+fn sets_of(reader: &Reader, pattern: Pattern<'_>, needs_cost: bool) -> PyResult<(Sets, table::Weights)> {
+    match pattern {
+        Pattern::Matrix(graph) => Ok((graph.0.clone().into(), table::Weights::default())),
+        Pattern::Table(table) => reader.sets(table.sheet()?, None, needs_cost).map_err(refused),
     }
 }
 
 #[pyfunction]
-pub fn locate(py: Python<'_>, siting: Siting, search: Search) -> PyResult<Bound<'_, PyDict>> {
-    exactly!(py, |result, T| {
-        let found = search.run(result, |effort| {
-            siting.with::<T, _>(|network, sites, clients| network.search(sites, clients, effort))
-        })?;
-        then(found, |location| {
-            result.set_item("open", location.open())?;
-            result.set_item("served_by", location.served_by())?;
-            describe(result, location.cover())
-        })?
-    })
+pub fn read_sets(pattern: Pattern<'_>, options: Options) -> PyResult<Graph> {
+    Ok(Graph(sets_of(&options.reader()?, pattern, false)?.0.graph))
+}
+
+/// `given` is cost, demand, penalty, at_least and at_most.
+#[pyfunction]
+pub fn cover<'py>(
+    py: Python<'py>,
+    pattern: Pattern<'py>,
+    given: [Option<Weights<'py>>; 5],
+    options: Options,
+    whole: bool,
+    search: Search,
+) -> PyResult<Bound<'py, PyDict>> {
+    let reader = options.reader()?;
+    let (input, mut weights) = sets_of(&reader, pattern, given[0].is_none())?;
+    for (given, (column, keys)) in given.iter().zip(input.columns()) {
+        if let Some(given) = given {
+            reader.weights(given.given()?, column, keys, &mut weights).map_err(refused)?;
+        }
+    }
+    let unused = finish(&reader)?;
+    let weights = weights.for_cover(input.items(), input.sets()).map_err(refused)?;
+    if whole && !weights.demand.iter().all(|demand| demand.is_integer()) {
+        return Err(PyValueError::new_err("whole=True needs whole demands; round them up"));
+    }
+
+    let result = exactly!(py, |result, T| {
+        let found = search.run(result, |effort| weights.map(T::of).problem(&input.graph).search(effort))?;
+        then(found, |cover| describe(result, &cover))?
+    })?;
+    result.set_item("unused_columns", unused)?;
+    result.set_item("data", arrays(py, &weights))?;
+    result.set_item("names", input.sets().names.map(table::Names::first_cells))?;
+    result.set_item("graph", Graph(input.graph))?;
+    Ok(result)
+}
+
+/// `solution` is (x, z, y). Returns their cost and their bound.
+#[pyfunction]
+pub fn verify_cover(graph: &Graph, data: [Floats<'_>; 5], solution: [Floats<'_>; 3]) -> PyResult<(f64, f64)> {
+    let problem = CoverProblem::new(&graph.0)
+        .cost(data[0].as_slice()?)
+        .demand(data[1].as_slice()?)
+        .penalty(data[2].as_slice()?)
+        .at_least(data[3].as_slice()?)
+        .at_most(data[4].as_slice()?);
+    verify::cover(&problem, solution[0].as_slice()?, solution[1].as_slice()?, solution[2].as_slice()?).map_err(disproof)
+}
+
+fn graph_of(reader: &Reader, pattern: Pattern<'_>) -> PyResult<table::Graph> {
+    match pattern {
+        Pattern::Matrix(graph) => reader.graph_of_matrix("G", graph.0.clone()),
+        Pattern::Table(table) => reader.graph(table.sheet()?, None).map(|(graph, _)| graph),
+    }
+    .map_err(refused)
 }
 
 #[pyfunction]
-pub fn reach(py: Python<'_>, siting: Siting) -> PyResult<Graph> {
-    py.detach(|| siting.with::<f64, _>(Network::reach)).map(Graph).map_err(exception)
+pub fn read_graph(pattern: Pattern<'_>, options: Options) -> PyResult<Graph> {
+    Ok(Graph(graph_of(&options.reader()?, pattern)?.adjacency))
+}
+
+/// `has_order` says that a list of edges starts with the nodes, in an order that the user can see.
+#[pyfunction]
+pub fn dominate<'py>(
+    py: Python<'py>,
+    pattern: Pattern<'py>,
+    has_order: bool,
+    cost: Weights<'py>,
+    options: Options,
+    independent: bool,
+    search: Search,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (reader, mut weights) = (options.reader()?, table::Weights::default());
+    let mut graph = graph_of(&reader, pattern)?;
+    graph.has_order |= has_order;
+    reader.weights(cost.given()?, "cost", graph.vertices(), &mut weights).map_err(refused)?;
+    let (unused, cost) = (finish(&reader)?, weights.take_cost(graph.adjacency.nrows()));
+
+    let result = exactly!(py, |result, T| {
+        let solve = if independent { Domination::independent } else { Domination::search };
+        let cost: Vec<T> = cost.iter().copied().map(T::of).collect();
+        let found = search.run(result, |effort| solve(&graph.adjacency, &cost, effort))?;
+        then(found, |found| {
+            describe(result, found.cover()).and_then(|()| result.set_item("hole", hole(py, found.hole())?))
+        })?
+    })?;
+    result.set_item("unused_columns", unused)?;
+    result.set_item("cost", floats(py, cost.into_iter().map(Some)))?;
+    result.set_item("names", graph.vertices().names.map(table::Names::first_cells))?;
+    result.set_item("graph", Graph(graph.adjacency))?;
+    Ok(result)
+}
+
+/// The arguments of `locate`, with the digits of its numbers.
+#[derive(FromPyObject)]
+pub struct SitingTables<'py> {
+    edges: Table<'py>,
+    sites: Option<Table<'py>>,
+    clients: Option<Table<'py>>,
+    radius: Option<String>,
+    cost: Option<String>,
+    penalty: Option<String>,
+    demand: Option<usize>,
+}
+
+impl SitingTables<'_> {
+    fn read(&self, reader: &Reader) -> PyResult<Siting> {
+        fn parse<T>(name: &str, digits: Option<&String>, admit: fn(Amount) -> Option<T>) -> PyResult<Option<T>> {
+            let value = |digits: &String| {
+                let value = digits.parse().and_then(|amount| admit(amount).ok_or("is not finite"));
+                value.map_err(|fault| PyValueError::new_err(format!("the {name} {digits} {fault}")))
+            };
+            digits.map(value).transpose()
+        }
+        let defaults = Defaults {
+            radius: parse("radius", self.radius.as_ref(), Amount::finite)?,
+            cost: parse("cost", self.cost.as_ref(), Amount::finite)?,
+            penalty: parse("penalty", self.penalty.as_ref(), Some)?,
+            demand: self.demand,
+        };
+        let [sites, clients] = [&self.sites, &self.clients].map(|table| table.as_ref().map(Table::sheet).transpose());
+        reader.siting(self.edges.sheet()?, sites?, clients?, defaults).map_err(refused)
+    }
+}
+
+#[pyfunction]
+pub fn locate<'py>(
+    py: Python<'py>,
+    tables: SitingTables<'py>,
+    options: Options,
+    search: Search,
+) -> PyResult<Bound<'py, PyDict>> {
+    let reader = options.reader()?;
+    let (siting, unused) = (tables.read(&reader)?, finish(&reader)?);
+    let result = exactly!(py, |result, T| {
+        let (sites, clients) = siting.places(T::of);
+        let found = search.run(result, |effort| siting.network.search(&sites, &clients, effort))?;
+        then(found, |location| {
+            result.set_item("open", location.open())?;
+            result.set_item("served_by", location.served_by())?;
+            result
+                .set_item("sites_of", (0..clients.len()).map(|client| location.sites_of(client)).collect::<Vec<_>>())?;
+            result.set_item("underserved", location.underserved())?;
+            describe(result, location.cover())
+        })?
+    })?;
+    result.set_item("unused_columns", unused)?;
+    result.set_item("site_names", siting.site_names.first_cells())?;
+    result.set_item("client_names", siting.client_names.first_cells())?;
+    Ok(result)
+}
+
+/// Who is in reach of whom, and the vectors of that covering problem.
+#[pyfunction]
+pub fn reach<'py>(
+    py: Python<'py>,
+    tables: SitingTables<'py>,
+    options: Options,
+) -> PyResult<(Graph, [Bound<'py, PyArray1<f64>>; 5])> {
+    let siting = tables.read(&options.reader()?)?;
+    let (sites, clients) = siting.places(Decimal::to_f64);
+    let graph = py.detach(|| siting.network.reach(&sites, &clients)).map_err(exception)?;
+    let weights = CoverWeights {
+        cost: siting.sites.iter().filter_map(|site| site.amount).collect(),
+        demand: siting.clients.iter().map(|client| (client.demand as u64).into()).collect(),
+        penalty: siting.clients.iter().map(|client| client.amount).collect(),
+        at_least: None,
+        at_most: Some(vec![Some(1.into()); sites.len()]),
+    };
+    Ok((Graph(graph), arrays(py, &weights)))
 }

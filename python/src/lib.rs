@@ -6,9 +6,9 @@ mod covering;
 mod errors;
 mod factors;
 mod files;
-mod headers;
 mod patterns;
 mod signals;
+mod tables;
 
 use pyo3::prelude::*;
 
@@ -17,15 +17,13 @@ mod _core {
     #[pymodule_export]
     use crate::arrays::{are_equal, check_compressed, find_entries};
     #[pymodule_export]
-    use crate::covering::{cover, dominate, locate, reach, verify_cover};
+    use crate::covering::{cover, dominate, locate, reach, read_graph, read_sets, verify_cover};
     #[pymodule_export]
     use crate::errors::{NotFinite, Singular, Unsolved};
     #[pymodule_export]
     use crate::factors::{Factors, Reducer};
     #[pymodule_export]
     use crate::files::read;
-    #[pymodule_export]
-    use crate::headers::find_column;
     #[pymodule_export]
     use crate::patterns::Graph;
 

@@ -76,5 +76,5 @@ def test_networkx_graphs_keep_their_names():
     nx.set_edge_attributes(ring, 0.1, "length")
     plan = zerofill.locate(ring, radius=0.1)
     assert plan.verify() and (plan.status, len(plan.open)) == ("optimal", 2)
-    with pytest.raises(ValueError, match="to_undirected"):
+    with pytest.raises(ValueError, match="undirected=True"):
         zerofill.dominate(nx.DiGraph(ring))

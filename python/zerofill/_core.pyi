@@ -4,6 +4,9 @@ from typing import Any, TypeAlias, final
 from numpy.typing import NDArray
 from typing_extensions import Self
 
+from ._location import Siting
+from ._tables import Options, Table
+
 _Array: TypeAlias = NDArray[Any]
 # (indptr, indices): contiguous, and both of 32 or both of 64 bits.
 _Indices: TypeAlias = tuple[_Array, _Array]
@@ -14,10 +17,6 @@ _Hole: TypeAlias = tuple[_Array, _Array] | None
 _Pivoting: TypeAlias = tuple[float, bool, bool]
 # (effort, progress).
 _Search: TypeAlias = tuple[float, Callable[[float, float], object] | None]
-# (node, toward, offset, radius, cost or penalty).
-_Place: TypeAlias = tuple[int, int | None, float, float, float]
-# (nodes, edges, sites, clients).
-_Siting: TypeAlias = tuple[int, list[tuple[int, int, float]], list[_Place], list[_Place]]
 
 __version__: str
 
@@ -33,11 +32,12 @@ __all__ = [
     "check_compressed",
     "cover",
     "dominate",
-    "find_column",
     "find_entries",
     "locate",
     "reach",
     "read",
+    "read_graph",
+    "read_sets",
     "verify_cover",
 ]
 
@@ -87,11 +87,16 @@ class Graph:
 
 def check_compressed(shape: tuple[int, int], by_rows: bool, indices: _Indices) -> None: ...
 def are_equal(one: _Indices, other: _Indices) -> bool: ...
-def find_column(headers: list[str], column: str) -> tuple[list[int], str | None, tuple[bool, bool]]: ...
 def find_entries(pattern: _Indices, other: _Indices) -> tuple[_Array, bool]: ...
 def read(source: str | bytes, keep_zeros: bool, zero_based: bool) -> tuple[_Compressed, tuple[int, int], list[str]]: ...
-def cover(graph: Graph, weights: Sequence[_Array], search: _Search) -> dict[str, Any]: ...
-def verify_cover(graph: Graph, weights: Sequence[_Array], solution: Sequence[_Array]) -> tuple[float, float]: ...
-def dominate(graph: Graph, cost: _Array, independent: bool, search: _Search) -> dict[str, Any]: ...
-def locate(siting: _Siting, search: _Search) -> dict[str, Any]: ...
-def reach(siting: _Siting) -> Graph: ...
+def read_sets(pattern: Graph | Table, options: Options) -> Graph: ...
+def read_graph(pattern: Graph | Table, options: Options) -> Graph: ...
+def cover(
+    pattern: Graph | Table, given: Sequence[str | Table | None], options: Options, whole: bool, search: _Search
+) -> dict[str, Any]: ...
+def verify_cover(graph: Graph, data: Sequence[_Array], solution: Sequence[_Array]) -> tuple[float, float]: ...
+def dominate(
+    pattern: Graph | Table, has_order: bool, cost: str | Table, options: Options, independent: bool, search: _Search
+) -> dict[str, Any]: ...
+def locate(tables: Siting, options: Options, search: _Search) -> dict[str, Any]: ...
+def reach(tables: Siting, options: Options) -> tuple[Graph, list[_Array]]: ...

@@ -8,12 +8,13 @@ from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._matrix import Array, Matrix, dropped_zeros, graph_of
 from ._patterns import Proven, pattern_of, require
-from ._tables import Labels, by_label, incidence
+from ._tables import Columns, Headers, Options, Table, is_frame, of_frame, of_weights
 
 Progress: TypeAlias = Callable[[float, float], object]
 # One number for all, one for each, or a series or a mapping by label.
@@ -25,28 +26,11 @@ TOLERANCE = 1e-9
 
 
 class Obstruction(NamedTuple):
-    """Why a cover is not proven optimal: a ``hole``, a ``peak`` of demand, or ``uncovered`` rows."""
+    """Why no optimum is proven: a ``hole``, a ``peak`` of demand, ``limited`` columns or ``uncovered`` rows."""
 
     kind: str
     rows: Array
     cols: Array
-
-
-def weights(given: Weights, name: str, labels: Labels, length: int, *, may_be_infinite: bool = False) -> Array:
-    """One number for all, or one for each."""
-    array = np.asarray(by_label(given, name, labels, length))
-    if array.dtype.kind not in "biufO":
-        raise TypeError(f"the {name} must be real numbers, and not {array.dtype}")
-    # A float32 stands for its own shortest digits, and not for those of its float64.
-    array = (array.astype(str) if array.dtype == np.float32 else array).astype(float)
-    if array.ndim > 0 and array.size != length:
-        raise ValueError(f"the {name} has shape {array.shape}, and must be one number or {length}")
-
-    values = np.array(np.broadcast_to(array.ravel(), length))
-    if len(bad := np.flatnonzero(~(values >= 0) | (np.isinf(values) & (not may_be_infinite)))):
-        label = bad[0] if labels is None else repr(labels[bad[0]])
-        raise ValueError(f"{name} {label} is {values[bad[0]]}: negative, or not a finite number")
-    return values
 
 
 def verdict(found: Mapping[str, Any], whole: bool, *, rounded: bool) -> dict[str, Any]:
@@ -60,7 +44,8 @@ def verdict(found: Mapping[str, Any], whole: bool, *, rounded: bool) -> dict[str
         "whole_bound": "whole_bound",
     }
     numbers = {name: None if found["status"] == "infeasible" else found[key] for name, key in keys.items()}
-    return {"status": "optimal" if is_proven else found["status"], "exact": found["exact"], **numbers}
+    status = "optimal" if is_proven else found["status"]
+    return {"status": status, "exact": found["exact"], "unused_columns": dict(found["unused_columns"]), **numbers}
 
 
 class Bounded:
@@ -79,11 +64,35 @@ class Bounded:
         )
 
 
-def check_cover(graph: _core.Graph, data: list[Array], solution: list[Array], objective: float | None) -> float:
-    """Checks that (x, z, y) are feasible for (cost, demand, penalty) at that cost, and returns y's bound."""
-    cost, bound = _core.verify_cover(graph, data, [np.array(vector, float) for vector in solution])
-    require(objective is None or math.isclose(cost, objective, rel_tol=TOLERANCE), f"the cost is {cost}")
+def check_cover(
+    graph: _core.Graph, data: list[Array], solution: list[Array], objective: float | None, excused: ArrayLike = ()
+) -> float:
+    """Checks that (x, z, y) are feasible at that cost, and returns y's bound.
+
+    `data` is cost, demand, penalty, at_least and at_most. The `excused` rows cannot get their demand, and must get
+    what they can.
+    """
+    cost, demand, penalty, at_least, at_most = data
+    rows, demand = np.array(excused, int), demand.copy()
+    supply = pattern_of(graph)[rows] @ at_most
+    require((supply < demand[rows]).all() and np.isinf(penalty[rows]).all(), "an uncovered row can be covered")
+    demand[rows] = supply
+
+    vectors = [np.array(vector, float) for vector in solution]
+    total, bound = _core.verify_cover(graph, [cost, demand, penalty, at_least, at_most], vectors)
+    require(objective is None or math.isclose(total, objective, rel_tol=TOLERANCE), f"the cost is {total}")
     return bound
+
+
+def _pattern(A: Matrix, keep_zeros: bool) -> _core.Graph | Table:
+    if is_frame(A):
+        return of_frame("A", A)
+    if not (sp.issparse(A) or hasattr(A, "to_scipy_sparse")) and (A := np.asarray(A)).dtype.kind in "iuf":
+        A = np.where(np.isnan(A), 0, A)
+        if ((A != 0) & (A != 1)).any():
+            doubt = "the values are ignored, and each that is not 0 counts as 1; for distances, pass `A <= radius`"
+            warnings.warn(doubt, stacklevel=3)
+    return graph_of(A, keep_zeros)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +113,8 @@ class Cover(Proven, Bounded):
         Why the greedy pass proved no optimum. It stays if the search then does.
     exact : bool
         Whether the sums were exact, in decimals.
+    unused_columns : dict
+        For each frame that has any, the headers of the columns that were not used.
     """
 
     status: Status
@@ -115,52 +126,61 @@ class Cover(Proven, Bounded):
     y: Array = field(repr=False)
     obstruction: Obstruction | None = field(repr=False)
     exact: bool = field(repr=False)
+    unused_columns: dict[str, list[str]] = field(repr=False)
     _data: list[Array] = field(repr=False)
-    _labels: Labels = field(default=None, repr=False)
+    _labels: list[Hashable] | None = field(repr=False)
+    _options: Options = field(repr=False)
 
     @property
     def chosen(self) -> list[Hashable]:
         return [col if self._labels is None else self._labels[col] for col in np.flatnonzero(self.x).tolist()]
 
     def verify(self, A: Matrix | None = None) -> bool:
-        """Check the cover, its cost and the lower bound against `A`, by default the matrix that was covered.
+        """Check the cover, its limits, its cost and the bound against `A`, by default the matrix that was covered.
 
         Returns True, or raises `ValueError` with what fails.
         """
-        graph, (cost, demand, penalty) = self._graph(None if A is None else incidence(A)[0]), self._data
-        if self.obstruction is not None and self.obstruction.kind == "uncovered":
-            require(pattern_of(graph)[self.obstruction.rows].nnz == 0, "a column covers an uncovered row")
-            demand = np.where(np.isin(np.arange(len(demand)), self.obstruction.rows), 0, demand)
-        bound = check_cover(graph, [cost, demand, penalty], [self.x, self.z, self.y], self.objective)
-        require(
-            self.lower_bound is None or math.isclose(bound, self.lower_bound, rel_tol=TOLERANCE), f"y proves {bound}"
-        )
+        graph = self._graph(None) if A is None else _core.read_sets(_pattern(A, self._keep_zeros), self._options)
+        excused = self.obstruction.rows if self.obstruction and self.obstruction.kind == "uncovered" else ()
+        bound = check_cover(graph, self._data, [self.x, self.z, self.y], self.objective, excused)
+        if self.objective is not None and self.lower_bound is not None:
+            require(abs(bound - self.lower_bound) <= TOLERANCE * self.objective, f"y proves {bound}")
         return True
 
 
 def cover(
     A: Matrix,
-    cost: Weights = 1,
-    demand: Weights = 1,
+    cost: Weights | None = None,
+    demand: Weights | None = None,
     penalty: Weights | None = None,
     *,
+    at_least: Weights | None = None,
+    at_most: Weights | None = None,
     effort: float = 1,
     whole: bool = False,
     progress: Progress | None = None,
     keep_zeros: bool = False,
+    column: Columns = (),
+    ignore: Headers = (),
+    decimal: str | None = None,
+    exact_names: bool = False,
 ) -> Cover:
     """Cover the rows of a matrix's 0/1 pattern with columns at the least cost.
 
+    A frame is read as the command reads a table: right, or with a `ValueError` that names the keyword to pass.
     Ctrl-C ends a long search with a warning, and returns the best so far.
 
     Parameters
     ----------
     A : sparse matrix, array or pandas.DataFrame
-        A frame is a grid in which NaN is no entry, or has the columns ``item`` and ``set``.
-    cost, demand, penalty : number, array_like, pandas.Series or mapping
+        A frame is a grid of marks in which NaN is no entry, or has the columns ``item`` and ``set``.
+    cost, demand, penalty : number, array_like, pandas.Series, pandas.DataFrame or mapping, optional
         The cost of each column, how often each row must be covered, and the cost of each unit of its
-        demand that is not. With no penalty, or an infinite one, a row must be covered. A series or
-        a mapping goes by its labels.
+        demand that is not. By default they are those in the frame, or else 1, 1 and infinite. A series, a frame
+        or a mapping goes by its labels, and for a frame of pairs nothing else serves.
+    at_least, at_most : the same, optional
+        How often each column must and may be taken, in whole numbers. By default they are the columns ``min`` and
+        ``max`` beside the costs, or else 0 and infinite.
     effort : float
         Scales the search where no greedy order exists; 0 is the greedy pass alone.
     whole : bool
@@ -169,29 +189,36 @@ def cover(
         Called with the cost and the bound, up to ten times a second.
     keep_zeros : bool
         Count stored zeros as entries.
+    column : mapping, optional
+        The header of each column that has another, as in ``{"cost": "wage"}``.
+    ignore : header or list of headers, optional
+        Columns, or rows of a grid, to leave out.
+    decimal : {'.', ','}, optional
+        The decimal mark of numbers that are text, such as ``"2.400"``.
+    exact_names : bool
+        Take names as they stand: ``"NA"`` is no missing name, ``"Total"`` no total, and ``"Mill"`` is not ``"mill"``.
 
     Examples
     --------
     >>> import zerofill
     >>> zerofill.cover([[1, 1, 0], [0, 1, 1], [1, 0, 1]], whole=True)
     Cover(status='optimal', objective=2.0, lower_bound=1.5, whole_bound=2.0)
+    >>> zerofill.cover([[1, 1]], cost=[1, 5], demand=2, at_most=1).x
+    array([1., 1.])
     """
-    matrix, items, sets = incidence(A)
-    graph = graph_of(matrix, keep_zeros)
-    nrows, ncols = graph.shape()
-    penalties = weights(np.inf if penalty is None else penalty, "penalty", items, nrows, may_be_infinite=True)
-    data = [weights(cost, "cost", sets, ncols), weights(demand, "demand", items, nrows), penalties]
-    if whole and (data[1] % 1).any():
-        raise ValueError("whole=True needs whole demands; round them up")
+    pattern, options = _pattern(A, keep_zeros), Options.of(column, ignore, decimal, exact_names)
+    arguments = {"cost": cost, "demand": demand, "penalty": penalty, "min": at_least, "max": at_most}
+    given = [None if value is None else of_weights(name, value, pattern) for name, value in arguments.items()]
 
-    found = _core.cover(graph, data, (effort, progress))
+    found = _core.cover(pattern, given, options, whole, (effort, progress))
     return Cover(
-        pattern_of(graph),
+        pattern_of(found["graph"]),
         keep_zeros,
         **verdict(found, whole, rounded=False),
         **{name: found[name] for name in "xzy"},
         obstruction=found["obstruction"] and Obstruction(*found["obstruction"]),
-        _data=data,
-        _labels=sets,
-        dropped_zeros=dropped_zeros(matrix, keep_zeros),
+        _data=found["data"],
+        _labels=pattern.labels(found["names"]) if isinstance(pattern, Table) else None,
+        _options=options,
+        dropped_zeros=dropped_zeros(A, keep_zeros),
     )

@@ -20,7 +20,8 @@ pub(super) enum Content<'a> {
 const MOST_LAYERS: usize = 3;
 
 /// First bytes, and what to tell someone who brings such a file.
-const OTHER_FORMATS: [(&[u8], &str); 8] = [
+const OTHER_FORMATS: [(&[u8], &str); 9] = [
+    (b"\xd0\xcf\x11\xe0", "an .xls workbook, or one with a password; save it as .xlsx or as CSV"),
     (b"MATLAB ", "a MATLAB file; download the Matrix Market version, or save it with mmwrite"),
     (b"\x89HDF", "an HDF5 file; save it in Matrix Market format"),
     (b"\x93NUMPY", "a NumPy file; save it with scipy.io.mmwrite"),

@@ -29,10 +29,10 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
             "zero_fill_pivots dense_pivots supernodal_pivots factor_entries threshold pivot_growth condition_estimate backward_error componentwise_backward_error forward_error reliable",
         ),
         (format!("expand {system} y.mtx -o x.mtx --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
-        ("cover data/paper.mtx --cost 2 --demand 3 --penalty 4 --mps a.mps --effort 2 --whole -o x.mtx".into(), 0, VERDICT, "rows cols entries dropped_zeros x z y obstruction"),
+        ("cover data/paper.mtx --cost 2 --demand 3 --penalty 4 --mps a.mps --effort 2 --whole -o x.mtx --at-least 0 --at-most inf --decimal . --exact-names".into(), 0, VERDICT, "rows cols entries dropped_zeros x z y obstruction"),
         ("dominate data/sun.mtx --cost 2 --effort 0 --independent --undirected".into(), 1, VERDICT, "rows cols entries dropped_zeros strongly_chordal hole vertices"),
         (
-            "locate data/pipes.csv --sites data/sensors.csv --clients data/customers.csv --radius 1 --cost 1 --penalty 99 -o a.csv --encoding gbk".into(),
+            "locate data/pipes.csv --sites data/sensors.csv --clients data/customers.csv --radius 1 --cost 1 --penalty 99 -o a.csv --encoding gbk --demand 1 --undirected --network".into(),
             0,
             VERDICT,
             "open unserved unreachable served_by",
@@ -40,7 +40,7 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
     ];
     for (arguments, status, shared, own) in commands {
         let ran = sandbox.run(&format!("{arguments} --json --timings"), status);
-        let mut expected: Vec<_> = shared.split(' ').chain(own.split_whitespace()).collect();
+        let mut expected: Vec<_> = shared.split(' ').chain(own.split_whitespace()).chain(["warnings"]).collect();
         expected.sort_unstable();
         assert_eq!(keys(&serde_json::from_str(&ran.stdout).unwrap()), expected, "{arguments}");
         let phases = if arguments.starts_with("solve") { "factor read solve write" } else { "compute read write" };
@@ -96,8 +96,8 @@ fn weights_are_exact_where_they_can_be() {
     }
     for (costs, words) in [
         ("1e50\n1", "does not fit"),
-        ("1\n-2", "column 2, -2, is negative"),
-        ("nan\n1", "column 1"),
+        ("1\n-2", "line 2: the cost \"-2\" is negative"),
+        ("nan\n1", "line 1"),
         ("1", "1 value, but the matrix has 2"),
     ] {
         sandbox.write("c.txt", costs);

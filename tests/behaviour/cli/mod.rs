@@ -2,7 +2,7 @@
 
 mod contract;
 mod files;
-mod guesses;
+mod limits;
 mod manual;
 #[cfg(unix)]
 mod outputs;
@@ -10,6 +10,7 @@ mod published;
 mod rosters;
 #[cfg(unix)]
 mod signals;
+mod strict;
 mod tables;
 
 use std::fs;

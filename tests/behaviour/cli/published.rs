@@ -60,7 +60,7 @@ fn a_graph_that_could_be_two_things_is_refused_with_what_to_do() {
     let sandbox = Sandbox::new();
     let faults = [
         ("0 1 2\n1 2 0\n2 0 1\n", "--format adjacency"),
-        ("Old Mill Top End {}\n", "names have spaces"),
+        ("Old Mill Top End {}\n", "names that have spaces"),
         ("3 2\n1 2\n2 3\n", "may count the vertices"),
         ("p ds 3 2\n1 2\n", "2 edges are declared"),
         ("p sp 2 1\na 1 2 5\n", "--undirected"),
@@ -98,18 +98,18 @@ fn a_vector_is_read_however_it_is_saved() {
     let faults = [
         ("1.5\n#N/A\n2\n4\n", "line 2"),
         ("#DIV/0!\n1\n2\n4\n", "line 1"),
-        ("1\n1.#INF\n4\n", "not finite"),
+        ("1\n1.#INF\n4\n", "not a number"),
         ("10%\n20%\n30%\n", "\"10%\" is not a number"),
-        ("0,5\n1,5\n2,5\n", "decimal comma, or be an index"),
+        ("0,5\n1,5\n2,5\n", "one number or two"),
         ("a,b\n5,1\n3,2\n9,4\n", "--column cost=HEADER"),
-        ("$1\n€2\n$3\n", "another currency"),
+        ("$1\n€2\n$3\n", "one unit"),
     ];
     for (text, words) in faults {
         sandbox.write("c.csv", text);
         sandbox.fails("cover a.mtx --cost c.csv", 2, words);
     }
     sandbox.write("c.csv", "950\n2.400\n1\n");
-    assert!(sandbox.run("cover a.mtx --cost c.csv", 0).stderr.contains("\"2.400\" is read as 2.4"));
+    sandbox.fails("cover a.mtx --cost c.csv", 2, "\"2.400\" is 2.4 with --decimal . and 2400 with --decimal ,");
 }
 
 #[test]

@@ -65,11 +65,15 @@ fn faults_name_their_cell() {
     let sandbox = Sandbox::new();
     let roster = grid("1", "0", ",");
     let faults = [
-        (roster.clone(), WAGES.replace("night", "nigth"), "line 2: the set \"nigth\" is not in the problem"),
+        (
+            roster.clone(),
+            WAGES.replace("night", "nigth"),
+            "line 2: the set \"nigth\" under \"shift\" is not in the problem",
+        ),
         (roster.clone(), WAGES.replace("night,5\n", ""), "the set \"night\" has no cost"),
-        (roster.clone(), format!("{WAGES}late,8\n"), "line 6: the set \"late\" is repeated"),
+        (roster.clone(), format!("{WAGES}late,8\n"), "line 6: the set \"late\" under \"shift\" is repeated"),
         (roster.replace("wed,0,1", "wed,0,2"), WAGES.into(), "line 4: \"2\" under \"late\" is no mark"),
-        (roster.replace("wed", "mon"), WAGES.into(), "line 4: the item \"mon\" is repeated"),
+        (roster.replace("wed", "mon"), WAGES.into(), "line 4: the name \"mon\" is repeated"),
         ("day,shift\nmon,early\n".into(), WAGES.into(), "--column item=HEADER --column set=HEADER"),
     ];
     for (table, wages, words) in faults {
@@ -77,7 +81,4 @@ fn faults_name_their_cell() {
         sandbox.write("wages.csv", wages);
         sandbox.fails("cover table.csv --cost wages.csv", 2, words);
     }
-
-    sandbox.write("table.csv", "item,set,works\nmon,early,1\nmon,late,0\n");
-    assert!(sandbox.run("cover table.csv", 0).stderr.contains("\"works\" is ignored, though it is \"0\" in line 3"));
 }

@@ -53,11 +53,10 @@ fn the_plan_names_who_serves_whom_and_who_cannot_be_served() {
 }
 
 #[test]
-fn a_network_in_pieces_is_solved_with_a_warning() {
+fn the_report_counts_the_pieces_of_a_network() {
     let sandbox = Sandbox::new();
-    sandbox.write("edges.csv", "from,to,length\na,Mill,1\nmill,c,1\n");
-    assert!(sandbox.run("locate edges.csv --radius 1", 0).stderr.contains("2 separate pieces"));
-    assert_eq!(sandbox.json("locate edges.csv --radius 1", 0)["objective"], 2);
+    sandbox.write("edges.csv", "from,to,length\na,Mill,1\nMil,c,1\n");
+    assert!(sandbox.run("locate edges.csv --radius 1", 0).stdout.contains("4 nodes in 2 separate pieces"));
 }
 
 #[test]
@@ -68,9 +67,9 @@ fn faults_name_their_place() {
         ("from,to,length\n\na,b,-1\n", "line 3: the length \"-1\" is negative"),
         ("from,to,length\na,b,NaN\n", "line 2: the length \"NaN\" is not a number"),
         ("from,to,length\na,b,1,5\n", "line 2: the cell \"5\" is beyond"),
-        ("from,to,length\na,b,\"1,500\"\n", "mark for thousands"),
+        ("from,to,length\na,b,\"1,500\"\n", "--decimal"),
         ("from,to,length,note\na,b,1,\"open\nb,c,1,x\n", "line 2: a quote"),
-        ("from,to,length\na,,1\n", "line 2: the node under \"to\" is missing"),
+        ("from,to,length\na,,1\n", "line 2: the name under \"to\" is missing"),
         ("from,to,ohms\na,b,1\n", "no column length among \"from\", \"to\", \"ohms\""),
     ];
     for (text, words) in edges {
@@ -133,13 +132,13 @@ fn the_headers_and_cells_of_other_programs_are_understood() {
 fn what_could_be_misread_is_named() {
     let edges = format!("from,to,length (km)\n{PIPES}");
     let cases = [
-        (format!("node,radius,capex\n{SITES}"), "", "\"capex\" is ignored"),
+        (format!("node,radius,capex\n{SITES}"), "", "\"capex\" are not used"),
         (format!("node,radius_m,cost\n{SITES}"), "", "one unit"),
         (format!("node,radius,cost\n{SITES}").replace("950", "€950").replace("2400", "$2400"), "", "one unit"),
         (
             format!("node,radius,cost\n{SITES}").replace(',', ";").replace("2400", "2.400"),
             "",
-            "\"2.400\" is read as 2.4",
+            "\"2.400\" is 2.4 with --decimal .",
         ),
         ("node,note,radius\nwell,\",7\nbarn,\",8\nquay,new,7\n".into(), "", "line 2: a quote"),
         ("node,radius,note\nwell,7,\"6 inch\nbarn,8,5\"\n".into(), "", "line 2: a quote"),

@@ -4,6 +4,7 @@ use clap::Args;
 use zerofill::io::Writer;
 
 use crate::failure::{Answer, Outcome};
+use crate::input::pattern;
 use crate::output::report::Shape;
 use crate::run::{Phase, Run};
 
@@ -11,7 +12,7 @@ use crate::run::{Phase, Run};
 #[derive(Args)]
 #[command(after_help = "Example:\n  zerofill convert 1138_bus.tar.gz -o bus.mtx")]
 pub struct Convert {
-    /// The matrix
+    /// A matrix, or a table: a grid, or pairs of item and set
     #[arg(value_name = "A")]
     matrix: PathBuf,
     /// The file to write; a name that ends in .gz or .bz2 is compressed
@@ -22,7 +23,7 @@ pub struct Convert {
 impl Convert {
     pub fn run(&self, run: &mut Run) -> Outcome {
         run.uses(&[Some(&self.matrix)], &[Some(&self.output)])?;
-        let file = run.read_matrix(&self.matrix)?;
+        let file = pattern::read(run, &self.matrix)?;
         run.begin(Phase::Compute);
         let shape = Shape::from(&file);
         run.begin(Phase::Write);

@@ -1,20 +1,18 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use serde::Serialize;
 use zerofill::io::Reader;
-use zerofill::{CoverProblem, CoverStatus, Decimal, Error};
+use zerofill::table::{Sets, SetsFormat, Weights};
+use zerofill::{BipartiteGraph, CoverStatus, Decimal, Error};
 
 use super::covering::{Digits, Number, ObstructionJson, Standard, Verdict, exact_or_retry, explain_obstruction};
 use super::covering::{label, write_amounts, write_mps, write_table};
 use super::searching::Search;
 use crate::failure::{Failure, Outcome, input_name};
-use crate::input::parse::keys::Keys;
-use crate::input::parse::numbers::{parse_finite, parse_weight};
-use crate::input::parse::sets::{self, Sets, SetsFormat};
 use crate::input::source::Source;
-use crate::input::weights::Weights;
+use crate::input::weights::NumberOrFile;
 use crate::output::mps::Problem;
 use crate::output::report::{Shape, count, path};
 use crate::run::{Phase, Run};
@@ -24,7 +22,7 @@ use crate::text::first_few;
 #[derive(Args)]
 #[command(
     allow_negative_numbers = true,
-    after_help = "Each of C, B and D is one number for all, or a file: a vector, or a table with names.\n\
+    after_help = "Each of C, B, D, L and U is one number for all, or a file: a vector, or a table with names.\n\
                   Exit status 1 means that the cover is infeasible or not proven optimal.\n\n\
                   Example:\n  zerofill cover roster.csv --cost wages.csv --table plan.csv"
 )]
@@ -32,20 +30,26 @@ pub struct Cover {
     /// A table, as a grid or as pairs of item and set; a matrix; or a problem from OR-Library or PACE
     #[arg(value_name = "A")]
     matrix: PathBuf,
-    /// The cost of each column [default: those in the file, or 1]
+    /// The cost of each set [default: those in A, or 1]
     #[arg(long, value_name = "C")]
-    cost: Option<Weights>,
-    /// How often each row must be covered
-    #[arg(long, value_name = "B", default_value = "1")]
-    demand: Weights,
-    /// The cost of each unit of a row's demand that is left uncovered
-    #[arg(long, value_name = "D", default_value = "inf")]
-    penalty: Weights,
+    cost: Option<NumberOrFile>,
+    /// How often each item must be covered [default: those in A, or 1]
+    #[arg(long, value_name = "B")]
+    demand: Option<NumberOrFile>,
+    /// The cost of each unit of an item's demand that is left uncovered [default: those in A, or inf]
+    #[arg(long, value_name = "D")]
+    penalty: Option<NumberOrFile>,
+    /// How often each set must be taken [default: a column min beside the costs, or 0]
+    #[arg(long, value_name = "L")]
+    at_least: Option<NumberOrFile>,
+    /// How often each set may be taken [default: a column max beside the costs, or inf]
+    #[arg(long, value_name = "U")]
+    at_most: Option<NumberOrFile>,
     #[command(flatten)]
     search: Search,
     /// The form of an OR-Library file that could have either
     #[arg(long, value_name = "FORM")]
-    format: Option<SetsFormat>,
+    format: Option<Format>,
     /// Write how often each column is taken
     #[arg(short, long, value_name = "X")]
     output: Option<PathBuf>,
@@ -55,6 +59,14 @@ pub struct Cover {
     /// Write the linear program for a general solver, in free MPS format
     #[arg(long, value_name = "FILE")]
     mps: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// OR-Library, as scp41: the costs, then the columns of each row
+    Rows,
+    /// OR-Library, as rail507: each column's cost and rows
+    Columns,
 }
 
 #[derive(Serialize)]
@@ -73,64 +85,44 @@ struct Json<'a, T> {
     chosen: Option<Option<Vec<Cow<'a, str>>>>,
 }
 
-/// What was read, beside the numbers.
-#[derive(Clone, Copy)]
-struct Input<'a> {
-    shape: Shape,
-    keys: [Keys<'a>; 2],
-    is_table: bool,
-}
-
 impl Cover {
     pub fn run(&self, run: &mut Run) -> Outcome {
-        let inputs =
-            [Some(&*self.matrix), self.cost.as_ref().and_then(Weights::path), self.demand.path(), self.penalty.path()];
-        run.uses(&inputs, &[self.output.as_deref(), self.table.as_deref(), self.mps.as_deref()])?;
-        let (Sets { graph, cost, names }, shape) = self.read(run)?;
+        let flags = [&self.cost, &self.demand, &self.penalty, &self.at_least, &self.at_most];
+        let inputs = flags.map(|flag| flag.as_ref().and_then(NumberOrFile::path));
+        run.uses(
+            &[&[Some(&*self.matrix)], &inputs[..]].concat(),
+            &[self.output.as_deref(), self.table.as_deref(), self.mps.as_deref()],
+        )?;
 
-        let keys @ [rows, cols] = match &names {
-            Some([items, sets]) => [
-                Keys { noun: "item", len: shape.rows, names: items.as_ref() },
-                Keys { noun: "set", len: shape.cols, names: sets.as_ref() },
-            ],
-            None => [Keys::numbered("row", shape.rows), Keys::numbered("column", shape.cols)],
-        };
-        let input = Input { shape, keys, is_table: names.is_some() };
-        let given = self.cost.as_ref().map(|cost| cost.read(run, "cost", cols, parse_finite)).transpose()?;
-        let cost = given.or(cost).unwrap_or_else(|| vec![1.into(); shape.cols]);
-        let (demand, penalty) = (
-            self.demand.read(run, "demand", rows, parse_finite)?,
-            self.penalty.read(run, "penalty", rows, parse_weight)?,
-        );
-        if let Some(fraction) = demand.iter().find(|demand| self.search.whole && !demand.is_integer()) {
+        let (input, mut weights, shape) = self.read(run)?;
+        for (flag, (column, keys)) in flags.into_iter().zip(input.columns()) {
+            flag.iter().try_for_each(|flag| flag.read(run, column, keys, &mut weights))?;
+        }
+        run.check_columns()?;
+        let weights = weights.for_cover(input.items(), input.sets())?;
+        if let Some(fraction) = weights.demand.iter().find(|demand| self.search.whole && !demand.is_integer()) {
             return Err(Failure::Refused(format!("--whole needs whole demands, and one is {fraction}; round them up")));
         }
-        let problem = Problem {
-            graph: &graph,
-            cost: &cost,
-            demand: &demand,
-            penalty: &penalty,
-            is_whole: self.search.whole,
-            is_independent: false,
-        };
 
-        run.check_columns()?;
         run.begin(Phase::Compute);
-        match exact_or_retry(
-            self.solve::<Decimal>(run, &problem),
-            cost.iter().chain(&demand).chain(penalty.iter().flatten()),
-        )? {
-            Some(cover) => self.finish(run, input, &problem, &cover),
-            None => self.finish(run, input, &problem, &self.solve::<f64>(run, &problem)?),
+        let problem =
+            Problem { graph: &input.graph, weights: &weights, is_whole: self.search.whole, is_independent: false };
+        match exact_or_retry(self.solve::<Decimal>(run, &problem), weights.numbers())? {
+            Some(cover) => self.finish(run, &input, shape, &problem, &cover),
+            None => self.finish(run, &input, shape, &problem, &self.solve::<f64>(run, &problem)?),
         }
     }
 
-    fn read(&self, run: &Run) -> Outcome<(Sets, Shape)> {
+    fn read(&self, run: &Run) -> Outcome<(Sets, Weights, Shape)> {
         let source = Source::open(run, &self.matrix)?;
         if !source.is_matrix() {
-            let sets = source.parse(run, |text, context| sets::parse(text, self.format, context))?;
+            let format = self.format.map(|format| match format {
+                Format::Rows => SetsFormat::Rows,
+                Format::Columns => SetsFormat::Columns,
+            });
+            let (sets, weights) = run.tables.sets(source.sheet(run)?, format, self.cost.is_none())?;
             let shape = Shape::from(&sets.graph);
-            return Ok((sets, shape));
+            return Ok((sets, weights, shape));
         }
 
         let file = source.matrix(run, Reader::new())?;
@@ -138,25 +130,23 @@ impl Cover {
             run.warn(&format!("{}: the values are ignored, and each entry counts as 1", input_name(&self.matrix)));
         }
         let shape = Shape::from(&file);
-        Ok((Sets { graph: file.into_matrix()?, cost: None, names: None }, shape))
+        Ok((Sets::from(file.into_matrix::<BipartiteGraph>()?), Weights::default(), shape))
     }
 
     fn solve<T: Number>(&self, run: &Run, problem: &Problem<'_>) -> Result<zerofill::Cover<T>, Error> {
-        let [cost, demand] = [problem.cost, problem.demand]
-            .map(|numbers| numbers.iter().copied().map(T::from_decimal).collect::<Vec<_>>());
-        let penalty: Vec<_> = problem.penalty.iter().map(|penalty| penalty.map(T::from_decimal)).collect();
-        self.search.run(run, |effort| {
-            CoverProblem::new(problem.graph).cost(&cost).demand(&demand).optional_penalty(&penalty).search(effort)
-        })
+        let weights = problem.weights.map(T::from_decimal);
+        self.search.run(run, |effort| weights.problem(problem.graph).search(effort))
     }
 
     fn finish<T: Number>(
         &self,
         run: &mut Run,
-        Input { shape, keys: keys @ [items, sets], is_table }: Input<'_>,
+        input: &Sets,
+        shape: Shape,
         problem: &Problem<'_>,
         cover: &zerofill::Cover<T>,
     ) -> Outcome {
+        let (items, sets, is_table) = (input.items(), input.sets(), input.is_table());
         run.begin(Phase::Write);
         let is_feasible = cover.status() != CoverStatus::Infeasible;
         write_mps(run, self.mps.as_deref(), problem)?;
@@ -167,7 +157,7 @@ impl Cover {
             "How often each column is taken.",
         )?;
 
-        write_table(run, self.table.as_deref().filter(|_| is_feasible), sets, (cover.x(), problem.cost))?;
+        write_table(run, self.table.as_deref().filter(|_| is_feasible), sets, (cover.x(), &problem.weights.cost))?;
 
         let used =
             |amounts: &[T]| (0..amounts.len()).filter(|&index| amounts[index] > T::default()).collect::<Vec<_>>();
@@ -193,7 +183,7 @@ impl Cover {
                 report.matrix(&self.matrix, &shape);
             }
             json.verdict.explain(report);
-            for (label, keys, amounts) in [("Taken", sets, cover.x()), ("Penalized", items, cover.z())] {
+            for (label, keys, amounts) in [("Taken", sets, cover.x()), ("Uncovered", items, cover.z())] {
                 let used = used(amounts);
                 if is_feasible && !used.is_empty() {
                     let list =
@@ -202,11 +192,11 @@ impl Cover {
                 }
             }
 
-            let is_open = cover.objective() > cover.whole_bound();
-            if let Some(obstruction) = cover.obstruction().filter(|_| !json.verdict.is_optimal()) {
-                explain_obstruction(report, obstruction, keys);
+            let is_open = cover.status() == CoverStatus::Bounded && cover.objective() > cover.whole_bound();
+            if let Some(obstruction) = cover.obstruction().filter(|_| is_open || !is_feasible) {
+                explain_obstruction(report, obstruction, items, sets, problem.weights.at_most.is_some());
             }
-            if cover.status() == CoverStatus::Bounded && is_open && self.mps.is_none() {
+            if is_open && self.mps.is_none() {
                 report
                     .line("", "A higher --effort searches longer, and --mps writes the problem for a general solver.");
             }

@@ -7,10 +7,10 @@ use std::path::Path;
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 use zerofill::io::Writer;
+use zerofill::table::Keys;
 use zerofill::{Cover, CoverStatus, Decimal, Error, Obstruction, Weight};
 
 use crate::failure::Outcome;
-use crate::input::parse::keys::Keys;
 use crate::output::mps::{INFINITE_FROM, Problem};
 use crate::output::report::{OneBased, Report, count};
 use crate::run::Run;
@@ -104,6 +104,8 @@ pub struct Verdict<T> {
     lower_bound: Option<Digits<T>>,
     whole_bound: Option<Digits<T>>,
     gap: Option<Digits<T>>,
+    #[serde(skip)]
+    standard: Standard,
 }
 
 const OPTIMAL: &str = "optimal";
@@ -128,7 +130,7 @@ impl<T: Number> Verdict<T> {
         };
         let [objective, lower_bound, whole_bound, gap] = [objective, bound, whole_bound, gap]
             .map(|number| (cover.status() != CoverStatus::Infeasible).then_some(Digits(number)));
-        Self { status, exact: T::IS_EXACT, objective, lower_bound, whole_bound, gap }
+        Self { status, exact: T::IS_EXACT, objective, lower_bound, whole_bound, gap, standard }
     }
 
     pub fn is_optimal(&self) -> bool {
@@ -144,21 +146,45 @@ impl<T: Number> Verdict<T> {
         if self.is_optimal() && (objective <= bound || objective > whole_bound) {
             report.line("Cost", format!("{objective}, proven to be the least."));
         } else if objective <= whole_bound {
-            let advice = if self.is_optimal() { "" } else { " --whole calls that optimal." };
-            report.line(
-                "Cost",
-                format!(
-                    "{objective}, proven to be the least in whole numbers.{advice} The prices alone prove {bound}."
+            let (cost, advice) = match self.standard {
+                Standard::Fractional => (
+                    format!(
+                        "{objective}, proven to be the least in whole numbers. With fractions it could be no less than {}.",
+                        rounded_down(*bound)
+                    ),
+                    "Give --whole if only whole numbers count, and the exit status will be 0.",
                 ),
-            );
+                Standard::Rounded => (
+                    format!("{objective}, the least: the search has ruled out all that is cheaper."),
+                    "That proof is too long to hand over. Give --whole to accept it, and the exit status will be 0.",
+                ),
+            };
+            report.line("Cost", cost);
+            if !self.is_optimal() {
+                report.line("", advice);
+            }
         } else {
-            let (gap, whole) = (objective.less(*whole_bound), if whole_bound > bound { "whole " } else { "" });
-            let percent = 100.0 * gap.to_f64() / objective.to_f64();
-            report.line("Cost", format!("{objective}, not proven to be the least. Nothing {whole}costs less than {whole_bound}: a gap of {gap} ({percent:.1}%)."));
+            let gap = objective.less(*whole_bound);
+            let (percent, least) = (100.0 * gap.to_f64() / objective.to_f64(), rounded_down(*whole_bound));
+            let scope =
+                if whole_bound > bound && self.standard == Standard::Fractional { " in whole numbers" } else { "" };
+            let promise = format!("Nothing{scope} costs less than {least}, so at most {percent:.1}% could be saved.");
+            report.line("Cost", format!("{objective}, not proven to be the least. {promise}"));
         }
         if !T::IS_EXACT {
             report.line("", "The data have too many digits for exact sums, so these are in floating point.");
         }
+    }
+}
+
+/// A lower bound for a reader: one of 1 or more is cut to two decimals.
+fn rounded_down(bound: impl Number) -> String {
+    let digits = bound.to_string();
+    match digits.split_once('.') {
+        Some((whole, fraction)) if whole != "0" && fraction.len() > 2 && !fraction.contains('e') => {
+            format!("{whole}.{fraction:.2}")
+        }
+        _ => digits,
     }
 }
 
@@ -196,26 +222,42 @@ impl<'a> From<&'a Obstruction> for ObstructionJson<'a> {
         let kind = match obstruction {
             Obstruction::Hole(_) => "hole",
             Obstruction::Peak(_) => "peak",
+            Obstruction::Limited(_) => "limited",
             _ => "uncovered",
         };
         Self { kind, rows: OneBased(obstruction.rows()), cols: OneBased(obstruction.cols()) }
     }
 }
 
-pub fn explain_obstruction(report: &mut Report, obstruction: &Obstruction, [items, sets]: [Keys<'_>; 2]) {
+/// Why there is no cover, or why it had to be searched for.
+pub fn explain_obstruction(
+    report: &mut Report,
+    obstruction: &Obstruction,
+    items: Keys<'_>,
+    sets: Keys<'_>,
+    has_limits: bool,
+) {
     let listed = |indices: &[usize], keys: Keys<'_>| first_few(indices.iter().map(|&index| keys.name(index)));
-    let (rows, cols, len) =
-        (listed(obstruction.rows(), items), listed(obstruction.cols(), sets), obstruction.rows().len());
-    let (item, set) = (items.noun, sets.noun);
-    match obstruction {
-        Obstruction::Hole(_) => report.cycle("Why", len, &rows, &cols),
+    let (rows, cols) = (listed(obstruction.rows(), items), listed(obstruction.cols(), sets));
+    let (item, set, number) = (items.noun, sets.noun, count(obstruction.rows().len(), items.noun));
+    let cause = match obstruction {
+        Obstruction::Hole(_) => format!("the {set}s {cols} overlap in a ring, at the {item}s {rows}"),
         Obstruction::Peak(_) => {
-            let path = format!("the path through {item}s {rows}, by {set}s {cols}");
-            report.line("Why", format!("The demand has a peak: along {path}, both ends ask less than all between."));
+            format!("the demand rises and falls again along the {item}s {rows}, which the {set}s {cols} link")
         }
-        _ => report
-            .line("Why", format!("No {set} covers {}: {rows}. --penalty lets {item}s go uncovered.", count(len, item))),
-    }
+        Obstruction::Limited(limited) => {
+            format!("it runs into the upper limit of {}: {cols}", count(limited.len(), set))
+        }
+        _ => {
+            let cause = if has_limits {
+                format!("Within their upper limits, the {set}s cannot meet the demand of")
+            } else {
+                format!("No {set} covers")
+            };
+            return report.line("Why", format!("{cause} {number}: {rows}. --penalty lets {item}s go uncovered."));
+        }
+    };
+    report.line("Why", format!("The fast exact method does not apply, because {cause}."));
 }
 
 /// The name of a set or a vertex, or else its number.

@@ -1,18 +1,16 @@
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use serde::Serialize;
 use zerofill::io::Reader;
+use zerofill::table::{CoverWeights, Graph, GraphFormat, Weights};
 use zerofill::{BipartiteGraph, Decimal, Domination, Error};
 
 use super::covering::{Number, Standard, Verdict, exact_or_retry, write_amounts, write_mps, write_table};
 use super::searching::Search;
 use crate::failure::{Failure, Outcome, input_name};
-use crate::input::parse::graph::{self, Graph, GraphFormat};
-use crate::input::parse::keys::Keys;
-use crate::input::parse::numbers::parse_finite;
 use crate::input::source::Source;
-use crate::input::weights::Weights;
+use crate::input::weights::NumberOrFile;
 use crate::output::mps::Problem;
 use crate::output::report::{Shape, count, path};
 use crate::run::{Phase, Run};
@@ -30,9 +28,9 @@ pub struct Dominate {
     /// The graph: its adjacency matrix or table, a PACE or DIMACS file, or a list of edges
     #[arg(value_name = "G")]
     graph: PathBuf,
-    /// The cost of each vertex: one number for all, a vector file, or a table with names
-    #[arg(long, value_name = "C", default_value = "1")]
-    cost: Weights,
+    /// The cost of each vertex: one number for all, a vector file, or a table with names [default: 1]
+    #[arg(long, value_name = "C")]
+    cost: Option<NumberOrFile>,
     /// Pick no two neighbours
     #[arg(long)]
     independent: bool,
@@ -43,7 +41,7 @@ pub struct Dominate {
     search: Search,
     /// The form of a list that could have either
     #[arg(long, value_name = "FORM")]
-    format: Option<GraphFormat>,
+    format: Option<Format>,
     /// Write a 1 for each vertex of the set and a 0 for each other, in the order of their first mention
     #[arg(short, long, value_name = "X")]
     output: Option<PathBuf>,
@@ -53,6 +51,14 @@ pub struct Dominate {
     /// Write the integer program for a general solver, in free MPS format
     #[arg(long, value_name = "FILE")]
     mps: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// The first two words of each line are an edge
+    Edges,
+    /// Each line is a vertex and its neighbours
+    Adjacency,
 }
 
 #[derive(Serialize)]
@@ -83,47 +89,41 @@ struct Json<'a, T> {
 impl Dominate {
     pub fn run(&self, run: &mut Run) -> Outcome {
         run.uses(
-            &[Some(&self.graph), self.cost.path()],
+            &[Some(&self.graph), self.cost.as_ref().and_then(NumberOrFile::path)],
             &[self.output.as_deref(), self.table.as_deref(), self.mps.as_deref()],
         )?;
-        let (graph, shape) = self.read(run)?;
-        let cost = self.cost.read(run, "cost", keys(&graph), parse_finite)?;
-
+        run.tables.options.undirected = self.undirected;
+        let (graph, mut weights, shape) = self.read(run)?;
+        self.cost.iter().try_for_each(|cost| cost.read(run, "cost", graph.vertices(), &mut weights))?;
         run.check_columns()?;
+        let cost = weights.take_cost(shape.rows);
+
         run.begin(Phase::Compute);
-        let failure = |error| match error {
-            Error::NotSymmetric { row, col, .. } => Failure::Refused(format!(
-                "{0}: the graph is directed: its matrix is not symmetric, as it has entry ({1}, {2}) and lacks ({2}, {1}). \
-                 --undirected lets each arc serve both ways; to dominate along the arcs, run `zerofill cover` on the matrix plus the identity",
-                input_name(&self.graph),
-                row + 1,
-                col + 1
-            )),
-            error => Failure::about(&self.graph)(error),
-        };
-        match exact_or_retry(self.solve::<Decimal>(run, &graph, &cost), cost.iter()).map_err(failure)? {
+        let failure = Failure::about(&self.graph);
+        match exact_or_retry(self.solve::<Decimal>(run, &graph, &cost), cost.iter()).map_err(&failure)? {
             Some(domination) => self.finish(run, (&graph, shape), &cost, &domination),
             None => self.finish(run, (&graph, shape), &cost, &self.solve::<f64>(run, &graph, &cost).map_err(failure)?),
         }
     }
 
-    fn read(&self, run: &Run) -> Outcome<(Graph, Shape)> {
+    fn read(&self, run: &Run) -> Outcome<(Graph, Weights, Shape)> {
         let source = Source::open(run, &self.graph)?;
-        let (mut graph, shape) = if source.is_matrix() {
+        if source.is_matrix() {
             let file = source.matrix(run, Reader::new())?;
             let shape = Shape::from(&file);
-            (Graph { adjacency: file.into_matrix()?, names: None }, shape)
-        } else {
-            let graph = source.parse(run, |text, context| graph::parse(text, self.format, context))?;
-            let shape = Shape::from(&graph.adjacency);
-            (graph, shape)
-        };
-
-        if self.undirected && shape.rows == shape.cols {
-            let both_ways = graph.adjacency.entries().flat_map(|(a, b)| [(a, b), (b, a)]);
-            graph.adjacency = BipartiteGraph::from_pairs(shape.rows, shape.cols, both_ways)?;
+            return Ok((
+                run.tables.graph_of_matrix(&input_name(&self.graph), file.into_matrix()?)?,
+                Weights::default(),
+                shape,
+            ));
         }
-        Ok((graph, shape))
+        let format = self.format.map(|format| match format {
+            Format::Edges => GraphFormat::Edges,
+            Format::Adjacency => GraphFormat::Adjacency,
+        });
+        let (graph, weights) = run.tables.graph(source.sheet(run)?, format)?;
+        let shape = Shape::from(&graph.adjacency);
+        Ok((graph, weights, shape))
     }
 
     fn solve<T: Number>(&self, run: &Run, graph: &Graph, cost: &[Decimal]) -> Result<Domination<T>, Error> {
@@ -136,11 +136,17 @@ impl Dominate {
         let n = cost.len();
         let closed =
             BipartiteGraph::from_pairs(n, n, adjacency.entries().chain((0..n).map(|vertex| (vertex, vertex))))?;
-        let (demand, penalty) = (&vec![1.into(); n], &vec![None; n]);
+        let weights = &CoverWeights {
+            cost: cost.to_vec(),
+            demand: vec![1.into(); n],
+            penalty: vec![None; n],
+            at_least: None,
+            at_most: None,
+        };
         write_mps(
             run,
             self.mps.as_deref(),
-            &Problem { graph: &closed, cost, demand, penalty, is_whole: true, is_independent: self.independent },
+            &Problem { graph: &closed, weights, is_whole: true, is_independent: self.independent },
         )
     }
 
@@ -156,10 +162,10 @@ impl Dominate {
             self.write_mps(run, &graph.adjacency, cost)?;
         }
         write_amounts(run, self.output.as_deref(), domination.cover().x(), "1 for each vertex of the set.")?;
-        write_table(run, self.table.as_deref(), keys(graph), (domination.cover().x(), cost))?;
+        write_table(run, self.table.as_deref(), graph.vertices(), (domination.cover().x(), cost))?;
 
         let vertex = |&index: &usize| {
-            graph.names.as_ref().map_or(Vertex::Numbered(index + 1), |names| Vertex::Named(names.get(index)))
+            graph.vertices().names.map_or(Vertex::Numbered(index + 1), |names| Vertex::Named(names.get(index)))
         };
         let named = |indices: &[usize]| indices.iter().map(vertex).collect::<Vec<_>>();
         let json = Json {
@@ -171,22 +177,20 @@ impl Dominate {
         };
 
         run.report(&json, |report| {
-            match graph.names {
+            match graph.vertices().names {
                 Some(_) => report.line("Edges", format!("{}: {}", path(&self.graph), count(shape.rows, "vertex"))),
                 None => report.matrix(&self.graph, &shape),
             }
             json.verdict.explain(report);
             report.line("Set", format!("{}: {}.", count(json.vertices.len(), "vertex"), listed(&json.vertices)));
-            let Some(HoleJson { rows, cols }) = &json.hole else { return report.line("Graph", "Strongly chordal.") };
-            report.line("Graph", "Not strongly chordal, as its adjacency matrix plus the identity shows.");
-            report.cycle("", rows.len(), &listed(rows), &listed(cols));
+            let Some(HoleJson { rows, cols }) = &json.hole else {
+                return report.line("Graph", "Strongly chordal, so the fast exact method applies.");
+            };
+            let ring = format!("The neighbourhoods of {} overlap in a ring, at {}.", listed(cols), listed(rows));
+            report.line("Graph", format!("Not strongly chordal, so the set was searched for. {ring}"));
         })?;
         Ok(json.verdict.is_optimal().into())
     }
-}
-
-fn keys(graph: &Graph) -> Keys<'_> {
-    Keys { noun: "vertex", len: graph.adjacency.nrows(), names: graph.names.as_ref() }
 }
 
 fn listed(vertices: &[Vertex<'_>]) -> String {

@@ -6,6 +6,7 @@ use serde::Serialize;
 use zerofill::BipartiteGraph;
 
 use crate::failure::{Answer, Outcome};
+use crate::input::pattern;
 use crate::output::plot::Mark;
 use crate::output::report::{OneBased, Shape, count, positions};
 use crate::run::{Phase, Run};
@@ -14,7 +15,7 @@ use crate::run::{Phase, Run};
 #[derive(Args)]
 #[command(after_help = "Example:\n  zerofill edges circuit.mtx --dot circuit.dot")]
 pub struct Edges {
-    /// The matrix
+    /// A matrix, or a table: a grid, or pairs of item and set
     #[arg(value_name = "A")]
     matrix: PathBuf,
     /// Write the bipartite graph for Graphviz, with those edges marked
@@ -32,7 +33,7 @@ struct Json<'a> {
 impl Edges {
     pub fn run(&self, run: &mut Run) -> Outcome {
         run.uses(&[Some(&self.matrix)], &[self.dot.as_deref()])?;
-        let file = run.read_matrix(&self.matrix)?;
+        let file = pattern::read(run, &self.matrix)?;
         let shape = Shape::from(&file);
         let graph: BipartiteGraph = file.into_matrix()?;
         run.begin(Phase::Compute);

@@ -3,14 +3,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::{Serialize, Serializer};
-use zerofill::{Client, Decimal, Effort, Error, Location, Network, Obstruction, Site};
+use zerofill::table::{Amount, Defaults, Siting};
+use zerofill::{Decimal, Error, Location, Obstruction};
 
 use super::covering::{Number, Standard, Verdict, exact_or_retry};
 use super::searching::Search;
 use crate::failure::{Failure, Outcome};
-use crate::input::network::{self, Place, Sheet};
-use crate::input::parse::names::Names;
-use crate::input::parse::numbers::{parse_finite, parse_weight};
+use crate::input::source::Source;
 use crate::output::report::{Report, count, path};
 use crate::run::{Phase, Run};
 use crate::text::{cell, first_few, quoted};
@@ -29,18 +28,30 @@ pub struct Locate {
     /// A table with node, and perhaps name, radius, cost, toward and offset [default: every node]
     #[arg(long, value_name = "FILE")]
     sites: Option<PathBuf>,
-    /// A table with node, and perhaps name, radius, penalty, toward and offset [default: every node]
+    /// A table with node, and perhaps name, radius, penalty, demand, toward and offset [default: every node]
     #[arg(long, value_name = "FILE")]
     clients: Option<PathBuf>,
     /// How far a site reaches, where the table does not say
-    #[arg(long, value_name = "R", value_parser = parse_flag)]
+    #[arg(long, value_name = "R", value_parser = parse_finite)]
     radius: Option<Decimal>,
     /// What a site costs, where the table does not say [default: 1]
-    #[arg(long, value_name = "C", value_parser = parse_flag)]
+    #[arg(long, value_name = "C", value_parser = parse_finite)]
     cost: Option<Decimal>,
-    /// What it costs to leave a client out, where the table does not say [default: inf]
-    #[arg(long, value_name = "D", value_parser = parse_penalty)]
-    penalty: Option<Penalty>,
+    /// What it costs to leave a client out, or for each site that it lacks, where the table does not say [default: inf]
+    #[arg(long, value_name = "D", value_parser = parse_amount)]
+    penalty: Option<Amount>,
+    /// How many different open sites must reach a client, where the table does not say [default: 1]
+    #[arg(long, value_name = "K")]
+    demand: Option<usize>,
+    /// Let every edge serve both ways, at the shorter length if the two differ
+    #[arg(long)]
+    undirected: bool,
+    /// EDGES has distances or travel times from sites to clients: do not chain its rows into routes
+    #[arg(long)]
+    distances: bool,
+    /// EDGES is a network, though it looks like such a table: chain its rows into routes
+    #[arg(long, conflicts_with = "distances")]
+    network: bool,
     #[command(flatten)]
     search: Search,
     /// Write who serves whom as CSV, with the columns client and site
@@ -48,24 +59,12 @@ pub struct Locate {
     output: Option<PathBuf>,
 }
 
-/// `None` is infinite.
-#[derive(Clone, Copy)]
-struct Penalty(Option<Decimal>);
-
-fn parse_flag(text: &str) -> Result<Decimal, String> {
-    parse_finite(text).map_err(|fault| format!("it {fault}"))
+fn parse_amount(text: &str) -> Result<Amount, String> {
+    text.parse().map_err(|fault| format!("it {fault}"))
 }
 
-fn parse_penalty(text: &str) -> Result<Penalty, String> {
-    parse_weight(text).map(Penalty).map_err(|fault| format!("it {fault}"))
-}
-
-struct Problem<'a> {
-    network: Network,
-    sites: Vec<Place>,
-    clients: Vec<Place>,
-    site_names: &'a Names,
-    client_names: &'a Names,
+fn parse_finite(text: &str) -> Result<Decimal, String> {
+    parse_amount(text)?.finite().ok_or("it is not finite".into())
 }
 
 #[derive(Serialize)]
@@ -79,6 +78,16 @@ struct Json<'a, T> {
     unreachable: Vec<&'a str>,
     #[serde(serialize_with = "as_object")]
     served_by: Vec<(&'a str, &'a str)>,
+    #[serde(flatten)]
+    backup: Option<Backup<'a>>,
+}
+
+/// Only where a client's demand is not 1.
+#[derive(Serialize)]
+struct Backup<'a> {
+    #[serde(serialize_with = "as_object")]
+    sites_of: Vec<(&'a str, Vec<&'a str>)>,
+    underserved: Vec<&'a str>,
 }
 
 impl<T: Number> Json<'_, T> {
@@ -90,150 +99,116 @@ impl<T: Number> Json<'_, T> {
 
         self.verdict.explain(report);
         if !self.unreachable.is_empty() {
-            let clients = list(&self.unreachable, "client");
-            report.line("Why", format!("No site reaches {clients} --penalty lets clients go unserved."));
+            let cause = if self.backup.is_some() { "Too few sites reach" } else { "No site reaches" };
+            report.line(
+                "Why",
+                format!("{cause} {} --penalty lets clients go unserved.", list(&self.unreachable, "client")),
+            );
             report.line("", "What follows is the plan for the others.");
         }
         report.line("Open", list(&self.open, "site"));
         report.line("Left out", list(&self.unserved, "client"));
+        if let Some(Backup { underserved, .. }) = self.backup.as_ref().filter(|backup| !backup.underserved.is_empty()) {
+            report.line("Short", format!("Fewer open sites than the demand reach {}", list(underserved, "client")));
+        }
     }
 }
 
-fn as_object<S: Serializer>(pairs: &[(&str, &str)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(pairs.iter().copied())
+fn as_object<S: Serializer>(pairs: &[(&str, impl Serialize)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
 }
 
 impl Locate {
     pub fn run(&self, run: &mut Run) -> Outcome {
         run.uses(&[Some(&self.edges), self.sites.as_deref(), self.clients.as_deref()], &[self.output.as_deref()])?;
-        let edges = Sheet::edges(run, &self.edges)?;
-        let site_table = self.sites.as_ref().map(|path| Sheet::sites(run, path)).transpose()?;
-        let client_table = self.clients.as_ref().map(|path| Sheet::clients(run, path)).transpose()?;
-        let tables: Vec<&Sheet> = std::iter::once(&edges).chain(&site_table).chain(&client_table).collect();
+        run.tables.options.undirected = self.undirected;
+        run.tables.options.distances = self.distances;
+        run.tables.options.network = self.network;
+        let sheet = |path: &PathBuf| Source::open(run, path)?.sheet(run);
+        let (edges, sites, clients) =
+            (sheet(&self.edges)?, self.sites.as_ref().map(sheet), self.clients.as_ref().map(sheet));
+        let defaults = Defaults { radius: self.radius, cost: self.cost, penalty: self.penalty, demand: self.demand };
+        let siting = run.tables.siting(edges, sites.transpose()?, clients.transpose()?, defaults)?;
         run.check_columns()?;
-        network::check_units(&tables)?;
-        self.warn_of_defaults(run, site_table.as_ref(), client_table.as_ref());
-
-        let (network, nodes) = edges.network(run)?;
-        if let pieces @ 2.. = network.pieces() {
-            run.warn(&format!(
-                "the network is {pieces} separate pieces; if it should be one, look for a misspelt node"
-            ));
-        }
-
-        let (mut sites, site_names) = network::places(site_table.as_ref(), &nodes)?;
-        let (mut clients, client_names) = network::places(client_table.as_ref(), &nodes)?;
-        self.fill_in(&mut sites, site_table.as_ref())?;
-        clients.iter_mut().for_each(|client| client.penalty = client.penalty.or(self.penalty.map(|penalty| penalty.0)));
-        if !sites.is_empty() && sites.iter().chain(&clients).all(|place| place.radius.is_none()) {
-            run.warn("no radius is given, so a site serves only its own place; use --radius or a radius column");
-        }
-        let [site_names, client_names] = [&site_names, &client_names].map(|names| names.as_ref().unwrap_or(&nodes));
-        let problem = Problem { network, sites, clients, site_names, client_names };
 
         run.begin(Phase::Compute);
-        let refusal = |error| match error {
-            Error::Overflow => {
-                let least =
-                    edges.shortest().map(|(line, length)| format!(". The least length is {length}, in line {line}"));
-                Failure::Refused(format!(
-                    "the distances or the costs need more than 37 digits; round them{}",
-                    least.unwrap_or_default()
-                ))
-            }
-            error => network::refusal(error, site_table.as_ref(), client_table.as_ref()),
+        let refusal = |error: Error| {
+            if error == Error::Overflow { Failure::Refused(siting.overflow.clone()) } else { error.into() }
         };
-        let costs = problem.sites.iter().flat_map(|site| &site.cost);
-        let penalties = problem.clients.iter().flat_map(|client| client.penalty.iter().flatten());
-        let exact = self.search.run(run, |effort| problem.solve::<Decimal>(effort));
-        if let Some(location) = exact_or_retry(exact, costs.chain(penalties)).map_err(refusal)? {
-            return self.finish(run, &problem, &location);
+        let amounts = siting.sites.iter().chain(&siting.clients).flat_map(|place| &place.amount);
+        match exact_or_retry(self.solve::<Decimal>(run, &siting), amounts).map_err(refusal)? {
+            Some(location) => self.finish(run, &siting, &location),
+            None => self.finish(run, &siting, &self.solve::<f64>(run, &siting).map_err(refusal)?),
         }
-        let rounded = self.search.run(run, |effort| problem.solve::<f64>(effort)).map_err(refusal)?;
-        self.finish(run, &problem, &rounded)
     }
 
-    fn warn_of_defaults(&self, run: &Run, sites: Option<&Sheet>, clients: Option<&Sheet>) {
-        let unflagged =
-            |columns: [(&'static str, bool); 2]| columns.into_iter().filter(|column| !column.1).map(|column| column.0);
-        sites.inspect(|sites| {
-            sites.warn_of_unused(run, unflagged([("cost", self.cost.is_some()), ("radius", self.radius.is_some())]))
-        });
-        clients.inspect(|clients| {
-            clients.warn_of_unused(run, unflagged([("penalty", self.penalty.is_some()), ("radius", false)]))
-        });
+    fn solve<T: Number>(&self, run: &Run, siting: &Siting) -> Result<Location<T>, Error> {
+        let (sites, clients) = siting.places(T::from_decimal);
+        self.search.run(run, |effort| siting.network.search(&sites, &clients, effort))
     }
 
-    /// The flags stand in for what the table lacks. An empty cell with no flag is more likely a slip.
-    fn fill_in(&self, sites: &mut [Place], table: Option<&Sheet>) -> Outcome<()> {
-        for (row, site) in sites.iter_mut().enumerate() {
-            for (value, flag, column) in
-                [(&mut site.radius, self.radius, "radius"), (&mut site.cost, self.cost, "cost")]
-            {
-                *value = value.or(flag);
-                if let Some(table) = table.filter(|table| value.is_none() && table.has(column)) {
-                    return Err(table.refusal(row, &format!("the {column} is missing; fill it in, or give --{column}")));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn finish<T: Number>(&self, run: &mut Run, problem: &Problem<'_>, location: &Location<T>) -> Outcome {
+    fn finish<T: Number>(&self, run: &mut Run, siting: &Siting, location: &Location<T>) -> Outcome {
         run.begin(Phase::Write);
-        run.write(self.output.as_deref(), |out| problem.write_plan(out, location))?;
+        run.write(self.output.as_deref(), |out| write_plan(out, siting, location))?;
 
-        let (sites, clients, cover) = (problem.site_names, problem.client_names, location.cover());
-        let unreachable = if let Some(Obstruction::Uncovered(rows)) = cover.obstruction() { &rows[..] } else { &[] };
+        let site = |site: usize| siting.site_names.get(site);
+        let client = |client: usize| siting.client_names.get(client);
+        let unreachable =
+            if let Some(Obstruction::Uncovered(rows)) = location.cover().obstruction() { &rows[..] } else { &[] };
+        let sites_of = |index: usize| (client(index), location.sites_of(index).iter().copied().map(site).collect());
         let json = Json {
-            verdict: Verdict::new(cover, Standard::Rounded, self.search.whole),
-            open: location.open().iter().map(|&site| sites.get(site)).collect(),
-            unserved: location.unserved().map(|client| clients.get(client)).collect(),
-            unreachable: unreachable.iter().map(|&client| clients.get(client)).collect(),
+            verdict: Verdict::new(location.cover(), Standard::Rounded, self.search.whole),
+            open: location.open().iter().copied().map(site).collect(),
+            unserved: location.unserved().map(client).collect(),
+            unreachable: unreachable.iter().copied().map(client).collect(),
             served_by: (0..)
                 .zip(location.served_by())
-                .filter_map(|(client, &site)| Some((clients.get(client), sites.get(site?))))
+                .filter_map(|(index, &own)| Some((client(index), site(own?))))
                 .collect(),
+            backup: siting.clients.iter().any(|client| client.demand != 1).then(|| Backup {
+                sites_of: (0..siting.clients.len()).map(sites_of).collect(),
+                underserved: location.underserved().iter().copied().map(client).collect(),
+            }),
         };
 
         run.report(&json, |report| {
-            let sizes = [(problem.network.nodes(), "node"), (sites.len(), "site"), (clients.len(), "client")]
-                .map(|(len, noun)| count(len, noun));
-            report.line("Network", format!("{}: {}", path(&self.edges), sizes.join(", ")));
+            let places = format!("{}, {}", count(siting.sites.len(), "site"), count(siting.clients.len(), "client"));
+            if self.distances {
+                report.line("Distances", format!("{}: {places}", path(&self.edges)));
+            } else {
+                let pieces = siting.network.pieces();
+                let pieces =
+                    if pieces > 1 { format!(" in {}", count(pieces, "separate piece")) } else { String::new() };
+                report.line(
+                    "Network",
+                    format!("{}: {}{pieces}, {places}", path(&self.edges), count(siting.network.nodes(), "node")),
+                );
+            }
+            if !siting.has_radius {
+                report.line("", "No radius is above 0, so a site serves only its own place. --radius gives one.");
+            }
             json.explain(report);
         })?;
         Ok(json.verdict.is_optimal().into())
     }
 }
 
-impl Problem<'_> {
-    fn solve<T: Number>(&self, effort: &Effort<'_>) -> Result<Location<T>, Error> {
-        let site = |site: &Place| {
-            Site::new(site.point, site.radius.unwrap_or_default(), T::from_decimal(site.cost.unwrap_or(1.into())))
-        };
-        let client = |place: &Place| {
-            let client = Client::new(place.point).radius(place.radius.unwrap_or_default());
-            place.penalty.flatten().into_iter().fold(client, |client, penalty| client.penalty(T::from_decimal(penalty)))
-        };
-
-        let sites: Vec<Site<T>> = self.sites.iter().map(site).collect();
-        let clients: Vec<Client<T>> = self.clients.iter().map(client).collect();
-        self.network.search(&sites, &clients, effort)
-    }
-
-    /// A row for each client, with no site if it is left out; then any open site that serves no one.
-    fn write_plan<T: Number>(&self, out: &mut dyn Write, location: &Location<T>) -> io::Result<()> {
-        let mut text = csv::Writer::from_writer(Vec::new());
-        let mut serves = vec![false; self.sites.len()];
-        text.write_record(["client", "site"])?;
-        for (client, site) in location.served_by().iter().enumerate() {
-            let names = [self.client_names.get(client), site.map_or("", |site| self.site_names.get(site))];
-            text.write_record([&*cell(names[0]), &cell(names[1])])?;
-            site.iter().for_each(|&site| serves[site] = true);
+/// A row for each client and each of its sites, with no site if it is left out; then any open site that serves no one.
+fn write_plan<T: Number>(out: &mut dyn Write, siting: &Siting, location: &Location<T>) -> io::Result<()> {
+    let mut text = csv::Writer::from_writer(Vec::new());
+    let mut serves = vec![false; siting.sites.len()];
+    text.write_record(["client", "site"])?;
+    for (client, name) in siting.client_names.iter().enumerate() {
+        if location.sites_of(client).is_empty() {
+            text.write_record([&*cell(name), ""])?;
         }
-        for &site in location.open().iter().filter(|&&site| !serves[site]) {
-            text.write_record(["", &cell(self.site_names.get(site))])?;
+        for &site in location.sites_of(client) {
+            text.write_record([&*cell(name), &cell(siting.site_names.get(site))])?;
+            serves[site] = true;
         }
-        out.write_all(&text.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
+    for &site in location.open().iter().filter(|&&site| !serves[site]) {
+        text.write_record(["", &cell(siting.site_names.get(site))])?;
+    }
+    out.write_all(&text.into_inner().map_err(csv::IntoInnerError::into_error)?)
 }

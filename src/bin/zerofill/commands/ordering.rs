@@ -8,13 +8,14 @@ use zerofill::BipartiteGraph;
 use zerofill::io::{MatrixFile, Writer};
 
 use crate::failure::Outcome;
+use crate::input::pattern;
 use crate::output::plot::{Plot, PlotFile};
 use crate::output::report::Shape;
 use crate::run::Run;
 
 #[derive(Args)]
 pub struct OrderingFiles {
-    /// The matrix
+    /// A matrix, or a table: a grid, or pairs of item and set
     #[arg(value_name = "A")]
     pub matrix: PathBuf,
     /// Write the order of the rows: the old row at each new position
@@ -45,7 +46,7 @@ impl OrderingFiles {
             &[Some(&self.matrix)],
             &[self.rows.as_deref(), self.cols.as_deref(), self.permuted.as_deref(), plot, other_output],
         )?;
-        let file = run.read_matrix(&self.matrix)?;
+        let file = pattern::read(run, &self.matrix)?;
         let shape = Shape::from(&file);
         Ok(match self.permuted {
             Some(_) => Input { shape, graph: file.to_graph(), values: Some(file) },

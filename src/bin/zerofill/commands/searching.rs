@@ -14,7 +14,7 @@ pub struct Search {
     /// How hard to search where the greedy pass proves nothing; 0 is that pass alone. Ctrl-C keeps the best so far
     #[arg(long, value_name = "E", default_value = "1", value_parser = parse_effort)]
     effort: f64,
-    /// Call the answer optimal once no whole one can be cheaper, also where only branching proves that
+    /// Only whole answers count: call one optimal once the search has ruled out every cheaper one
     #[arg(long)]
     pub whole: bool,
 }

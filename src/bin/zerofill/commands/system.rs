@@ -10,7 +10,6 @@ use zerofill::io::{Element, Field, Format, MatrixFile, Writer};
 use zerofill::{LuOptions, Scalar};
 
 use crate::failure::{Failure, Outcome, input_name};
-use crate::input::parse::keys::Keys;
 use crate::input::source::Source;
 use crate::output::report::Shape;
 use crate::run::Run;
@@ -44,7 +43,7 @@ pub struct Columns<'a> {
 impl<'a> Columns<'a> {
     /// `len` is the length that is wanted, which tells a row from one number with a comma.
     pub fn read(run: &Run, path: &'a Path, len: usize) -> Outcome<Self> {
-        let mut file = Source::open(run, path)?.vector(run, "rhs", Keys::numbered("row", len))?;
+        let mut file = Source::open(run, path)?.right_hand_side(run, len)?;
         // An archive in the place of B stands for its right-hand side.
         let file = file.take_rhs().unwrap_or(file);
         Ok(Self { path, file })

@@ -1,8 +1,5 @@
-//! The files that are not matrices: tables, vectors, graphs and published covering problems.
-//!
-//! The parsers in `parse` take text and touch nothing else, so that they can be fuzzed.
+//! Opens an input, and hands it to the library's reader of matrices or to that of tables.
 
-pub mod network;
-pub mod parse;
+pub mod pattern;
 pub mod source;
 pub mod weights;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use zerofill::table::CoverWeights;
 use zerofill::{BipartiteGraph, Decimal};
 
 /// Solvers read a number of this size as infinite, as HiGHS does.
@@ -9,9 +10,7 @@ pub const INFINITE_FROM: f64 = 1e20;
 
 pub struct Problem<'a> {
     pub graph: &'a BipartiteGraph,
-    pub cost: &'a [Decimal],
-    pub demand: &'a [Decimal],
-    pub penalty: &'a [Option<Decimal>],
+    pub weights: &'a CoverWeights<Decimal>,
     pub is_whole: bool,
     /// Whether no two neighbours may be taken. The rows are then the columns' closed neighbourhoods.
     pub is_independent: bool,
@@ -19,13 +18,14 @@ pub struct Problem<'a> {
 
 impl Problem<'_> {
     pub fn largest_number(&self) -> Decimal {
-        self.cost.iter().chain(self.demand).chain(self.penalty.iter().flatten()).copied().max().unwrap_or_default()
+        self.weights.numbers().copied().max().unwrap_or_default()
     }
 
     /// Row i is `Ri`, column j is `Xj`, the shortfall of row i is `Zi`, and an edge's row is `Ei_j`, all
     /// counted from 1. The fields also stand where fixed MPS wants them, as far as they fit.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { graph, cost, demand, penalty, is_whole, is_independent } = *self;
+        let Self { graph, weights, is_whole, is_independent } = *self;
+        let CoverWeights { cost, demand, penalty, at_least, at_most } = weights;
         let edges_at = |col: usize| {
             graph
                 .col(col)
@@ -58,12 +58,22 @@ impl Problem<'_> {
         (1..).zip(demand).try_for_each(|(row, demand)| writeln!(out, "    DEMAND    R{row:<7}  {demand}"))?;
         edges().try_for_each(|(a, b)| writeln!(out, "    DEMAND    E{:<7}  1", format!("{a}_{b}")))?;
 
-        // Without a bound, most solvers take an integer variable to be 0 or 1.
-        if is_whole {
+        if is_whole || at_least.is_some() || at_most.is_some() {
             writeln!(out, "BOUNDS")?;
-            (1..=graph.ncols()).try_for_each(|col| writeln!(out, " PL BOUND     X{col}"))?;
-            shortfalls().try_for_each(|(row, _)| writeln!(out, " PL BOUND     Z{row}"))?;
         }
+        for col in 0..graph.ncols() {
+            let name = format!("X{}", col + 1);
+            if let Some(least) = at_least.as_ref().map(|at_least| at_least[col]).filter(|&least| least > 0.into()) {
+                writeln!(out, " LO BOUND     {name:<8}  {least}")?;
+            }
+            match at_most.as_ref().and_then(|at_most| at_most[col]) {
+                Some(most) => writeln!(out, " UP BOUND     {name:<8}  {most}")?,
+                // Without a bound, most solvers take an integer variable to be 0 or 1.
+                None if is_whole => writeln!(out, " PL BOUND     {name}")?,
+                None => {}
+            }
+        }
+        shortfalls().filter(|_| is_whole).try_for_each(|(row, _)| writeln!(out, " PL BOUND     Z{row}"))?;
         writeln!(out, "ENDATA")
     }
 }

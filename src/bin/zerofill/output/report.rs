@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer};
 use zerofill::io::MatrixFile;
+pub use zerofill::table::text::count;
 use zerofill::{BipartiteGraph, Hole};
 
 use crate::failure::input_name;
@@ -41,12 +42,7 @@ impl Report {
     }
 
     pub fn hole(&mut self, label: &'static str, hole: &Hole) {
-        self.cycle(label, hole.rows().len(), &indices(hole.rows()), &indices(hole.cols()));
-    }
-
-    /// A hole whose lines are listed already.
-    pub fn cycle(&mut self, label: &'static str, len: usize, rows: &str, cols: &str) {
-        let len = grouped(len);
+        let (len, rows, cols) = (grouped(hole.rows().len()), indices(hole.rows()), indices(hole.cols()));
         self.line(
             label,
             format!("A cycle with no shortcut (a hole) runs through {len} rows ({rows}) and as many columns ({cols})."),
@@ -70,17 +66,6 @@ impl Display for Report {
         }
         Ok(())
     }
-}
-
-/// "1 entry", "2 entries".
-pub fn count(number: usize, noun: &str) -> String {
-    let noun = match noun {
-        _ if number == 1 => noun.into(),
-        "entry" => "entries".into(),
-        "vertex" => "vertices".into(),
-        _ => format!("{noun}s"),
-    };
-    format!("{} {noun}", grouped(number))
 }
 
 /// A path for a report, where no line break may fall within it.

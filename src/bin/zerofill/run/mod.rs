@@ -1,17 +1,19 @@
 //! What every command shares: reading its files, timing its phases, and giving its report.
 
-mod columns;
+mod inputs;
 mod options;
 mod progress;
 
+use std::cell::RefCell;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 use std::time::Instant;
 
 use serde::Serialize;
 use zerofill::io::{MatrixFile, ReadError, Reader};
+use zerofill::table::{self, Keys, Refusal, Sets};
 
-use self::columns::Columns;
+use self::inputs::{LineNames, WithInputs};
 pub use self::options::Options;
 use self::progress::Progress;
 use crate::failure::{Failure, Outcome, input_name, is_dash};
@@ -41,9 +43,26 @@ impl Phase {
     }
 }
 
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal.to_string())
+    }
+}
+
+/// `plan.xlsx#Costs` is a sheet of a workbook.
+pub fn split_sheet(path: &Path) -> (&Path, Option<&str>) {
+    let text = path.to_str().filter(|_| !path.exists()).unwrap_or_default();
+    match text.to_ascii_lowercase().find(".xlsx#").map(|at| text.split_at(at + ".xlsx".len())) {
+        Some((file, sheet)) => (Path::new(file), Some(&sheet[1..])),
+        None => (path, None),
+    }
+}
+
 pub struct Run {
     pub options: Options,
-    pub columns: Columns,
+    pub tables: table::Reader,
+    line_names: Option<LineNames>,
+    warnings: RefCell<Vec<String>>,
     outputs: Outputs,
     progress: Progress,
     /// Each phase with its start.
@@ -55,8 +74,10 @@ impl Run {
     pub fn new(options: Options) -> Self {
         let phases = vec![(Phase::Read, Instant::now())];
         Self {
+            tables: table::Reader::new(options.for_tables()),
             options,
-            columns: Columns::default(),
+            line_names: None,
+            warnings: RefCell::default(),
             outputs: Outputs::default(),
             progress: Progress::start(),
             phases,
@@ -71,7 +92,7 @@ impl Run {
         if outputs.iter().any(|path| is_dash(path)) && self.options.json {
             return Err(Failure::Refused("--json needs standard output for itself; name a file in place of -".into()));
         }
-        check_distinct(&inputs, &outputs)
+        check_distinct(&inputs.iter().map(|path| split_sheet(path).0).collect::<Vec<_>>(), &outputs)
     }
 
     pub fn begin(&mut self, phase: Phase) {
@@ -81,11 +102,19 @@ impl Run {
 
     /// Comes after the last table.
     pub fn check_columns(&self) -> Outcome<()> {
-        self.columns.check(&self.options.columns)
+        Ok(self.tables.check_headers()?)
     }
 
+    /// Lets the report name the rows and the columns of a table's pattern.
+    pub fn name_lines(&mut self, sets: &Sets) {
+        let names = |keys: Keys<'_>| keys.names.map(|names| names.iter().map(String::from).collect());
+        self.line_names = Some(LineNames { row_names: names(sets.items()), col_names: names(sets.sets()) });
+    }
+
+    /// On standard error now, and later in the JSON.
     pub fn warn(&self, message: &str) {
         self.progress.say(&format!("warning: {message}"));
+        self.warnings.borrow_mut().push(message.into());
     }
 
     pub fn doing(&self, activity: String) {
@@ -141,12 +170,13 @@ impl Run {
         let out: Box<dyn Write> =
             if self.stdout_is_taken { Box::new(io::stderr()) } else { Box::new(io::stdout().lock()) };
         let mut out = BufWriter::new(out);
+        let (names, usage) = (self.line_names.as_ref(), self.tables.usage());
         let printed = if self.options.json {
-            json::write(&mut out, json)
+            json::write(&mut out, &WithInputs::new(json, names, &usage, &self.warnings.borrow()))
         } else {
             let mut report = Report::default();
             plain(&mut report);
-            self.columns.explain(&mut report);
+            inputs::explain(&mut report, names, &usage);
             write!(out, "{report}")
         };
         match printed.and_then(|()| out.flush()) {

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use encoding_rs::Encoding;
+use zerofill::table::{self, COLUMNS};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options of every command")]
@@ -18,19 +19,46 @@ pub struct Options {
     /// Read the indices in Matrix Market files as counting from 0
     #[arg(long, global = true)]
     pub zero_based: bool,
-    /// The encoding of tables that are not Unicode, such as shift_jis, gbk or windows-1251
-    #[arg(long, global = true, value_name = "NAME", value_parser = parse_encoding)]
-    pub encoding: Option<&'static Encoding>,
-    /// Take a table's column from under another header, as in --column cost=Preis; may be repeated
-    #[arg(long = "column", global = true, value_name = "COLUMN=HEADER", value_parser = parse_column)]
-    pub columns: Vec<(String, String)>,
+    #[command(flatten)]
+    tables: TableOptions,
 }
 
-/// The columns that any table has.
-const COLUMNS: [&str; 14] = [
-    "from", "to", "length", "node", "name", "toward", "offset", "radius", "cost", "penalty", "demand", "rhs", "item",
-    "set",
-];
+#[derive(Args)]
+#[command(next_help_heading = "Options for tables")]
+struct TableOptions {
+    /// Take a table's column from under another header, as in --column cost=Preis; may be repeated
+    #[arg(long = "column", global = true, value_name = "COLUMN=HEADER", value_parser = parse_column)]
+    columns: Vec<(String, String)>,
+    /// Leave out the column, or a grid's row, that has this header; may be repeated
+    #[arg(long, global = true, value_name = "HEADER")]
+    ignore: Vec<String>,
+    /// The decimal mark of a table whose numbers, such as 2.400, do not show it
+    #[arg(long, global = true, value_name = "MARK", value_parser = [".", ","])]
+    decimal: Option<String>,
+    /// Take names as they stand: NA is no missing name, Total no total, and Mill is not mill
+    #[arg(long, global = true)]
+    exact_names: bool,
+    /// The encoding of tables that are not Unicode, such as shift_jis or gbk [default: detected]
+    #[arg(long, global = true, value_name = "NAME", value_parser = parse_encoding)]
+    encoding: Option<&'static Encoding>,
+}
+
+impl Options {
+    pub fn encoding(&self) -> Option<&'static Encoding> {
+        self.tables.encoding
+    }
+
+    pub fn for_tables(&self) -> table::Options {
+        let TableOptions { columns, ignore, decimal, exact_names, .. } = &self.tables;
+        table::Options {
+            columns: columns.clone(),
+            ignore: ignore.clone(),
+            decimal: decimal.as_ref().and_then(|mark| mark.chars().next()),
+            exact_names: *exact_names,
+            ..table::Options::default()
+        }
+    }
+}
 
 fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     // Python and Windows spell some of them otherwise than the web does.

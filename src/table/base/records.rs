@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::Fault;
 use super::numbers::is_number;
 
 /// In the order in which they are trusted: a comma is also a decimal mark.
@@ -12,7 +11,9 @@ pub const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
 pub const BLANKS: char = ' ';
 pub const ONE_COLUMN: char = '\n';
 
-#[derive(Clone)]
+/// A quote that is not closed: its line, and what to tell the user.
+pub type OpenQuote = (usize, &'static str);
+
 pub struct Record<'a> {
     pub line: usize,
     pub starts_quoted: bool,
@@ -21,7 +22,6 @@ pub struct Record<'a> {
 }
 
 /// The rows that are not empty.
-#[derive(Clone)]
 pub struct Records<'a> {
     rest: &'a str,
     separator: char,
@@ -29,12 +29,11 @@ pub struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    /// The text starts on line `line`.
-    pub fn new(text: &'a str, separator: char, line: usize) -> Self {
-        Self { rest: text, separator, line }
+    pub fn new(text: &'a str, separator: char) -> Self {
+        Self { rest: text, separator, line: 1 }
     }
 
-    fn record(&mut self) -> Result<Record<'a>, Fault> {
+    fn record(&mut self) -> Result<Record<'a>, OpenQuote> {
         let (start, starts_quoted) = (self.rest, self.rest.trim_start_matches(' ').starts_with('"'));
         let mut record = Record { line: self.line, starts_quoted, cells: Vec::new() };
         if self.separator == BLANKS {
@@ -45,9 +44,8 @@ impl<'a> Records<'a> {
         }
 
         loop {
-            let cell = self.cell().ok_or_else(|| {
-                Fault::at(self.line, "a quote is opened and not closed; write a quote in a cell as \"\"\"\"")
-            })?;
+            let cause = "a quote is opened and not closed; write a quote in a cell as \"\"\"\"";
+            let cell = self.cell().ok_or((self.line, cause))?;
             record.cells.push(cell);
             let end = self.rest.chars().next();
             self.rest = self.rest.get(1..).unwrap_or_default();
@@ -59,8 +57,9 @@ impl<'a> Records<'a> {
         let spans_lines = self.line > record.line;
         self.line += 1;
         if spans_lines && swallows_rows(&start[..start.len() - self.rest.len()], self.separator) {
-            let cause = "a quote is opened and not closed on its row, and takes in the rows below";
-            return Err(Fault::at(record.line, format!("{cause}; is it a ditto or an inch mark?")));
+            let cause = "a quote is opened and not closed on its row, and takes in the rows below; \
+                         is it a ditto or an inch mark?";
+            return Err((record.line, cause));
         }
         Ok(record)
     }
@@ -91,7 +90,7 @@ impl<'a> Records<'a> {
 }
 
 /// What stands between blanks. One in quotes may hold blanks, and so may a tuple, as NetworkX names a grid's nodes.
-fn words(mut line: &str) -> impl Iterator<Item = &str> {
+pub fn words(mut line: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         line = line.trim_start();
         let closed = match line.chars().next()? {
@@ -133,7 +132,7 @@ fn swallows_rows(text: &str, separator: char) -> bool {
 }
 
 impl<'a> Iterator for Records<'a> {
-    type Item = Result<Record<'a>, Fault>;
+    type Item = Result<Record<'a>, OpenQuote>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
