@@ -41,6 +41,14 @@ def test_a_key_that_does_not_join_is_an_error(cost, words):
         zerofill.cover(PAIRS, cost)
 
 
+def test_an_index_that_counts_is_not_taken_for_numbered_sets():
+    pairs, wages = pd.DataFrame({"item": "a", "set": [0, 1]}), pd.DataFrame({"set": [1, 0], "wage": [3, 9]})
+    with pytest.raises(ValueError, match="rename_axis"):
+        zerofill.cover(pairs, wages["wage"])
+    assert zerofill.cover(pairs, wages.set_index("set")["wage"]).chosen == [1]
+    assert zerofill.cover(pairs, wages["wage"].rename_axis("set")).chosen == [0]
+
+
 def test_graphs_and_their_costs_go_by_label():
     path, cost = nx.path_graph("abc"), pd.Series({"b": 100, "c": 1, "a": 1})
     for G in path, nx.to_pandas_edgelist(path), nx.to_pandas_adjacency(path)[["c", "a", "b"]]:

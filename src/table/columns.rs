@@ -1,4 +1,4 @@
-//! Decides a table's header and its columns, and then reads their cells.
+//! Decides a table's header and its columns.
 
 use std::cmp::Reverse;
 use std::fmt::Display;
@@ -6,7 +6,7 @@ use std::fmt::Display;
 use super::base::cells::{Cell, Cells, counts};
 use super::base::header::{Fit, Heading};
 use super::base::names::Names;
-use super::base::numbers::{Amount, is_missing, is_number, is_quantity, is_whole, plain, shown_mark, without_currency};
+use super::base::numbers::{is_missing, is_number, is_quantity, is_whole};
 use super::base::options::Options;
 use super::base::refusal::{Origin, Refusal, Result};
 use super::base::sheet::Sheet;
@@ -17,7 +17,7 @@ use super::reader::{Reader, Usage};
 pub const TITLE_ROWS: usize = 50;
 
 pub struct Table<'r> {
-    reader: &'r Reader,
+    pub reader: &'r Reader,
     /// The reader's, and what the file's format implies.
     pub options: Options,
     pub origin: Origin,
@@ -31,7 +31,8 @@ pub struct Table<'r> {
     taken: Vec<(&'static str, usize)>,
     /// What is listed in the report beside those.
     pub usage: Usage,
-    decimal: Option<char>,
+    /// The decimal mark, if the numbers have shown it.
+    pub decimal: Option<char>,
 }
 
 impl<'r> Table<'r> {
@@ -109,6 +110,9 @@ impl<'r> Table<'r> {
     /// It drops the rows above the header, and its copies where files were joined end to end. If the table
     /// `may_have_names` and every row has a cell more than the header, the first column gets a blank heading.
     pub fn set_header(&mut self, header: usize, may_have_names: bool) -> Result<()> {
+        if self.is_among_data(header) {
+            return Err(self.at(header, "the header stands among the rows, as after sorting; move it to the top"));
+        }
         let Self { cells, headings, .. } = self;
         *headings = cells.row(header).map(Heading::new).collect();
         let is_worded = !self.origin.is_frame && cells.row(header).any(|cell| cell.len() > 1 && !is_number(cell));
@@ -137,6 +141,20 @@ impl<'r> Table<'r> {
             }
         }
         Ok(())
+    }
+
+    /// Whether the row above is like those below: it starts with one of their names, or has its numbers where they do.
+    /// A title may be one label and a number.
+    fn is_among_data(&self, header: usize) -> bool {
+        let cells = &self.cells;
+        let Some(above) = header.checked_sub(1).filter(|_| header + 1 < cells.len()) else { return false };
+        let numbers = |row: usize| cells.row(row).take(cells.filled(row)).map(is_number);
+        let is_like_below =
+            |row: usize| numbers(row).eq(numbers(header + 1)) && numbers(row).any(|is_number| is_number);
+        let is_known = cells.column(0).skip(header + 1).any(|name| name == cells.text(above, 0) && !name.is_empty());
+        let is_wide = cells.filled(header) > 2 || (above > 0 && is_like_below(above - 1));
+        (is_known && cells.filled(above) == cells.filled(header) && cells.filled(header) > 1)
+            || (is_like_below(above) && is_wide)
     }
 
     pub fn is_ignored(&self, heading: &Heading) -> bool {
@@ -216,6 +234,10 @@ impl<'r> Table<'r> {
         self.headings.get(field).filter(|heading| !heading.is_blank())
     }
 
+    pub fn is_key(&self, field: usize) -> bool {
+        self.headings.get(field).is_some_and(Heading::is_key)
+    }
+
     /// Whether a field numbers the rows under a blank header, as pandas and R do.
     pub fn is_index(&self, field: usize) -> bool {
         self.headings.get(field).is_some_and(Heading::is_blank) && self.cells.column(field).all(is_whole)
@@ -257,55 +279,6 @@ impl<'r> Table<'r> {
             |&row: &usize| columns.iter().any(|column| self.cell(row, column).id == names.first_cells()[index]);
         let cause = format!("{doubt}, or take names as they stand with {}", self.options.switch("exact-names"));
         Err(self.at(self.cells.rows().find(has_it).unwrap_or(0), cause))
-    }
-
-    /// Comes before any number is read: the cells of these columns settle the decimal mark, and their headers the units.
-    pub fn settle_numbers(&mut self, columns: &[&str]) -> Result<()> {
-        let numeric: Vec<_> = self.taken.iter().filter(|taken| columns.contains(&taken.0)).collect();
-        for &&(column, field) in &numeric {
-            let unit =
-                self.heading(field).and_then(|heading| heading.unit.as_deref()).filter(|unit| !unit.contains(' '));
-            unit.map_or(Ok(()), |unit| self.reader.note_unit(&self.origin, column, unit))?;
-        }
-        for (field, _) in self.unused().filter(|(_, heading)| heading.is_one_of(&["unit", "units", "currency"])) {
-            let mut units = self.cells.column(field).filter(|cell| !is_missing(cell) && !is_number(cell));
-            if let Some(other) = units.next().and_then(|first| units.find(|unit| !unit.eq_ignore_ascii_case(first))) {
-                let cause =
-                    format!("{} has {} and others, and nothing is converted", self.names([field]), quoted(other));
-                return Err(self.origin.refuse(format!("{cause}; use one unit, or else {}", self.ignore(field))));
-            }
-        }
-        let cells = numeric.iter().flat_map(|taken| self.cells.rows().map(|row| self.cells.cell(row, taken.1)));
-        self.decimal = shown_mark(cells);
-        Ok(())
-    }
-
-    /// The same, for numbers that stand in a row.
-    pub fn settle_row(&mut self, row: usize) {
-        self.decimal = shown_mark((0..self.cells.filled(row)).map(|field| self.cells.cell(row, field)));
-    }
-
-    /// The number in a cell, with a decimal point and no other marks. `column` says what it is.
-    pub fn digits(&self, row: usize, field: usize, column: &str) -> Result<String> {
-        let cell = self.cells.cell(row, field);
-        if let Some(currency) = without_currency(cell.text).1 {
-            self.reader.note_unit(&self.origin, column, currency)?;
-        }
-        plain(cell, self.decimal.or(self.options.decimal)).map_err(|readings| {
-            let [point, comma] = readings.map(|digits| digits.parse::<f64>().unwrap_or_default());
-            let [by_point, by_comma] = [".", ","].map(|mark| self.options.flag("decimal", mark));
-            let cause = format!("the {column} {} is {point} with {by_point}", quoted(cell.text));
-            self.at(row, format!("{cause} and {comma} with {by_comma} and no other number shows which; give one"))
-        })
-    }
-
-    /// `None` for an empty cell.
-    pub fn amount_at(&self, row: usize, field: usize, column: &str) -> Result<Option<Amount>> {
-        if is_missing(self.cells.text(row, field)) {
-            return Ok(None);
-        }
-        let amount = self.digits(row, field, column)?.parse();
-        amount.map(Some).map_err(|fault| self.refuse_cell(row, field, column, fault))
     }
 
     /// `fault` completes a sentence about the cell.

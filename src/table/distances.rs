@@ -51,7 +51,7 @@ impl Sides {
         let [origins, destinations] =
             [&self.is_origin, &self.is_destination].map(|side| side.iter().filter(|&&is_on| is_on).count());
         let is_two_sided = (0..len).all(|node| !(self.is_origin[node] && self.is_destination[node]));
-        let can_chain = origins > 1 && destinations > 1 && pairs > origins.min(destinations).max(destinations);
+        let can_chain = origins > 1 && destinations > 1 && pairs > destinations;
         let is_headed = ["from", "to"].iter().any(|end| {
             table.field(end).and_then(|field| table.heading(field)).is_some_and(|own| own.has_any_of(&TWO_KINDS))
         });

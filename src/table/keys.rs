@@ -1,7 +1,7 @@
 //! Matches the rows of a table with the things that it has a value for.
 
 use super::base::cells::counts;
-use super::base::header::Fit;
+use super::base::header::{Fit, Heading};
 use super::base::names::Names;
 use super::base::numbers::{is_number, is_whole};
 use super::base::refusal::Result;
@@ -41,38 +41,52 @@ impl Keys<'_> {
         let is_only = fields.len() == 1;
         fields.pop_if(|&mut last| !has_values && (is_only || table.cells.column(last).any(is_number)));
 
-        let is_headed = |field: usize| table.headings.get(field).is_some_and(|heading| heading.is_key());
-        let (indices, others): (Vec<usize>, Vec<usize>) = fields.iter().partition(|&&field| table.is_index(field));
-        let Some(names) = self.names else {
-            let is_numbered = |&field: &usize| table.cells.column(field).all(is_whole);
-            let headed = others.iter().copied().filter(|&field| is_headed(field)).find(is_numbered);
-            let first = others
-                .first()
-                .copied()
-                .filter(is_numbered)
-                .filter(|_| has_values || others.len() > 1 || fields[0] == others[0]);
-            return match (headed, first) {
-                (Some(field), _) => Ok(Some(field)),
-                (None, Some(field)) if table.headings.is_empty() => Ok(Some(field)),
-                (None, Some(field)) => Ok(self.check_unheaded(table, field)?.or(indices.last().copied())),
-                (None, None) => Ok(indices.last().copied()),
-            };
-        };
-
-        // The field with the most names. If it has none, an error follows. An index serves if no other field can.
-        let known = |field: usize| table.cells.column(field).filter(|cell| names.find(cell).is_some()).count();
-        let is_note = |field: usize| table.heading(field).is_some_and(|heading| heading.is_harmless());
-        let may_be_key =
-            |&field: &usize| known(field) > 0 || is_headed(field) || !(is_note(field) || table.is_numeric(field));
-        let best =
-            others.iter().copied().rev().filter(may_be_key).max_by_key(|&field| (known(field), is_headed(field)));
-        let is_keyed = |&field: &usize| known(field) == table.cells.len() || !counts(table.cells.column(field));
-        match best.or(indices.last().copied().filter(is_keyed)) {
-            None if self.has_order => {
-                others.first().map_or(Ok(None), |&field| self.check_unheaded(table, field).map(|_| None))
-            }
-            best => Ok(best),
+        // The index of pandas or R serves only where no other field can.
+        let index = fields.iter().copied().rfind(|&field| table.is_index(field));
+        fields.retain(|&field| !table.is_index(field));
+        match self.names {
+            Some(names) => self.field_of_names(table, &fields, index, names),
+            None => Ok(self.field_of_numbers(table, &fields)?.or(index)),
         }
+    }
+
+    fn field_of_numbers(self, table: &Table<'_>, fields: &[usize]) -> Result<Option<usize>> {
+        let is_numbered = |&field: &usize| table.cells.column(field).all(is_whole);
+        let headed = fields.iter().copied().filter(|&field| table.is_key(field)).find(is_numbered);
+        match fields.first().copied().filter(is_numbered) {
+            Some(first) if headed.is_none() && !table.headings.is_empty() => self.check_unheaded(table, first),
+            first => Ok(headed.or(first)),
+        }
+    }
+
+    /// The field with the most names. If it has none, the join will say so.
+    fn field_of_names(
+        self,
+        table: &Table<'_>,
+        fields: &[usize],
+        index: Option<usize>,
+        names: &Names,
+    ) -> Result<Option<usize>> {
+        let known = |field: usize| table.cells.column(field).filter(|cell| names.find(cell).is_some()).count();
+        let is_label =
+            |field: usize| !table.is_numeric(field) && !table.heading(field).is_some_and(Heading::is_harmless);
+        let possible =
+            fields.iter().copied().filter(|&field| known(field) > 0 || table.is_key(field) || is_label(field));
+        let best = possible.rev().max_by_key(|&field| (known(field), table.is_key(field)));
+        if let Some(field) = best.or(index.filter(|&field| !counts(table.cells.column(field)))) {
+            return Ok(Some(field));
+        }
+
+        // An index that counts is what is left when the names are dropped, even if they are such numbers.
+        let may_be_names = index.filter(|&field| known(field) == self.len && self.len > 1);
+        if may_be_names.is_some_and(|field| !self.has_order || !table.cells.column(field).eq(names.iter())) {
+            let how = if table.origin.is_frame { "with rename_axis" } else { "in the header" };
+            let cause = format!("the index only counts the rows, and may not be the name of each {}", self.noun);
+            return Err(table.origin.refuse(format!("{cause}; if it is, call it \"{}\" {how}", self.column)));
+        } else if let Some(&first) = fields.first().filter(|_| self.has_order) {
+            self.check_unheaded(table, first)?;
+        }
+        Ok(None)
     }
 
     /// Whole numbers under an unknown header may be keys, or a quantity such as hours. If they ascend it is all one,

@@ -13,6 +13,7 @@ mod reader;
 
 mod columns;
 
+mod amounts;
 mod unused;
 
 mod formats;

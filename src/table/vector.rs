@@ -224,7 +224,7 @@ fn in_column(
             field
         }
     };
-    table.settle_numbers(&[&[column], family].concat())?;
+    table.settle_numbers(&[&[column], &others[..]].concat())?;
 
     let order = match key {
         Some(key) => {

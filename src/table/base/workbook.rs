@@ -2,9 +2,10 @@
 
 use std::io::Cursor;
 
-use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{Data, Dimensions, ExcelDateTime, Range, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::cells::Cells;
+use super::numbers::{is_mark, is_number};
 use super::refusal::{Origin, Result};
 use super::text::{first_few, quoted};
 
@@ -26,11 +27,20 @@ pub fn read(origin: &Origin, bytes: &[u8], sheet: Option<&str>) -> Result<Cells>
         }
     }
     found.retain(|(range, _)| !range.is_empty());
-    let [(range, _)] = &found[..] else {
+    let [(range, name)] = &mut found[..] else {
         let names = first_few(workbook.sheet_names().iter().map(|name| quoted(name)));
         let count = if found.is_empty() { "no such sheet with" } else { "several sheets with" };
         return Err(origin.refuse(format!("the workbook has {count} cells, among {names}; name one as FILE#SHEET")));
     };
+
+    // A program that writes formulas does not compute them.
+    let formulas = workbook.worksheet_formula(name).map_err(unreadable)?;
+    let (top, left) = formulas.start().unwrap_or_default();
+    let mut positions = formulas.used_cells().map(|(row, col, _)| (top + row as u32, left + col as u32));
+    if let Some((row, _)) = positions.find(|&at| range.get_value(at).is_none_or(|value| *value == Data::Empty)) {
+        return Err(origin.at(row as usize + 1, "a formula has no value yet; open the workbook and save it again"));
+    }
+    workbook.merge_cells_by_sheet_name(name).map_err(unreadable)?.into_iter().for_each(|merged| fill(range, merged));
 
     let mut cells = Cells::default();
     for (line, row) in (range.start().map_or(0, |start| start.0 as usize) + 1..).zip(range.rows()) {
@@ -45,6 +55,16 @@ pub fn read(origin: &Origin, bytes: &[u8], sheet: Option<&str>) -> Result<Cells>
     }
     cells.retain(|cells, row| cells.filled(row) > 0);
     Ok(cells)
+}
+
+/// Only the first of several merged cells has their value. Words across one row are a title, and stay alone.
+fn fill(range: &mut Range<Data>, Dimensions { start, end }: Dimensions) {
+    let (Some(value), Some(last)) = (range.get_value(start).cloned(), range.end()) else { return };
+    if start.0 < end.0 || is_mark(&value.to_string()) || is_number(&value.to_string()) {
+        for row in start.0..=end.0.min(last.0) {
+            (start.1..=end.1.min(last.1)).for_each(|col| range.set_value((row, col), value.clone()));
+        }
+    }
 }
 
 /// A date or a time is a name, and never the number of days that stands for it.

@@ -62,7 +62,6 @@ pub fn header(table: &Table<'_>) -> Result<Option<usize>> {
 
 /// The field that names the items, if one does. It is the first but for any index, or else one that its header shows.
 pub fn label_field(table: &Table<'_>) -> Option<usize> {
-    let is_key = |field: usize| table.headings.get(field).is_some_and(Heading::is_key);
     let has_names = |field: usize| {
         let words = table.cells.column(field).filter(|cell| !is_mark(cell)).count();
         let is_likely = match table.heading(field) {
@@ -77,12 +76,15 @@ pub fn label_field(table: &Table<'_>) -> Option<usize> {
     let is_labelled = |&field: &usize| table.heading(field).is_some_and(Heading::is_label) && has_names(field);
     let mut first = fields.next()?;
     for next in fields {
-        if !(is_key(first) && table.cells.column(first).all(is_whole) && (table.is_index(next) || has_names(next))) {
+        if !(table.is_key(first)
+            && table.cells.column(first).all(is_whole)
+            && (table.is_index(next) || has_names(next)))
+        {
             break;
         }
         first = next;
     }
-    let is_first = table.origin.is_frame || is_key(first) || !table.cells.column(first).all(is_mark);
+    let is_first = table.origin.is_frame || table.is_key(first) || !table.cells.column(first).all(is_mark);
     let later = || table.free().find(is_labelled).filter(|_| !is_first || table.is_index(first));
     later().or(is_first.then_some(first))
 }

@@ -1,4 +1,4 @@
-//! Which columns of a grid are sets, and which rows are items. A total or a demand would pass for a set that covers all.
+//! Which columns of a grid are sets, and which rows are items. A total or a demand would pass for a set.
 
 use super::marks::is_sum;
 use crate::table::base::cells::counts;
@@ -31,7 +31,7 @@ pub fn set_fields(table: &mut Table<'_>, labels: Option<usize>) -> Result<Vec<us
     let is_no_set = |&field: &usize| {
         let cells = || table.cells.column(field);
         let is_index = table.is_index(field)
-            || (labels.is_some_and(|labels| field < labels) && table.headings[field].is_key() && !cells().all(is_mark));
+            || (labels.is_some_and(|labels| field < labels) && table.is_key(field) && !cells().all(is_mark));
         // A set that covers nothing may be called z, or long.
         let is_empty_note = |own: &Heading| own.has_any_of(&["note", "notes", "comment", "comments", "remarks"]);
         let has_notes = |own: &Heading| !cells().all(is_mark) || (is_empty_note(own) && cells().all(is_missing));

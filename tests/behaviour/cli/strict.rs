@@ -235,7 +235,10 @@ fn a_table_of_distances_is_taken_row_by_row() {
 
 #[test]
 fn what_no_flag_can_read_is_refused_without_one() {
-    let faults: [(&str, &[&str], &str); 13] = [
+    let faults: [(&str, &[&str], &str); 16] = [
+        ("cover a", &["a,S\nitem,set\na,T\n"], "as after sorting"),
+        ("locate a", &["a,b,1\nfrom,to,length\nx,y,2\n"], "as after sorting"),
+        ("cover a --cost b", &["item,set\ni,1\ni,0\n", ",wage\n0,5\n1,9\n"], "only counts the rows"),
         ("cover a", &["day,A,B\nmon,x,\nSource: HR\n"], "stands alone"),
         ("dominate a", &["a,b,c\n0,1,0\n1,0,1\n0,1,0\n"], "adjacency table"),
         ("dominate a", &["a -> b\nc -> b\n"], "not two names"),
@@ -333,7 +336,8 @@ fn the_warnings_of_a_matrix_are_in_the_json() {
     assert_eq!(format!("warning: {}\n", found["warnings"][0].as_str().unwrap()), said);
 }
 
-/// The least that makes an .xlsx file. Each sheet has a name, and its rows with `,` between cells.
+/// The least that makes an .xlsx file. Each sheet has a name, and its rows with `,` between cells. A cell `=`
+/// is a formula that has no value, and a row like `B2:C2` merges cells.
 fn workbook(sheets: &[(&str, &[&str])]) -> Vec<u8> {
     const SCHEMA: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -345,6 +349,7 @@ fn workbook(sheets: &[(&str, &[&str])]) -> Vec<u8> {
         format!(r#"<Relationship Id="{id}" Type="{SCHEMA}/{kind}" Target="{target}"/>"#)
     };
     let cell = |text: &str| match text.parse::<f64>() {
+        _ if text == "=" => "<c><f>1</f><v/></c>".into(),
         Ok(_) => format!("<c><v>{text}</v></c>"),
         Err(_) => format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#),
     };
@@ -353,9 +358,14 @@ fn workbook(sheets: &[(&str, &[&str])]) -> Vec<u8> {
     for (name, rows) in sheets {
         listed += &format!(r#"<sheet name="{name}" r:id="{name}"/>"#);
         relations += &relation(name, "worksheet", &format!("worksheets/{name}.xml"));
+        let (merged, rows): (Vec<&str>, Vec<&str>) = rows.iter().partition(|row| row.contains(':'));
+        let merged: String = merged.iter().map(|cells| format!(r#"<mergeCell ref="{cells}"/>"#)).collect();
         let rows: String =
             rows.iter().map(|row| format!("<row>{}</row>", row.split(',').map(cell).collect::<String>())).collect();
-        add(&format!("xl/worksheets/{name}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"));
+        add(
+            &format!("xl/worksheets/{name}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData><mergeCells>{merged}</mergeCells></worksheet>"),
+        );
     }
     add(
         "_rels/.rels",
@@ -377,6 +387,10 @@ fn a_workbook_is_read_sheet_by_sheet_and_its_numbers_have_one_reading() {
     assert_eq!(sandbox.json("order grid.xlsx", 0)["entries"], 3);
     sandbox.fails("cover both.xlsx", 2, "among \"Grid\", \"Costs\"; name one as FILE#SHEET");
     sandbox.fails("cover both.xlsx#Grid --table both.xlsx", 2, "input");
+    sandbox.write("merged.xlsx", workbook(&[("Grid", &["Roster", "day,A,B", "Mon,x,", "Tue,,x", "A1:C1", "B3:B4"])]));
+    assert_eq!(sandbox.json("cover merged.xlsx", 0)["chosen"], json!(["A"]));
+    sandbox.write("formula.xlsx", workbook(&[("Grid", &["day,A,B", "Mon,x,="])]));
+    sandbox.fails("cover formula.xlsx", 2, "line 2: a formula has no value");
     sandbox.write("cut.xlsx", &workbook(&[("Grid", grid)])[..200]);
     sandbox.fails("cover cut.xlsx", 2, "zip archive");
 }
