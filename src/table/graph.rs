@@ -85,7 +85,7 @@ impl Reader {
 
     /// Refuses an arc that has no arc back, unless each is to serve both ways.
     fn symmetric(&self, name: &str, adjacency: BipartiteGraph, names: Option<Names>) -> Result<Graph> {
-        let origin = Origin { name: name.into(), is_frame: false };
+        let origin = Origin::new(name.into());
         let (len, ncols) = (adjacency.nrows(), adjacency.ncols());
         if len != ncols {
             return Err(origin.refuse(format!("the matrix is {len} x {ncols}, and an adjacency matrix must be square")));

@@ -130,7 +130,7 @@ impl Reader {
         let data = lines(text).skip_while(|line| !is_data(line.1));
         let is_one_cell = |line: &str| line.starts_with(is_digit) && found == BLANKS && is_quantity(line);
         let is_one_number =
-            |&(_, line): &(usize, &str)| (is_number(line) && !line.starts_with(',')) || is_one_cell(line);
+            |&(_, line): &(usize, &str)| (is_number(line) && line.trim_matches(',') == line) || is_one_cell(line);
 
         let is_row = len > 1 && data.clone().count() == 1;
         let has_columns =
@@ -153,7 +153,10 @@ impl Reader {
 
 /// A number, or what stands in its place, such as `80 zł` or `#N/A`.
 fn is_value(cell: &str) -> bool {
-    is_quantity(cell) || (cell.contains('#') && cell.contains(char::is_uppercase) && !cell.contains(char::is_lowercase))
+    let is_error = cell.ends_with(['!', '?']) || cell.starts_with("#N/") || ["#NV", "#NA"].contains(&cell);
+    is_quantity(cell)
+        || cell.contains(".#")
+        || (cell.starts_with('#') && is_error && !cell.contains(char::is_lowercase))
 }
 
 /// A row with the column's header, or else the row before the values.
@@ -167,6 +170,7 @@ fn header(table: &Table<'_>, column: &str, keys: Keys<'_>) -> Option<usize> {
     // A title may have a number too, and then a header of several words follows it.
     let is_title = |row: usize| {
         row + 2 < cells.len()
+            && cells.filled(row + 1) == cells.filled(row + 2)
             && !is_key(row)
             && !is_value(cells.text(row, 0))
             && !has_value(row + 1)

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use encoding_rs::Encoding;
+
 /// Its message names the table, the line, what stood there and what to do.
 #[derive(Debug)]
 pub struct Refusal(pub(crate) String);
@@ -22,11 +24,18 @@ pub struct Origin {
     pub name: String,
     /// Whether a program has built it. Its header is then certain, and it has rows where a file has lines.
     pub is_frame: bool,
+    /// A legacy code page that nobody has named. A few letters may show the wrong one.
+    pub detected: Option<&'static Encoding>,
 }
 
 impl Origin {
+    pub fn new(name: String) -> Self {
+        Self { name, is_frame: false, detected: None }
+    }
+
     pub fn refuse(&self, cause: impl Display) -> Refusal {
-        Refusal(format!("{}: {cause}", self.name))
+        let note = self.detected.map(|encoding| format!(" (read as {}; --encoding names another)", encoding.name()));
+        Refusal(format!("{}: {cause}{}", self.name, note.unwrap_or_default()))
     }
 
     pub fn place(&self, line: usize) -> String {

@@ -28,7 +28,7 @@ impl Sheet {
 
     /// A file, which may be compressed. `encoding` is that of text which is not Unicode, and `sheet` is a workbook's.
     pub fn read(name: String, bytes: &[u8], encoding: Option<&'static Encoding>, sheet: Option<&str>) -> Result<Self> {
-        let origin = Origin { name, is_frame: false };
+        let mut origin = Origin::new(name);
         if Self::is_workbook(bytes) {
             return Ok(Self { content: Content::Cells(workbook::read(&origin, bytes, sheet)?), origin });
         }
@@ -36,7 +36,7 @@ impl Sheet {
         let mut unpacked = Vec::new();
         let read = crate::io::open_text(bytes).and_then(|mut text| Ok(text.read_to_end(&mut unpacked)?));
         read.map_err(|error| origin.refuse(error))?;
-        let text = String::from_utf8(unpacked).or_else(|legacy| decode(&origin, legacy.as_bytes(), encoding))?;
+        let text = String::from_utf8(unpacked).or_else(|legacy| decode(&mut origin, legacy.as_bytes(), encoding))?;
         let mut text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
         if let Some(at) = text.find('\0') {
             return Err(origin.at(text[..at].matches('\n').count() + 1, "there is a NUL byte; save the table as text"));
@@ -47,7 +47,7 @@ impl Sheet {
 
     /// Cells that a program has built, whose first row is the header.
     pub fn frame(name: String, cells: Cells) -> Self {
-        Self { origin: Origin { name, is_frame: true }, content: Content::Cells(cells) }
+        Self { origin: Origin { is_frame: true, ..Origin::new(name) }, content: Content::Cells(cells) }
     }
 
     pub(crate) fn text(&self) -> Option<&str> {
@@ -69,13 +69,13 @@ impl Sheet {
     }
 }
 
-fn decode(origin: &Origin, bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<String> {
+fn decode(origin: &mut Origin, bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<String> {
     let encoding = encoding.unwrap_or_else(|| {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(bytes, true);
-        detector.guess(None, Utf8Detection::Deny)
+        *origin.detected.insert(detector.guess(None, Utf8Detection::Deny))
     });
     let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
-    let refusal = || origin.refuse(format!("the text is not {}; --encoding names its encoding", encoding.name()));
+    let refusal = || origin.refuse(format!("the text is not {}", encoding.name()));
     Ok(text.ok_or_else(refusal)?.into_owned())
 }

@@ -121,9 +121,7 @@ pub fn starts_with_sizes(text: &str) -> bool {
 /// The pattern and the costs of an OR-Library file. Without a `format`, only one may fit.
 pub fn or_library(origin: &Origin, text: &str, format: Option<SetsFormat>) -> Result<(BipartiteGraph, Vec<Decimal>)> {
     let words = content(text).flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word)));
-    let read = |format, name: &str| {
-        Words { origin: &Origin { name: name.into(), is_frame: false }, rest: words.clone() }.read(format)
-    };
+    let read = |format, name: &str| Words { origin: &Origin::new(name.into()), rest: words.clone() }.read(format);
     if let Some(format) = format {
         return read(format, &origin.name);
     }

@@ -82,6 +82,7 @@ fn a_vector_is_read_however_it_is_saved() {
     let forms = [
         "# note\n1.5\n\n2 % two\n4D0\n",
         "Wages, 2026\nKosten\n1,5\n2\n4\n",
+        "#TODO\n1.5,\n2,\n4,\n",
         "1.5,2,4\n",
         "1.5 2 4\n",
         "early;late;night\n1,5;2;4\n",
@@ -97,6 +98,7 @@ fn a_vector_is_read_however_it_is_saved() {
 
     let faults = [
         ("1.5\n#N/A\n2\n4\n", "line 2"),
+        ("a,1.5\nb,\nc,4\n", "line 2: the cost is missing"),
         ("#DIV/0!\n1\n2\n4\n", "line 1"),
         ("1\n1.#INF\n4\n", "not a number"),
         ("10%\n20%\n30%\n", "\"10%\" is not a number"),

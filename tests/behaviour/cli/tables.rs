@@ -122,6 +122,11 @@ fn the_headers_and_cells_of_other_programs_are_understood() {
         assert!(ran.stdout.contains("\"objective\":2150,") && ran.stderr.is_empty(), "{edges}{sites}{}", ran.stderr);
     }
 
+    let pounds = encoding_rs::WINDOWS_1252.encode("node,radius,cost\nwell,20,£2150\n").0;
+    assert!(locate(&edges, &pounds, "--encoding windows-1252").stdout.contains("\"objective\":2150,"));
+    let ran = locate(&edges, &pounds, "");
+    assert!(ran.stdout.contains("\"objective\":2150,") || ran.stderr.contains("--encoding"), "{}", ran.stderr);
+
     let japanese = sites.replace("well", "井戸");
     let ran =
         locate(&edges.replace("well", "井戸"), encoding_rs::SHIFT_JIS.encode(&japanese).0, "--encoding shift_jis");

@@ -146,20 +146,18 @@ impl<T: Number> Verdict<T> {
         if self.is_optimal() && (objective <= bound || objective > whole_bound) {
             report.line("Cost", format!("{objective}, proven to be the least."));
         } else if objective <= whole_bound {
-            let (cost, advice) = match self.standard {
+            let least = rounded_down(*bound);
+            let (verdict, advice) = match self.standard {
                 Standard::Fractional => (
-                    format!(
-                        "{objective}, proven to be the least in whole numbers. With fractions it could be no less than {}.",
-                        rounded_down(*bound)
-                    ),
+                    format!("proven to be the least in whole numbers. With fractions it could be no less than {least}"),
                     "Give --whole if only whole numbers count, and the exit status will be 0.",
                 ),
                 Standard::Rounded => (
-                    format!("{objective}, the least: the search has ruled out all that is cheaper."),
+                    "the least: the search has ruled out all that is cheaper".into(),
                     "That proof is too long to hand over. Give --whole to accept it, and the exit status will be 0.",
                 ),
             };
-            report.line("Cost", cost);
+            report.line("Cost", format!("{objective}, {verdict}."));
             if !self.is_optimal() {
                 report.line("", advice);
             }

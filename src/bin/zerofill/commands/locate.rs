@@ -19,7 +19,7 @@ use crate::text::{cell, first_few, quoted};
 #[command(
     allow_negative_numbers = true,
     after_help = "A site serves a client if their distance is at most the sum of their radii.\n\
-                  Exit status 1 means that a client must be served and no site reaches it, or that the plan is not proven optimal.\n\n\
+                  Exit status 1 means that too few sites reach a client that must be served, or that the plan is not proven optimal.\n\n\
                   Example:\n  zerofill locate pipes.csv --sites sensors.csv --penalty 40 -o plan.csv"
 )]
 pub struct Locate {
