@@ -2,8 +2,13 @@
 
 use std::fmt;
 
+use crate::Submatrix;
+
 /// The most rows, columns or entries that a matrix may have: 2³¹ − 1.
 pub const MAX_SIZE: usize = i32::MAX as usize;
+
+/// Of a longer list of rows or columns, a message gives so many and the count.
+const MOST_LISTED: usize = 8;
 
 /// Why a call was refused. Indices are the caller's own and count from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,12 +36,14 @@ pub enum Error {
     /// `what` holds an infinity or a NaN at `row`, `col`.
     #[non_exhaustive]
     NotFinite { what: &'static str, row: usize, col: usize },
-    /// No values on this pattern make a regular matrix: no pivot is left for column `col`.
+    /// No values on this pattern make a regular matrix. The rows of `overdetermined` have entries in its columns alone,
+    /// which are fewer. The columns of `underdetermined`, of which `col` is one, have entries in its rows alone.
     #[non_exhaustive]
-    StructurallySingular { col: usize },
-    /// Every pivot for column `col` is zero, or no larger than its own rounding error.
+    StructurallySingular { col: usize, overdetermined: Box<Submatrix>, underdetermined: Box<Submatrix> },
+    /// The matrix is singular to working precision. The rows of `dependent` depend on each other, and so do its
+    /// columns, of which `col` is one: they are where a left and a right null vector are not zero.
     #[non_exhaustive]
-    NumericallySingular { col: usize },
+    NumericallySingular { col: usize, dependent: Box<Submatrix> },
     /// The matrix to refactor has another shape or pattern than the one that was factored.
     PatternChanged,
     /// The last refactorization failed, so there are no factors to use.
@@ -46,8 +53,12 @@ pub enum Error {
     /// The check for singularity is off, and every pivot for column `col` is exactly zero.
     #[non_exhaustive]
     ZeroPivot { col: usize },
-    /// Neither refinement nor the strictest pivoting gave a solution with a small backward error.
+    /// Neither refinement nor other pivots gave a solution with a small backward error.
     Inaccurate,
+    /// What [`expand`](crate::Reduction::expand) was given does not solve the smaller system: equation `row` of the
+    /// whole one does not hold.
+    #[non_exhaustive]
+    NotASolution { row: usize },
     /// The caller's [`interrupt`](crate::LuOptions::interrupt) asked the work to stop.
     Interrupted,
     /// Element `index` of a compressed matrix's `what` is negative, out of order or out of range.
@@ -92,6 +103,25 @@ impl Error {
         matches!(self, Self::StructurallySingular { .. } | Self::NumericallySingular { .. } | Self::ZeroPivot { .. })
     }
 
+    /// The rows that depend on each other in a singular matrix, ascending. Empty for any other error.
+    pub fn dependent_rows(&self) -> &[usize] {
+        match self {
+            Self::StructurallySingular { overdetermined: part, .. }
+            | Self::NumericallySingular { dependent: part, .. } => part.rows(),
+            _ => &[],
+        }
+    }
+
+    /// The columns that depend on each other in a singular matrix, ascending. Empty for any other error.
+    pub fn dependent_cols(&self) -> &[usize] {
+        match self {
+            Self::StructurallySingular { underdetermined: part, .. }
+            | Self::NumericallySingular { dependent: part, .. } => part.cols(),
+            Self::ZeroPivot { col } => std::slice::from_ref(col),
+            _ => &[],
+        }
+    }
+
     /// The message with indices counted from 1, as Matrix Market files count them.
     pub fn one_based(&self) -> impl fmt::Display + '_ {
         Message { error: self, base: 1 }
@@ -118,6 +148,36 @@ struct Message<'a> {
     base: usize,
 }
 
+impl Message<'_> {
+    /// "row 3", "rows 3 and 5", or the first few and "and 20 more".
+    fn list(&self, noun: &str, lines: &[usize]) -> String {
+        let mut names: Vec<String> =
+            lines.iter().take(MOST_LISTED).map(|line| (line + self.base).to_string()).collect();
+        if lines.len() > MOST_LISTED {
+            names.push(format!("{} more", lines.len() - MOST_LISTED));
+        }
+        match names.split_last() {
+            None => format!("no {noun}"),
+            Some((only, [])) => format!("{noun} {only}"),
+            Some((last, others)) => format!("{noun}s {} and {last}", others.join(", ")),
+        }
+    }
+
+    /// Says that these lines have entries in the crossing ones alone.
+    fn confined(&self, noun: &str, lines: &[usize], crossing_noun: &str, crossing: &[usize]) -> String {
+        let subject = self.list(noun, lines);
+        match (lines.len(), crossing.len()) {
+            (1, _) => format!("{subject} is empty"),
+            (_, 0) => format!("{subject} are empty"),
+            _ => format!("{subject} have entries only in {}", self.list(crossing_noun, crossing)),
+        }
+    }
+
+    fn dependent(&self, noun: &str, lines: &[usize]) -> String {
+        format!("{} {}", self.list(noun, lines), if lines.len() == 1 { "is zero" } else { "depend on each other" })
+    }
+}
+
 impl fmt::Display for Message<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let at = |index: &usize| index.saturating_add(self.base);
@@ -138,17 +198,15 @@ impl fmt::Display for Message<'_> {
             Error::NotFinite { what, row, col } => {
                 format!("{what} is not finite at row {}, column {}", at(row), at(col))
             }
-            Error::StructurallySingular { col } => {
-                format!(
-                    "the matrix is structurally singular: whatever its values, no pivot is left for column {}",
-                    at(col)
-                )
+            Error::StructurallySingular { overdetermined, underdetermined, .. } => {
+                let rows = self.confined("row", overdetermined.rows(), "column", overdetermined.cols());
+                let cols = self.confined("column", underdetermined.cols(), "row", underdetermined.rows());
+                format!("the matrix is structurally singular, whatever its values: {rows}; {cols}")
             }
-            Error::NumericallySingular { col } => {
-                format!(
-                    "the matrix is numerically singular: every pivot for column {} is zero or cancels to rounding error",
-                    at(col)
-                )
+            Error::NumericallySingular { dependent, .. } => {
+                let rows = self.dependent("row", dependent.rows());
+                let cols = self.dependent("column", dependent.cols());
+                format!("the matrix is numerically singular: {rows}; {cols}")
             }
             Error::PatternChanged => "the pattern is not the one that was factored".into(),
             Error::NoFactors => "the last refactorization failed, so there are no factors".into(),
@@ -157,7 +215,10 @@ impl fmt::Display for Message<'_> {
                 format!("the matrix is singular: every pivot for column {} is exactly zero", at(col))
             }
             Error::Inaccurate => {
-                "no solution with a small backward error was found, even with the strictest pivoting".into()
+                "no solution with a small backward error in every row was found, even with other pivots".into()
+            }
+            Error::NotASolution { row } => {
+                format!("this does not solve the smaller system: equation {} of the whole one does not hold", at(row))
             }
             Error::Interrupted => "the search was interrupted".into(),
             Error::BadStorage { what, index } => {

@@ -41,6 +41,8 @@
 
 #![forbid(unsafe_code)]
 
+mod submatrix;
+
 mod error;
 mod threads;
 
@@ -71,9 +73,11 @@ pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
 pub use graph::{BipartiteGraph, Matrix, Permutation, SparseIndex, SparseView};
 pub use lu::{
-    BatchReport, Lu, LuOptions, LuParts, Pivot, Reduction, Refactored, Rhs, Scalar, Solution, System, Workspace,
+    BatchReport, Dependence, Lu, LuOptions, LuParts, Pivot, Reduction, Refactored, Rhs, Scalar, Solution, System,
+    Workspace,
 };
 pub use nest::{Hole, LexicalOrder, NestOrdering};
+pub use submatrix::Submatrix;
 
 /// Checks of certificates that come as plain lists, such as those in the command line's JSON.
 ///

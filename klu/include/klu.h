@@ -25,16 +25,44 @@ extern "C" {
 #define KLU_INVALID (-3)
 #define KLU_TOO_LARGE (-4)
 
+/* klu_l_common has another layout in KLU 1. These symbols tell the library which one this header has. */
+#define klu_l_defaults zerofill_klu2_l_defaults
+#define klu_l_analyze zerofill_klu2_l_analyze
+#define klu_l_analyze_given zerofill_klu2_l_analyze_given
+#define klu_l_free_symbolic zerofill_klu2_l_free_symbolic
+#define klu_l_factor zerofill_klu2_l_factor
+#define klu_l_refactor zerofill_klu2_l_refactor
+#define klu_l_free_numeric zerofill_klu2_l_free_numeric
+#define klu_l_solve zerofill_klu2_l_solve
+#define klu_l_tsolve zerofill_klu2_l_tsolve
+#define klu_l_rcond zerofill_klu2_l_rcond
+#define klu_l_condest zerofill_klu2_l_condest
+#define klu_l_rgrowth zerofill_klu2_l_rgrowth
+#define klu_l_flops zerofill_klu2_l_flops
+#define klu_l_sort zerofill_klu2_l_sort
+#define klu_l_extract zerofill_klu2_l_extract
+#define klu_zl_factor zerofill_klu2_zl_factor
+#define klu_zl_refactor zerofill_klu2_zl_refactor
+#define klu_zl_free_numeric zerofill_klu2_zl_free_numeric
+#define klu_zl_solve zerofill_klu2_zl_solve
+#define klu_zl_tsolve zerofill_klu2_zl_tsolve
+#define klu_zl_rcond zerofill_klu2_zl_rcond
+#define klu_zl_condest zerofill_klu2_zl_condest
+#define klu_zl_rgrowth zerofill_klu2_zl_rgrowth
+#define klu_zl_flops zerofill_klu2_zl_flops
+#define klu_zl_sort zerofill_klu2_zl_sort
+#define klu_zl_extract zerofill_klu2_zl_extract
+
 #define ZEROFILL_KLU_TYPES(klu, Int) \
     typedef struct klu##_common_struct { \
         double tol;                 /* The least share of its column that a pivot may have. */ \
         double memgrow, initmem_amd, initmem, maxwork; /* No effect. */ \
-        int btf;                    /* At 0, the extracted F is empty. */ \
+        int btf;                    /* At 0, analyze skips the structural rank. */ \
         int ordering;               /* No effect. */ \
         int scale;                  /* At 0 or less, the factors are shown with no scaling. */ \
         Int (*user_order)(Int, Int *, Int *, Int *, struct klu##_common_struct *); /* Never called. */ \
         void *user_data; \
-        int halt_if_singular;       /* At 0, a singular matrix gives factors whose solutions are NaN. */ \
+        int halt_if_singular;       /* At 0, a call goes on with KLU_SINGULAR, and solutions are NaN. */ \
         int status, nrealloc; \
         Int structural_rank, numerical_rank, singular_col, noffdiag; \
         double flops, rcond, condest, rgrowth, work; \
@@ -44,7 +72,7 @@ extern "C" {
     typedef struct { \
         double symmetry, est_flops, lnz, unz, *Lnz; /* Always -1. */ \
         Int n, nz; \
-        Int *P, *Q;                 /* The rows and the columns of the latest factors. */ \
+        Int *P, *Q;                 /* Set once, by the first factorization, unless they were given. */ \
         Int *R, nzoff, nblocks, maxblock, ordering, do_btf, structural_rank; \
     } klu##_symbolic; \
     \
@@ -56,8 +84,10 @@ extern "C" {
         void *unused[6]; \
         void *Udiag;                /* The pivots. */ \
         double *Rs;                 /* What the row of each step is divided by, or NULL. */ \
-        void *also_unused[7]; \
-        Int nzoff;                  /* The entries of F. */ \
+        void *also_unused[4]; \
+        Int *Offp, *Offi;           /* F, which is empty: there is one block. */ \
+        void *Offx; \
+        Int nzoff; \
     } klu##_numeric; \
     \
     int klu##_defaults(klu##_common *Common); \
@@ -71,7 +101,7 @@ extern "C" {
     Numeric *form##_factor(Int *Ap, Int *Ai, double *Ax, Symbolic *, Common *); \
     int form##_refactor(Int *Ap, Int *Ai, double *Ax, Symbolic *, Numeric *, Common *); \
     int form##_free_numeric(Numeric **, Common *); \
-    /* Overwrites the nrhs columns of B, which start ldim values apart. */ \
+    /* Overwrites the nrhs columns of B, which start ldim values apart. KLU_SINGULAR if one has no solution. */ \
     int form##_solve(Symbolic *, Numeric *, Int ldim, Int nrhs, double *B, Common *); \
     /* Each of these four sets the field of its name. */ \
     int form##_rcond(Symbolic *, Numeric *, Common *); \

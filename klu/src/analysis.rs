@@ -1,7 +1,7 @@
-//! `klu_analyze`. Our order depends on the values, so this only checks the pattern and keeps it.
+//! `klu_analyze`. Our order depends on the values, so this only checks the pattern and keeps it. The first
+//! factorization settles the order, which never changes afterwards: callers combine it with any of their factors.
 
-use std::cell::Cell;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use zerofill::{BipartiteGraph, Error, MAX_SIZE, Permutation, SparseView};
 
@@ -22,11 +22,26 @@ pub struct Pattern<I> {
 
 pub struct Analysis<I> {
     pub pattern: Arc<Pattern<I>>,
-    /// The caller's rows and columns.
-    pub given: Option<[Permutation; 2]>,
-    /// P, Q and R. The first two follow the latest factors.
-    pub orders: [Vec<I>; 3],
+    /// Whether the order is the caller's.
+    pub is_given: bool,
     pub latest: Option<AnyFactors<I>>,
+}
+
+/// The arrays P, Q and R of `klu_symbolic`.
+pub struct ShownOrder<I> {
+    pub rows: Vec<I>,
+    pub cols: Vec<I>,
+    block_starts: Vec<I>,
+}
+
+impl<I: Index> ShownOrder<I> {
+    /// One block, in this order or else in the natural one.
+    pub fn new(n: usize, order: Option<&[Permutation; 2]>) -> Done<Self> {
+        ask(3 * n * size_of::<I>())?;
+        let lines = |side: usize| (0..n).map(|k| I::of(order.map_or(k, |order| order[side][k]))).collect();
+        let block_starts = (0..=n).map(|k| I::of(if k == 0 { 0 } else { n })).collect();
+        Ok(Self { rows: lines(0), cols: lines(1), block_starts })
+    }
 }
 
 impl<I: Index> Pattern<I> {
@@ -90,29 +105,31 @@ pub fn analyze<I: Index>(
     common.counts.structural_rank = structural_rank;
 
     ask(n.saturating_mul(GRAPH_BYTES))?;
-    let given = given.map(|[rows, cols]| Done::Ok([permutation(&rows, n)?, permutation(&cols, n)?])).transpose()?;
-    let order = |side: usize| (0..n).map(|k| I::of(given.as_ref().map_or(k, |given| given[side][k]))).collect();
-    let orders: [Vec<I>; 3] = [order(0), order(1), vec![I::of(0), I::of(n)]];
+    let given = given.map(|[rows, cols]| Done::Ok([given_order(&rows, n)?, given_order(&cols, n)?])).transpose()?;
+    let shown = ShownOrder::new(n, given.as_ref())?;
 
     Ok(Box::new(Symbolic {
         estimates: [UNKNOWN.into(); 4],
         block_lnz: const { &(UNKNOWN as f64) },
         n: I::of(n),
         nz: I::of(pattern.rows.len()),
-        orders: orders.each_ref().map(|order| order.as_ptr()),
-        nzoff: Cell::new(I::of(0)),
+        orders: [shown.rows.as_ptr(), shown.cols.as_ptr(), shown.block_starts.as_ptr()],
+        nzoff: I::of(0),
         nblocks: I::of(1),
         maxblock: I::of(n),
         ordering: I::from(if given.is_some() { GIVEN } else { common.ordering } as i32),
         do_btf: I::of(common.btf.into()),
         structural_rank,
-        analysis: Mutex::new(Analysis { pattern, given, orders, latest: None }),
+        analysis: Mutex::new(Analysis { pattern, is_given: given.is_some(), latest: None }),
+        order: given.map_or_else(OnceLock::new, OnceLock::from),
+        shown: Mutex::new(shown),
     }))
 }
 
-fn permutation<I: Index>(order: &Array<I>, n: usize) -> Done<Permutation> {
-    if order.is_null() {
-        return Ok(Permutation::identity(n));
-    }
-    Ok(order.read(n)?.iter().map(|line| line.size()).collect::<Done<Vec<_>>>()?.try_into()?)
+fn given_order<I: Index>(order: &Array<I>, n: usize) -> Done<Permutation> {
+    if order.is_null() { Ok(Permutation::identity(n)) } else { permutation(order.read(n)?) }
+}
+
+pub fn permutation<I: Index>(order: &[I]) -> Done<Permutation> {
+    Ok(order.iter().map(|line| line.size()).collect::<Done<Vec<_>>>()?.try_into()?)
 }

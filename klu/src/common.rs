@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use zerofill::{Error, SparseIndex};
 
 use crate::raw::AnyCommon;
-use crate::version::{self, Version};
+use crate::version::Version;
 
 /// Stands for a figure that has not been computed.
 pub const UNKNOWN: i8 = -1;
@@ -35,9 +35,6 @@ impl From<Error> for Status {
 
 /// `int` or `int64_t`.
 pub trait Index: SparseIndex + Default + From<i8> + From<i32> + Into<i64> + PartialEq + Send + 'static {
-    /// Whether there are two layouts of the common struct.
-    const HAS_VERSIONS: bool;
-
     /// No size is above 2³¹ − 1.
     fn of(size: usize) -> Self {
         Self::from(size as i32)
@@ -48,13 +45,8 @@ pub trait Index: SparseIndex + Default + From<i8> + From<i32> + Into<i64> + Part
     }
 }
 
-impl Index for i32 {
-    const HAS_VERSIONS: bool = false;
-}
-
-impl Index for i64 {
-    const HAS_VERSIONS: bool = true;
-}
+impl Index for i32 {}
+impl Index for i64 {}
 
 /// `O` is the type of the options and the status.
 #[repr(C)]
@@ -98,8 +90,9 @@ pub struct Figures {
 
 pub struct Common<I> {
     pub tol: f64,
-    /// Whether the factors may leave entries in F, and whether the caller expects their rows to be scaled.
+    /// Whether the caller expects the structural rank.
     pub btf: bool,
+    /// Whether it expects the rows of the factors to be scaled.
     pub is_scaled: bool,
     pub ordering: i64,
     pub halt_if_singular: bool,
@@ -109,8 +102,8 @@ pub struct Common<I> {
     pub figures: Figures,
 }
 
-pub fn set_defaults<I: Index>(common: AnyCommon) -> bool {
-    match version_for::<I>() {
+pub fn set_defaults<I: Index>(common: AnyCommon, version: Option<Version>) -> bool {
+    match version {
         Some(Version::One) => Layout::<i64, I>::set_defaults(common),
         Some(Version::Two) => Layout::<i32, I>::set_defaults(common),
         None => false,
@@ -118,19 +111,19 @@ pub fn set_defaults<I: Index>(common: AnyCommon) -> bool {
 }
 
 /// Runs a call under the caller's settings, and leaves its status and its figures there.
-pub fn with<I: Index, R>(common: AnyCommon, call: impl FnOnce(&mut Common<I>) -> Done<R>) -> Option<R> {
+pub fn with<I: Index, R>(
+    common: AnyCommon,
+    version: Option<Version>,
+    call: impl FnOnce(&mut Common<I>) -> Done<R>,
+) -> Option<R> {
     let (mut call, mut result) = (Some(call), None);
     let mut run =
         |common: &mut Common<I>| call.take().map_or(Ok(()), |call| call(common).map(|found| result = Some(found)));
-    match version_for::<I>()? {
+    match version? {
         Version::One => Layout::<i64, I>::run(common, &mut run),
         Version::Two => Layout::<i32, I>::run(common, &mut run),
     }
     result
-}
-
-fn version_for<I: Index>() -> Option<Version> {
-    if I::HAS_VERSIONS { version::current() } else { Some(Version::Two) }
 }
 
 impl<O: Index, I: Index> Layout<O, I> {

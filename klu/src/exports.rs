@@ -14,6 +14,7 @@ use crate::inspection::{self, Target};
 use crate::numeric::{self, factors_of};
 use crate::raw::{AnyCommon, Array};
 use crate::structs::{Numeric, Symbolic};
+use crate::version::{self, Version};
 
 macro_rules! export {
     ($prefix:literal $(fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty $body:block)*) => {$(
@@ -26,18 +27,18 @@ macro_rules! export {
 
 /// Those that do not depend on the type of the values.
 macro_rules! for_indices {
-    ($prefix:literal, $index:ty) => {
+    ($prefix:literal, $version:expr, $index:ty) => {
         export! { $prefix
             fn defaults(common: AnyCommon) -> isize {
-                set_defaults::<$index>(common).into()
+                set_defaults::<$index>(common, $version).into()
             }
             fn analyze(n: $index, starts: Array<$index>, rows: Array<$index>, common: AnyCommon) -> Option<Box<Symbolic<$index>>> {
-                with(common, |common| analysis::analyze(n, (&starts, &rows), None, common))
+                with(common, $version, |common| analysis::analyze(n, (&starts, &rows), None, common))
             }
             fn analyze_given(
                 n: $index, starts: Array<$index>, rows: Array<$index>, p: Array<$index>, q: Array<$index>, common: AnyCommon,
             ) -> Option<Box<Symbolic<$index>>> {
-                with(common, |common| analysis::analyze(n, (&starts, &rows), Some([p, q]), common))
+                with(common, $version, |common| analysis::analyze(n, (&starts, &rows), Some([p, q]), common))
             }
             fn free_symbolic(symbolic: Option<&mut Option<Box<Symbolic<$index>>>>, common: *const c_void) -> isize {
                 numeric::free(symbolic, !common.is_null()).into()
@@ -48,7 +49,7 @@ macro_rules! for_indices {
 
 /// A complex form has more arguments: whether to conjugate, and the imaginary parts of L, U and F.
 macro_rules! for_values {
-    ($prefix:literal, $index:ty, $value:ty $(, $conjugates:ident $lz:ident $uz:ident $fz:ident)?) => {
+    ($prefix:literal, $version:expr, $index:ty, $value:ty $(, $conjugates:ident $lz:ident $uz:ident $fz:ident)?) => {
         const _: () = {
             type S<'a> = Option<&'a Symbolic<$index>>;
             type N<'a> = Option<&'a Numeric<$index>>;
@@ -56,12 +57,12 @@ macro_rules! for_values {
             type Values = Array<$value>;
 
             fn truth(common: AnyCommon, call: impl FnOnce(&mut crate::common::Common<$index>) -> crate::common::Done) -> isize {
-                with(common, call).is_some().into()
+                with(common, $version, call).is_some().into()
             }
 
             export! { $prefix
                 fn factor(starts: Indices, rows: Indices, values: Values, s: S<'_>, common: AnyCommon) -> Option<Box<Numeric<$index>>> {
-                    with(common, |common| numeric::factor(&(starts, rows, values), s, common))
+                    with(common, $version, |common| numeric::factor(&(starts, rows, values), s, common))
                 }
                 fn refactor(
                     starts: Indices, rows: Indices, values: Values, s: S<'_>, n: Option<&mut Numeric<$index>>, common: AnyCommon,
@@ -73,11 +74,11 @@ macro_rules! for_values {
                 }
 
                 fn solve(s: S<'_>, n: N<'_>, stride: $index, count: $index, b: Values, common: AnyCommon) -> isize {
-                    truth(common, |_| numeric::solve((s, n), (stride, count, b), System::Plain))
+                    truth(common, |common| numeric::solve((s, n), (stride, count, b), System::Plain, common))
                 }
                 fn tsolve(s: S<'_>, n: N<'_>, stride: $index, count: $index, b: Values, $($conjugates: c_int,)? common: AnyCommon) -> isize {
                     let system = $(if $conjugates != 0 { System::Adjoint } else)? { System::Transposed };
-                    truth(common, |_| numeric::solve((s, n), (stride, count, b), system))
+                    truth(common, |common| numeric::solve((s, n), (stride, count, b), system, common))
                 }
 
                 fn rcond(s: S<'_>, n: N<'_>, common: AnyCommon) -> isize {
@@ -117,9 +118,16 @@ macro_rules! for_values {
     };
 }
 
-for_indices!("klu_", i32);
-for_indices!("klu_l_", i64);
-for_values!("klu_", i32, f64);
-for_values!("klu_l_", i64, f64);
-for_values!("klu_z_", i32, Complex64, conjugates lz uz fz);
-for_values!("klu_zl_", i64, Complex64, conjugates lz uz fz);
+// With 32-bit indices the two versions of KLU have one layout.
+for_indices!("klu_", Some(Version::Two), i32);
+for_values!("klu_", Some(Version::Two), i32, f64);
+for_values!("klu_z_", Some(Version::Two), i32, Complex64, conjugates lz uz fz);
+
+for_indices!("klu_l_", version::current(), i64);
+for_values!("klu_l_", version::current(), i64, f64);
+for_values!("klu_zl_", version::current(), i64, Complex64, conjugates lz uz fz);
+
+// Our own header calls the 64-bit functions by these names, which tell its layout.
+for_indices!("zerofill_klu2_l_", Some(Version::Two), i64);
+for_values!("zerofill_klu2_l_", Some(Version::Two), i64, f64);
+for_values!("zerofill_klu2_zl_", Some(Version::Two), i64, Complex64, conjugates lz uz fz);

@@ -82,7 +82,7 @@ pub fn extract<I: Index, T: Scalar>(
 
     // From the scaling of the parts to the one that was shown.
     let lu = factors.lu().ok_or(Status::Singular)?;
-    let parts = if factors.settings.btf || lu.part_entries()[2] == 0 { lu.parts() } else { lu.plain_parts() }?;
+    let parts = if lu.part_entries()[2] == 0 { lu.parts() } else { lu.plain_parts() }?;
     let change = |step: usize| (factors.divisors[step] * parts.row_scales()[parts.row_order()[step]]).recip();
     let [lower, upper, outside] = targets;
     lower.fill(parts.lower(), |row, col| change(row) / change(col));

@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use zerofill::{LuOptions, System};
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, permutation};
 use crate::common::{Common, Done, Index, Status, UNKNOWN, ask};
-use crate::factors::{Factors, Outcome, Scalar, Settings};
+use crate::factors::{Factors, Outcome, Scalar, Settings, ZeroPivot};
 use crate::raw::Array;
 use crate::structs::{Numeric, Shared, Symbolic, locked};
 
@@ -21,13 +21,10 @@ pub fn factors_of<I, T: Scalar>(numeric: Option<&Numeric<I>>) -> Done<&Shared<I,
 }
 
 /// Our own order tests each pivot's growth too, so it takes no tolerance under its default.
-fn settings<I: Index>(analysis: &Analysis<I>, btf: bool, common: &Common<I>) -> Settings {
-    let (options, least) = match analysis.given.clone() {
-        Some([rows, cols]) => (LuOptions::new().order(rows, cols), f64::MIN_POSITIVE),
-        None => (LuOptions::new(), LuOptions::DEFAULT_THRESHOLD),
-    };
-    let options = options.threshold(if common.tol > least { common.tol.min(1.0) } else { least });
-    Settings { options: options.singular_check(false), btf, is_scaled: common.is_scaled }
+fn settings<I: Index>(analysis: &Analysis<I>, common: &Common<I>) -> Settings {
+    let least = if analysis.is_given { f64::MIN_POSITIVE } else { LuOptions::DEFAULT_THRESHOLD };
+    let threshold = if common.tol > least { common.tol.min(1.0) } else { least };
+    Settings { options: LuOptions::new().threshold(threshold).tolerate_singular(true), is_scaled: common.is_scaled }
 }
 
 /// It starts from the pivots of the analysis's latest factors, in their place if those have been freed.
@@ -39,12 +36,12 @@ pub fn factor<I: Index, T: Scalar>(
     let symbolic = symbolic.ok_or(Status::Invalid)?;
     let shared = {
         let analysis = &mut *locked(&symbolic.analysis);
-        let settings = settings(analysis, symbolic.do_btf.into() != 0, common);
+        let settings = settings(analysis, common);
         let latest = analysis.latest.as_ref().and_then(T::unwrap);
         let shared = match latest.filter(|latest| locked(latest).settings == settings) {
             Some(latest) if Arc::strong_count(latest) == 1 => Arc::clone(latest),
             Some(latest) => Arc::new(Mutex::new(locked(latest).try_clone()?)),
-            None => Arc::new(Mutex::new(Factors::new(Arc::clone(&analysis.pattern), settings)?)),
+            None => Arc::new(Mutex::new(Factors::new(Arc::clone(&analysis.pattern), settings, symbolic.order.get())?)),
         };
         analysis.latest = Some(T::wrap(Arc::clone(&shared)));
         shared
@@ -74,29 +71,40 @@ pub fn refactor<I: Index, T: Scalar>(
 
     let pattern = factors.pattern.renewed(starts, rows)?;
     let values = values.read(pattern.rows.len())?;
-    let has_moved = factors.renew(pattern, values)?;
+    match symbolic.order.get() {
+        Some(order) => factors.renew(pattern, values, Some(order))?,
+        None => {
+            // The first factors give the analysis its order. Others that start meanwhile wait for it.
+            let mut shown = locked(&symbolic.shown);
+            factors.renew(pattern, values, symbolic.order.get())?;
+            if factors.outcome == Outcome::Factored && symbolic.order.get().is_none() {
+                let order = [permutation(&factors.rows)?, permutation(&factors.cols)?];
+                shown.rows.copy_from_slice(&factors.rows);
+                shown.cols.copy_from_slice(&factors.cols);
+                symbolic.order.get_or_init(|| order);
+            }
+        }
+    }
     show(&factors, numeric);
     common.counts.noffdiag = I::of(factors.off_diagonal);
 
-    // No lock of an analysis is waited for while that of factors is held.
-    let (outcome, orders) = (factors.outcome, has_moved.then(|| [factors.rows.clone(), factors.cols.clone()]));
-    drop(factors);
-    if let Some(orders) = orders {
-        let mut analysis = locked(&symbolic.analysis);
-        analysis.orders.iter_mut().zip(orders).for_each(|(shown, order)| shown.copy_from_slice(&order));
-        symbolic.nzoff.set(numeric.nzoff);
-    }
+    let Outcome::Singular(zero) = factors.outcome else { return Ok(()) };
+    report_singular(zero, common)
+}
 
-    let Outcome::Singular { col } = outcome else { return Ok(()) };
-    let rank = symbolic.structural_rank.size().unwrap_or(usize::MAX).min(symbolic.n.size()? - 1);
-    (common.counts.numerical_rank, common.counts.singular_col, common.is_singular) = (I::of(rank), I::of(col), true);
+/// The call fails unless the caller has asked to go on.
+fn report_singular<I: Index>(zero: ZeroPivot, common: &mut Common<I>) -> Done {
+    common.counts.numerical_rank = I::of(zero.step);
+    common.counts.singular_col = I::of(zero.col);
+    common.is_singular = true;
     if common.halt_if_singular { Err(Status::Singular) } else { Ok(()) }
 }
 
 fn show<I: Index, T: Scalar>(factors: &Factors<I, T>, numeric: &mut Numeric<I>) {
-    let [lower, upper, outside] = factors.entries.map(I::of);
     (numeric.n, numeric.nblocks) = (I::of(factors.rows.len()), I::of(1));
-    (numeric.entries, numeric.nzoff) = ([[lower, upper]; 2], outside);
+    numeric.entries = [factors.entries.map(I::of); 2];
+    // F's rows and values have no element, and yet a caller may test their pointers.
+    numeric.off_blocks = [factors.off_starts.as_ptr().cast(); 3];
     (numeric.pnum, numeric.pinv) = (factors.rows.as_ptr(), factors.step_of_row.as_ptr());
     numeric.udiag = factors.pivots.as_ptr().cast();
     numeric.rs = if factors.settings.is_scaled { factors.divisors.as_ptr() } else { std::ptr::null() };
@@ -107,6 +115,7 @@ pub fn solve<I: Index, T: Scalar>(
     (symbolic, numeric): (Option<&Symbolic<I>>, Option<&Numeric<I>>),
     (stride, count, mut b): (I, I, Array<T>),
     system: System,
+    common: &mut Common<I>,
 ) -> Done {
     let (mut factors, stride, count) =
         (locked(factors_of::<I, T>(symbolic.and(numeric))?), stride.size()?, count.size()?);
@@ -116,13 +125,17 @@ pub fn solve<I: Index, T: Scalar>(
     }
 
     let b = b.change(count.checked_sub(1).map_or(0, |gaps| gaps.saturating_mul(stride).saturating_add(n)))?;
+    let mut singular = None;
     if count == 1 {
-        return factors.solve(&mut [b], system);
+        singular = factors.solve(&mut [b], system)?;
+    } else {
+        ask(2 * GROUP * n * size_of::<T>())?;
+        for group in b.chunks_mut(stride.saturating_mul(GROUP)) {
+            let mut columns: Vec<&mut [T]> = group.chunks_mut(stride).map(|column| &mut column[..n]).collect();
+            singular = factors.solve(&mut columns, system)?.or(singular);
+        }
     }
-    ask(2 * GROUP * n * size_of::<T>())?;
-    b.chunks_mut(stride.saturating_mul(GROUP)).try_for_each(|group| {
-        factors.solve(&mut group.chunks_mut(stride).map(|column| &mut column[..n]).collect::<Vec<_>>(), system)
-    })
+    singular.map_or(Ok(()), |zero| report_singular(zero, common))
 }
 
 /// Only a null `common` is an error, and its status stays.

@@ -1,12 +1,13 @@
 //! `klu_symbolic` and `klu_numeric`: the fields that callers read, and then our own. Their arrays are owned by
 //! those, and never move.
 
-use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::null;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::analysis::Analysis;
+use zerofill::Permutation;
+
+use crate::analysis::{Analysis, ShownOrder};
 use crate::factors::{Factors, Scalar};
 
 #[repr(C)]
@@ -18,8 +19,7 @@ pub struct Symbolic<I> {
     pub nz: I,
     /// P, Q and R.
     pub orders: [*const I; 3],
-    /// It follows the latest factors, and is set under the analysis's lock.
-    pub nzoff: Cell<I>,
+    pub nzoff: I,
     pub nblocks: I,
     pub maxblock: I,
     pub ordering: I,
@@ -27,6 +27,9 @@ pub struct Symbolic<I> {
     pub structural_rank: I,
 
     pub analysis: Mutex<Analysis<I>>,
+    /// The caller's rows and columns, or those of the first factors.
+    pub order: OnceLock<[Permutation; 2]>,
+    pub shown: Mutex<ShownOrder<I>>,
 }
 
 #[repr(C)]
@@ -41,8 +44,10 @@ pub struct Numeric<I> {
     pub packed: [*const c_void; 6],
     pub udiag: *const c_void,
     pub rs: *const f64,
-    /// The same from worksize to Offx.
-    pub work: [*const c_void; 7],
+    /// The same from worksize to Iwork.
+    pub work: [*const c_void; 4],
+    /// Offp, Offi and Offx.
+    pub off_blocks: [*const c_void; 3],
     pub nzoff: I,
 
     pub factors: AnyFactors<I>,
@@ -60,20 +65,20 @@ pub enum AnyFactors<I> {
 impl<I: Copy + Default> Numeric<I> {
     /// Its fields are still to be shown.
     pub fn new<T: Scalar>(factors: Shared<I, T>) -> Self {
-        let (zero, factors) = (I::default(), T::wrap(factors));
-        let (pnum, pinv, udiag, rs, packed, work) = (null(), null(), null(), null(), [null(); 6], [null(); 7]);
+        let zero = I::default();
         Self {
             n: zero,
             nblocks: zero,
             entries: [[zero; 2]; 2],
-            pnum,
-            pinv,
-            packed,
-            udiag,
-            rs,
-            work,
+            pnum: null(),
+            pinv: null(),
+            packed: [null(); 6],
+            udiag: null(),
+            rs: null(),
+            work: [null(); 4],
+            off_blocks: [null(); 3],
             nzoff: zero,
-            factors,
+            factors: T::wrap(factors),
         }
     }
 }

@@ -10,7 +10,6 @@ const VARIABLE: &str = "ZEROFILL_KLU_VERSION";
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Version {
     One,
-    /// Also that of our header.
     Two,
 }
 
@@ -35,14 +34,14 @@ pub fn current() -> Option<Version> {
     *version
 }
 
-/// That of every KLU among these.
+/// That of every KLU among these. With none, the program may have been compiled with either header.
 fn beside(libraries: &[String]) -> Option<Version> {
     let mut versions = libraries.iter().filter(|path| is_klu(file_name(path))).map(|path| {
         // A name with no version is a link to one that has it.
         let real = || std::fs::canonicalize(path).ok().and_then(|real| major(&real.to_string_lossy()));
         major(path).or_else(real)
     });
-    let first = versions.next().unwrap_or(Some(Version::Two));
+    let first = versions.next()?;
     first.filter(|_| versions.all(|other| other == first))
 }
 

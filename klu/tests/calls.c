@@ -84,7 +84,7 @@ static void check_solves(ANY(symbolic) *symbolic, ANY(numeric) *numeric) {
     }
 }
 
-/* A(P, Q) = diag(Rs) (L U + F), in arrays of exactly the sizes that the fields give. */
+/* A(P, Q) = diag(Rs) (L U + F), with F above the diagonal blocks, in arrays of exactly the sizes that the fields give. */
 static void check_extract(ANY(symbolic) *symbolic, ANY(numeric) *numeric) {
     static Value part[3][N][N];
     Int sizes[] = {numeric->lnz, numeric->unz, numeric->nzoff}, p[3][N + 1], *i[3], P[N], Q[N];
@@ -98,6 +98,14 @@ static void check_extract(ANY(symbolic) *symbolic, ANY(numeric) *numeric) {
     assert(KLU(extract)(numeric, symbolic, p[0], i[0], x[0], IF_COMPLEX(z[0]) p[1], i[1], x[1], IF_COMPLEX(z[1])
                         p[2], i[2], x[2], IF_COMPLEX(z[2]) P, Q, Rs, R, common));
     assert(R[0] == 0 && R[symbolic->nblocks] == N && symbolic->nzoff == sizes[2] && (symbolic->do_btf || !sizes[2]));
+    assert(numeric->Offp[N] == sizes[2]);
+    for (Int block = 0; block < symbolic->nblocks; block++) {
+        for (Int col = R[block]; col < R[block + 1]; col++) {
+            for (int k = 0; k < 3; k++) {
+                for (Int at = p[k][col]; at < p[k][col + 1]; at++) assert((i[k][at] < R[block]) == (k == 2));
+            }
+        }
+    }
 
     memset(part, 0, sizeof part);
     for (int k = 0; k < 3; k++) {
@@ -137,6 +145,12 @@ static void ordinary(int btf, int scale, Int *order) {
         for (int at = 0; at < Ap[N]; at++) doubled[at] = 2 * Ax[at];
         assert((second = KLU(factor)(Ap, Ai, (double *)doubled, symbolic, common)));
         check_solves(symbolic, numeric);
+        assert(KLU(free_numeric)(&second, common));
+
+        /* Nor do other pivots change the order that the first factors stand in. */
+        for (int at = 0; at < Ap[N]; at++) doubled[at] = Ax[at] * pow(arbitrary(), 20);
+        assert((second = KLU(factor)(Ap, Ai, (double *)doubled, symbolic, common)));
+        check_extract(symbolic, numeric);
         assert(KLU(free_numeric)(&second, common) && !second && KLU(free_numeric)(&numeric, common));
 
         assert((numeric = KLU(factor)(Ap, Ai, AX, symbolic, common)));
@@ -205,6 +219,24 @@ static void safer(void) {
     assert(KLU(free_numeric)(&numeric, common) && ANY(free_symbolic)(&symbolic, common));
 }
 
+/* A ring of resistors with no ground: currents that balance get voltages, and others get none. */
+static void floating(void) {
+    Int starts[N + 1] = {0}, rows[3 * N];
+    Value values[3 * N], balanced[N] = {1, -1}, unbalanced[N] = {1, 1};
+    for (Int col = 0; col < N; col++) {
+        for (Int k = 0; k < 3; k++) rows[3 * col + k] = (col + k + N - 1) % N, values[3 * col + k] = k == 1 ? 0.2 : -0.1;
+        starts[col + 1] = 3 * col + 3;
+    }
+    ANY(symbolic) *symbolic = ANY(analyze)(N, starts, rows, common);
+    ANY(numeric) *numeric = KLU(factor)(starts, rows, (double *)values, symbolic, common);
+
+    assert(KLU(solve)(symbolic, numeric, N, 1, (double *)balanced, common) && common->status == KLU_OK);
+    assert(cabs(balanced[0] - balanced[1] - 10.0 * (N - 1) / N) < 1e-9);
+    assert(!KLU(solve)(symbolic, numeric, N, 1, (double *)unbalanced, common) && common->status == KLU_SINGULAR);
+    assert(isnan(creal(unbalanced[0])) && common->singular_col == symbolic->Q[common->numerical_rank]);
+    assert(KLU(free_numeric)(&numeric, common) && ANY(free_symbolic)(&symbolic, common));
+}
+
 /* A cube whose factors take gigabytes, under a limit on memory. */
 static void short_of_memory(void) {
     enum { SIDE = 80, LEN = SIDE * SIDE * SIDE };
@@ -235,7 +267,7 @@ int main(int count, char **arguments) {
            common->flops, common->work);
     ordinary(1, 2, NULL), ordinary(0, 0, NULL), ordinary(0, 2, backwards);
     faults(0), faults(1);
-    if (count > 1) safer();
+    if (count > 1) safer(), floating();
     if (count > 1 && !strcmp(arguments[1], "memory")) short_of_memory();
     assert(!memcmp(embedded.after, zeros, sizeof zeros));
     return 0;

@@ -5,7 +5,7 @@ use std::sync::{PoisonError, RwLock};
 use num_complex::{Complex32, Complex64};
 use numpy::{Element, IntoPyArray, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyMemoryError;
+use pyo3::exceptions::{PyBaseException, PyMemoryError};
 use pyo3::prelude::*;
 use zerofill::{Error, Lu, LuOptions, Permutation, Reduction, Refactored, Scalar, System, Workspace};
 
@@ -94,6 +94,12 @@ impl<T: Scalar + Element> Shared<T> {
         })
     }
 
+    fn apply_inverse(&self, x: &Bound<'_, PyAny>, system: System) -> PyResult<()> {
+        let (py, mut x) = (x.py(), x.extract::<PyReadwriteArray1<'_, T>>()?);
+        let x = x.as_slice_mut()?;
+        self.read(py, |lu| lu.apply_inverse(x, system))
+    }
+
     fn solve_with_errors(&self, x: &Bound<'_, PyAny>, system: System) -> PyResult<(f64, f64, f64, bool, usize)> {
         let (py, mut x) = (x.py(), x.extract::<PyReadwriteArray1<'_, T>>()?);
         let x = x.as_slice_mut()?;
@@ -136,14 +142,13 @@ impl Factors {
         indices: Indices<'_>,
         values: Values<'_>,
         pivoting: (f64, bool, bool),
-        singular_check: bool,
     ) -> PyResult<Self> {
         let (threshold, is_natural, keeps_diagonal) = pivoting;
         let mut options = LuOptions::new().threshold(threshold).keep_diagonal(keeps_diagonal);
         if is_natural {
             options = options.order(Permutation::identity(n), Permutation::identity(n));
         }
-        let options = options.singular_check(singular_check).interrupt(is_interrupted);
+        let options = options.tolerate_singular(true).interrupt(is_interrupted);
 
         Ok(Self(each!(Values into AnyLu, &values, |values| {
             let values = values.as_slice()?;
@@ -164,6 +169,10 @@ impl Factors {
 
     fn solve(&self, x: &Bound<'_, PyAny>, trans: char, refine: bool) -> PyResult<()> {
         each!(AnyLu, &self.0, |lu| lu.solve(x, system(trans), refine))
+    }
+
+    fn apply_inverse(&self, x: &Bound<'_, PyAny>, trans: char) -> PyResult<()> {
+        each!(AnyLu, &self.0, |lu| lu.apply_inverse(x, system(trans)))
     }
 
     fn solve_with_errors(&self, x: &Bound<'_, PyAny>, trans: char) -> PyResult<(f64, f64, f64, bool, usize)> {
@@ -208,8 +217,11 @@ impl Factors {
         each!(AnyLu, &self.0, |lu| lu.read(py, Lu::distance_to_singular))
     }
 
-    fn may_be_singular(&self, py: Python<'_>) -> PyResult<bool> {
-        each!(AnyLu, &self.0, |lu| lu.read(py, Lu::may_be_singular))
+    fn dependence(&self, py: Python<'_>) -> PyResult<Option<(Py<PyBaseException>, bool)>> {
+        let found = each!(AnyLu, &self.0, |lu| {
+            lu.read(py, |lu| Ok(lu.dependence().map(|found| (found.to_error(), found.is_exact_among_few()))))
+        })?;
+        Ok(found.map(|(error, is_exact_among_few)| (exception(error).into_value(py), is_exact_among_few)))
     }
 
     fn pivot_growth(&self, py: Python<'_>) -> PyResult<f64> {

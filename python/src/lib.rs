@@ -19,7 +19,7 @@ mod _core {
     #[pymodule_export]
     use crate::covering::{cover, dominate, locate, reach, read_graph, read_sets, verify_cover};
     #[pymodule_export]
-    use crate::errors::{NotFinite, Singular, Unsolved};
+    use crate::errors::{NotFinite, SingularError, Unsolved};
     #[pymodule_export]
     use crate::factors::{Factors, Reducer};
     #[pymodule_export]

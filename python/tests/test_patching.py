@@ -2,6 +2,7 @@
 
 import sys
 import types
+import warnings
 
 import numpy as np
 import pytest
@@ -30,7 +31,7 @@ def test_every_module_gets_its_functions_back(monkeypatch):
     with pytest.raises(ZeroDivisionError), zerofill.patch_scipy():
         with zerofill.patch_scipy():
             late.solve = linalg.spsolve
-        assert isinstance(early.factor(sp.identity(2)), zerofill.LU)
+        assert isinstance(early.factor(sp.identity(2, format="csc")), zerofill.LU)
         raise ZeroDivisionError
     assert [early.factor, late.solve] == [linalg.splu, linalg.spsolve] == originals
 
@@ -48,7 +49,7 @@ def test_factors_of_one_pattern_share_their_search_and_nothing_else(system, sear
 def test_memory_bounds_what_is_kept(system, searches, monkeypatch):
     with zerofill.patch_scipy():
         for n in [*range(10, 10 + _recent.MOST_PATTERNS + 1), 18, 10]:
-            linalg.splu(sp.identity(n))
+            linalg.splu(sp.identity(n, format="csc"))
         assert searches[-2:] == [18, 10]
 
         monkeypatch.setattr(_recent, "MOST_BYTES", 1000)
@@ -56,11 +57,54 @@ def test_memory_bounds_what_is_kept(system, searches, monkeypatch):
         assert searches[-2:] == [40, 40]
 
 
-def test_it_gives_no_warning_that_scipy_would_not():
+def outcome(call):
+    """What a caller can tell: the error, or the warnings and which elements are finite."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            x = call()
+        except (RuntimeError, TypeError) as error:
+            return type(error)
+    return [(warning.category, str(warning.message)) for warning in caught], np.isfinite(x).tolist()
+
+
+STEP = sp.diags([-1.0, 1.0], [0, 1], shape=(29, 30))
+MATRICES = {
+    "regular": sp.csc_array([[4.0, 1], [2, 1]]),
+    "in another format": sp.coo_array([[4.0, 1], [2, 1]]),
+    "by rows": sp.csr_array([[4.0, 1], [2, 1]]),
+    "nearly singular": sp.csc_array([[1, 1], [1, 1 + 2**-52]]),
+    "of rank one": sp.csc_array(np.ones((2, 2))),
+    "with an empty row": sp.csc_array([[1.0, 1], [0, 0]]),
+    "floating": sp.csc_array(STEP.T @ STEP),
+    "with NaN": sp.csc_array([[1, np.nan], [1, 2]]),
+    "whose inverse overflows": sp.csc_array(sp.diags([1, -2], [0, -1], shape=(200, 200), dtype="f4")),
+}
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_errors_and_warnings_are_scipys(name):
+    A = MATRICES[name]
+    b = np.ones(A.shape[0], A.dtype)
+    calls = [
+        lambda: linalg.spsolve(A, b),
+        lambda: linalg.spsolve(A, sp.csr_array(np.column_stack([b, b]))).toarray(),
+        lambda: linalg.splu(A).solve(b),
+        lambda: linalg.splu(A, options={"NoSuchOption": 1}).solve(b),
+        lambda: linalg.factorized(A)(b),
+    ]
+    expected = [outcome(call) for call in calls]
     with zerofill.patch_scipy():
-        assert np.isfinite(linalg.spsolve(sp.csc_array([[1, 1], [1, 1 + 2**-52]]), [1, 2])).all()
-        with pytest.warns(linalg.MatrixRankWarning):
-            linalg.spsolve(sp.csc_array(np.ones((2, 2))), [1, 2])
+        assert [outcome(call) for call in calls] == expected
+
+
+def test_a_row_that_had_to_move_is_not_kept_for_the_next_matrix():
+    with zerofill.patch_scipy():
+        for diagonal in 0.0, 5.0:
+            A = sp.csc_array(sp.diags([-1.0, 1, -1], [-1, 0, 1], shape=(40, 40)))
+            A.setdiag(diagonal)
+            lu = linalg.splu(A, diag_pivot_thresh=0)
+            assert (lu.perm_r == lu.perm_c).all() == (diagonal == 5)
 
 
 def test_a_time_stepper_searches_once(searches):

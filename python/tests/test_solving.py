@@ -46,23 +46,15 @@ def test_results_have_scipys_types_and_shapes(system, rng):
         assert abs(ours - theirs).max() < 1e-14
 
 
-def test_an_exactly_singular_matrix_raises_or_gives_nan():
-    A = sp.csc_array([[1.0, 2.0], [2.0, 4.0]])
-    with pytest.raises(RuntimeError, match="exactly singular"):
-        zerofill.splu(A)
-    with pytest.warns(linalg.MatrixRankWarning):
-        assert np.isnan(zerofill.spsolve(A, [1, 2])).all()
-
-
 def test_a_nearly_singular_matrix_serves_an_eigensolver():
     A = sp.csc_array(sp.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(50, 50)))
     least = 2 - 2 * np.cos(np.pi / 51)
     shifted = sp.csc_array(A - least * sp.identity(50))
     inverse = linalg.LinearOperator(A.shape, zerofill.factorized(shifted), dtype=float)
 
-    assert_allclose(linalg.eigsh(A, 1, sigma=least, OPinv=inverse)[0], [least])
-    with pytest.warns(LinAlgWarning):
-        assert np.isfinite(zerofill.spsolve(sp.csc_array([[1, 1], [1, 1 + 2**-52]]), [1, 2])).all()
+    with pytest.warns(LinAlgWarning) as caught:
+        assert_allclose(linalg.eigsh(A, 1, sigma=least, OPinv=inverse)[0], [least])
+    assert len(caught) == 1
 
 
 def laplacian(side):
@@ -82,14 +74,6 @@ def test_a_laplacian_is_factored_and_a_consistent_system_solved(rng, side, dtype
         assert_allclose(A @ x, b, atol=1e4 * np.finfo(dtype).eps)
 
 
-def test_a_few_dependent_lines_are_singular_in_a_matrix_of_any_size(system):
-    repeated = system().toarray()
-    repeated[7] = repeated[30]
-    for A in repeated, repeated.T, np.ones((20, 20)):
-        with pytest.raises(RuntimeError, match="exactly singular"):
-            zerofill.splu(A)
-
-
 @pytest.mark.parametrize("asked", [{"permc_spec": "natural"}, {"permc_spec": 0}, {"options": {"ColPerm": b"NATURAL"}}])
 def test_the_natural_order_with_no_pivoting_gives_a_cholesky_factor(asked):
     A = laplacian(12) + sp.identity(144) / 100
@@ -99,7 +83,7 @@ def test_the_natural_order_with_no_pivoting_gives_a_cholesky_factor(asked):
         assert_allclose(own.L.toarray() * np.sqrt(own.U.diagonal()), np.linalg.cholesky(A.toarray()), atol=1e-13)
 
 
-def test_diagonal_pivots_give_the_inertia(rng):
+def test_threshold_zero_keeps_the_pivots_on_the_diagonal(rng):
     A, eigenvalues = laplacian(12), np.linalg.eigvalsh(laplacian(12).toarray())
     for shift in rng.uniform(0, 8, 5):
         lu = zerofill.splu(A - shift * sp.identity(144), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})

@@ -12,6 +12,7 @@ Examples
 array([1., 2.])
 """
 
+from ._core import SingularError
 from ._core import __version__ as __version__
 from ._covering import Cover, Obstruction, cover
 from ._domination import Domination, dominate
@@ -34,6 +35,7 @@ __all__ = [
     "Obstruction",
     "Order",
     "Reduction",
+    "SingularError",
     "Solution",
     "Solver",
     "bisimplicial_edges",

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
+from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
-from ._factored import Factored
+from ._factored import FAULTS, Factored
 from ._matrix import Array, Compressed, Matrix, embed, floating, narrowed, plain, square
 from ._pivoting import DEFAULT_THRESHOLD, Pivoting, asked
 from ._superlu import factor_class
@@ -71,8 +72,10 @@ class LU:
         As in the JSON of ``zerofill solve``.
     """
 
-    # Whether it stands in for SciPy's in a program that does not know of it.
-    _is_stand_in = False
+    # Where it stands in for SciPy's in a program that does not know of it: makes SciPy's own factors of a matrix.
+    _scipy_splu: Callable[[Matrix], Any] | None = None
+    # Whether these values have had their one warning of a system with no solution.
+    _has_warned = False
     _factored: Factored | None
 
     def __init__(self, A: Matrix, threshold: float | None = None) -> None:
@@ -89,7 +92,8 @@ class LU:
         own = matrix.astype(floating(matrix.data.dtype)).copy()
         self._hold(own, pivoting, ValueOrder.of(A), isinstance(A, sp.spmatrix))
         with _as_in_scipy():
-            self._factored = factor(own, pivoting, self) if factor else Factored.of(own, pivoting, for_batches=True)
+            self._factored = factor(own, pivoting, self) if factor else Factored.of(own, pivoting)
+            _refuse_exact_dependence(self._factored)
 
     def _hold(self, matrix: Compressed, pivoting: Pivoting, order: ValueOrder, is_matrix: bool) -> None:
         self._matrix, self._pivoting, self._order, self._is_matrix = matrix, pivoting, order, is_matrix
@@ -193,17 +197,34 @@ class LU:
         ndarray
             Of the shape of `rhs`. A column that is not finite, or overflows, gives NaN.
 
+        Warns
+        -----
+        LinAlgWarning
+            Once, if the matrix is singular to working precision and a column has no solution. That column is then a
+            huge null vector, as inverse iteration needs.
+
         Examples
         --------
         >>> import zerofill
         >>> zerofill.splu([[4.0, 1.0], [2.0, 1.0]]).solve([8.0, 3.0], trans="T")
         array([1., 2.])
         """
-        refines = not self._is_stand_in if refine is None else refine
-        return self._current.solve(*self._copy_rhs(rhs, trans), refines, quiet=self._is_stand_in)
+        factored, (x, trans) = self._current, self._copy_rhs(rhs, trans)
+        refines = self._scipy_splu is None if refine is None else refine
+        faults = factored.solve(x, trans, refines, for_eigenvectors=True)
+        if faults and self._scipy_splu is not None:
+            x = self._scipy_splu(self._matrix.oriented(by_rows=False).to_scipy()).solve(*self._copy_rhs(rhs, trans))
+        elif faults and not isinstance(faults[0], _core.SingularError):
+            warnings.warn(f"the solution is NaN: {faults[0]}", RuntimeWarning, stacklevel=2)
+        elif faults and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(f"the result is a null vector, and no solution: {faults[0]}", LinAlgWarning, stacklevel=2)
+        return x
 
     def solve_with_errors(self, rhs: ArrayLike, trans: str = "N") -> Solution:
-        """As `solve`, with the backward and forward errors, for about six more solves.
+        """As `solve`, with the backward and forward errors, for about ten more solves.
+
+        Where a singular system has no solution, it raises `SingularError`.
 
         Examples
         --------
@@ -243,8 +264,8 @@ class LU:
 
         Raises
         ------
-        RuntimeError
-            If the matrix is exactly singular. There are then no factors until a later call succeeds.
+        SingularError
+            As `splu` does. There are then no factors until a later call succeeds.
         ValueError
             If the order of the values is not certain.
 
@@ -268,16 +289,15 @@ class LU:
             values = self._values(A, 1)
 
         with self._lock, _as_in_scipy():
-            old, self._parts = self._factored, None
+            factored, self._factored = self._factored, None
+            self._parts, self._has_warned = None, False
             self._matrix = replace(self._matrix, data=np.array(values, self.dtype))
-            try:
-                if old is None:
-                    self._factored, searched = Factored.of(self._matrix, self._pivoting, for_batches=True), True
-                else:
-                    self._factored, searched = old.renewed(self._matrix, self._pivoting)
-            except BaseException:
-                self._factored = None
-                raise
+            if factored is None:
+                factored, searched = Factored.of(self._matrix, self._pivoting), True
+            else:
+                searched = factored.refactor(self._matrix)
+            _refuse_exact_dependence(factored)
+            self._factored = factored
         return searched
 
     def solve_batch(self, values: ArrayLike, B: ArrayLike) -> Array:
@@ -293,7 +313,7 @@ class LU:
         Returns
         -------
         ndarray, shape (k, n)
-            Unrefined solutions. A scenario that is singular to working precision, or not finite, is NaN.
+            Unrefined solutions. A scenario that has no solution, or is not finite, is NaN.
 
         Warns
         -----
@@ -314,23 +334,15 @@ class LU:
             raise ValueError(f"the right-hand sides have shape {b.shape}, and must be {shape} or {shape[1:]}")
         x = np.array(np.broadcast_to(b, shape), self.dtype, order="C")
 
-        if failures := self._checking().solve_batch(scenarios.reshape(-1), x.reshape(-1)):
+        if failures := self._current.core.solve_batch(scenarios.reshape(-1), x.reshape(-1)):
             names, (first, reason) = [scenario for scenario, _ in failures], failures[0]
             warnings.warn(f"scenarios {names} are NaN; in scenario {first}, {reason}", MatrixRankWarning, stacklevel=2)
         return x
 
-    def _checking(self) -> _core.Factors:
-        """Factors on this pattern that refuse a singular scenario, which those of a nearly singular matrix do not."""
-        if self._current.is_checked:
-            return self._current.core
-        data = self._matrix.data
-        generic = (data + (data == 0)) * np.random.default_rng(0).uniform(1, 2, len(data))
-        return Factored.of(
-            replace(self._matrix, data=plain(generic, self.dtype)), self._pivoting, for_batches=True
-        ).core
-
     def slogdet(self) -> tuple[Any, float]:
         """The determinant's sign and the logarithm of its modulus, as `numpy.linalg.slogdet` gives them.
+
+        For a matrix that is singular to working precision they are 0 and -inf.
 
         Examples
         --------
@@ -375,16 +387,25 @@ class LU:
         self._hold(matrix, pivoting, ValueOrder(state.get("doubt")), state.get("is_matrix", False))
 
         # One that was stored after a failed refactorization has no factors, as it had none then.
-        with suppress(_core.Singular, _core.NotFinite, _core.Unsolved):
-            self._factored = Factored.of(matrix, pivoting, for_batches=True)
+        with suppress(*FAULTS):
+            factored = Factored.of(matrix, pivoting)
+            _refuse_exact_dependence(factored)
+            self._factored = factored
+
+
+def _refuse_exact_dependence(factored: Factored) -> None:
+    """SuperLU meets a pivot of zero where a few lines depend on each other exactly."""
+    if (dependence := factored.core.dependence()) is not None and dependence[1]:
+        raise dependence[0]
 
 
 @contextmanager
 def _as_in_scipy() -> Iterator[None]:
     try:
         yield
-    except _core.Singular as error:
-        raise RuntimeError(f"Factor is exactly singular: {error}") from None
+    except _core.SingularError as error:
+        error.args = (f"Factor is exactly singular: {error}",)
+        raise
     except _core.NotFinite as error:
         raise NotFiniteError(str(error)) from None
 
@@ -430,8 +451,9 @@ def splu(
 
     Raises
     ------
-    RuntimeError
-        If the matrix is exactly singular. A nearly singular one is factored, and so is a Laplacian.
+    SingularError
+        A `RuntimeError` that names the `rows` and the `cols` at fault: if the matrix is structurally singular, or up to
+        eight rows or columns depend on each other exactly. Any other singular matrix is factored, as a Laplacian is.
 
     Examples
     --------

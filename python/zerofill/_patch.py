@@ -1,18 +1,27 @@
-"""Puts our solver in the place of SciPy's, in a whole program."""
+"""Puts our solver in the place of SciPy's, in a whole program.
+
+A matrix that is singular, or that we cannot solve, goes to SciPy's own function, for its own errors and warnings.
+"""
 
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ._factored import Factored
-from ._lu import LU, pivoting_for
+import scipy.sparse as sp
+
+from ._factored import FAULTS, Factored
+from ._lu import LU, NotFiniteError, pivoting_for
 from ._matrix import Array, Compressed, Matrix, square
 from ._pivoting import Pivoting, is_natural
 from ._recent import Recent
 from ._spsolve import solve_with
 from ._superlu import ORIGINALS
 
+CONVERTED = "splu converted its input to CSC format"
+
+_ONE = sp.csc_array([[1.0]])
 _lock = threading.Lock()
 _holders: set["_Patch"] = set()
 _recent: Recent | None = None
@@ -27,10 +36,25 @@ class _Call:
     """Owns the factors of one call."""
 
 
+def _warn_of_format(given: Matrix, formats: tuple[str, ...], message: str) -> None:
+    """In SciPy's words, which programs filter. It says nothing of pydata's arrays."""
+    if not (given.format in formats if sp.issparse(given) else hasattr(given, "to_scipy_sparse")):
+        warnings.warn(message, sp.SparseEfficiencyWarning, stacklevel=3)
+
+
 def spsolve(A: Matrix, b: Matrix, permc_spec: str | int | None = None, use_umfpack: bool = True) -> Matrix:
     is_natural(permc_spec)
     call = _Call()
-    return solve_with(A, b, lambda matrix: _factor(matrix, Pivoting(), call), refine=True, quiet=True)
+    solved = solve_with(A, b, lambda matrix: _factor(matrix, Pivoting(), call), refine=True)
+    if solved.fault is not None or solved.singular is not None:
+        return ORIGINALS["spsolve"](A, b, permc_spec, use_umfpack)
+
+    _warn_of_format(A, ("csc", "csr"), "spsolve requires A be CSC or CSR matrix format")
+    if sp.issparse(b) and sp.issparse(solved.x):
+        if sp.issparse(A) and A.format == "csr":
+            _warn_of_format(A, ("csc",), CONVERTED)
+        _warn_of_format(b, ("csc",), "spsolve is more efficient when sparse b is in the CSC matrix format")
+    return solved.x
 
 
 def splu(
@@ -40,15 +64,30 @@ def splu(
     relax: int | None = None,
     panel_size: int | None = None,
     options: Mapping[str, Any] | None = None,
-) -> LU:
+) -> Any:
+    def scipy_splu(matrix: Matrix) -> Any:
+        return ORIGINALS["splu"](matrix, permc_spec, diag_pivot_thresh, relax, panel_size, options)
+
+    if options:
+        # Only SciPy knows which options it refuses.
+        scipy_splu(_ONE)
+
     matrix, lu = square(A), LU.__new__(LU)
-    lu._start(A, matrix, pivoting_for(matrix, permc_spec, diag_pivot_thresh, options), _factor)
-    lu._is_stand_in = True
+    try:
+        lu._start(A, matrix, pivoting_for(matrix, permc_spec, diag_pivot_thresh, options), _factor)
+    except (*FAULTS, NotFiniteError):
+        return scipy_splu(A)
+    if lu._current.core.dependence() is not None:
+        return scipy_splu(A)
+
+    _warn_of_format(A, ("csc",), CONVERTED)
+    lu._scipy_splu = scipy_splu
     return lu
 
 
 def factorized(A: Matrix) -> Callable[..., Array]:
-    return splu(A).solve
+    solve: Callable[..., Array] = splu(A).solve
+    return solve
 
 
 _OURS = {"spsolve": spsolve, "splu": splu, "factorized": factorized}
@@ -86,8 +125,8 @@ def patch_scipy() -> _Patch:
     """Put our `spsolve`, `splu` and `factorized` in the place of SciPy's, in every module and thread.
 
     That holds from this call on, or until the end of a ``with`` block. Meanwhile the last few patterns keep their
-    pivots, so a time stepper searches for them once. As in SciPy, the factors' `solve` does not refine, and a
-    nearly singular matrix gives no warning.
+    pivots, so a time stepper searches for them once. A singular matrix goes to SciPy's own function, so the errors and
+    the warnings are SciPy's. Call it before importing a library that wraps those functions, as SimPEG's solvers do.
 
     Examples
     --------

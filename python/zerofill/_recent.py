@@ -47,8 +47,8 @@ class Recent:
         if known is None:
             factored, pattern = Factored.of(matrix, pivoting), matrix.with_data(matrix.data[:0]).copy()
         else:
-            old = known.factored if known.owner() is None else known.factored.copy()
-            factored, pattern = old.renewed(matrix, pivoting)[0], known.pattern
+            factored, pattern = known.factored if known.owner() is None else known.factored.copy(), known.pattern
+            factored.refactor(matrix)
 
         size = factored.core.entries() * (factored.dtype.itemsize + BYTES_PER_ENTRY) + BYTES_PER_ROW * factored.rows
         if size <= MOST_BYTES:

@@ -71,7 +71,11 @@ class Reduction:
         return self._by_columns(self._core.reduce, len(self.rows), b)
 
     def expand(self, b: ArrayLike, y: ArrayLike) -> Array:
-        """The solution for the original `b`, from the solution `y` of the smaller system."""
+        """The solution for the original `b`, from the solution `y` of the smaller system.
+
+        It is checked against the whole system. `SingularError` says that this has no solution, and `ValueError` that
+        `y` is not one.
+        """
         return self._by_columns(self._core.expand, self._given.shape[0], b, y)
 
     def verify(self, A: Matrix | None = None) -> bool:

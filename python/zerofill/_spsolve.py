@@ -4,7 +4,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,7 +12,7 @@ from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
-from ._factored import Factored
+from ._factored import FAULTS, Factored
 from ._lu import check_pickle_version
 from ._matrix import Array, Compressed, Matrix, compress, embed, floating, square
 from ._pivoting import DEFAULT_THRESHOLD, Pivoting, is_natural
@@ -46,10 +46,10 @@ def spsolve(A: Matrix, b: Matrix, permc_spec: str | int | None = None, use_umfpa
     Warns
     -----
     MatrixRankWarning
-        If `A` is exactly singular or not finite. The solution is then NaN.
+        If `A` is not finite, or is singular and the system has no solution. The result is then NaN, and the message
+        names the rows and the columns that depend on each other.
     LinAlgWarning
-        If `A` is singular to working precision, as a Laplacian is. The solution is returned: one of many if `b`
-        is consistent, and otherwise huge.
+        If `A` is singular to working precision, as a Laplacian is, and the result is one of many solutions.
 
     Examples
     --------
@@ -58,7 +58,7 @@ def spsolve(A: Matrix, b: Matrix, permc_spec: str | int | None = None, use_umfpa
     array([1., 2.])
     """
     is_natural(permc_spec)
-    return solve_with(A, b, lambda matrix: Factored.of(matrix, Pivoting()), refine=True)
+    return _warned(solve_with(A, b, lambda matrix: Factored.of(matrix, Pivoting()), refine=True))
 
 
 class Solver:
@@ -95,7 +95,7 @@ class Solver:
         """Solve ``A @ x = b``, with the arguments, results and warnings of `spsolve`."""
         is_natural(permc_spec)
         with self._lock:
-            return solve_with(A, b, self._factor, self._refine)
+            return _warned(solve_with(A, b, self._factor, self._refine))
 
     def _factor(self, matrix: Compressed) -> Factored:
         if self._known is None or not _is_like(matrix, self._known[0]):
@@ -108,8 +108,8 @@ class Solver:
             return self._search(widened, threshold if is_symmetric else FLICKER_THRESHOLD)
 
         padded = matrix if values is matrix.data else pattern.with_data(values)
-        factored, searched = factored.renewed(padded, Pivoting(threshold))
-        self._known, self.searches = (pattern, factored, threshold), self.searches + searched
+        searched = factored.refactor(padded)
+        self.searches += searched
         if searched and len(matrix.indices) < len(pattern.indices) and threshold < FLICKER_THRESHOLD:
             return self._search(padded, FLICKER_THRESHOLD)
         return factored
@@ -150,10 +150,31 @@ def _widened(matrix: Compressed, pattern: Compressed) -> tuple[Compressed, bool]
     return matrix if values is None else replace(wide, data=values), is_symmetric
 
 
-def solve_with(
-    A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refine: bool, quiet: bool = False
-) -> Matrix:
-    """If it is `quiet`, it gives only the warnings that SciPy would."""
+class Solved(NamedTuple):
+    x: Matrix
+    # Why there are no factors, or why some columns of `x` are NaN.
+    fault: Exception | None
+    has_factors: bool
+    # Set if the matrix is singular to working precision.
+    singular: _core.SingularError | None
+
+
+def _warned(solved: Solved) -> Matrix:
+    if isinstance(solved.fault, _core.SingularError):
+        # It starts as SciPy's does, which programs filter.
+        warnings.warn(
+            f"Matrix is exactly singular, so the result is NaN: {solved.fault}", MatrixRankWarning, stacklevel=3
+        )
+    elif solved.fault is not None:
+        category = RuntimeWarning if solved.has_factors else MatrixRankWarning
+        warnings.warn(f"the solution is NaN: {solved.fault}", category, stacklevel=3)
+    elif solved.singular is not None:
+        warnings.warn(f"this is one of many solutions, as {solved.singular}", LinAlgWarning, stacklevel=3)
+    return solved.x
+
+
+def solve_with(A: Matrix, b: Matrix, factor: Callable[[Compressed], Factored], refine: bool) -> Solved:
+    """Gives no warning."""
     matrix, like_b = square(A), getattr(b, "from_scipy_sparse", None)
     b = b.to_scipy_sparse() if hasattr(b, "to_scipy_sparse") else b if sp.issparse(b) else np.asarray(b)
     if b.ndim not in (1, 2) or b.shape[0] != matrix.shape[0]:
@@ -161,19 +182,28 @@ def solve_with(
     dtype = floating(np.promote_types(floating(matrix.data.dtype), b.dtype))
 
     factored = None
+    faults: list[Exception] = []
     try:
         factored = factor(matrix.astype(dtype))
-    except _core.Singular as error:
-        warnings.warn(f"Matrix is exactly singular: {error}", MatrixRankWarning, stacklevel=3)
-    except (_core.NotFinite, _core.Unsolved) as error:
-        warnings.warn(f"the solution is NaN: {error}", MatrixRankWarning, stacklevel=3)
-    if not quiet and factored is not None and factored.nearly_singular:
-        warnings.warn("the matrix is singular to working precision", LinAlgWarning, stacklevel=3)
+    except FAULTS as fault:
+        faults.append(fault)
 
     def solve(dense: Array) -> Array:
         x = np.array(dense, dtype, order="F")
-        return np.full_like(x, np.nan) if factored is None else factored.solve(x, refine=refine, quiet=quiet)
+        if factored is None:
+            return np.full_like(x, np.nan)
+        faults.extend(factored.solve(x, "N", refine))
+        return x
 
+    x = _in_form_of(A, b, solve)
+    if like_b is not None and sp.issparse(x):
+        x = like_b(x)
+    dependence = None if factored is None else factored.core.dependence()
+    return Solved(x, faults[0] if faults else None, factored is not None, dependence[0] if dependence else None)
+
+
+def _in_form_of(A: Matrix, b: Matrix, solve: Callable[[Array], Array]) -> Matrix:
+    """As in SciPy, the result is a vector for one column, and sparse for a sparse `b` of several."""
     is_vector = b.ndim == 1 or b.shape[1] == 1
     if not sp.issparse(b):
         return solve(b.ravel() if is_vector else b)
@@ -184,5 +214,4 @@ def solve_with(
     step = max(1, CHUNK // max(1, b.shape[0]))
     chunks = [sp.csc_array(solve(columns[:, k : k + step].toarray())) for k in range(0, max(1, b.shape[1]), step)]
     kind = type(A) if sp.issparse(A) and A.format in ("csc", "csr") else sp.csc_array
-    x = kind(sp.hstack(chunks, format="csc"))
-    return x if like_b is None else like_b(x)
+    return kind(sp.hstack(chunks, format="csc"))

@@ -25,6 +25,7 @@ pub use base::options::LuOptions;
 pub(crate) use columns::Columns;
 pub use columns::Rhs;
 pub use pivots::batch::BatchReport;
+pub use pivots::dependence::Dependence;
 pub use pivots::factorization::Refactored;
 pub use pivots::parts::{LuParts, Pivot};
 pub use pivots::solves::System;

@@ -86,8 +86,12 @@ impl<T: Scalar> Reduction<T> {
 
     /// The solution for the original `rhs`, from the solution `y` of the smaller system.
     ///
+    /// It is checked against the whole system. If its residual is not within a thousandth of `rhs`, or it is so large that
+    /// rounding could hide the residual, the whole matrix is factored once to tell whether it is singular.
+    ///
     /// # Errors
-    /// If either has the wrong shape or is not finite, or the result overflows.
+    /// If either has the wrong shape or is not finite, the result overflows, `y` is
+    /// [not a solution](Error::NotASolution), or the system is [singular](Error::is_singular) and has none.
     pub fn expand<B: Rhs<T> + ?Sized>(&self, rhs: &B, y: &(impl Rhs<T> + ?Sized)) -> Result<B::Owned, Error> {
         let mut x = checked_values(RHS, rhs, self.0.factors.len())?;
         if !self.0.cols.is_empty() {

@@ -63,6 +63,7 @@ table! {
     solve_with_errors = Factorization::solve_with_errors: fn(&Factorization<T>, &mut [T], System) -> Accuracy;
     solve_in_place = Factorization::solve_in_place: fn(&mut Factorization<T>, &mut [T], System) -> ();
     solve_with_workspace = Factorization::solve_with_workspace: fn(&Factorization<T>, &mut [T], System, &mut Scratch<T>, &mut Vec<T::Wide>) -> ();
+    apply_inverse = Factorization::apply_inverse: fn(&Factorization<T>, &mut [T], System) -> ();
     solve_batch = Factorization::solve_batch: fn(&Factorization<T>, &[T], &mut [T]) -> BatchReport;
     condition_estimate = Factorization::condition_estimate: fn(&Factorization<T>) -> f64;
     distance_to_singular = Factorization::distance_to_singular: fn(&Factorization<T>) -> f64;

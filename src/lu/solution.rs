@@ -33,8 +33,8 @@ impl<X> Solution<X> {
     }
 
     /// The largest |b − Ax| / (|A||x| + |b|) of any row: x solves a system whose every entry is this
-    /// near to the one given, whatever the units. A row whose terms are all rounding errors of
-    /// unknowns that should be zero is measured against the whole of x instead, and by the normwise error.
+    /// near to the one given, whatever the units. A row with b = 0 whose terms are all rounding
+    /// errors is measured against the whole of x instead, if the matrix is so conditioned that this hides no error.
     pub fn componentwise_backward_error(&self) -> f64 {
         self.accuracy.componentwise
     }
@@ -44,9 +44,9 @@ impl<X> Solution<X> {
         self.accuracy.forward
     }
 
-    /// Whether the [`forward_error`](Self::forward_error) leaves three correct digits or more.
+    /// Whether the [`forward_error`](Self::forward_error) leaves three correct digits or more, and every row holds to as many.
     pub fn is_reliable(&self) -> bool {
-        self.accuracy.forward <= 1e-3
+        self.accuracy.forward <= 1e-3 && self.accuracy.componentwise <= 1e-3
     }
 
     /// How many steps of iterative refinement were taken.

@@ -2,7 +2,7 @@
 
 use super::base::stored::Given;
 use super::pivots::factorization::Factorization;
-use super::{LuOptions, LuParts, Pivot, Refactored, Scalar};
+use super::{Dependence, LuOptions, LuParts, Pivot, Refactored, Scalar};
 use crate::Error;
 use crate::graph::Matrix;
 
@@ -42,7 +42,8 @@ impl<T: Scalar> Lu<T> {
         (T::table().factor)(Given::new(matrix)?, options).map(Self)
     }
 
-    /// Factors new values on the same pattern, with the same pivots if they are still stable.
+    /// Factors new values on the same pattern, with the same pivots if they are still stable. Where the caller has
+    /// asked for certain rows and one had to move, the pivots are sought afresh.
     ///
     /// The first call compiles the elimination. After it there is no search and no allocation, for as
     /// long as the pivots and the units of the unknowns hold, but for the scratch space of any threads. A matrix is singular here if and only if
@@ -75,7 +76,16 @@ impl<T: Scalar> Lu<T> {
         (T::table().refactor_values)(&mut self.0, values)
     }
 
-    /// Estimates ‖A‖ ‖A⁻¹‖ in the 1-norm from below, in about six solves.
+    /// Makes the present order of the pivots the [given one](LuOptions::order). The columns of [`parts`](Self::parts) then
+    /// stay where they are through every refactorization, and a new search moves rows alone.
+    ///
+    /// # Errors
+    /// If there are no factors.
+    pub fn keep_order(&mut self) -> Result<(), Error> {
+        self.0.keep_order()
+    }
+
+    /// Estimates ‖A‖ ‖A⁻¹‖ in the 1-norm from below, in about ten solves.
     ///
     /// # Errors
     /// If there are no factors.
@@ -85,13 +95,18 @@ impl<T: Scalar> Lu<T> {
 
     /// Estimates the least relative change of the entries that makes the matrix singular, in four solves.
     ///
-    /// Unlike the condition number it does not depend on the units of rows and columns. At ε/2 or less
+    /// Unlike the condition number it does not depend on the units of rows and columns. At 4 ε or less
     /// the matrix counts as singular; an exactly singular one gives far less than that.
     ///
     /// # Errors
     /// If there are no factors.
     pub fn distance_to_singular(&self) -> Result<f64, Error> {
         (T::table().distance_to_singular)(&self.0)
+    }
+
+    /// How the matrix is singular to working precision, if it is and that is [tolerated](LuOptions::tolerate_singular).
+    pub fn dependence(&self) -> Option<&Dependence> {
+        self.0.pivoting.dependence.as_deref().filter(|_| self.0.is_valid)
     }
 
     /// False if what was measured while factoring rules out a singular matrix, as it nearly always does in `f64`.

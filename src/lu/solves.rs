@@ -26,8 +26,8 @@ impl<T: Scalar> Lu<T> {
     /// If refinement stalls, the column is solved again with stricter pivots.
     ///
     /// # Errors
-    /// If B has the wrong number of rows or is not finite, X overflows or stays
-    /// [inaccurate](Error::Inaccurate), or there are no factors.
+    /// If B has the wrong number of rows or is not finite, X overflows or stays [inaccurate](Error::Inaccurate), a
+    /// [singular](Self::dependence) system has no solution, or there are no factors.
     pub fn solve<B: Rhs<T> + ?Sized>(&self, rhs: &B) -> Result<B::Owned, Error> {
         self.refined(rhs, System::Plain)
     }
@@ -48,7 +48,7 @@ impl<T: Scalar> Lu<T> {
         self.refined(rhs, System::Adjoint)
     }
 
-    /// Solves any of the systems and reports the backward and forward errors, for about six more solves.
+    /// Solves any of the systems and reports the backward and forward errors, for about ten more solves.
     ///
     /// # Errors
     /// As [`solve`](Self::solve).
@@ -58,8 +58,8 @@ impl<T: Scalar> Lu<T> {
         Ok(Solution { x: rhs.like(self.dim(), x), system, accuracy })
     }
 
-    /// Overwrites one right-hand side with the solution, with no refinement and no allocation: the
-    /// solve for an inner loop, where Newton's method does the refining.
+    /// Overwrites one right-hand side with the solution, for an inner loop where Newton's method does the refining. It
+    /// refines, and so allocates, only if the backward error would pass about 1e-12, or 4e-10 in some row.
     ///
     /// # Errors
     /// As [`solve`](Self::solve). After [`Error::Overflow`], `x` holds no solution.
@@ -76,13 +76,24 @@ impl<T: Scalar> Lu<T> {
         (T::table().solve_with_workspace)(&self.0, x, system, &mut workspace.scratch, &mut workspace.lanes)
     }
 
+    /// Overwrites right-hand sides, given end to end, with what the factors make of them, and looks at no residual.
+    ///
+    /// That is for inverse iteration, or for a preconditioner. For a [singular](Self::dependence) matrix the result is in
+    /// general a huge multiple of a null vector, and solves nothing.
+    ///
+    /// # Errors
+    /// If `x` has the wrong length or is not finite, the result overflows, or there are no factors.
+    pub fn apply_inverse(&self, x: &mut [T], system: System) -> Result<(), Error> {
+        (T::table().apply_inverse)(&self.0, x, system)
+    }
+
     /// Solves many systems with this pattern, several times as fast as one by one.
     ///
     /// `values` holds the scenarios' values end to end, each as [`refactor_values`](Self::refactor_values)
     /// takes them. `x` holds their right-hand sides end to end, and is overwritten with the solutions.
     /// Each is as accurate as from [`solve_in_place`](Self::solve_in_place), at any number of threads.
     ///
-    /// A scenario whose pivots fail gets its own. One that is singular or not finite gets NaN, is named
+    /// A scenario whose pivots fail gets its own. One that is [refused as singular](Self::new), has no solution or is not finite gets NaN, is named
     /// in the report, and spoils no other. These factors stay as they are.
     ///
     /// ```

@@ -1,9 +1,9 @@
-//! Right, or an honest error: systems that are badly scaled, nearly singular, singular or drifting.
+//! Right, or an honest error: systems that are badly scaled, graded or drifting.
 
 use fastrand::Rng;
 use nalgebra::{Complex, DMatrix, DVector, dmatrix};
 use sprs::{CsMat, TriMat};
-use zerofill::{Error, Lu, LuOptions, Reduction, Refactored, Scalar, System};
+use zerofill::{Error, Lu, LuOptions, Reduction, Refactored, Scalar, System, Workspace};
 
 use crate::common::families;
 use crate::common::oracles::exact_solution;
@@ -15,7 +15,7 @@ pub fn wilkinson(n: usize) -> DMatrix<f64> {
 }
 
 /// A network with these conductances on the grid's edges, and `ground` at its first node.
-fn network<T: Scalar>(side: usize, ground: f64, mut conductance: impl FnMut() -> f64) -> CsMat<T> {
+pub fn network<T: Scalar>(side: usize, ground: f64, mut conductance: impl FnMut() -> f64) -> CsMat<T> {
     let grid = families::grid(5 * side * side, &mut Rng::with_seed(0));
     let mut entries = TriMat::new((grid.nrows(), grid.nrows()));
     entries.add_triplet(0, 0, ground);
@@ -26,7 +26,7 @@ fn network<T: Scalar>(side: usize, ground: f64, mut conductance: impl FnMut() ->
     entries.to_csc::<usize>().map(T::from_subset)
 }
 
-fn whole_network<T: Scalar>(side: usize, ground: f64, seed: u64) -> CsMat<T> {
+pub fn whole_network<T: Scalar>(side: usize, ground: f64, seed: u64) -> CsMat<T> {
     let mut rng = Rng::with_seed(seed);
     network(side, ground, || rng.u8(1..100).into())
 }
@@ -35,7 +35,7 @@ fn worst_relative(x: &[f64], truth: &[f64]) -> f64 {
     x.iter().zip(truth).map(|(x, truth)| ((x - truth) / truth).abs()).fold(0.0, f64::max)
 }
 
-fn componentwise(a: &DMatrix<f64>, x: &[f64], b: &[f64]) -> f64 {
+pub fn componentwise(a: &DMatrix<f64>, x: &[f64], b: &[f64]) -> f64 {
     let (x, b) = (DVector::from_row_slice(x), DVector::from_row_slice(b));
     (a * &x - &b).abs().component_div(&(a.abs() * x.abs() + b.abs())).max()
 }
@@ -155,88 +155,6 @@ fn a_reduction_sees_growth_in_a_column_of_other_units() {
 }
 
 #[test]
-fn a_network_that_loses_its_ground_is_singular_in_every_type() {
-    fn check<T: Scalar>(weak: f64) {
-        for (seed, supernodal) in (0..40).zip([true, false].into_iter().cycle()) {
-            let [grounded, weak, floating] = [50.0, weak, 0.0].map(|ground| whole_network::<T>(6, ground, seed));
-            let options = LuOptions::new().supernodal(supernodal);
-            let mut lu = Lu::with_options(&grounded, &options).unwrap();
-            lu.refactor(&weak).unwrap();
-            assert!(lu.refactor(&floating).unwrap_err().is_singular());
-            assert!(Lu::with_options(&floating, &options).unwrap_err().is_singular());
-            lu.refactor(&weak).unwrap();
-        }
-    }
-    check::<f64>(1e-9);
-    check::<f32>(1e-2);
-    check::<Complex<f64>>(1e-9);
-    check::<Complex<f32>>(1e-2);
-    assert!(Lu::new(&whole_network::<f32>(60, 0.0, 1)).unwrap_err().is_singular());
-}
-
-#[test]
-fn the_verdict_does_not_depend_on_the_matrix_before() {
-    let mut lu = Lu::new(&dmatrix![1.0, 1e-14; 1.0, 2e-14]).unwrap();
-    assert!(lu.refactor(&dmatrix![49.0, 49.0; 1.0, 1.0]).unwrap_err().is_singular());
-
-    // A chain with a drift amplifies rounding errors, so that no pivot of the singular one is small.
-    let chain = |up: f64, down: f64, leak: f64| {
-        let rate = move |i: usize, j: usize| if i == j + 1 { up } else { down * f64::from(j == i + 1) };
-        DMatrix::from_fn(
-            80,
-            80,
-            |i, j| if i == j { leak + (0..80).map(|k| rate(k, j)).sum::<f64>() } else { -rate(i, j) },
-        )
-    };
-    for (up, down) in [(3.0, 7.0), (7.0, 3.0), (49.0, 103.0), (103.0, 49.0)] {
-        let mut lu = Lu::new(&chain(up, down, 1.0)).unwrap();
-        assert!(lu.refactor(&chain(up, down, 0.0)).unwrap_err().is_singular());
-    }
-}
-
-#[test]
-fn equal_rows_are_refused_whoever_factors_them_and_a_floating_network_is_tolerated() {
-    let mut equal_rows = dense(&whole_network::<f64>(8, 1.0, 2));
-    equal_rows.set_row(9, &equal_rows.row(10).into_owned());
-    for (supernodal, seed) in
-        [true, false].into_iter().flat_map(|supernodal| (0..10).map(move |seed| (supernodal, seed)))
-    {
-        let options = LuOptions::new().tolerate_singular(true).supernodal(supernodal);
-        assert!(Lu::with_options(&equal_rows, &options).unwrap_err().is_singular());
-
-        // Conductances of 1 in a small grid often cancel to an exact zero.
-        let floating = if seed == 0 { network(4, 0.0, || 1.0) } else { whole_network::<f64>(4, 0.0, seed) };
-        let lu = Lu::with_options(&floating, &options).unwrap();
-        let b: Vec<f64> = (0..16).map(|k| f64::from(k) - 7.5).collect();
-        zerofill::verify::solution(&floating, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-14).unwrap();
-        assert!(lu.solve(&[1.0; 16]).unwrap_err().is_singular());
-    }
-}
-
-#[test]
-fn a_singular_block_stands_out_beside_a_large_triangular_inverse() {
-    let floating = dense(&whole_network::<f64>(3, 0.0, 3));
-    let a = DMatrix::from_fn(109, 109, |i, j| match (i, j) {
-        (..9, ..9) => floating[(i, j)] / 7.0,
-        _ => f64::from(i == j) + 2.0 * f64::from(i + 1 == j && i >= 9),
-    });
-    assert!(Lu::new(&a).unwrap_err().is_singular());
-    Lu::new(&a.view((9, 9), (100, 100))).unwrap();
-}
-
-#[test]
-fn inverse_iteration_can_factor_a_nearly_singular_matrix() {
-    let (a, unchecked) = (dense(&whole_network::<f64>(5, 5.0, 4)), LuOptions::new().singular_check(false));
-    let eigen = a.clone().symmetric_eigen();
-    for (value, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
-        let lu = Lu::with_options(&(&a - DMatrix::identity(25, 25) * *value), &unchecked).unwrap();
-        let x = lu.solve(&DVector::from_fn(25, |k, _| (k as f64).cos())).unwrap();
-        assert!(x.dot(&vector).abs() >= (1.0 - 1e-8) * x.norm() && lu.distance_to_singular().unwrap() < 1e-13);
-    }
-    assert!(matches!(Lu::with_options(&dmatrix![1.0, 2.0; 2.0, 4.0], &unchecked), Err(Error::ZeroPivot { .. })));
-}
-
-#[test]
 fn stable_pivots_survive_conductances_that_move_by_many_decades() {
     let mut rng = Rng::with_seed(33);
     let mut switched = || {
@@ -262,15 +180,6 @@ fn the_unrefined_solve_is_fit_for_newtons_method() {
         lu.solve_in_place(&mut x, System::Plain).unwrap();
         zerofill::verify::solution(&a, System::Plain, &x, &b, 1e-12).unwrap();
     }
-}
-
-#[test]
-fn without_the_check_the_factors_still_tell_whether_to_ask() {
-    let a = nalgebra::dmatrix![2.0, 1.0; 1.0, 1.0];
-    let mut lu = Lu::with_options(&a, &LuOptions::new().singular_check(false)).unwrap();
-    assert_eq!(lu.may_be_singular(), Ok(false));
-    lu.refactor_values(&[2.0, 1.0, 1.0, 0.5 + f64::EPSILON]).unwrap();
-    assert_eq!(lu.may_be_singular(), Ok(true));
 }
 
 /// A mesh whose cells have rank one, as under-integrated elements do. Its parts are nearly singular, so the multipliers
@@ -301,6 +210,100 @@ fn symmetric_factors_are_backward_stable_however_large_their_multipliers() {
             assert!(error <= 1e-13, "the {stage} of side {side} is off by {error:e}");
 
             assert_eq!(lu.refactor(&a), Ok(Refactored::SamePivots));
+        }
+    }
+}
+
+/// The Kronecker sum of a banded stencil with itself. The stencil starts just below the diagonal.
+fn convection(stencil: &[f64], side: usize) -> DMatrix<f64> {
+    let line = DMatrix::from_fn(side, side, |i, j| {
+        (j + 1).checked_sub(i).and_then(|k| stencil.get(k)).copied().unwrap_or(0.0)
+    });
+    let identity = DMatrix::identity(side, side);
+    line.kronecker(&identity) + identity.kronecker(&line)
+}
+
+#[test]
+fn a_solution_that_grows_over_many_decades_holds_in_every_row() {
+    let (a, mild) = (convection(&[-1.0, 20.0, -90.0], 24), convection(&[-1.0, 200.0, -90.0], 24));
+    let b = vec![1.0; a.nrows()];
+    let mut refactored = Lu::new(&mild).unwrap();
+    refactored.refactor(&a).unwrap();
+
+    for mut lu in [Lu::new(&a).unwrap(), refactored] {
+        let solution = lu.solve_with_errors(&b, System::Plain).unwrap();
+        assert!(solution.x().iter().any(|&x| x > 1e25) && solution.is_reliable());
+        assert!(componentwise(&a, solution.x(), &b) <= 1e-14);
+
+        let mut x = b.clone();
+        lu.solve_in_place(&mut x, System::Plain).unwrap();
+        assert!(componentwise(&a, &x, &b) <= 4e-10);
+
+        // The eigenvalues of the stencil are 20 + 2 √90 cos(k π / 25).
+        let eigenvalue = |k: i32| 20.0 + 2.0 * 90f64.sqrt() * (f64::from(k) * std::f64::consts::PI / 25.0).cos();
+        let log: f64 = (1..=24).flat_map(|i| (1..=24).map(move |j| (eigenvalue(i) + eigenvalue(j)).ln())).sum();
+        let found = lu.log_determinant().unwrap().1;
+        assert!((found - log).abs() <= 1e-6, "{found} for {log}");
+    }
+}
+
+#[test]
+fn an_unrefined_solve_leaves_no_row_without_digits() {
+    let mut rng = Rng::with_seed(35);
+    for round in 0..2000 {
+        let a = random_system(12, &mut rng, |rng| real(rng) * 10f64.powi(-rng.i32(0..9)));
+        let b = &a * DVector::from_fn(a.nrows(), |_, _| real(&mut rng) * 10f64.powi(-rng.i32(0..9)));
+        let Ok(mut lu) = Lu::new(&a) else { continue };
+
+        let values: Vec<f64> = a.iter().copied().filter(|&value| value != 0.0).collect();
+        let (mut alone, mut in_batch, mut twice) = (b.clone(), b.clone(), b.as_slice().repeat(2));
+        lu.solve_in_place(alone.as_mut_slice(), System::Plain).unwrap();
+        assert!(lu.solve_batch(&values, in_batch.as_mut_slice()).unwrap().failures().is_empty());
+        lu.solve_with_workspace(&mut twice, System::Plain, &mut Workspace::default()).unwrap();
+        for x in [alone.as_slice(), in_batch.as_slice(), &twice[a.nrows()..]] {
+            let error = componentwise(&a, x, b.as_slice());
+            assert!(error <= 1e-8, "round {round}: {error:e}");
+        }
+    }
+}
+
+#[test]
+fn a_regular_matrix_whose_inverse_overflows_is_solved() {
+    fn check<T: Scalar>(len: usize) {
+        let entry = |i: usize, j: usize| match (i / 2).checked_sub(j / 2) {
+            Some(0) => 1.0 + f64::from(i == j),
+            Some(1) => 1.0 + 4.0 * f64::from(i == j + 2),
+            _ => 0.0,
+        };
+        let a = DMatrix::from_fn(len, len, |i, j| T::from_subset(&entry(i, j)));
+        let b = DVector::from_fn(len, |row, _| if row == len - 5 { T::one() } else { T::zero() });
+        let lu = Lu::new(&a).unwrap();
+        zerofill::verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-6).unwrap();
+        assert!((lu.log_determinant().unwrap().1 / 3f64.ln() - len as f64 / 2.0).abs() <= 1e-3);
+        assert_eq!(lu.solve(&DVector::from_element(len, T::one())).err(), Some(Error::Overflow));
+    }
+    check::<f32>(300);
+    check::<f64>(2200);
+}
+
+#[test]
+fn the_condition_estimate_is_from_below_whatever_matrix_came_before() {
+    let mut rng = Rng::with_seed(36);
+    for round in 0..30_000 {
+        let first = random_system(8, &mut rng, |rng| real(rng) * 10f64.powi(rng.i32(-20..20)));
+        let second = first.map(|value| if rng.u8(..3) == 0 { value * 10f64.powi(rng.i32(-12..12)) } else { value });
+        let (Ok(mut lu), Ok(fresh)) = (Lu::new(&first), Lu::new(&second)) else { continue };
+        lu.refactor(&second).unwrap();
+        let estimates = [lu.condition_estimate().unwrap(), fresh.condition_estimate().unwrap()];
+        if (estimates[0] / estimates[1] - 1.0).abs() > 0.01 {
+            let identity = DMatrix::identity(second.nrows(), second.nrows());
+            let column_norm = |unit: &[f64]| exact_solution(&second, unit).iter().map(|x| x.abs()).sum();
+            let inverse_norm = identity.as_slice().chunks(second.nrows()).map(column_norm).fold(0.0, f64::max);
+            let exact = inverse_norm * second.abs().row_sum().max();
+            assert!(
+                estimates.iter().all(|&estimate| estimate <= 1.01 * exact),
+                "round {round}: {estimates:?}, {exact:e}"
+            );
         }
     }
 }

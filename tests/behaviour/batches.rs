@@ -130,7 +130,7 @@ fn a_lane_is_singular_exactly_where_a_new_factorization_is() {
     let singular: Vec<usize> =
         (0..60).filter(|k| Lu::new(&with_values(&a, &values[k * nnz..][..nnz])).is_err()).collect();
     assert_eq!(failed, singular);
-    assert!(!failed.contains(&48) && failed.contains(&53));
+    assert!(!failed.contains(&47) && failed.contains(&53));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use zerofill::{Error, Lu, LuOptions, Permutation, Refactored, System, verify};
 
 use crate::common::families::{self, dominant, permutation};
 use crate::common::kinds::KINDS;
-use crate::factoring::{check_parts, dense, real};
+use crate::factoring::{check_parts, dense, random_system, real};
 
 fn shuffle(len: usize, rng: &mut Rng) -> Permutation {
     permutation(len, rng).try_into().unwrap()
@@ -133,4 +133,46 @@ fn an_order_of_another_length_is_refused() {
     let a = dominant(&families::tree(30, &mut Rng::with_seed(105)), &mut Rng::with_seed(105));
     let options = LuOptions::new().order(Permutation::identity(a.rows()), Permutation::identity(2));
     assert!(matches!(Lu::with_options(&a, &options), Err(Error::WrongLength { found: 2, .. })));
+}
+
+#[test]
+fn a_row_that_had_to_move_comes_back_for_the_next_matrix() {
+    let path = |diagonal: f64| {
+        let mut path = sprs::TriMat::new((40, 40));
+        for (i, j) in (0..40usize).flat_map(|i| (i.saturating_sub(1)..40.min(i + 2)).map(move |j| (i, j))) {
+            path.add_triplet(i, j, if i == j { diagonal } else { -1.0 });
+        }
+        path
+    };
+    let natural = LuOptions::new().order(Permutation::identity(40), Permutation::identity(40));
+    for options in [LuOptions::new().keep_diagonal(true), natural.clone().keep_diagonal(true), natural] {
+        let mut lu = Lu::with_options(&path(0.0), &options).unwrap();
+        let moved = lu.parts().unwrap();
+        assert_ne!(moved.row_order(), moved.col_order());
+
+        lu.refactor(&path(5.0)).unwrap();
+        let parts = lu.parts().unwrap();
+        assert_eq!(parts.row_order(), parts.col_order());
+        assert_eq!(lu.refactor(&path(6.0)), Ok(zerofill::Refactored::SamePivots));
+    }
+}
+
+#[test]
+fn an_order_that_is_kept_outlasts_a_new_search() {
+    let mut rng = Rng::with_seed(7);
+    let mut searches = 0;
+    for _ in 0..100 {
+        let a = random_system(40, &mut rng, real);
+        let mut lu = Lu::new(&a).unwrap();
+        let cols = lu.parts().unwrap().col_order().clone();
+        lu.keep_order().unwrap();
+
+        let other = a.map(|value| value * 10f64.powi(rng.i32(-3..3)));
+        for next in [&a, &other] {
+            searches += usize::from(lu.refactor(next).unwrap() == zerofill::Refactored::NewPivots);
+            assert_eq!(lu.parts().unwrap().col_order(), &cols);
+            check_parts(&lu, next, 1e-9);
+        }
+    }
+    assert!(searches > 10);
 }

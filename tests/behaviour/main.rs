@@ -20,5 +20,6 @@ mod ordering;
 mod reading;
 mod refactoring;
 mod searching;
+mod singular;
 mod threads;
 mod writing;

@@ -3,6 +3,8 @@
 use std::io;
 use std::path::Path;
 
+use zerofill::Error;
+
 /// A finished command: exit status 0 or 1.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Answer {
@@ -27,10 +29,10 @@ pub type Outcome<T = Answer> = Result<T, Failure>;
 
 impl Failure {
     /// An error of the library about the contents of this file.
-    pub fn about(path: &Path) -> impl Fn(zerofill::Error) -> Self {
+    pub fn about(path: &Path) -> impl Fn(Error) -> Self {
         move |error| {
             let message = format!("{}: {}", input_name(path), error.one_based());
-            if error.is_singular() || error == zerofill::Error::Inaccurate {
+            if error.is_singular() || matches!(error, Error::Inaccurate | Error::NotASolution { .. }) {
                 Self::Unsolved(message)
             } else {
                 Self::Refused(message)
@@ -52,8 +54,8 @@ impl Failure {
     }
 }
 
-impl From<zerofill::Error> for Failure {
-    fn from(error: zerofill::Error) -> Self {
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
         Self::Refused(error.one_based().to_string())
     }
 }

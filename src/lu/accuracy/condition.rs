@@ -2,7 +2,7 @@
 
 use super::equations::Equations;
 use super::norms::{Graded, matrix_norm, normwise_error, ratio, solution_norm};
-use super::refine::Column;
+use super::refine::{Column, refine_scaled};
 use crate::lu::base::number::{Number, aligner, all_finite};
 use crate::lu::base::side::Both;
 use crate::lu::base::value::{Size, Value};
@@ -54,27 +54,44 @@ impl<'a, T: Number> Errors<'a, T> {
     }
 }
 
-/// Estimates ‖D A⁻¹ W‖∞ from below, for diagonal D and W, in about five solves (Hager, 1984, with the
+/// Overwrites `x` with its refined solution. The caller's units may blow up an element that is mere rounding error when
+/// scaled, so one that the next correction would still change by half is set to zero.
+fn solve_every_element<T: Number>(equations: Equations<'_, T>, x: &mut [T]) {
+    let column = refine_scaled(Equations { trusts_norms: false, ..equations }, x.to_vec());
+    if column.residual.is_small() || !all_finite(&column.x) {
+        return x.copy_from_slice(&column.x);
+    }
+
+    x.iter_mut().zip(&column.residual.rows).for_each(|(value, row)| *value = row.0);
+    equations.solve(x, &mut vec![T::zero(); x.len()]);
+    for (value, &refined) in x.iter_mut().zip(&column.x) {
+        *value = if 2.0 * value.size() <= refined.size() { refined } else { T::zero() };
+    }
+}
+
+/// Estimates ‖D A⁻¹ W‖∞ from below, for diagonal D and W, in about ten solves (Hager, 1984, with the
 /// extra vector of Higham, 1988). That is the 1-norm of B = W A⁻ᵀ D.
 fn inverse_norm<T: Number>(equations: Equations<'_, T>, left: &[f64], right: &[f64]) -> f64 {
     let n @ 1.. = equations.len() else { return 0.0 };
-    let mut work = vec![T::zero(); n];
-    let mut multiply = |v: &mut [T], equations: Equations<'_, T>, before: &[f64], after: &[f64]| {
-        v.iter_mut().zip(before).for_each(|(value, &weight)| *value = value.times(weight));
-        equations.solve(v, &mut work);
-        v.iter_mut().zip(after).for_each(|(value, &weight)| *value = value.times(weight));
+    let weigh = |v: &mut [T], weights: &[f64]| {
+        v.iter_mut().zip(weights).for_each(|(value, &weight)| *value = value.times(weight))
+    };
+    let multiply = |v: &mut [T]| {
+        weigh(v, left);
+        solve_every_element(equations.transposed(), v);
+        weigh(v, right);
         if all_finite(v) { v.iter().map(|value| value.length()).sum() } else { f64::INFINITY }
     };
 
     // Alternating signs catch what the iteration's smooth start can miss.
     let alternating = |k: usize| (1.0 + k as f64 / n as f64) * if k.is_multiple_of(2) { 1.0 } else { -1.0 };
     let mut v: Vec<T> = (0..n).map(|k| T::of_real(alternating(k) / (1.5 * n as f64))).collect();
-    let safeguard = multiply(&mut v, equations.transposed(), left, right);
+    let safeguard = multiply(&mut v);
 
     v.fill(T::of_real(1.0 / n as f64));
     let mut estimate = 0.0;
     for _ in 0..MOST_ESTIMATES {
-        let next = multiply(&mut v, equations.transposed(), left, right);
+        let next = multiply(&mut v);
         if next <= estimate {
             break;
         }
@@ -82,7 +99,9 @@ fn inverse_norm<T: Number>(equations: Equations<'_, T>, left: &[f64], right: &[f
 
         // The largest element of Bᴴ sign(B v) names the most promising column of B.
         v.iter_mut().for_each(|value| *value = aligner(*value));
-        multiply(&mut v, equations, right, left);
+        weigh(&mut v, right);
+        equations.solve(&mut v, &mut vec![T::zero(); n]);
+        weigh(&mut v, left);
         let best = (0..n).fold(0, |best, k| if v[k].size() > v[best].size() { k } else { best });
         v.fill(T::zero());
         v[best] = T::one();

@@ -15,6 +15,9 @@ pub struct Equations<'a, T> {
     pub scaling: &'a Scaling,
     pub factors: &'a Factors<T>,
     pub transpose: bool,
+    /// Whether an error that is small against ‖x‖ leaves x as accurate as the matrix allows. That is not so for
+    /// convection with growth, whose large unknowns follow from its smallest.
+    pub trusts_norms: bool,
 }
 
 impl<'a, T: Number> Equations<'a, T> {
@@ -32,7 +35,7 @@ impl<'a, T: Number> Equations<'a, T> {
     }
 
     /// The step of each of the caller's (equations, unknowns).
-    fn steps(&self) -> (&'a [u32], &'a [u32]) {
+    pub fn steps(&self) -> (&'a [u32], &'a [u32]) {
         self.oriented(&self.factors.layout.steps[Lower][..], &self.factors.layout.steps[Upper][..])
     }
 

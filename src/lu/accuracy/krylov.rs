@@ -45,7 +45,8 @@ pub fn rescued<T: Number>(equations: Equations<'_, T>, mut column: Column<T>) ->
         return column;
     }
 
-    let (weights, noise, plain_steps) = (column.residual.weights(&column.x), NOISE * T::EPSILON, column.steps);
+    let weights = column.residual.weights(equations, &column.x, &column.b);
+    let (noise, plain_steps) = (NOISE * T::EPSILON, column.steps);
     let (mut x, mut residual, mut directions) = (column.x.clone(), column.residual.clone(), Vec::new());
     while directions.len() < MOST_DIRECTIONS && (2.0 * noise..f64::INFINITY).contains(&residual.componentwise()) {
         let signal = |&(value, terms): &(T, f64)| if value.size() > noise * terms { value } else { T::zero() };

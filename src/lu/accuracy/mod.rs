@@ -2,6 +2,7 @@
 
 mod assignment;
 pub mod condition;
+pub mod consistency;
 mod diagonal;
 pub mod equations;
 pub mod equilibrium;

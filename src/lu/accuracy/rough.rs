@@ -1,19 +1,49 @@
-//! Keeps the promise of the unrefined solve: a backward error near 1e-12 in the caller's own units.
+//! Keeps the promise of the unrefined solve: a backward error near 1e-12 in the caller's own units, and no row that has
+//! lost its digits.
 //!
-//! The bound on growth nearly always proves that. Where it does not, the factors are *rough*, and each
-//! solve looks at its residual. That costs less than other pivots would, and far less on a bad day.
+//! The bound on growth nearly always proves the first. Where it does not, the factors are *rough*. The second holds unless
+//! some rows' terms are far smaller than others'. In either case the solve looks at its residual.
 
+use super::refine::underflow;
 use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::SIDES;
 use crate::lu::base::simd::largest;
 use crate::lu::base::stored::Pattern;
-use crate::lu::base::value::Value;
+use crate::lu::base::value::{Size, Value};
 use crate::lu::numeric::layout::Layout;
 
 /// The growth that leaves an unrefined solve fit for Newton's method: 1e-12 in `f64`, 6e-5 in `f32`.
 pub fn fit_growth<T: Number>() -> f64 {
     if T::EPSILON < f32::EPSILON.into() { 4096.0 } else { 512.0 }
+}
+
+/// The componentwise backward error that an unrefined solve may leave: 4e-10 in `f64`, 7e-5 in `f32`.
+fn most_row_error<T: Number>() -> f64 {
+    if T::EPSILON < f32::EPSILON.into() { 4e-10 } else { 7e-5 }
+}
+
+/// The share of ‖x‖ that a row's terms must reach. Its residual is about ε ‖x‖ times the growth.
+pub fn least_row_share<T: Number>(growth: f64) -> f64 {
+    growth.larger(1.0) * (T::EPSILON / most_row_error::<T>())
+}
+
+/// Whether some row's terms may be under `least`, and not all zero. They are at least its element of b, and about the
+/// unknown of its pivot. `unknown` gives the size of that by step, and `rhs` is in the caller's order and units.
+pub fn has_small_row<T: Number>(
+    layout: &Layout,
+    transpose: bool,
+    scaling: &Scaling,
+    rhs: &[T],
+    least: f64,
+    unknown: impl Fn(usize) -> f64,
+) -> bool {
+    let (rows, exponents) =
+        if transpose { (&layout.orders[1], &scaling.cols) } else { (&layout.orders[0], &scaling.rows) };
+    rows.iter().enumerate().filter(|&(step, _)| unknown(step) < least).any(|(step, &row)| {
+        let terms = unknown(step) + rhs[row as usize].size().shifted(exponents[row as usize]);
+        0.0 < terms && terms < least
+    })
 }
 
 /// How a term of the scaled factors looks in the caller's units.
@@ -73,11 +103,14 @@ fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
 /// b − A x and |A||x| + |b| for each row, in the caller's units.
 #[derive(Clone, Debug, Default)]
 pub struct Residuals<T> {
-    residuals: Vec<T>,
-    magnitudes: Vec<f64>,
+    rows: Vec<(T, f64)>,
 }
 
 impl<T: Number> Residuals<T> {
+    pub fn with_capacity(len: usize) -> Self {
+        Self { rows: Vec::with_capacity(len) }
+    }
+
     /// Whether `x` keeps the promise for the matrix, or for its transpose.
     pub fn are_small(&mut self, (pattern, values): (&Pattern, &[T]), transpose: bool, x: &[T], b: &[T]) -> bool {
         let by_rows = pattern.by_rows != transpose;
@@ -88,22 +121,23 @@ impl<T: Number> Residuals<T> {
             })
         };
 
-        b.clone_into(&mut self.residuals);
-        self.magnitudes.resize(b.len(), 0.0);
-        let (residuals, magnitudes) = (&mut self.residuals[..], &mut self.magnitudes[..]);
-        terms().for_each(|(row, term)| residuals[row] -= term);
-        if !all_finite(residuals) {
-            return false;
+        self.rows.clear();
+        self.rows.extend(b.iter().map(|&b| (b, b.size())));
+        let rows = &mut self.rows[..];
+        terms().for_each(|(row, term)| {
+            rows[row].0 -= term;
+            rows[row].1 += term.size();
+        });
+
+        let (mut worst, mut most, mut keeps_digits) = (0.0, 0.0, true);
+        for &(residual, magnitude) in &*rows {
+            worst = residual.size().larger(worst);
+            most = magnitude.larger(most);
+            keeps_digits &= residual.size() <= most_row_error::<T>() * (magnitude + underflow::<T>());
         }
 
-        // Both norms are at most ‖A‖ ‖x‖ + ‖b‖. The first mostly suffices, and saves a pass over the entries.
-        let worst = largest(residuals);
+        // Both norms are at most ‖A‖ ‖x‖ + ‖b‖.
         let is_small = |norm: f64| norm.is_finite() && worst <= fit_growth::<T>() / 2.0 * T::EPSILON * norm;
-        if is_small(largest(values) * largest(x)) {
-            return true;
-        }
-        magnitudes.iter_mut().zip(b).for_each(|(magnitude, b)| *magnitude = b.size());
-        terms().for_each(|(row, term)| magnitudes[row] += term.size());
-        is_small(largest(magnitudes))
+        keeps_digits && all_finite(x) && most.is_finite() && (is_small(most) || is_small(largest(values) * largest(x)))
     }
 }

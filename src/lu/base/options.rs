@@ -68,17 +68,17 @@ impl LuOptions {
         Self { supernodal, ..self }
     }
 
-    /// Whether to factor a singular matrix whose null vectors are spread over many rows and columns,
-    /// as a large graph Laplacian's are. Off by default. One in which at most eight rows, or eight
-    /// columns, depend on each other is refused all the same.
+    /// Whether to factor a matrix that is singular to working precision, as a graph Laplacian is. Off by default. One
+    /// whose nonzeros are singular whatever their values is refused all the same.
     ///
-    /// A refined solve then gives one of the many solutions if the right-hand side is in the range of
-    /// the matrix, and [`Error::NumericallySingular`] if it is not.
+    /// A solve then gives one of the many solutions if the right-hand side is in the range of the matrix, and
+    /// [`Error::NumericallySingular`] if it is not. It gives that error too where at most eight equations repeat each
+    /// other and leave more unknowns than that free: one is then missing from the model.
     pub fn tolerate_singular(self, tolerate_singular: bool) -> Self {
         Self { tolerate_singular, ..self }
     }
 
-    /// Whether to refuse a matrix that one rounding error of its entries could make singular. On by
+    /// Whether to refuse a matrix that a few rounding errors of its entries could make singular. On by
     /// default. Turn it off for inverse iteration, where the huge solution is the one that is wanted:
     /// only a pivot of exactly zero is then an error, [`Error::ZeroPivot`].
     pub fn singular_check(self, singular_check: bool) -> Self {
@@ -105,7 +105,7 @@ impl LuOptions {
     /// Whether to pivot on the diagonal, or on the pairs of a given [`order`](Self::order), however small the
     /// entry is. Only a zero, to working precision, moves a row. Off by default, as nothing then bounds the growth.
     ///
-    /// For a symmetric matrix that gives a Cholesky factor or the inertia, if the two orders come out equal.
+    /// For a positive definite matrix that gives a Cholesky factor.
     pub fn keep_diagonal(self, keep_diagonal: bool) -> Self {
         Self { keep_diagonal, ..self }
     }

@@ -123,6 +123,36 @@ pub fn largest<V: Value>(values: &[V]) -> V::Size {
     )
 }
 
+/// The least size and the largest, in one pass. NaNs are passed over.
+#[inline(never)]
+pub fn extremes<V: Value>(values: &[V]) -> (V::Size, V::Size) {
+    const CHAINS: usize = 8;
+    vectorized::<V, _>(
+        #[inline(always)]
+        || {
+            let (chunks, rest) = values.as_chunks::<CHAINS>();
+            let mut least = [V::Size::of_real(f64::INFINITY); CHAINS];
+            let mut most = [V::Size::default(); CHAINS];
+            for chunk in chunks {
+                for k in 0..CHAINS {
+                    least[k] = chunk[k].size().smaller(least[k]);
+                    most[k] = chunk[k].size().larger(most[k]);
+                }
+            }
+
+            for k in 1..CHAINS {
+                least[0] = least[k].smaller(least[0]);
+                most[0] = most[k].larger(most[0]);
+            }
+            for value in rest {
+                least[0] = value.size().smaller(least[0]);
+                most[0] = value.size().larger(most[0]);
+            }
+            (least[0], most[0])
+        },
+    )
+}
+
 /// Starts to bring an item into the cache, and does not wait for it. The place may be out of bounds.
 #[inline(always)]
 pub fn prefetch<I>(items: &[I], at: usize) {

@@ -5,17 +5,18 @@ use std::borrow::Cow;
 
 use super::factorization::{Factorization, Refactored};
 use super::pivoting::refinable_growth;
-use super::reuse::{Reference, may_be_singular};
+use super::reuse::Reference;
 use super::solves::System;
+use super::verdict::judge;
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::passage::Passage;
 use crate::lu::accuracy::refine::refine;
-use crate::lu::accuracy::rough::Residuals;
+use crate::lu::accuracy::rough::{Residuals, has_small_row, least_row_share};
 use crate::lu::accuracy::singular::{NullVectors, is_suspect};
 use crate::lu::base::lanes::{LANES, Wide};
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::{Number, all_finite};
-use crate::lu::base::simd::has_vectors;
+use crate::lu::base::simd::{extremes, has_vectors};
 use crate::lu::base::stored::VALUES;
 use crate::lu::base::watch::{Meter, Watch};
 use crate::lu::numeric::factors::Factors;
@@ -108,16 +109,17 @@ struct Group<T: Number> {
 }
 
 /// What the factors in a lane are good for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
+#[derive(Clone, Copy)]
+enum Outcome {
     Solved,
     Doubtful(Doubts),
     Failed,
 }
 
 /// What stands between a lane's solution and the caller.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 struct Doubts {
+    growth: f64,
     needs_singular_test: bool,
     needs_refinement: bool,
 }
@@ -130,8 +132,7 @@ impl<T: Number> Batch<'_, T> {
     /// Solves the scenarios from `first` on.
     fn solve(&self, first: usize, x: &mut [T]) -> Result<BatchReport, Error> {
         let n = self.lu.matrix.dim();
-        let has_lanes =
-            has_vectors() && self.plan.layout.entries <= MOST_LANE_ENTRIES && self.lu.pivoting.singular_col.is_none();
+        let has_lanes = has_vectors() && self.plan.layout.entries <= MOST_LANE_ENTRIES;
         let factors = has_lanes.then(|| self.plan.zeros()).transpose().map_err(|lack| lack.error(n))?;
         let mut group = factors.map(|factors| Group {
             factors,
@@ -144,13 +145,13 @@ impl<T: Number> Batch<'_, T> {
         let (mut report, mut meter) = (BatchReport::default(), Meter::new(self.watch));
         for (first, x) in (first..).step_by(LANES).zip(x.chunks_mut(LANES * n)) {
             meter.note(first.saturating_mul(self.plan.layout.entries))?;
-            let verdicts =
-                group.as_mut().map_or(Ok([Verdict::Failed; LANES]), |group| self.solve_lanes(first, x, group))?;
+            let outcomes =
+                group.as_mut().map_or(Ok([Outcome::Failed; LANES]), |group| self.solve_lanes(first, x, group))?;
 
             for (lane, x) in x.chunks_mut(n).enumerate() {
-                let is_solved = match (verdicts[lane], &group) {
-                    (Verdict::Solved, _) => true,
-                    (Verdict::Doubtful(doubts), Some(group)) => {
+                let is_solved = match (outcomes[lane], &group) {
+                    (Outcome::Solved, _) => true,
+                    (Outcome::Doubtful(doubts), Some(group)) => {
                         self.settle(doubts, first + lane, &group.factors.lane(lane), &group.rhs[lane * n..][..n], x)
                     }
                     _ => false,
@@ -167,14 +168,14 @@ impl<T: Number> Batch<'_, T> {
     }
 
     /// Moves the right-hand sides to the group, and puts what the lanes give in their place.
-    fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T>) -> Result<[Verdict; LANES], Error> {
+    fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T>) -> Result<[Outcome; LANES], Error> {
         let (Self { lu, plan, reference, .. }, n) = (self, self.lu.matrix.dim());
         let arranged: [Cow<'_, [T]>; LANES] =
             from_fn(|lane| lu.matrix.arranged(self.values(first + lane % (x.len() / n))));
         let sources: [&[T]; LANES] = from_fn(|lane| &*arranged[lane]);
 
         let combine = |entries: [&T; LANES]| T::Wide::gather(|lane| *entries[lane]);
-        let extremes = plan.load(&mut group.factors, sources, combine, &reference.loading);
+        let entry_sizes = plan.load(&mut group.factors, sources, combine, &reference.loading);
         let health = plan.run(&mut group.factors, &mut group.room, false, self.watch)?;
 
         let (rows, cols) = Passage::both(&plan.layout, &lu.pivoting.scaling);
@@ -182,25 +183,33 @@ impl<T: Number> Batch<'_, T> {
         x.clone_into(&mut group.rhs);
         group.factors.solve(false, &mut group.x);
         cols.leave_lanes(&group.x, x);
+        let (smallest, largest) = extremes(&group.x);
 
-        let (mut again, mut verdicts) = (None, [Verdict::Failed; LANES]);
+        let (mut again, mut outcomes) = (None, [Outcome::Failed; LANES]);
         for (lane, (x, b)) in x.chunks(n).zip(group.rhs.chunks(n)).enumerate() {
             let (health, values) = (health.lane(lane), sources[lane]);
             let is_stable = reference.is_stable(health);
             let is_usable = is_stable || health.growth <= refinable_growth::<T>();
-            if is_usable && Reference::holds(extremes.map(|sizes| sizes.lane(lane))) && all_finite(x) {
+            if is_usable && Reference::holds(entry_sizes.map(|sizes| sizes.lane(lane))) && all_finite(x) {
                 let probe_again =
                     || again.get_or_insert_with(|| group.room.probe(plan, &group.factors, true)).lane(lane);
                 let is_rough = !is_stable || reference.exposure.is_rough(health.growth, values);
+                let least = least_row_share::<T>(health.growth) * largest.lane(lane);
+                let unknown = |step: usize| group.x[step].lane(lane).size();
+                let needs_look = is_rough
+                    || (smallest.lane(lane) < least
+                        && has_small_row(&plan.layout, false, &lu.pivoting.scaling, b, least, unknown));
                 let doubts = Doubts {
+                    growth: health.growth,
                     needs_singular_test: lu.options.singular_check && is_suspect::<T>(health, probe_again),
-                    needs_refinement: is_rough && !group.residuals.are_small((&lu.matrix.pattern, values), false, x, b),
+                    needs_refinement: needs_look
+                        && !group.residuals.are_small((&lu.matrix.pattern, values), false, x, b),
                 };
                 let is_in_doubt = doubts.needs_singular_test || doubts.needs_refinement;
-                verdicts[lane] = if is_in_doubt { Verdict::Doubtful(doubts) } else { Verdict::Solved };
+                outcomes[lane] = if is_in_doubt { Outcome::Doubtful(doubts) } else { Outcome::Solved };
             }
         }
-        Ok(verdicts)
+        Ok(outcomes)
     }
 
     /// Tests and refines with one lane's factors. False if they do not serve.
@@ -210,9 +219,15 @@ impl<T: Number> Batch<'_, T> {
             return false;
         }
 
-        let equations = Equations { matrix: &matrix, scaling: &self.lu.pivoting.scaling, factors, transpose: false };
-        if doubts.needs_singular_test && may_be_singular(&mut NullVectors::new(x.len()), equations) {
-            return false;
+        let scaling = &self.lu.pivoting.scaling;
+        let mut equations = Equations { matrix: &matrix, scaling, factors, transpose: false, trusts_norms: true };
+        if doubts.needs_singular_test {
+            match judge(equations, doubts.growth, &mut NullVectors::new(x.len()), &self.lu.options) {
+                Ok(verdict) if verdict.dependence.is_none() && verdict.factors_serve && !verdict.is_close => {
+                    equations.trusts_norms = verdict.trusts_norms;
+                }
+                _ => return false,
+            }
         }
         if !doubts.needs_refinement {
             return true;

@@ -1,6 +1,7 @@
 //! A matrix with its factors: making them, renewing them, and what is estimated from them.
 
 use super::pivoting::Pivoting;
+use super::recover;
 use super::reuse::Reuse;
 use super::solves::Scratch;
 use crate::Error;
@@ -12,7 +13,7 @@ use crate::lu::base::options::LuOptions;
 use crate::lu::base::stored::{Given, Stored};
 use crate::lu::base::value::Size;
 use crate::lu::numeric::factors::Part;
-use crate::lu::search::survey::check_lines;
+use crate::lu::numeric::layout::Layout;
 
 /// Factors of up to this many entries are compiled at once. That takes some microseconds, and makes the
 /// first factorization round exactly as later ones do.
@@ -46,11 +47,10 @@ impl<T: Number> Factorization<T> {
         for order in options.order.iter().flat_map(|orders| &**orders) {
             Error::check_length("the order", matrix.dim(), order.len())?;
         }
-        check_lines(&matrix.pattern)?;
-        let (pivoting, scratch) = (Pivoting::new(&matrix, options)?, Scratch::new(matrix.dim()));
+        let (pivoting, scratch) = (recover::factor(&matrix, options)?, Scratch::new(matrix.dim()));
         let mut lu = Self { options: options.clone(), matrix, pivoting, reuse: None, is_valid: true, scratch };
 
-        if lu.pivoting.found.entries <= EAGER_ENTRIES {
+        if lu.pivoting.found.entries <= EAGER_ENTRIES && lu.pivoting.dependence.is_none() {
             let searched = lu.pivoting.clone();
             if !lu.reuse_pivots()? {
                 (lu.pivoting, lu.reuse) = (searched, None);
@@ -69,7 +69,7 @@ impl<T: Number> Factorization<T> {
     pub fn renew(&mut self) -> Result<Refactored, Error> {
         let is_kept = self.reuse_pivots()?;
         if !is_kept {
-            (self.pivoting, self.reuse) = (Pivoting::new(&self.matrix, &self.options)?, None);
+            (self.pivoting, self.reuse) = (recover::factor(&self.matrix, &self.options)?, None);
         }
         self.is_valid = true;
         Ok(if is_kept { Refactored::SamePivots } else { Refactored::NewPivots })
@@ -78,7 +78,7 @@ impl<T: Number> Factorization<T> {
     /// False if the pivots do not serve the current values; the factors are then invalid.
     fn reuse_pivots(&mut self) -> Result<bool, Error> {
         let Self { options, matrix, pivoting, reuse, .. } = self;
-        if pivoting.singular_col.is_some() {
+        if !has_asked_rows(&pivoting.factors.layout, options) {
             return Ok(false);
         }
         let reuse = match reuse {
@@ -93,7 +93,12 @@ impl<T: Number> Factorization<T> {
     }
 
     pub fn distance_to_singular(&self) -> Result<f64, Error> {
-        Ok(NullVectors::new(self.matrix.dim()).distance(self.equations(false)?).min(1.0))
+        let equations = self.equations(false)?;
+        let distance = match &self.pivoting.dependence {
+            Some(dependence) => dependence.distance,
+            None => NullVectors::new(equations.len()).estimate(equations, self.pivoting.health.growth).distance,
+        };
+        Ok(distance.min(1.0))
     }
 
     pub fn may_be_singular(&self) -> Result<bool, Error> {
@@ -113,5 +118,15 @@ impl<T: Number> Factorization<T> {
 
     pub(super) fn equations(&self, transpose: bool) -> Result<Equations<'_, T>, Error> {
         if self.is_valid { Ok(self.pivoting.equations(&self.matrix, transpose)) } else { Err(Error::NoFactors) }
+    }
+}
+
+/// Whether each pivot is in the row that the caller has asked for, if any. A row that had to move for one matrix must not
+/// stay moved for the next.
+fn has_asked_rows(layout: &Layout, options: &LuOptions) -> bool {
+    let [row_steps, col_steps] = &layout.steps;
+    match options.order.as_deref() {
+        Some([rows, cols]) => rows.iter().zip(cols.iter()).all(|(&row, &col)| row_steps[row] == col_steps[col]),
+        None => !options.keep_diagonal || row_steps == col_steps,
     }
 }

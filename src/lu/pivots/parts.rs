@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::f64::consts::LN_2;
+use std::sync::Arc;
 
 use sprs::CsMat;
 
@@ -77,6 +78,12 @@ impl<T: Number> Factorization<T> {
         })
     }
 
+    pub fn keep_order(&mut self) -> Result<(), Error> {
+        self.equations(false)?;
+        self.options.order = Some(Arc::new(self.shown_orders().map_both(Permutation::trusted)));
+        Ok(())
+    }
+
     pub fn part_entries(&self) -> [usize; 3] {
         let layout = self.shown();
         let side =
@@ -147,7 +154,7 @@ impl<T: Number> Factorization<T> {
 
     pub fn log_determinant(&self) -> Result<(T, f64), Error> {
         let Equations { factors, scaling, .. } = self.equations(false)?;
-        if self.pivoting.singular_col.is_some() {
+        if self.pivoting.dependence.is_some() {
             return Ok((T::zero(), f64::NEG_INFINITY));
         }
 

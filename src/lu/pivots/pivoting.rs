@@ -1,11 +1,13 @@
-//! One search for pivots, which ends in a verdict on singularity.
+//! Pivots, and the factors that they give.
 
 use std::sync::{Arc, OnceLock};
 
+use super::dependence::Dependence;
+use crate::Error;
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::accuracy::rough::{Exposure, fit_growth};
-use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
+use crate::lu::accuracy::singular::is_suspect;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::memory::ask_for_passes;
 use crate::lu::base::number::{Number, all_finite};
@@ -20,10 +22,7 @@ use crate::lu::search::rule::Rule;
 use crate::lu::search::steps::Counts;
 use crate::lu::search::survey::Survey;
 use crate::lu::search::{Attempt, Searched};
-use crate::{Error, MAX_SIZE};
 
-/// How often a tolerated singular matrix is nudged to be rid of an exact zero.
-const NUDGES: usize = 8;
 /// The pivots for one solution may make so many times the entries, and so many more. Partial pivoting may fill a matrix
 /// with a dense row wholly.
 const STRICTER_ENTRIES: (usize, usize) = (8, 1 << 21);
@@ -68,7 +67,9 @@ pub struct Pivoting<T> {
     /// Found by the first unrefined solve, unless a refactorization has.
     pub roughness: OnceLock<bool>,
     /// Set if the matrix is singular and that is tolerated.
-    pub singular_col: Option<usize>,
+    pub dependence: Option<Arc<Dependence>>,
+    /// See [`Equations::trusts_norms`].
+    pub trusts_norms: bool,
 }
 
 /// What one rule has given.
@@ -80,34 +81,14 @@ struct Outcome<T> {
 }
 
 impl<T: Number> Pivoting<T> {
-    pub fn new(matrix: &Stored<T>, options: &LuOptions) -> Result<Self, Error> {
+    /// Searches under the caller's rule, or under another. It passes no verdict, and ends in [`Error::ZeroPivot`] where
+    /// no pivot is left. No stored line may be empty.
+    pub fn new(matrix: &Stored<T>, options: &LuOptions, rule: Rule) -> Result<Self, Error> {
         ask_for_passes::<T>(matrix.dim(), matrix.values.len())?;
         let crossed = Crossed::new(&matrix.pattern);
         let (survey, watch) = (Survey::new(matrix, &crossed), Watch::new(options));
-        let attempt = Attempt::new(matrix, &survey, options, &watch);
-        let outcome = match search(attempt, crossed) {
-            Err(Error::NumericallySingular { col }) if !options.singular_check => return Err(Error::ZeroPivot { col }),
-            // Whether a pivot is zero or rounding error depends on the order, and must not decide.
-            Err(error @ Error::NumericallySingular { .. }) if options.tolerate_singular => {
-                let nudged = |nudge| search(Attempt { nudge, ..attempt }, Crossed::new(&matrix.pattern));
-                let mut outcomes = (1..=NUDGES).map(nudged);
-                outcomes.find(|outcome| !outcome.as_ref().is_err_and(Error::is_singular)).unwrap_or(Err(error))?
-            }
-            outcome => outcome?,
-        };
-
-        let mut pivoting = Self::of(outcome, survey);
-        if options.singular_check && pivoting.is_suspect() {
-            let mut vectors = NullVectors::new(matrix.dim());
-            if is_singular::<T>(vectors.distance(pivoting.equations(matrix, false))) {
-                let col = vectors.heaviest_col();
-                if !options.tolerate_singular || vectors.is_outright() {
-                    return Err(Error::NumericallySingular { col });
-                }
-                pivoting.singular_col = Some(col);
-            }
-        }
-        Ok(pivoting)
+        let outcome = search(Attempt::new(matrix, &survey, options, rule, &watch), crossed)?;
+        Ok(Self::of(outcome, survey))
     }
 
     /// Pivots in the `units` of one solution, which make each row's error small against its
@@ -125,12 +106,13 @@ impl<T: Number> Pivoting<T> {
         let attempt = Attempt {
             scaling: units,
             hubs: None,
-            rule: Rule::Threshold(threshold),
             order: None,
-            most_entries: (STRICTER_ENTRIES.0 * self.found.entries + STRICTER_ENTRIES.1).min(MAX_SIZE),
-            ..Attempt::new(matrix, &survey, options, &watch)
+            most_entries: (STRICTER_ENTRIES.0 * self.found.entries + STRICTER_ENTRIES.1).min(crate::MAX_SIZE),
+            ..Attempt::new(matrix, &survey, options, Rule::with_threshold(threshold), &watch)
         };
-        Ok(Self::of(search(attempt, crossed)?, survey))
+        let mut pivoting = Self::of(search(attempt, crossed)?, survey);
+        pivoting.trusts_norms = self.trusts_norms || !pivoting.is_suspect();
+        Ok(pivoting)
     }
 
     fn of(Outcome { rule, scaling, searched, health }: Outcome<T>, survey: Survey) -> Self {
@@ -139,7 +121,15 @@ impl<T: Number> Pivoting<T> {
         equilibrium.scaling.cols.copy_from_slice(&scaling.cols);
         let Searched { factors, counts, growth } = searched;
         let found = Found { rule, counts, entries: factors.layout.entries, growth, equilibrium, plan: OnceLock::new() };
-        Self { found: Arc::new(found), scaling, factors, health, roughness: OnceLock::new(), singular_col: None }
+        Self {
+            found: Arc::new(found),
+            scaling,
+            factors,
+            health,
+            roughness: OnceLock::new(),
+            dependence: None,
+            trusts_norms: true,
+        }
     }
 
     /// Whether an unrefined solve must look at its residual.
@@ -153,7 +143,7 @@ impl<T: Number> Pivoting<T> {
     }
 
     pub fn equations<'a>(&'a self, matrix: &'a Stored<T>, transpose: bool) -> Equations<'a, T> {
-        Equations { matrix, scaling: &self.scaling, factors: &self.factors, transpose }
+        Equations { matrix, scaling: &self.scaling, factors: &self.factors, transpose, trusts_norms: self.trusts_norms }
     }
 }
 
@@ -180,8 +170,8 @@ fn search<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Resul
 fn run<'a, T: Number>(attempt: Attempt<'a, T>, crossed: Crossed<'a>) -> Result<Outcome<T>, Error> {
     // Partial pivoting is asked for to get its pivots, so it may grow further.
     let most_growth = match attempt.rule {
-        Rule::Rook(_) | Rule::DIAGONAL => f64::MAX,
-        Rule::Threshold(1.0) => refinable_growth::<T>().max(T::EPSILON.sqrt().recip()),
+        rule if rule.is_rook() || (rule.keeps_diagonal() && attempt.keeps_own_diagonal) => f64::MAX,
+        rule if rule.threshold() == 1.0 => refinable_growth::<T>().max(T::EPSILON.sqrt().recip()),
         _ => refinable_growth::<T>(),
     };
     let searched = attempt.run(crossed, most_growth)?;
@@ -207,8 +197,10 @@ mod tests {
             let matrix = sprs::CsMat::new_csc((2, 2), vec![0, 2, 3], vec![0usize, 1, 1], values.to_vec());
             Stored::new(Given::new(&matrix).unwrap()).unwrap()
         };
-        let (matrix, pivoting) =
-            (lower([1.0, 1e-30, 1.0]), Pivoting::new(&lower([1.25, 0.5, 1.0]), &LuOptions::new()).unwrap());
+        let (matrix, pivoting) = (
+            lower([1.0, 1e-30, 1.0]),
+            Pivoting::new(&lower([1.25, 0.5, 1.0]), &LuOptions::new(), Rule::DIAGONAL).unwrap(),
+        );
         let (equations, mut x) = (pivoting.equations(&matrix, false), [0.0; 2]);
 
         let column = refine(equations, &[1.0, 1e-4]).swap_remove(0);
@@ -225,7 +217,7 @@ mod tests {
             (row - 1..len.min(row + 2)).for_each(|col| rod.add_triplet(row, col, if row == col { 3.0 } else { -1.0 }));
         }
         let matrix = Stored::new(Given::new(&rod).unwrap()).unwrap();
-        let pivoting = Pivoting::<f64>::new(&matrix, &options).unwrap();
+        let pivoting = Pivoting::<f64>::new(&matrix, &options, Rule::of(&options)).unwrap();
 
         let mut scaling = pivoting.scaling.clone();
         assert!(pivoting.for_solution(&matrix, &scaling, 1.0, &options).is_ok());

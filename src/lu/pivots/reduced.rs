@@ -1,26 +1,36 @@
 //! The stable zero-fill pivots alone, and the system that they leave.
 
+use std::sync::{Arc, OnceLock};
+
 use sprs::CsMat;
 
+use super::dependence::check_pattern;
+use super::recover;
 use crate::Error;
 use crate::graph::{Compressed, NONE, places, widen};
+use crate::lu::accuracy::consistency::{Components, consistency_tolerance};
+use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::accuracy::passage::Passage;
+use crate::lu::accuracy::refine::Column;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::scaling::{Exponents, Scaled, Scaling};
 use crate::lu::base::side::{Lower, Upper};
+use crate::lu::base::simd::largest;
 use crate::lu::base::stored::{Given, Stored};
+use crate::lu::base::value::argmax;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
 use crate::lu::search::pairing::Pairing;
 use crate::lu::search::reduction::{Active, Bounds};
 use crate::lu::search::steps::Steps;
-use crate::lu::search::survey::check_lines;
 
 /// Unknowns whose units differ by more binary orders than this are always equilibrated.
 const MOST_UNIT_BITS: i32 = 40;
+/// The share of b that the residual of an expanded solution may reach. It leaves room for an iterative solver's.
+const MOST_RESIDUAL: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub struct Reduced<T> {
@@ -30,14 +40,30 @@ pub struct Reduced<T> {
     pub rows: Vec<usize>,
     pub cols: Vec<usize>,
     pub matrix: CsMat<T>,
+    /// The matrix that was reduced, against which each solution is checked.
+    whole: Arc<Stored<T>>,
+    components: OnceLock<Components>,
+    /// What factoring the whole matrix has found, if a solution was in doubt: its error, or whether norms can be trusted.
+    verdict: OnceLock<Result<bool, Error>>,
 }
 
 impl<T: Number> Reduced<T> {
     pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
-        let matrix = Stored::new(matrix)?;
-        check_lines(&matrix.pattern)?;
+        let matrix = Arc::new(Stored::new(matrix)?);
+        if matrix.pattern.has_empty_line() {
+            check_pattern(&matrix)?;
+        }
+        match Self::of_stored(&matrix, options) {
+            Err(error @ Error::ZeroPivot { .. }) => {
+                Err(recover::factor(&matrix, &LuOptions::new()).err().unwrap_or(error))
+            }
+            reduced => reduced,
+        }
+    }
+
+    fn of_stored(matrix: &Arc<Stored<T>>, options: &LuOptions) -> Result<Self, Error> {
         let crossed = Crossed::new(&matrix.pattern);
-        let equilibrium = Equilibrium::of_whole(&matrix, &crossed);
+        let equilibrium = Equilibrium::of_whole(matrix, &crossed);
         let (pairing, watch) = (Pairing::new(&crossed, equilibrium.row_of_col)?, Watch::new(options));
 
         // No refinement follows, so growth may cost only a quarter of the digits.
@@ -50,12 +76,21 @@ impl<T: Number> Reduced<T> {
             let left =
                 |partners: &[u32]| (0..).zip(partners).filter(|line| *line.1 != NONE).map(|line| line.0).collect();
             let (rows, cols): (Vec<u32>, Vec<u32>) = (left(&pairing.col_of_row), left(&pairing.row_of_col));
-            let matrix = complement(&active, &crossed, &scaling, [&rows, &cols])?;
+            let smaller = complement(&active, &crossed, &scaling, [&rows, &cols])?;
 
             steps.end_stage();
             steps.layout.orders[Lower].extend(&rows);
             steps.layout.orders[Upper].extend(&cols);
-            Ok(Self { factors: steps.finish()?, scaling, rows: widen(rows), cols: widen(cols), matrix })
+            Ok(Self {
+                factors: steps.finish()?,
+                scaling,
+                rows: widen(rows),
+                cols: widen(cols),
+                matrix: smaller,
+                whole: Arc::clone(matrix),
+                components: OnceLock::new(),
+                verdict: OnceLock::new(),
+            })
         };
 
         // `expand` must repeat a reduction that any release stored, so rows alone are scaled unless that hides growth.
@@ -96,9 +131,40 @@ impl<T: Number> Reduced<T> {
                 *value = given.shifted(-self.scaling.cols[col]);
             }
             self.factors.backward(&layout.stages[0], &[], false, &mut by_step);
-            Passage::both(layout, &self.scaling).1.leave(&by_step, x);
+
+            let rhs = x.to_vec();
+            if !Passage::both(layout, &self.scaling).1.leave(&by_step, x) {
+                return Err(Error::Overflow);
+            }
+            self.check(&rhs, x)?;
         }
-        if all_finite(x) { Ok(()) } else { Err(Error::Overflow) }
+        Ok(())
+    }
+
+    /// A residual that is small against b settles it. Otherwise x is wrong, or is far larger than b. That may be a null
+    /// vector which another solver has blown up, or the solution of a regular system, and only factors can tell.
+    fn check(&self, rhs: &[T], x: &[T]) -> Result<(), Error> {
+        let Self { whole, scaling, factors, .. } = self;
+        let equations = Equations { matrix: whole, scaling, factors, transpose: false, trusts_norms: true };
+        let column = Column::of_solution(equations, rhs, x);
+        let most_residual = MOST_RESIDUAL.max(consistency_tolerance::<T>());
+        let error =
+            |residual: f64, terms: f64| residual / most_residual + T::EPSILON * terms / consistency_tolerance::<T>();
+        if self.components.get_or_init(|| Components::new(whole)).are_within_rhs(&column, false, error) {
+            return Ok(());
+        }
+
+        let verdict = self.verdict.get_or_init(|| recover::factor(whole, &LuOptions::new()).map(|lu| lu.trusts_norms));
+        let column = Column::of_solution(Equations { trusts_norms: verdict.clone()?, ..equations }, rhs, x);
+        let rows = &column.residual.rows;
+        let allowed = most_residual * largest(&column.b);
+        let is_near_rhs = rows.iter().all(|&(residual, terms)| residual.size() + T::EPSILON * terms <= allowed);
+        if is_near_rhs || column.residual.keeps_half_the_digits() {
+            return Ok(());
+        }
+        Err(Error::NotASolution {
+            row: argmax(0..rows.len(), |row| rows[row].0.size() / (rows[row].1 + T::TINY)).unwrap_or_default(),
+        })
     }
 
     /// L⁻¹ P R b.
@@ -129,7 +195,7 @@ fn complement<T: Number>(
     }
 
     if let Some(cancelled) = has_value.iter().position(|&has_value| !has_value) {
-        return Err(Error::NumericallySingular { col: cols[cancelled] as usize });
+        return Err(Error::ZeroPivot { col: cols[cancelled] as usize });
     }
     if all_finite(&left.values) { Ok(left.into_csr(cols.len())) } else { Err(Error::Overflow) }
 }

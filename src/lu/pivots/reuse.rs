@@ -3,11 +3,13 @@
 //! Scaling by powers of two changes no digit of the factors, so the old scaling is kept too. It is
 //! brought up to date only when the factors look unhealthy under it, before the pivots are blamed.
 
+use std::sync::Arc;
+
 use super::pivoting::Pivoting;
+use super::verdict::judge;
 use crate::Error;
-use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::rough::{Exposure, fit_growth};
-use crate::lu::accuracy::singular::{NullVectors, is_singular, is_suspect};
+use crate::lu::accuracy::singular::{NullVectors, is_suspect};
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::{Number, all_finite};
 use crate::lu::base::options::LuOptions;
@@ -29,12 +31,6 @@ const LEAST_ANCHOR: f64 = 1.0 / 1024.0;
 const NEW_ANCHOR: f64 = 1.0 / 64.0;
 /// The largest scaled entry, of those that cause no growth too. It keeps them well within the range.
 const MOST_ENTRY: f64 = 1e9;
-/// Within this factor of singular the verdict is left to a new search, so that it is `Lu::new`'s.
-const DOUBT: f64 = 16.0;
-
-pub(super) fn may_be_singular<T: Number>(vectors: &mut NullVectors<T>, equations: Equations<'_, T>) -> bool {
-    is_singular::<T>(vectors.distance(equations) / DOUBT)
-}
 
 /// What the scaled factors are held against.
 #[derive(Clone, Debug)]
@@ -87,7 +83,7 @@ impl<T: Number> Reuse<T> {
         Ok(Self { reference, room: Room::new(plan), vectors, exponents })
     }
 
-    /// False if the pivots are no longer stable, or the matrix may be singular; the factors are then invalid.
+    /// False if the pivots are no longer stable, or the verdict is left to a new search; the factors are then invalid.
     pub fn refactor(
         &mut self,
         pivoting: &mut Pivoting<T>,
@@ -118,8 +114,18 @@ impl<T: Number> Reuse<T> {
 
         *noted = health;
         *roughness = self.reference.exposure.is_rough(health.growth, &matrix.values).into();
-        let is_in_doubt = options.singular_check && is_suspect::<T>(health, || self.room.probe(plan, factors, true));
-        Ok(!(is_in_doubt && may_be_singular(&mut self.vectors, pivoting.equations(matrix, false))))
+        let is_suspect = options.singular_check && is_suspect::<T>(health, || self.room.probe(plan, factors, true));
+        pivoting.dependence = None;
+        pivoting.trusts_norms = true;
+        if !is_suspect {
+            return Ok(true);
+        }
+
+        let verdict = judge(pivoting.equations(matrix, false), health.growth, &mut self.vectors, options)?;
+        let is_refused = verdict.dependence.is_some() && !options.tolerate_singular;
+        pivoting.dependence = verdict.dependence.map(Arc::new);
+        pivoting.trusts_norms = verdict.trusts_norms;
+        Ok(verdict.factors_serve && !verdict.is_close && !is_refused)
     }
 
     /// The health of the new factors, if they are stable under a scaling that holds.

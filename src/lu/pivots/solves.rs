@@ -1,7 +1,5 @@
 //! Solving with the factors: refined, or in place for an inner loop.
 
-use std::cell::LazyCell;
-
 use super::factorization::Factorization;
 use super::pivoting::Pivoting;
 use crate::Error;
@@ -9,19 +7,20 @@ use crate::lu::accuracy::condition::Errors;
 use crate::lu::accuracy::equations::Equations;
 use crate::lu::accuracy::krylov::{MOST_DIRECTIONS, rescued};
 use crate::lu::accuracy::refine::{Column, refine};
-use crate::lu::accuracy::rough::Residuals;
-use crate::lu::base::lanes::{LANES, usable_lanes};
+use crate::lu::accuracy::rough::{Residuals, has_small_row, least_row_share};
+use crate::lu::base::lanes::{LANES, Wide, usable_lanes};
 use crate::lu::base::memory::ask;
 use crate::lu::base::number::{Number, all_finite, check_finite};
 use crate::lu::base::options::LuOptions;
+use crate::lu::base::simd::extremes;
 use crate::lu::base::watch::{Meter, Watch};
 
 /// About the vectors that refinement holds for each column.
 const REFINING_VECTORS: usize = 10;
 
-/// For a solution that refinement cannot mend. Its own units nearly always do that alone. Partial pivoting in them gains a
-/// few digits more, but keeps so many pivots waiting that it takes ten times as long.
-const MENDING_THRESHOLDS: [f64; 2] = [LuOptions::DEFAULT_THRESHOLD, 1.0];
+/// How often the matrix is factored again in the units of the latest solution, while that still grows. Each round can
+/// find it 1/ε times as large as the last.
+const MOST_RESCALINGS: usize = 8;
 
 pub const RHS: &str = "the right-hand side";
 
@@ -55,33 +54,65 @@ impl System {
 #[derive(Clone, Debug, Default)]
 pub struct Scratch<T> {
     single: Vec<T>,
-    /// For rough factors: the right-hand sides of a group, and the residuals of one.
+    /// Where the residual is looked at: the right-hand sides of a group, and the residuals of one.
     rhs: Vec<T>,
     residuals: Residuals<T>,
 }
 
 impl<T: Number> Scratch<T> {
     pub(super) fn new(len: usize) -> Self {
-        Self { single: Vec::with_capacity(len), ..Self::default() }
+        Self { single: Vec::with_capacity(len), rhs: Vec::with_capacity(len), residuals: Residuals::with_capacity(len) }
     }
 
-    /// As many columns as there are lanes, or fewer, in the caller's units. False if the result is not finite.
-    fn solve(&mut self, equations: Equations<'_, T>, group: &mut [T], lanes: &mut Vec<T::Wide>) -> Result<bool, Error> {
+    /// Applies the factors to as many columns as there are lanes, or fewer, in the caller's units. Returns whether the
+    /// residuals must be looked at, because some row's terms may be under `least_share` of ‖x‖; the right-hand sides are
+    /// then kept. An infinite share always asks for that, and 0 never.
+    fn solve(
+        &mut self,
+        equations: Equations<'_, T>,
+        least_share: f64,
+        group: &mut [T],
+        lanes: &mut Vec<T::Wide>,
+    ) -> Result<bool, Error> {
         let (n, (rows, cols)) = (equations.len(), equations.passages());
-        if group.len() > n {
+        let Equations { factors, scaling, transpose, .. } = equations;
+        let is_single = group.len() == n;
+        let needs_look = if is_single {
+            self.single.resize(n, T::zero());
+            if !rows.enter(group, &mut self.single) {
+                check_finite(RHS, group, n)?;
+            }
+            factors.solve(transpose, &mut self.single);
+
+            let (smallest, largest) = extremes(&self.single);
+            let least = least_share * largest;
+            smallest < least
+                && has_small_row(&factors.layout, transpose, scaling, group, least, |step| self.single[step].size())
+        } else {
             lanes.resize(n, T::Wide::default());
             rows.enter_lanes(group, lanes);
-            equations.factors.solve(equations.transpose, lanes);
-            cols.leave_lanes(lanes, group);
-            return Ok(all_finite(group));
-        }
+            factors.solve(transpose, lanes);
 
-        self.single.resize(n, T::zero());
-        if !rows.enter(group, &mut self.single) {
-            check_finite(RHS, group, n)?;
+            let (smallest, largest) = extremes(lanes);
+            group.chunks(n).enumerate().any(|(lane, rhs)| {
+                let least = least_share * largest.lane(lane);
+                smallest.lane(lane) < least
+                    && has_small_row(&factors.layout, transpose, scaling, rhs, least, |step| {
+                        lanes[step].lane(lane).size()
+                    })
+            })
+        };
+
+        if needs_look {
+            group.clone_into(&mut self.rhs);
         }
-        equations.factors.solve(equations.transpose, &mut self.single);
-        Ok(cols.leave(&self.single, group))
+        let is_finite = if is_single {
+            cols.leave(&self.single, group)
+        } else {
+            cols.leave_lanes(lanes, group);
+            all_finite(group)
+        };
+        if is_finite || needs_look { Ok(needs_look) } else { Err(Error::Overflow) }
     }
 }
 
@@ -111,27 +142,36 @@ impl<T: Number> Factorization<T> {
         scratch: &mut Scratch<T>,
         lanes: &mut Vec<T::Wide>,
     ) -> Result<(), Error> {
-        let (equations, n) = (self.equations(system.transposes())?, self.matrix.dim());
-        Error::check_length(RHS, x.len().checked_next_multiple_of(n).unwrap_or(0), x.len())?;
-        // A single column is checked on its way in.
-        if x.len() > n || self.pivoting.singular_col.is_some() {
-            check_finite(RHS, x, n)?;
-        }
-        if let Some(col) = self.pivoting.singular_col {
-            // Without a residual there is no telling whether `x` is in the range.
-            return Err(Error::NumericallySingular { col });
+        let equations = self.checked(x, system)?;
+        if self.pivoting.dependence.is_some() {
+            // Only the residual tells whether there is a solution.
+            check_finite(RHS, x, equations.len())?;
+            return self.solve(x, system);
         }
 
         let is_rough = self.pivoting.is_rough(&self.matrix.values);
+        let least_share = if is_rough { f64::INFINITY } else { least_row_share::<T>(self.pivoting.health.growth) };
         self.for_each_group(x, system, &mut |group| {
-            if is_rough {
-                group.clone_into(&mut scratch.rhs);
-            }
-            match scratch.solve(equations, group, lanes)? {
-                _ if is_rough => self.smooth(equations, group, scratch),
-                is_finite => is_finite.then_some(()).ok_or(Error::Overflow),
-            }
+            let needs_look = scratch.solve(equations, least_share, group, lanes)?;
+            if needs_look { self.smooth(equations, group, scratch) } else { Ok(()) }
         })
+    }
+
+    pub fn apply_inverse(&self, x: &mut [T], system: System) -> Result<(), Error> {
+        let equations = self.checked(x, system)?;
+        let (mut scratch, mut lanes) = (Scratch::default(), Vec::new());
+        self.for_each_group(x, system, &mut |group| scratch.solve(equations, 0.0, group, &mut lanes).map(drop))
+    }
+
+    /// The equations, if `x` holds whole columns that are finite. A single column is checked on its way into the factors.
+    #[inline]
+    fn checked(&self, x: &[T], system: System) -> Result<Equations<'_, T>, Error> {
+        let (equations, n) = (self.equations(system.transposes())?, self.matrix.dim());
+        Error::check_length(RHS, x.len().checked_next_multiple_of(n).unwrap_or(0), x.len())?;
+        if x.len() > n {
+            check_finite(RHS, x, n)?;
+        }
+        Ok(equations)
     }
 
     /// Takes as many columns at a time as there are lanes. Between them the caller may interrupt.
@@ -180,7 +220,7 @@ impl<T: Number> Factorization<T> {
             accuracy.refinement_steps = accuracy.refinement_steps.max(column.steps);
         })?;
 
-        let least = if self.pivoting.singular_col.is_some() { 1.0 } else { 0.0 };
+        let least = if self.pivoting.dependence.is_some() { 1.0 } else { 0.0 };
         Ok(Accuracy { backward: errors.backward, forward: errors.forward().max(least), ..accuracy })
     }
 
@@ -200,10 +240,15 @@ impl<T: Number> Factorization<T> {
         note: &mut Note<'_, T>,
     ) -> Result<(), Error> {
         for (column, x) in refine(own, group).into_iter().zip(group.chunks_mut(own.len())) {
-            if let Some(col) = self.pivoting.singular_col.filter(|_| !column.is_consistent()) {
-                return Err(Error::NumericallySingular { col });
-            }
-            let (column, equations) = self.mended(column, own, x, stricter)?;
+            let (column, equations) = match &self.pivoting.dependence {
+                None => self.mended(column, own, x, stricter)?,
+                Some(dependence) => {
+                    if dependence.repeats_an_equation(own.transpose) || !dependence.is_solved(&column, own.transpose) {
+                        return Err(dependence.to_error());
+                    }
+                    (column, own)
+                }
+            };
             column.write(equations, x)?;
             note(&column, equations);
         }
@@ -219,16 +264,11 @@ impl<T: Number> Factorization<T> {
         rhs: &[T],
         stricter: &'a mut Option<Pivoting<T>>,
     ) -> Result<(Column<T>, Equations<'a, T>), Error> {
-        let tolerated =
-            |best: (Column<T>, _)| if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) };
         if column.residual.is_small() {
             return Ok((column, own));
         }
         if !all_finite(&column.x) {
             return Err(Error::Overflow);
-        }
-        if self.pivoting.singular_col.is_some() {
-            return tolerated((column, own));
         }
 
         let bytes = (REFINING_VECTORS + 2 * MOST_DIRECTIONS) * size_of_val(rhs);
@@ -240,25 +280,67 @@ impl<T: Number> Factorization<T> {
         let mut again = stricter.as_ref().map(solve).filter(|again| again.residual.is_small());
         let column = if again.is_none() { rescued(own, column) } else { column };
 
-        let units = LazyCell::new(|| column.units(own));
-        for threshold in MENDING_THRESHOLDS {
-            let best = again.as_ref().unwrap_or(&column);
-            if best.residual.is_small() {
-                break;
-            }
-            let pivoting = match self.pivoting.for_solution(&self.matrix, &units, threshold, &self.options) {
+        let mut units = None;
+        let mut next = Some(if own.trusts_norms { Retry::Rescaled { round: 1 } } else { Retry::Diagonal });
+        while let Some(retry) = next.filter(|_| !again.as_ref().unwrap_or(&column).residual.is_small()) {
+            let units = units.get_or_insert_with(|| column.units(own));
+            let scaling = if retry == Retry::Diagonal { own.scaling } else { &*units };
+            let pivoting = match self.pivoting.for_solution(&self.matrix, scaling, retry.threshold(), &self.options) {
                 Err(error @ (Error::Interrupted | Error::OutOfMemory { .. })) => return Err(error),
-                Err(_) => continue,
+                Err(_) => {
+                    next = retry.next(false);
+                    continue;
+                }
                 Ok(pivoting) => pivoting,
             };
-            let next = solve(&pivoting);
-            if next.residual.componentwise() < best.residual.componentwise() {
-                (again, *stricter) = (Some(next), Some(pivoting));
+
+            let solved = solve(&pivoting);
+            let has_grown = retry != Retry::Diagonal && solved.has_outgrown_its_units();
+            if has_grown {
+                *units = solved.units(pivoting.equations(&self.matrix, own.transpose));
+            }
+            next = retry.next(has_grown);
+            if solved.residual.componentwise() < again.as_ref().unwrap_or(&column).residual.componentwise() {
+                again = Some(solved);
+                *stricter = Some(pivoting);
             }
         }
 
         let mended = again.zip(stricter.as_ref().map(|pivoting| pivoting.equations(&self.matrix, own.transpose)));
-        tolerated(mended.unwrap_or((column, own)))
+        let best = mended.unwrap_or((column, own));
+        if best.0.residual.is_tolerable() { Ok(best) } else { Err(Error::Inaccurate) }
+    }
+}
+
+/// The factorizations that are tried in turn for a solution that refinement leaves inaccurate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Retry {
+    /// Pivots on the diagonal, which keep the small unknowns of a convection problem apart from its large ones.
+    Diagonal,
+    /// The usual threshold in the units of the latest solution, again for as long as that grows.
+    Rescaled { round: usize },
+    /// Partial pivoting in those units. It gains a few digits more, but delays so many pivots that it takes ten times as long.
+    Partial,
+}
+
+impl Retry {
+    fn threshold(self) -> f64 {
+        match self {
+            Self::Diagonal => 0.0,
+            Self::Rescaled { .. } => LuOptions::DEFAULT_THRESHOLD,
+            Self::Partial => 1.0,
+        }
+    }
+
+    fn next(self, has_grown: bool) -> Option<Self> {
+        match self {
+            Self::Diagonal => Some(Self::Rescaled { round: 1 }),
+            Self::Rescaled { round } if has_grown && round < MOST_RESCALINGS => {
+                Some(Self::Rescaled { round: round + 1 })
+            }
+            Self::Rescaled { .. } => Some(Self::Partial),
+            Self::Partial => None,
+        }
     }
 }
 
@@ -289,6 +371,9 @@ mod tests {
     #[test]
     fn a_few_faults_of_the_factors_are_rescued_and_many_take_new_pivots() {
         assert_eq!(solve_with_wrong_factors(MOST_DIRECTIONS - 2), None);
-        assert_eq!(solve_with_wrong_factors(4 * MOST_DIRECTIONS), Some(Rule::Threshold(LuOptions::DEFAULT_THRESHOLD)));
+        assert_eq!(
+            solve_with_wrong_factors(4 * MOST_DIRECTIONS),
+            Some(Rule::with_threshold(LuOptions::DEFAULT_THRESHOLD))
+        );
     }
 }

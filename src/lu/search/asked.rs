@@ -9,6 +9,7 @@ use super::choice::MOST_EXCESS;
 use super::fronts::{self, Settings};
 use super::given::{self, Preference};
 use super::order::{Graph, analyze, analyze_given, price};
+use super::pairing::Pairing;
 use super::steps::Steps;
 use crate::Error;
 use crate::graph::{NONE, Permutation};
@@ -25,6 +26,7 @@ impl<T: Number> Attempt<'_, T> {
         &self,
         crossed: &Crossed<'_>,
         values: Scaled<'_, T>,
+        pairing: &Pairing,
         steps: &mut Steps<'_, T>,
     ) -> Result<(), Error> {
         // The survey's symmetry is that of the core alone.
@@ -34,14 +36,22 @@ impl<T: Number> Attempt<'_, T> {
                 return Ok(());
             }
             steps.clear();
-            let preference = Preference { threshold: self.rule.least_share::<T>(), is_lenient: !self.rule.is_rook() };
+            let preference = Preference {
+                threshold: self.rule.least_share::<T>(),
+                is_lenient: !self.rule.is_rook(),
+                rule: self.rule,
+            };
             let order = order.each_ref().map_both(|order| order.iter().map(|&line| line as u32).collect());
             return given::factor(crossed, values, &order, preference, steps);
         }
 
         let mut ranks = SIDES.map_both(|_| vec![NONE; crossed.len()]);
-        let mut block = Block::new(crossed, SIDES.map_both(|_| crossed.pattern.lines.ids().collect()), &mut ranks);
-        let graph = Symmetrized::new(&block);
+        let cols: Vec<u32> = crossed.pattern.lines.ids().collect();
+        let is_own_diagonal = self.keeps_own_diagonal || crossed.is_symmetric();
+        let lines = if is_own_diagonal { [cols.clone(), cols] } else { pairing.lines(cols) };
+        let is_mirrored = is_mirrored && lines[0] == lines[1];
+        let mut block = Block::new(crossed, lines, &mut ranks);
+        let graph = if is_own_diagonal || is_mirrored { Symmetrized::new(&block) } else { block.most_symmetric() };
         let tree = analyze(Graph::new(graph.neighbours), graph.added == 0, price::<T>(is_mirrored), steps.watch)?;
         let rule = if is_mirrored { self.rule.mirrored() } else { self.rule };
         fronts::factor(&mut block, values, &tree, Settings::plain(rule), steps).map(drop)

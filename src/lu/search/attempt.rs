@@ -1,23 +1,18 @@
 //! One search for pivots, under one rule.
 
-use std::borrow::Cow;
-
 use super::rule::Rule;
 use super::steps::{Counts, Steps};
 use super::survey::Survey;
 use crate::graph::Permutation;
 use crate::lu::accuracy::hubs::Hubs;
 use crate::lu::base::crossed::Crossed;
-use crate::lu::base::number::{Number, arbitrary};
+use crate::lu::base::number::Number;
 use crate::lu::base::options::LuOptions;
 use crate::lu::base::scaling::{Scaled, Scaling};
 use crate::lu::base::stored::Stored;
 use crate::lu::base::watch::Watch;
 use crate::lu::numeric::factors::Factors;
 use crate::{Error, MAX_SIZE};
-
-/// By how many ε an attempt that is nudged moves each entry.
-const NUDGE: f64 = 4.0;
 
 #[derive(Clone, Copy)]
 pub struct Attempt<'a, T> {
@@ -33,8 +28,8 @@ pub struct Attempt<'a, T> {
     pub is_supernodal: bool,
     /// Whether an earlier attempt has let the entries grow too much, or has waited for its hubs.
     pub is_repeated: bool,
-    /// Each number moves the entries by other rounding errors, and 0 not at all.
-    pub nudge: usize,
+    /// Whether a diagonal that is kept is the matrix's own, and not that of a matching.
+    pub keeps_own_diagonal: bool,
     pub most_entries: usize,
     pub watch: &'a Watch,
 }
@@ -46,8 +41,13 @@ pub struct Searched<T> {
 }
 
 impl<'a, T: Number> Attempt<'a, T> {
-    pub fn new(matrix: &'a Stored<T>, survey: &'a Survey, options: &'a LuOptions, watch: &'a Watch) -> Self {
-        let rule = if options.keep_diagonal { Rule::DIAGONAL } else { Rule::Threshold(options.threshold) };
+    pub fn new(
+        matrix: &'a Stored<T>,
+        survey: &'a Survey,
+        options: &'a LuOptions,
+        rule: Rule,
+        watch: &'a Watch,
+    ) -> Self {
         let (order, is_supernodal) = (options.order.as_deref(), options.supernodal);
         Self {
             matrix,
@@ -58,7 +58,7 @@ impl<'a, T: Number> Attempt<'a, T> {
             order,
             is_supernodal,
             is_repeated: false,
-            nudge: 0,
+            keeps_own_diagonal: options.keep_diagonal,
             most_entries: MAX_SIZE,
             watch,
         }
@@ -69,18 +69,12 @@ impl<'a, T: Number> Attempt<'a, T> {
     pub fn run(self, crossed: Crossed<'a>, most_growth: f64) -> Result<Searched<T>, Error> {
         let mut steps = Steps::new(self.matrix.dim(), most_growth, self.watch);
         steps.most_entries = self.most_entries;
-        let values = Scaled { values: &self.nudged_values(), scaling: self.scaling };
+        let values = Scaled { values: &self.matrix.values, scaling: self.scaling };
         let searched = self.factor(crossed, values, &mut steps);
         // After much growth a column may cancel in a matrix that is far from singular.
         steps.check_growth().and(searched)?;
 
         steps.end_stage();
         Ok(Searched { counts: steps.counts, growth: steps.growth, factors: steps.finish()? })
-    }
-
-    fn nudged_values(&self) -> Cow<'a, [T]> {
-        let moves = (self.nudge * self.matrix.values.len()..).map(|k| 1.0 + NUDGE * T::EPSILON * arbitrary(k));
-        let nudged = self.matrix.values.iter().zip(moves).map(|(value, factor)| value.times(factor));
-        if self.nudge == 0 { Cow::Borrowed(&self.matrix.values) } else { Cow::Owned(nudged.collect()) }
     }
 }

@@ -93,7 +93,11 @@ impl<'a, T: Number> Attempt<'a, T> {
         let (crossed, equilibrium) = (&Crossed::new(&self.matrix.pattern), &self.survey.equilibrium);
         let cols = order_columns(crossed.lines(Upper), steps.watch)?;
         let order = Pairing::new(crossed, equilibrium.row_of_col.clone())?.lines(cols);
-        let preference = Preference { threshold: self.rule.least_share::<T>().max(PLAIN_THRESHOLD), is_lenient: false };
+        let preference = Preference {
+            threshold: self.rule.least_share::<T>().max(PLAIN_THRESHOLD),
+            is_lenient: false,
+            rule: self.rule,
+        };
         given::factor(crossed, values, &order, preference, steps)
     }
 
@@ -104,9 +108,9 @@ impl<'a, T: Number> Attempt<'a, T> {
         steps: &mut Steps<'a, T>,
     ) -> Result<(), Error> {
         let Survey { singletons, equilibrium, .. } = self.survey;
-        if self.order.is_some() || self.rule.keeps_diagonal() {
-            Pairing::new(&crossed, equilibrium.row_of_col.clone())?;
-            return self.factor_as_asked(&crossed, values, steps);
+        if self.order.is_some() || self.rule.keeps_diagonal() || self.rule.takes_null_pivots() {
+            let pairing = Pairing::new(&crossed, equilibrium.row_of_col.clone())?;
+            return self.factor_as_asked(&crossed, values, &pairing, steps);
         }
         if singletons.pivots.len() == crossed.len() {
             return triangular::record(&crossed, values, singletons, steps);

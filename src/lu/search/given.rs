@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::rule::{Rule, null_pivot};
 use super::steps::Steps;
 use crate::Error;
 use crate::graph::{Compressed, NONE, places};
@@ -22,6 +23,7 @@ pub struct Preference {
     pub threshold: f64,
     /// Whether that share may also be reached in the caller's units.
     pub is_lenient: bool,
+    pub rule: Rule,
 }
 
 struct Columns<T> {
@@ -47,7 +49,7 @@ pub fn factor<T: Number>(
     crossed: &Crossed<'_>,
     Scaled { values, scaling }: Scaled<'_, T>,
     [rows, cols]: &[Vec<u32>; 2],
-    Preference { threshold, is_lenient }: Preference,
+    Preference { threshold, is_lenient, rule }: Preference,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Error> {
     let (row_places, mut columns) = (places(rows, rows.len()), Columns::new(rows.len()));
@@ -65,11 +67,15 @@ pub fn factor<T: Number>(
         let scaled = |row: u32| work[row as usize].size();
         let given = |row: u32| scaled(row).shifted(-scaling.rows[rows[row as usize] as usize]);
         let passes = |size: &dyn Fn(u32) -> f64| free.iter().all(|&row| size(preferred) >= threshold * size(row));
-        let is_kept = scaled(preferred) >= T::TINY && (passes(&scaled) || (is_lenient && passes(&given)));
+        let is_kept =
+            scaled(preferred) >= rule.least_nonzero::<T>() && (passes(&scaled) || (is_lenient && passes(&given)));
         match if is_kept { Some(preferred) } else { argmax(free.iter().copied(), scaled) } {
             Some(row) if !work[row as usize].is_finite() => return Err(Error::Overflow),
-            Some(row) if scaled(row) >= T::TINY => columns.take(row),
-            _ => return Err(Error::NumericallySingular { col: col as usize }),
+            Some(row) if scaled(row) >= rule.least_nonzero::<T>() => columns.take(row),
+            Some(row) if rule.takes_null_pivots() => {
+                columns.take_null_pivot(if free.contains(&preferred) { preferred } else { row })
+            }
+            _ => return Err(Error::ZeroPivot { col: col as usize }),
         }
         steps.check_room(columns.lower.values.len() + columns.upper.values.len())?;
     }
@@ -128,6 +134,13 @@ impl<T: Number> Columns<T> {
         }
         self.upper.lines.end_line();
         Ok(reads)
+    }
+
+    /// Ends a column that has cancelled.
+    fn take_null_pivot(&mut self, row: u32) {
+        self.free.iter().for_each(|&free| self.work[free as usize] = T::zero());
+        self.work[row as usize] = null_pivot();
+        self.take(row);
     }
 
     /// Ends the column with its pivot in this row. The row that it displaces goes where this one was preferred.

@@ -20,7 +20,7 @@ impl Pairing {
             row_of_col = maximum_matching(crossed.lines(Upper), crossed.lines(Lower), &pairs);
         }
         match row_of_col.iter().position(|&row| row == NONE) {
-            Some(col) => Err(Error::StructurallySingular { col }),
+            Some(col) => Err(Error::ZeroPivot { col }),
             None => Ok(Self { col_of_row: places(&row_of_col, crossed.len()), row_of_col }),
         }
     }

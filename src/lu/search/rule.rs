@@ -36,41 +36,73 @@ const ROOK_FROM: f64 = 1.0;
 const ROOK_THRESHOLD: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
-    /// By growth, and by this least share of the column's largest entry.
-    Threshold(f64),
+pub struct Rule {
+    kind: Kind,
+    /// The least share of its column's largest entry that a pivot may have.
+    threshold: f64,
+    /// A smaller entry counts as zero. It is above 0 only for a matrix that is known to be singular.
+    null_size: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    /// By growth, and by the threshold.
+    Threshold,
     /// The same, for fronts that stay symmetric.
-    Mirrored(f64),
+    Mirrored,
     /// By the threshold, and large in its row too unless that is small. It bounds growth where partial pivoting does not.
-    Rook(f64),
+    Rook,
 }
 
 impl Rule {
     /// Any pivot passes but a zero, or the rounding error that is left of one.
-    pub const DIAGONAL: Self = Self::Threshold(0.0);
+    pub const DIAGONAL: Self = Self::with_threshold(0.0);
+
+    pub const fn with_threshold(threshold: f64) -> Self {
+        Self { kind: Kind::Threshold, threshold, null_size: 0.0 }
+    }
+
+    /// The one that the caller asks for.
+    pub fn of(options: &LuOptions) -> Self {
+        if options.keep_diagonal { Self::DIAGONAL } else { Self::with_threshold(options.threshold) }
+    }
 
     #[inline]
     pub fn threshold(self) -> f64 {
-        let (Self::Threshold(threshold) | Self::Mirrored(threshold) | Self::Rook(threshold)) = self;
-        threshold
+        self.threshold
     }
 
     /// The rule for symmetric values: mirrored, unless it is too strict for that.
     pub fn mirrored(self) -> Self {
-        match self {
-            Self::Threshold(threshold) if threshold <= MIRRORED_SHARE => Self::Mirrored(threshold),
-            _ => self,
-        }
+        let is_possible = self.kind == Kind::Threshold && self.threshold <= MIRRORED_SHARE;
+        if is_possible { Self { kind: Kind::Mirrored, ..self } } else { self }
+    }
+
+    /// The rule for a singular matrix. Where a row and a column have both cancelled to ε^(3/4), they get a *null pivot*
+    /// of a few ε, with no multipliers. The factors are then those of a regular matrix that near to the given one.
+    pub fn with_null_pivots<T: Number>(self) -> Self {
+        Self { null_size: T::EPSILON.powf(0.75), ..self }
+    }
+
+    #[inline]
+    pub fn takes_null_pivots(self) -> bool {
+        self.null_size > 0.0
+    }
+
+    /// The least size that does not count as zero.
+    #[inline]
+    pub fn least_nonzero<T: Number>(self) -> f64 {
+        self.null_size.larger(T::TINY)
     }
 
     #[inline]
     pub fn is_rook(self) -> bool {
-        matches!(self, Self::Rook(_))
+        self.kind == Kind::Rook
     }
 
     #[inline]
     pub fn is_mirrored(self) -> bool {
-        matches!(self, Self::Mirrored(_))
+        self.kind == Kind::Mirrored
     }
 
     #[inline]
@@ -87,28 +119,26 @@ impl Rule {
     /// Of a column's largest entry, where no row can be seen.
     #[inline]
     pub fn least_share<T: Number>(self) -> f64 {
-        match self {
-            Self::Rook(_) => 1.0,
+        match self.kind {
+            Kind::Rook => 1.0,
             _ if self.keeps_diagonal() => ROUNDING * T::EPSILON,
             _ => self.threshold(),
         }
     }
 
     pub fn stricter(self) -> Option<Self> {
-        (!self.is_rook() && !self.keeps_diagonal()).then(|| Self::Rook(self.threshold().max(ROOK_THRESHOLD)))
+        let rook = Self { kind: Kind::Rook, threshold: self.threshold.max(ROOK_THRESHOLD), ..self };
+        (!self.is_rook() && !self.keeps_diagonal()).then_some(rook)
     }
 
     /// The least pivot for a column and a row with these largest entries.
     #[inline]
     pub fn least_pivot(self, col: f64, row: f64) -> f64 {
-        let (threshold, strictest) = match self {
-            Self::Threshold(threshold) => (threshold, 1.0),
-            Self::Mirrored(threshold) => (threshold, MIRRORED_SHARE),
-            Self::Rook(threshold) if row > ROOK_FROM => {
-                return (ROOK_SHARES[Lower].larger(threshold) * col).larger(ROOK_SHARES[Upper] * row);
-            }
-            Self::Rook(threshold) => (threshold, 1.0),
-        };
+        let threshold = self.threshold;
+        if self.is_rook() && row > ROOK_FROM {
+            return (ROOK_SHARES[Lower].larger(threshold) * col).larger(ROOK_SHARES[Upper] * row);
+        }
+        let strictest = if self.is_mirrored() { MIRRORED_SHARE } else { 1.0 };
         // A caller who asks for more than the default means the multipliers.
         let floor =
             if threshold > LuOptions::DEFAULT_THRESHOLD { threshold } else { threshold.smaller(row / HARMLESS_GROWTH) };
@@ -127,7 +157,7 @@ impl Rule {
                 self.least_pivot(col.larger(pivot), row.larger(pivot))
             }
         };
-        pivot >= T::TINY && (is_largest || pivot >= least())
+        pivot >= self.least_nonzero::<T>() && (is_largest || pivot >= least())
     }
 
     #[inline]
@@ -146,6 +176,12 @@ impl Rule {
         self.accepts::<T>(across.size(), largest)
             && self.accepts::<T>((across - first_share * second.pivot).size(), next)
     }
+}
+
+/// The value of a [null pivot](Rule::with_null_pivots). A smaller one would blow the rounding errors of b up to a large null
+/// vector in x, and a larger one would blur the null vectors themselves.
+pub fn null_pivot<T: Number>() -> T {
+    T::of_real(8.0 * T::EPSILON)
 }
 
 /// Whether a scaled entry, which now has this value, is no more than the rounding error of what it was.

@@ -4,14 +4,13 @@ use super::block::{Block, Symmetrized};
 use super::order::Graph;
 use super::pairing::Pairing;
 use super::zero_fill::needs_no_fill;
-use crate::Error;
-use crate::graph::{NONE, Singletons, diagonal_blocks, maximum_matching};
+use crate::graph::{NONE, Singletons, diagonal_blocks};
 use crate::lu::accuracy::equilibrium::Equilibrium;
 use crate::lu::base::crossed::Crossed;
 use crate::lu::base::number::Number;
 use crate::lu::base::scaling::Scaling;
 use crate::lu::base::side::{Both, Lower, SIDES, Upper};
-use crate::lu::base::stored::{Pattern, Stored};
+use crate::lu::base::stored::Stored;
 use crate::lu::base::value::Size;
 
 /// Mirror images may differ by this many ε of their line's largest entry off the diagonal, as those
@@ -105,18 +104,6 @@ impl Survey {
         let is_halved = || diagonal_blocks(cols, &pairing.col_of_row).iter().all(|block| 2 * block.len() <= core.len());
         (2 * gaps >= core.len() && is_halved()) || needs_no_fill(core.crossed, &self.singletons)
     }
-}
-
-/// Refuses a pattern with an empty stored line, which nothing else need then allow for.
-pub fn check_lines(pattern: &Pattern) -> Result<(), Error> {
-    if !pattern.has_empty_line() {
-        return Ok(());
-    }
-    let crossing = pattern.lines.transpose(pattern.lines.len());
-    let (rows, cols) = pattern.orient(&pattern.lines, &crossing);
-    Err(Error::StructurallySingular {
-        col: maximum_matching(rows, cols, &[]).iter().take_while(|&&row| row != NONE).count(),
-    })
 }
 
 fn has_square_core(singletons: &Singletons) -> bool {

@@ -44,7 +44,7 @@ fn record_side<T: Number>(
         let shift = exponents[side.other()][line as usize];
         let pivot = values[crossed.position(side.other(), at as usize)].shifted(shift + shifts[lines[side] as usize]);
         if pivot.size() < T::TINY {
-            return Err(Error::NumericallySingular { col: lines[Upper] as usize });
+            return Err(Error::ZeroPivot { col: lines[Upper] as usize });
         }
 
         // What is not later is overwritten. A branch on that would often be mispredicted.

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Sandbox, matrix};
 
+const SOLVED: &str = "zero_fill_pivots dense_pivots supernodal_pivots factor_entries threshold pivot_growth condition_estimate backward_error componentwise_backward_error forward_error reliable";
 const SHAPE: &str = "rows cols entries dropped_zeros";
 const VERDICT: &str = "status exact objective lower_bound whole_bound gap";
 
@@ -23,11 +24,12 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
         ("convert data/sun.mtx --output a.mtx".into(), 0, SHAPE, ""),
         (format!("reduce {system} -o small --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
         (
-            "solve small/matrix.mtx small/rhs.mtx -o y.mtx --threshold 1 --transpose --no-supernodal --no-singular-check".into(),
+            "solve small/matrix.mtx small/rhs.mtx -o y.mtx --threshold 1 --no-supernodal --no-singular-check".into(),
             0,
             SHAPE,
-            "zero_fill_pivots dense_pivots supernodal_pivots factor_entries threshold pivot_growth condition_estimate backward_error componentwise_backward_error forward_error reliable",
+            SOLVED,
         ),
+        (format!("solve {system} -o t.mtx --transpose"), 0, SHAPE, SOLVED),
         (format!("expand {system} y.mtx -o x.mtx --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
         ("cover data/paper.mtx --cost 2 --demand 3 --penalty 4 --mps a.mps --effort 2 --whole -o x.mtx --at-least 0 --at-most inf --decimal . --exact-names".into(), 0, VERDICT, "rows cols entries dropped_zeros x z y obstruction"),
         ("dominate data/sun.mtx --cost 2 --effort 0 --independent --undirected".into(), 1, VERDICT, "rows cols entries dropped_zeros strongly_chordal hole vertices"),
@@ -111,7 +113,11 @@ fn a_system_without_a_solution_writes_none() {
     let sandbox = Sandbox::new();
     sandbox.write("b.txt", "1\n2\n");
     let cases = [
-        (matrix("2 2 2;1 1 1;2 1 1"), 1, "structurally singular: whatever its values, no pivot is left for column 2"),
+        (
+            matrix("2 2 2;1 1 1;2 1 1"),
+            1,
+            "whatever its values: rows 1 and 2 have entries only in column 1; column 2 is empty",
+        ),
         (matrix("2 2 4;1 1 .1;1 2 .7;2 1 .3;2 2 2.1"), 1, "numerically singular"),
         (matrix("2 3 1;1 1 1"), 2, "square"),
         (matrix("2 2 2;1 1 1;2 2 inf"), 2, "not finite at row 2, column 2"),

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use num_complex::Complex64;
 use zerofill::io::Element;
-use zerofill::{Reduction, Scalar, System};
+use zerofill::{Reduction, Scalar};
 
 use super::reduce::Json;
 use super::system::{Columns, SystemFiles, Threshold, missing_rhs, write_columns};
@@ -11,12 +11,10 @@ use crate::failure::{Answer, Failure, Outcome};
 use crate::run::{Phase, Run};
 use crate::text::grouped;
 
-/// The backward error past which Y is taken to belong to some other system.
-const SUSPICIOUS: f64 = 1e-6;
-
 /// Turn a solution of the smaller system from `reduce` into the full solution
 #[derive(Args)]
-#[command(after_help = "It repeats the reduction, so give it the same files and options as `reduce`.\n\n\
+#[command(after_help = "It repeats the reduction, so give it the same files and options as `reduce`. \
+                        Exit status 1 means that the result does not solve the whole system.\n\n\
                         Example:\n  zerofill expand circuit.mtx circuit_b.mtx y.mtx -o x.mtx")]
 pub struct Expand {
     /// The original matrix
@@ -57,10 +55,10 @@ impl Expand {
         let reduction =
             Reduction::with_options(&matrix, &self.threshold.options()).map_err(Failure::about(&self.matrix))?;
         let y = y.into_matrix("the smaller solution", reduction.cols().len())?;
-        let x = reduction.expand(&rhs, &y).map_err(Failure::about(&self.smaller))?;
-        if zerofill::verify::solution(&matrix, System::Plain, &x, &rhs, SUSPICIOUS).is_err() {
-            run.warn(&format!("the backward error is above {SUSPICIOUS:e}; does Y solve what `reduce` wrote for these files and options?"));
-        }
+        let x = reduction.expand(&rhs, &y).map_err(|error| {
+            let at_fault = if error.is_singular() { &self.matrix } else { &self.smaller };
+            Failure::about(at_fault)(error)
+        })?;
         run.begin(Phase::Write);
         run.write(Some(&self.output), |out| write_columns(out, &x))?;
         run.report(&Json::new(shape, &reduction), |report| {

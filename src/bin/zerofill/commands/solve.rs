@@ -15,7 +15,7 @@ use crate::text::grouped;
 /// Solve A X = B with the sparsest factors that are stable
 #[derive(Args)]
 #[command(
-    after_help = "Exit status 1 means that the matrix is singular.\n\nExample:\n  zerofill solve circuit.mtx circuit_b.mtx -o x.mtx"
+    after_help = "Exit status 1 means that the system has no solution, or none that could be found accurately.\n\nExample:\n  zerofill solve circuit.mtx circuit_b.mtx -o x.mtx"
 )]
 pub struct Solve {
     /// The matrix
@@ -92,7 +92,9 @@ impl Solve {
             forward_error: solution.forward_error(),
             reliable: solution.is_reliable(),
         };
-        if !json.reliable {
+        if let Some(dependence) = lu.dependence() {
+            run.warn(&format!("this is one of many solutions, as {}", dependence.to_error().one_based()));
+        } else if !json.reliable {
             run.warn(&format!(
                 "the solution cannot be trusted: its relative error may reach {:.0e} (the condition number is about {:.0e})",
                 json.forward_error, json.condition_estimate

@@ -295,7 +295,6 @@ mod tests {
     use super::*;
     use crate::LuOptions;
     use crate::lu::base::stored::{Given, Stored};
-    use crate::lu::pivots::pivoting::Pivoting;
 
     #[test]
     fn small_panels_that_all_meet_one_line_are_not_pulled_from() {
@@ -313,7 +312,8 @@ mod tests {
                     }
                 }
                 let matrix = Stored::new(Given::new(&mesh).unwrap()).unwrap();
-                let searched = Pivoting::<f64>::new(&matrix, &LuOptions::new()).unwrap().factors.layout;
+                let searched =
+                    crate::lu::pivots::recover::factor::<f64>(&matrix, &LuOptions::new()).unwrap().factors.layout;
                 let plan = Plan::new(&searched, &matrix.pattern).unwrap();
 
                 assert!(!searched.forks.is_empty());

@@ -15,7 +15,7 @@ use crate::lu::numeric::health::largest_in;
 use crate::lu::numeric::open::{Candidate, OpenPanel};
 use crate::lu::numeric::panel::MOST_WIDTH;
 use crate::lu::numeric::product::Packed;
-use crate::lu::search::rule::Rule;
+use crate::lu::search::rule::{Rule, null_pivot};
 use crate::lu::search::steps::{DENSE_FROM, Steps};
 
 /// After this many diagonal pivots in a row, as many more are tried together.
@@ -75,7 +75,7 @@ impl<T: Number> Dense<T> {
                 let (front, open) = (&mut *turns.front, &*turns.open);
                 steps.growth = turns.growth;
                 if let Err(Vanished) = filled {
-                    return Err(Error::NumericallySingular { col: front.left(Upper)[open.taken()] as usize });
+                    return Err(Error::ZeroPivot { col: front.left(Upper)[open.taken()] as usize });
                 }
                 if open.taken() > 0 {
                     steps.record(open, SIDES.map_both(|side| front.left(side)))?;
@@ -149,8 +149,12 @@ impl<T: Number> Turns<'_, T> {
         self.load(Lower, step, step);
         let column = self.open.line(Lower, step);
         let (diagonal, most) = (column[step].size(), largest_in(&column[step..]));
-        if most < T::TINY {
-            return if column[step].is_finite() { Err(Vanished) } else { Ok(false) };
+        if most < self.rule.least_nonzero::<T>() {
+            return match column[step].is_finite() {
+                true if self.rule.takes_null_pivots() => Ok(self.try_null_pivot()),
+                true => Err(Vanished),
+                false => Ok(false),
+            };
         }
         let best = place_of_largest(column, step..complete);
 
@@ -166,6 +170,26 @@ impl<T: Number> Turns<'_, T> {
             return Ok(best != step && self.try_pair(best));
         }
         Ok((best != step && self.try_row(best, most)) || (self.rule.goes_by_rows_too() && self.try_along_row()))
+    }
+
+    /// The next column has cancelled. It gets a null pivot if the next row has too, and otherwise waits for such a row:
+    /// any other may be needed for a later column.
+    fn try_null_pivot(&mut self) -> bool {
+        let step = self.open.taken();
+        if !self.front.is_mirrored {
+            self.load(Upper, step, step);
+            if largest_in(&self.open.line(Upper, step)[step..]) >= self.rule.least_nonzero::<T>() {
+                return false;
+            }
+        }
+
+        for &side in self.open.sides() {
+            let line = &mut self.open.line_mut(side, step)[step..];
+            line.fill(T::zero());
+            line[0] = null_pivot();
+        }
+        self.open.take();
+        true
     }
 
     /// Takes the next step at the next row's largest complete entry, with the rule's sides exchanged. A row that has

@@ -147,9 +147,7 @@ pub fn factor<T: Number>(
     // The fronts know only the block's numbers.
     let (first_step, first_indices) = (steps.len(), SIDES.map_both(|side| steps.layout.indices[side].len()));
     let delays = job.run(bytes, steps).map_err(|error| match error {
-        Error::NumericallySingular { col } => {
-            Error::NumericallySingular { col: block.name(Upper, col as u32) as usize }
-        }
+        Error::ZeroPivot { col } => Error::ZeroPivot { col: block.name(Upper, col as u32) as usize },
         _ => error,
     })?;
     let Some(delays) = delays else {
@@ -163,11 +161,11 @@ pub fn factor<T: Number>(
     Ok(Some(delays))
 }
 
-/// No other method keeps a diagonal in an order of its own.
+/// No other method keeps a diagonal in an order of its own, or lets a null pivot wait for its row.
 fn most_area(tree: &Tree, Settings { rule, patience, .. }: Settings) -> usize {
     let planned = MOST_AREA * tree.cost.area + tree.cost.multiplications;
     let allowed = planned + patience * (AREA_PER_FRONT * tree.nodes.len() + FREE_AREA) as f64;
-    if rule.keeps_diagonal() { usize::MAX } else { allowed as usize }
+    if rule.keeps_diagonal() || rule.takes_null_pivots() { usize::MAX } else { allowed as usize }
 }
 
 impl<T: Number> Job<'_, T> {

@@ -36,6 +36,6 @@ impl<T: Number> Recorder<'_, '_, T> {
     }
 
     pub fn singular(&self, col: u32) -> Error {
-        Error::NumericallySingular { col: self.names[Upper][col as usize] as usize }
+        Error::ZeroPivot { col: self.names[Upper][col as usize] as usize }
     }
 }

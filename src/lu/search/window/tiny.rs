@@ -35,7 +35,7 @@ impl<T: Number> Window<T> {
 
         [self.complete, self.untested] = [self.used[Lower]; 2];
         while let Some(col) = Set(self.used[Upper]).next() {
-            let singular = Error::NumericallySingular { col: self.names[Upper][col] as usize };
+            let singular = Error::ZeroPivot { col: self.names[Upper][col] as usize };
             let pivot = self.zero_fill_pivot(rule).or_else(|| self.least_fill_pivot(rule)).ok_or(singular)?;
             self.eliminate(pivot, steps)?;
         }
