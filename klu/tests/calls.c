@@ -145,12 +145,6 @@ static void ordinary(int btf, int scale, Int *order) {
         for (int at = 0; at < Ap[N]; at++) doubled[at] = 2 * Ax[at];
         assert((second = KLU(factor)(Ap, Ai, (double *)doubled, symbolic, common)));
         check_solves(symbolic, numeric);
-        assert(KLU(free_numeric)(&second, common));
-
-        /* Nor do other pivots change the order that the first factors stand in. */
-        for (int at = 0; at < Ap[N]; at++) doubled[at] = Ax[at] * pow(arbitrary(), 20);
-        assert((second = KLU(factor)(Ap, Ai, (double *)doubled, symbolic, common)));
-        check_extract(symbolic, numeric);
         assert(KLU(free_numeric)(&second, common) && !second && KLU(free_numeric)(&numeric, common));
 
         assert((numeric = KLU(factor)(Ap, Ai, AX, symbolic, common)));
@@ -162,6 +156,12 @@ static void ordinary(int btf, int scale, Int *order) {
     assert(KLU(condest)(Ap, AX, symbolic, numeric, common) && 50 < common->condest && common->condest < 2000);
     assert(KLU(rgrowth)(Ap, Ai, AX, symbolic, numeric, common) && 1e-3 < common->rgrowth);
     assert(KLU(flops)(symbolic, numeric, common) && N < common->flops && common->flops < 2 * N * MOST);
+
+    /* Other pivots, for other factors, do not change the order that these stand in. */
+    static Value wild[MOST];
+    for (int at = 0; at < Ap[N]; at++) wild[at] = Ax[at] * pow(arbitrary(), 20);
+    assert((second = KLU(factor)(Ap, Ai, (double *)wild, symbolic, common)) && KLU(free_numeric)(&second, common));
+    check_extract(symbolic, numeric);
     assert(ANY(free_symbolic)(&symbolic, common) && KLU(free_numeric)(&numeric, common) && !symbolic && !numeric);
     assert(ANY(defaults)(common));
 }

@@ -36,7 +36,7 @@ def after_a_regular_matrix(A, b):
 def test_a_column_with_no_solution_is_nan_and_one_with_many_gets_one(solve, dtype, nodes):
     A = path(nodes, dtype)
     B = np.column_stack([np.ones(nodes), A @ np.arange(nodes) ** 2]).astype(dtype)
-    with pytest.warns(MatrixRankWarning, match="rows 0, 1.* depend on each other"):
+    with pytest.warns(MatrixRankWarning, match=r"rows 0, 1.* depend on each other"):
         X = solve(A, B)
     with pytest.warns(LinAlgWarning, match="one of many"):
         x = solve(A, B[:, 1])
@@ -72,7 +72,7 @@ def test_the_error_lists_the_lines_at_fault_and_can_be_pickled(system):
     repeated = system().toarray()
     repeated[7] = repeated[30]
     for A, side in (repeated, "rows"), (repeated.T, "cols"):
-        with pytest.raises(RuntimeError, match="exactly singular.* 7 and 30 depend") as raised:
+        with pytest.raises(RuntimeError, match=r"exactly singular.* 7 and 30 depend") as raised:
             zerofill.splu(A)
         error = pickle.loads(pickle.dumps(raised.value))
         assert isinstance(error, zerofill.SingularError)
