@@ -1,11 +1,10 @@
 //! The crate's errors as Python's exceptions.
 
+use numpy::PyArray1;
 use pyo3::create_exception;
 use pyo3::exceptions::{PyArithmeticError, PyKeyboardInterrupt, PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use zerofill::{Error, VerifyError};
-
-use crate::arrays::index_array;
 
 create_exception!(
     zerofill,
@@ -30,9 +29,10 @@ pub fn exception(error: Error) -> PyErr {
 }
 
 fn singular(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
+    let indices = |lines: &[usize]| PyArray1::from_iter(py, lines.iter().map(|&line| line as isize));
     let exception = SingularError::new_err(error.to_string());
-    exception.value(py).setattr("rows", index_array(py, error.dependent_rows()))?;
-    exception.value(py).setattr("cols", index_array(py, error.dependent_cols()))?;
+    exception.value(py).setattr("rows", indices(error.dependent_rows()))?;
+    exception.value(py).setattr("cols", indices(error.dependent_cols()))?;
     Ok(exception)
 }
 

@@ -59,7 +59,7 @@ impl<T: Scalar> Lu<T> {
     }
 
     /// Overwrites one right-hand side with the solution, for an inner loop where Newton's method does the refining. It
-    /// refines, and so allocates, only if the backward error would pass about 1e-12, or 4e-10 in some row.
+    /// refines, and so allocates, only if the backward error would pass about 1e-12, or some row would lose half its digits.
     ///
     /// # Errors
     /// As [`solve`](Self::solve). After [`Error::Overflow`], `x` holds no solution.

@@ -52,10 +52,10 @@ type Kind = fn(&mut Rng) -> DMatrix<f64>;
 const KINDS: [(&str, Kind); 7] =
     [
         ("a path of unit resistors", |rng| {
-            let links = incidence(rng.usize(2..40));
+            let links = incidence(rng.usize(3..40));
             links.transpose() * links
         }),
-        ("an island", |rng| beside(&grounded_path(20, rng), &floating_path(rng.usize(2..30), rng))),
+        ("an island", |rng| beside(&grounded_path(20, rng), &floating_path(rng.usize(3..30), rng))),
         ("many islands", |rng| {
             (0..40).fold(grounded_path(5, rng), |a, _| beside(&a, &floating_path(rng.usize(2..5), rng)))
         }),

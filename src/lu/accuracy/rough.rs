@@ -18,14 +18,17 @@ pub fn fit_growth<T: Number>() -> f64 {
     if T::EPSILON < f32::EPSILON.into() { 4096.0 } else { 512.0 }
 }
 
-/// The componentwise backward error that an unrefined solve may leave: 4e-10 in `f64`, 7e-5 in `f32`.
+/// Up to this growth a row's residual is about ε ‖x‖, and beyond it so much more.
+const ORDINARY_GROWTH: f64 = 16.0;
+
+/// The componentwise backward error that an unrefined solve may leave: half the digits.
 fn most_row_error<T: Number>() -> f64 {
-    if T::EPSILON < f32::EPSILON.into() { 4e-10 } else { 7e-5 }
+    T::EPSILON.sqrt()
 }
 
-/// The share of ‖x‖ that a row's terms must reach. Its residual is about ε ‖x‖ times the growth.
+/// The share of ‖x‖ that a row's terms must reach to keep that.
 pub fn least_row_share<T: Number>(growth: f64) -> f64 {
-    growth.larger(1.0) * (T::EPSILON / most_row_error::<T>())
+    (growth / ORDINARY_GROWTH).larger(1.0) * (T::EPSILON / most_row_error::<T>())
 }
 
 /// Whether some row's terms may be under `least`, and not all zero. They are at least its element of b, and about the

@@ -72,8 +72,8 @@ impl LuOptions {
     /// whose nonzeros are singular whatever their values is refused all the same.
     ///
     /// A solve then gives one of the many solutions if the right-hand side is in the range of the matrix, and
-    /// [`Error::NumericallySingular`] if it is not. It gives that error too where at most eight equations repeat each
-    /// other and leave more unknowns than that free: one is then missing from the model.
+    /// [`Error::NumericallySingular`] if it is not. It gives that error too where one equation is a multiple of
+    /// another: a third is then missing from the model.
     pub fn tolerate_singular(self, tolerate_singular: bool) -> Self {
         Self { tolerate_singular, ..self }
     }

@@ -48,11 +48,11 @@ impl Dependence {
         numerically_singular(self.lines.clone())
     }
 
-    /// Whether a few equations repeat each other and leave many unknowns free. An equation is then missing from the
-    /// model, and any one solution would hide that.
+    /// Whether one equation is a multiple of another. It was then given twice in place of one that is missing, and any
+    /// one solution would hide that.
     pub(super) fn repeats_an_equation(&self, transpose: bool) -> bool {
-        let (equations, unknowns) = if transpose { (self.cols(), self.rows()) } else { (self.rows(), self.cols()) };
-        equations.len() <= FEW && unknowns.len() > FEW
+        let equations = if transpose { self.cols() } else { self.rows() };
+        equations.len() == 2
     }
 
     /// Whether the column is one of the many solutions.
