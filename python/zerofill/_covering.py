@@ -160,8 +160,8 @@ def cover(
     whole: bool = False,
     progress: Progress | None = None,
     keep_zeros: bool = False,
-    column: Columns = (),
-    ignore: Headers = (),
+    column: Columns = None,
+    ignore: Headers = None,
     decimal: str | None = None,
     exact_names: bool = False,
 ) -> Cover:

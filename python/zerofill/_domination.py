@@ -79,8 +79,8 @@ def dominate(
     whole: bool = False,
     progress: Progress | None = None,
     keep_zeros: bool = False,
-    column: Columns = (),
-    ignore: Headers = (),
+    column: Columns = None,
+    ignore: Headers = None,
     decimal: str | None = None,
     exact_names: bool = False,
 ) -> Domination:

@@ -98,8 +98,8 @@ def locate(
     effort: float = 1,
     whole: bool = False,
     progress: Progress | None = None,
-    column: Columns = (),
-    ignore: Headers = (),
+    column: Columns = None,
+    ignore: Headers = None,
     decimal: str | None = None,
     exact_names: bool = False,
 ) -> Location:

@@ -10,7 +10,7 @@ import numpy as np
 from ._matrix import Array
 
 # The header of each column, as a mapping or in the command's form, "cost=wage".
-Columns: TypeAlias = Mapping[str, Hashable] | str | Iterable[str]
+Columns: TypeAlias = Mapping[str, Hashable] | str | Iterable[str] | None
 Headers: TypeAlias = Hashable | Iterable[Hashable]
 # An array of float64, in which NaN is an empty cell, or a list, in which None is too.
 Column: TypeAlias = Array | list[Any]
@@ -55,6 +55,8 @@ class Options(NamedTuple):
 
 
 def _all(given: Any) -> list[Any]:
+    if given is None:
+        return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 

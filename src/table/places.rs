@@ -132,27 +132,23 @@ fn columns<'r>(reader: &'r Reader, sheet: Sheet, kind: Kind, nodes: &Names) -> R
     let fit = table.best("node")?;
     table.find(&columns)?;
 
+    // `id` and an index that does more than count may have the nodes, unless another column has nodes too.
     let has_nodes =
         |field: usize| table.cells.len() > 0 && table.cells.column(field).all(|cell| nodes.find(cell).is_some());
-    let is_index = table.heading(0).is_none() || table.origin.is_frame;
-    match fit {
-        Some((Fit::Weak, field)) => {
-            if let Some(rival) = table.unused().map(|(field, _)| field).find(|&field| has_nodes(field)) {
-                return Err(table.refuse_choice("node", &[field, rival]));
-            }
+    let is_index = (table.heading(0).is_none() || table.origin.is_frame) && table.free().next() == Some(0);
+    let only_counts = table.is_index(0) && counts(table.cells.column(0));
+    let likely = match fit {
+        Some((fit, field)) => (fit == Fit::Weak).then_some(field),
+        None => (is_index && !only_counts && has_nodes(0)).then_some(0),
+    };
+    if let Some(field) = likely {
+        if let Some((rival, _)) = table.unused().find(|&(other, _)| other != field && has_nodes(other)) {
+            return Err(table.refuse_choice("node", &[field, rival]));
+        } else if fit.is_none() {
+            table.take("node", field);
         }
-        None if is_index
-            && table.free().next() == Some(0)
-            && !(table.is_index(0) && counts(table.cells.column(0)))
-            && has_nodes(0) =>
-        {
-            if let Some(rival) = table.unused().map(|(field, _)| field).find(|&field| field > 0 && has_nodes(field)) {
-                return Err(table.refuse_choice("node", &[0, rival]));
-            }
-            table.take("node", 0);
-        }
-        _ => table.require(&["node"])?,
     }
+    table.require(&["node"])?;
     table.drop_blank_rows();
     Ok(table)
 }
