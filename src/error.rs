@@ -48,8 +48,6 @@ pub enum Error {
     PatternChanged,
     /// The last refactorization failed, so there are no factors to use.
     NoFactors,
-    /// No longer returned: every factorization shows its factors.
-    HiddenFactors,
     /// The check for singularity is off, and every pivot for column `col` is exactly zero.
     #[non_exhaustive]
     ZeroPivot { col: usize },
@@ -210,7 +208,6 @@ impl fmt::Display for Message<'_> {
             }
             Error::PatternChanged => "the pattern is not the one that was factored".into(),
             Error::NoFactors => "the last refactorization failed, so there are no factors".into(),
-            Error::HiddenFactors => "the factors are hidden".into(),
             Error::ZeroPivot { col } => {
                 format!("the matrix is singular: every pivot for column {} is exactly zero", at(col))
             }

@@ -20,7 +20,7 @@
 //! assert!(BipartiteGraph::try_from(&a)?.eliminate().is_perfect());
 //!
 //! let lu = Lu::new(&a)?;
-//! assert_eq!(lu.factor_entries(), Some(7));
+//! assert_eq!(lu.factor_entries(), 7);
 //! assert_eq!(lu.solve(&[6.0, 3.0, 3.0])?, [1.0, 1.0, 1.0]);
 //! # Ok::<(), zerofill::Error>(())
 //! ```
@@ -36,7 +36,7 @@
 //!
 //! - `cli` (default): the `zerofill` binary. A library user can turn it off.
 //! - `tables`: the reader of tables that the binary and the Python package share. It is no stable interface.
-//! - `faer` (default): faer's matrix types as input.
+//! - `faer`: faer's matrix types as input.
 //! - `matrix-market-rs`: converts that crate's `MtxData` to an [`io::MatrixFile`].
 
 #![forbid(unsafe_code)]
@@ -44,14 +44,18 @@
 mod submatrix;
 
 mod error;
+mod memory;
 mod threads;
+
+mod interrupt;
 
 mod graph;
 
-mod memory;
 mod nest;
 
 mod elimination;
+
+mod ordering;
 
 mod lu;
 
@@ -73,8 +77,8 @@ pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
 pub use graph::{BipartiteGraph, Matrix, Permutation, SparseIndex, SparseView};
 pub use lu::{
-    BatchReport, Dependence, Lu, LuOptions, LuParts, Pivot, Reduction, Refactored, Rhs, Scalar, Solution, System,
-    Workspace,
+    BatchReport, Dependence, Lu, LuOptions, LuParts, Method, Pivot, Reduction, Refactored, Report, Restart, Rhs,
+    Scalar, Solution, System, Workspace,
 };
 pub use nest::{Hole, LexicalOrder, NestOrdering};
 pub use submatrix::Submatrix;

@@ -2,36 +2,14 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use zerofill::{Error, SparseIndex};
+use zerofill::SparseIndex;
 
 use crate::raw::AnyCommon;
+use crate::status::{Done, Status};
 use crate::version::Version;
 
 /// Stands for a figure that has not been computed.
 pub const UNKNOWN: i8 = -1;
-
-/// Why a call has failed. Where it has not, the status is 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Singular = 1,
-    OutOfMemory = -2,
-    Invalid = -3,
-    TooLarge = -4,
-}
-
-pub type Done<R = ()> = Result<R, Status>;
-
-impl From<Error> for Status {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::OutOfMemory { .. } => Self::OutOfMemory,
-            Error::TooLarge { .. } => Self::TooLarge,
-            Error::NoFactors => Self::Singular,
-            _ if error.is_singular() => Self::Singular,
-            _ => Self::Invalid,
-        }
-    }
-}
 
 /// `int` or `int64_t`.
 pub trait Index: SparseIndex + Default + From<i8> + From<i32> + Into<i64> + PartialEq + Send + 'static {
@@ -175,20 +153,4 @@ impl<O: Index, I: Index> Layout<O, I> {
         given.status = status.map_or(0, |status| status as i32).into();
         (given.counts, given.figures) = (common.counts, common.figures);
     }
-}
-
-/// `len` of them, if there is the memory.
-pub fn filled<T: Clone>(len: usize, value: T) -> Done<Vec<T>> {
-    let mut values = Vec::new();
-    values.try_reserve_exact(len).map_err(|_| Status::OutOfMemory)?;
-    values.resize(len, value);
-    Ok(values)
-}
-
-/// Comes before work that takes this much in any number of parts.
-pub fn ask(bytes: usize) -> Done {
-    let mut probe = Vec::<u8>::new();
-    let granted = probe.try_reserve_exact(bytes);
-    std::hint::black_box(probe);
-    granted.map_err(|_| Status::OutOfMemory)
 }

@@ -56,7 +56,7 @@ macro_rules! for_values {
             type Indices = Array<$index>;
             type Values = Array<$value>;
 
-            fn truth(common: AnyCommon, call: impl FnOnce(&mut crate::common::Common<$index>) -> crate::common::Done) -> isize {
+            fn truth(common: AnyCommon, call: impl FnOnce(&mut crate::common::Common<$index>) -> crate::status::Done) -> isize {
                 with(common, $version, call).is_some().into()
             }
 

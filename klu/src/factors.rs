@@ -1,17 +1,26 @@
 //! An `Lu` under KLU's rules, with the arrays that `klu_numeric` shows.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use nalgebra::ComplexField;
 use num_complex::Complex64;
 use zerofill::{Error, Lu, LuOptions, Permutation, Refactored, System, Workspace};
 
-use crate::analysis::{Pattern, ShownOrder};
-use crate::common::{Done, Index, Status, ask, filled};
-use crate::structs::{AnyFactors, Shared};
+use crate::common::Index;
+use crate::pattern::{Pattern, ShownOrder};
+use crate::status::{Done, Status, ask, filled};
 
 /// The most that a copy takes for each entry of the factors, and for each row, in numbers.
 const COPIED: (usize, usize) = (3, 20);
+
+/// The analysis keeps the latest too, for their pivots.
+pub type Shared<I, T> = Arc<Mutex<Factors<I, T>>>;
+
+#[derive(Clone)]
+pub enum AnyFactors<I> {
+    Real(Shared<I, f64>),
+    Complex(Shared<I, Complex64>),
+}
 
 pub trait Scalar: zerofill::Scalar + ComplexField<RealField = f64> + Copy + Default {
     const IS_COMPLEX: bool;

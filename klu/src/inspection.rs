@@ -3,10 +3,11 @@
 use sprs::CsMat;
 use zerofill::Lu;
 
-use crate::common::{Common, Done, Index, Status, ask};
+use crate::common::{Common, Index};
 use crate::factors::{Factors, Scalar};
 use crate::numeric::factors_of;
 use crate::raw::Array;
+use crate::status::{Done, Status, ask};
 use crate::structs::{Numeric, Symbolic, locked};
 
 /// What an estimate takes for each row, in numbers.

@@ -9,6 +9,8 @@ mod exports;
 mod factors;
 mod inspection;
 mod numeric;
+mod pattern;
 mod raw;
+mod status;
 mod structs;
 mod version;

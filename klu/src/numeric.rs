@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex};
 
 use zerofill::{LuOptions, System};
 
-use crate::analysis::{Analysis, permutation};
-use crate::common::{Common, Done, Index, Status, UNKNOWN, ask};
-use crate::factors::{Factors, Outcome, Scalar, Settings, ZeroPivot};
+use crate::analysis::permutation;
+use crate::common::{Common, Index, UNKNOWN};
+use crate::factors::{Factors, Outcome, Scalar, Settings, Shared, ZeroPivot};
 use crate::raw::Array;
-use crate::structs::{Numeric, Shared, Symbolic, locked};
+use crate::status::{Done, Status, ask};
+use crate::structs::{Analysis, Numeric, Symbolic, locked};
 
 /// The columns that share a sweep of the factors.
 const GROUP: usize = 4;

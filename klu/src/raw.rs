@@ -7,7 +7,7 @@
 
 use std::ffi::c_void;
 
-use crate::common::{Done, Status};
+use crate::status::{Done, Status};
 
 #[repr(transparent)]
 pub struct Array<T>(*mut T);

@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use zerofill::Permutation;
 
-use crate::analysis::{Analysis, ShownOrder};
-use crate::factors::{Factors, Scalar};
+use crate::factors::{AnyFactors, Scalar, Shared};
+use crate::pattern::{Pattern, ShownOrder};
 
 #[repr(C)]
 pub struct Symbolic<I> {
@@ -53,13 +53,11 @@ pub struct Numeric<I> {
     pub factors: AnyFactors<I>,
 }
 
-/// The analysis keeps the latest too, for their pivots.
-pub type Shared<I, T> = Arc<Mutex<Factors<I, T>>>;
-
-#[derive(Clone)]
-pub enum AnyFactors<I> {
-    Real(Shared<I, f64>),
-    Complex(Shared<I, num_complex::Complex64>),
+pub struct Analysis<I> {
+    pub pattern: Arc<Pattern<I>>,
+    /// Whether the order is the caller's.
+    pub is_given: bool,
+    pub latest: Option<AnyFactors<I>>,
 }
 
 impl<I: Copy + Default> Numeric<I> {

@@ -1,5 +1,6 @@
 //! `Lu` and `Reduction` in whichever of the four types the values have.
 
+use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
 use num_complex::{Complex32, Complex64};
@@ -64,7 +65,7 @@ impl<T: Scalar> Shared<T> {
 
 impl<T: Scalar + Element> Shared<T> {
     fn copy(&self, py: Python<'_>) -> PyResult<Self> {
-        let entries = self.read(py, |lu| Ok(lu.factor_entries().unwrap_or(0) + NUMBERS_PER_ROW * lu.dim()))?;
+        let entries = self.read(py, |lu| Ok(lu.factor_entries() + NUMBERS_PER_ROW * lu.dim()))?;
         Vec::<[T; 3]>::new().try_reserve_exact(entries).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
         self.read(py, |lu| Ok(Self(RwLock::new(lu.clone()))))
     }
@@ -118,6 +119,26 @@ impl<T: Scalar + Element> Shared<T> {
         let (values, x) = (values.as_slice()?, x.as_slice_mut()?);
         let report = self.read(py, |lu| lu.solve_batch(values, x))?;
         Ok(report.failures().iter().map(|(scenario, error)| (*scenario, error.to_string())).collect())
+    }
+}
+
+/// It becomes a dictionary.
+#[derive(IntoPyObject)]
+struct Report {
+    zero_fill_pivots: usize,
+    threshold: f64,
+    methods: BTreeMap<String, usize>,
+    restarts: Vec<String>,
+}
+
+impl Report {
+    fn of<T: Scalar>(lu: &Lu<T>) -> Self {
+        Self {
+            zero_fill_pivots: lu.zero_fill_pivots(),
+            threshold: lu.threshold(),
+            methods: lu.report().methods().map(|(method, pivots)| (method.to_string(), pivots)).collect(),
+            restarts: lu.report().restarts().iter().map(ToString::to_string).collect(),
+        }
     }
 }
 
@@ -199,14 +220,12 @@ impl Factors {
         })
     }
 
-    fn entries(&self, py: Python<'_>) -> PyResult<Option<usize>> {
+    fn entries(&self, py: Python<'_>) -> PyResult<usize> {
         each!(AnyLu, &self.0, |lu| lu.read(py, |lu| Ok(lu.factor_entries())))
     }
 
-    fn counts(&self, py: Python<'_>) -> PyResult<(usize, usize, usize, f64)> {
-        each!(AnyLu, &self.0, |lu| {
-            lu.read(py, |lu| Ok((lu.zero_fill_pivots(), lu.dense_pivots(), lu.supernodal_pivots(), lu.threshold())))
-        })
+    fn report(&self, py: Python<'_>) -> PyResult<Report> {
+        each!(AnyLu, &self.0, |lu| lu.read(py, |lu| Ok(Report::of(lu))))
     }
 
     fn condition_estimate(&self, py: Python<'_>) -> PyResult<f64> {

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, final
+from typing import Any, TypeAlias, TypedDict, final, type_check_only
 
 from numpy.typing import NDArray
 from typing_extensions import Self
@@ -41,6 +41,13 @@ __all__ = [
     "verify_cover",
 ]
 
+@type_check_only
+class _Report(TypedDict):
+    zero_fill_pivots: int
+    threshold: float
+    methods: dict[str, int]
+    restarts: list[str]
+
 class SingularError(RuntimeError):
     rows: _Array
     cols: _Array
@@ -61,8 +68,7 @@ class Factors:
     def parts(self) -> tuple[_Compressed, _Compressed, _Array, _Array]: ...
     def slogdet(self) -> tuple[_Array, float]: ...
     def entries(self) -> int: ...
-    # (zero-fill, dense and supernodal pivots, threshold).
-    def counts(self) -> tuple[int, int, int, float]: ...
+    def report(self) -> _Report: ...
     def condition_estimate(self) -> float: ...
     def distance_to_singular(self) -> float: ...
     # For a singular matrix: the error that names its lines, and whether a few depend on each other exactly.

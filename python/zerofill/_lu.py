@@ -68,7 +68,7 @@ class LU:
         In CSC format, of the class that this version of SciPy gives.
     perm_r, perm_c : ndarray
         With the two factors, ``Pr @ A @ Pc == L @ U``, as for `scipy.sparse.linalg.SuperLU`.
-    factor_entries, zero_fill_pivots, dense_pivots, supernodal_pivots, threshold
+    factor_entries, zero_fill_pivots, methods, restarts, threshold
         As in the JSON of ``zerofill solve``.
     """
 
@@ -125,19 +125,19 @@ class LU:
 
     @property
     def zero_fill_pivots(self) -> int:
-        return self._current.core.counts()[0]
+        return self._current.core.report()["zero_fill_pivots"]
 
     @property
-    def dense_pivots(self) -> int:
-        return self._current.core.counts()[1]
+    def methods(self) -> dict[str, int]:
+        return self._current.core.report()["methods"]
 
     @property
-    def supernodal_pivots(self) -> int:
-        return self._current.core.counts()[2]
+    def restarts(self) -> list[str]:
+        return self._current.core.report()["restarts"]
 
     @property
     def threshold(self) -> float:
-        return self._current.core.counts()[3]
+        return self._current.core.report()["threshold"]
 
     def _copied_out(self) -> tuple[Matrix, Matrix, Array, Array]:
         with self._lock:

@@ -10,6 +10,7 @@ mod lookup;
 mod matching;
 mod matrix;
 mod permutation;
+pub(crate) mod side;
 mod singletons;
 mod slices;
 mod transpose;

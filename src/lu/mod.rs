@@ -1,36 +1,52 @@
-//! Sparse LU: zero fill first, then the least fill.
+//! Sparse LU in three stages: [`analyze`] chooses the methods, [`factor`] runs them, and [`recover`] decides what to try
+//! if one stops. `docs/architecture.md` has the map.
 //!
-//! On the ground floor is `base`. Above it, `numeric` sends values through given pivots, `accuracy` judges
-//! the results, and `search` chooses the pivots. `pivots` ties those together, and the files here are
-//! the public face.
+//! A module imports only those that are declared above it.
 
-mod base;
+mod memory;
+mod report;
+
+mod matrix;
+mod options;
+
+mod scale;
+
+mod factors;
+
+mod dense;
+
+mod refactor;
+mod rule;
+mod solve;
 
 mod numeric;
+mod strategy;
 
-mod accuracy;
+mod analyze;
 
-mod search;
+mod factor;
 
-mod pivots;
+mod recover;
 
-mod columns;
-mod reduction;
-mod scalar;
-mod solution;
-mod solver;
-mod solves;
+mod factorization;
+mod reduce;
 
-pub use base::options::LuOptions;
-pub(crate) use columns::Columns;
-pub use columns::Rhs;
-pub use pivots::batch::BatchReport;
-pub use pivots::dependence::Dependence;
-pub use pivots::factorization::Refactored;
-pub use pivots::parts::{LuParts, Pivot};
-pub use pivots::solves::System;
-pub use reduction::Reduction;
-pub use scalar::Scalar;
-pub use solution::{Solution, verify_solution};
-pub use solver::Lu;
-pub use solves::Workspace;
+mod api;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use api::columns::Columns;
+pub use api::columns::Rhs;
+pub use api::reduction::Reduction;
+pub use api::scalar::Scalar;
+pub use api::solution::{Solution, verify_solution};
+pub use api::solver::Lu;
+pub use api::solves::Workspace;
+pub use factorization::batch::BatchReport;
+pub use factorization::parts::{LuParts, Pivot};
+pub use factorization::state::Refactored;
+pub use options::LuOptions;
+pub use report::{Method, Report, Restart};
+pub use solve::dependence::Dependence;
+pub use solve::system::System;

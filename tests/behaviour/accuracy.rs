@@ -215,7 +215,7 @@ fn symmetric_factors_are_backward_stable_however_large_their_multipliers() {
 }
 
 /// The Kronecker sum of a banded stencil with itself. The stencil starts just below the diagonal.
-fn convection(stencil: &[f64], side: usize) -> DMatrix<f64> {
+pub fn convection(stencil: &[f64], side: usize) -> DMatrix<f64> {
     let line = DMatrix::from_fn(side, side, |i, j| {
         (j + 1).checked_sub(i).and_then(|k| stencil.get(k)).copied().unwrap_or(0.0)
     });

@@ -53,8 +53,7 @@ fn a_wide_arrow_stores_few_zeros_and_holds_few_fronts() {
         let (held, _) = with_work(|| allocation_counter::measure(|| found = Lu::new(&a).ok()).count_max);
         let lu = found.unwrap();
 
-        let (entries, most) =
-            (lu.factor_entries().unwrap(), if borders.has_corner { a.nnz() } else { 3 * a.nnz() / 2 });
+        let (entries, most) = (lu.factor_entries(), if borders.has_corner { a.nnz() } else { 3 * a.nnz() / 2 });
         assert!(entries <= most && held <= 2000, "{entries} entries and {held} allocations for {}", a.nnz());
         check_product(&lu, &a, 1e-13);
     }
@@ -90,7 +89,7 @@ fn half_dense_borders_are_not_read_at_every_step() {
         let a = borders.around(&of_kind("plain_mesh", n, &mut rng), &mut rng);
         let (lu, work) = counted(&a);
 
-        let entries = lu.factor_entries().unwrap();
+        let entries = lu.factor_entries();
         assert!(entries <= 160 * n && work <= 5 + entries / 2000, "{work} work and {entries} entries for {n}");
         check_product(&lu, &a, 1e-13);
     }

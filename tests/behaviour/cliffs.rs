@@ -5,7 +5,7 @@ use std::cell::Cell;
 use fastrand::Rng;
 use nalgebra::{Complex, DVector};
 use sprs::CsMat;
-use zerofill::{Error, Lu, LuOptions, Refactored, Scalar, System, verify};
+use zerofill::{Error, Lu, LuOptions, Refactored, Restart, Scalar, System, verify};
 
 use crate::accuracy::wilkinson;
 use crate::common::families::{self, dominant};
@@ -62,12 +62,13 @@ fn work_and_entries_follow_the_size() {
     let mut rng = Rng::with_seed(71);
     for kind in KINDS {
         let [(_, small), (lu, large)] = [4000, 16_000].map(|n| counted(&kind.matrix(n, &mut rng)));
-        let entries = lu.factor_entries().unwrap();
+        let entries = lu.factor_entries();
 
         assert!(entries <= kind.most_entries * lu.dim(), "{} has {entries} entries", kind.name);
         assert!(large <= 9 * (small + 1), "{} took {small}, and then {large}", kind.name);
         assert!(large <= 5 + entries / 2000, "{} took {large} for {entries} entries", kind.name);
-        assert_eq!(lu.threshold(), LuOptions::DEFAULT_THRESHOLD, "{} was searched again", kind.name);
+        let restarts = lu.report().restarts();
+        assert!(matches!(restarts, [] | [Restart::PairedPivots]), "{} started again: {restarts:?}", kind.name);
     }
 }
 
@@ -77,7 +78,7 @@ fn the_work_of_partial_pivoting_follows_its_entries() {
     for n in [1000, 2000] {
         let a = of_kind("smoother_with_mean", n, &mut Rng::with_seed(69));
         let (lu, work) = counted_with(&a, LuOptions::new().threshold(1.0));
-        assert!(work <= 20 + lu.factor_entries().unwrap() / 4000, "{work} for {:?}", lu.factor_entries());
+        assert!(work <= 20 + lu.factor_entries() / 4000, "{work} for {}", lu.factor_entries());
 
         let b = vec![1.0; a.rows()];
         verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
@@ -85,7 +86,7 @@ fn the_work_of_partial_pivoting_follows_its_entries() {
 }
 
 /// A chain whose differences of some order resist, on a bed of this stiffness, with these moments of its shape given.
-fn bordered_beam(n: usize, differences: &[f64], bed: f64, moments: &[i32]) -> CsMat<f64> {
+pub fn bordered_beam(n: usize, differences: &[f64], bed: f64, moments: &[i32]) -> CsMat<f64> {
     let (mut a, width) = (sprs::TriMat::new((n + moments.len(), n + moments.len())), differences.len());
     for (first, k) in (0..=n - width).flat_map(|first| (0..width * width).map(move |k| (first, k))) {
         a.add_triplet(first + k / width, first + k % width, differences[k / width] * differences[k % width]);
@@ -101,7 +102,7 @@ fn bordered_beam(n: usize, differences: &[f64], bed: f64, moments: &[i32]) -> Cs
     a.to_csc()
 }
 
-/// The border is then a hub as a column and not as a row, so to set it back ends the symmetry of the scaled values.
+/// The border is then dense as a column and not as a row, so to demote it ends the symmetry of the scaled values.
 fn with_heavy_weight(mut beam: CsMat<f64>) -> CsMat<f64> {
     let border = beam.rows() - 1;
     beam.set(border, border / 3, 1e4);
@@ -110,14 +111,14 @@ fn with_heavy_weight(mut beam: CsMat<f64>) -> CsMat<f64> {
 }
 
 const ROD: &[f64] = &[1.0, -1.0];
-const BEAM: &[f64] = &[1.0, -2.0, 1.0];
+pub const BEAM: &[f64] = &[1.0, -2.0, 1.0];
 
 /// The borders outgrow every pivot. Column by column they would fill all of U.
 #[test]
 fn a_beam_does_not_wait_for_its_borders() {
     fn check<T: Scalar>(a: &CsMat<T>, tolerance: f64) {
         let ((mut lu, work), n) = (counted(a), a.rows());
-        let entries = lu.factor_entries().unwrap();
+        let entries = lu.factor_entries();
         assert!(entries <= 2 * a.nnz() && work <= 5 + n / 100, "{entries} entries and {work} work for {n} unknowns");
 
         let b: Vec<T> = (0..n).map(|k| nalgebra::convert((k as f64).sin())).collect();
@@ -142,7 +143,7 @@ fn a_beam_does_not_wait_for_its_borders() {
     }
 }
 
-/// Under partial pivoting a column of ones holds up every pivot, set back or not. The fronts would take cubic time.
+/// Under partial pivoting a column of ones holds up every pivot, demoted or not. The fronts would take cubic time.
 #[test]
 fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
     let [small, large] = [4000, 16_000].map(|n| {
@@ -150,7 +151,7 @@ fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
             (CsMat::new_csc((n, 1), vec![0, n], (0..n).collect(), vec![1.0; n]), bordered_beam(n, BEAM, 1e-10, &[]));
         let a = sprs::hstack(&[ones.view(), beam.slice_outer(1..)]);
         let (lu, work) = counted_with(&a, LuOptions::new().threshold(1.0));
-        assert!(lu.factor_entries().unwrap() <= 2 * a.nnz());
+        assert!(lu.factor_entries() <= 2 * a.nnz() && lu.report().restarts().ends_with(&[Restart::LeftLooking]));
 
         let b = vec![1.0; n];
         verify::solution(&a, System::Plain, &lu.solve(&b).unwrap(), &b, 1e-15).unwrap();
@@ -164,13 +165,13 @@ fn fronts_whose_pivots_keep_waiting_give_way_to_columns() {
 fn candidates_that_keep_failing_count_against_the_fronts() {
     for n in [6000, 12_000] {
         let a = of_kind("penalties_in_wind", n, &mut Rng::with_seed(69));
-        let entries = counted_with(&a, LuOptions::new().threshold(0.1)).0.factor_entries().unwrap();
+        let entries = counted_with(&a, LuOptions::new().threshold(0.1)).0.factor_entries();
         assert!(entries <= 100 * n, "{entries} for {n}");
     }
 }
 
 #[test]
-fn borders_that_are_set_back_hide_no_singular_matrix() {
+fn borders_that_are_demoted_hide_no_singular_matrix() {
     for (bed, moments) in [(0.0, &[0][..]), (0.0, &[1]), (1e-10, &[0, 0]), (1e-10, &[0, 1, 1])] {
         let a = bordered_beam(4096, BEAM, bed, moments);
         assert!(matches!(Lu::new(&a), Err(Error::NumericallySingular { .. })), "{moments:?}");
@@ -215,7 +216,7 @@ fn stalled_refinement_is_rescued_without_new_pivots() {
     }
 }
 
-/// The trapezoidal rule for y″ = 25 y. From one end, a pivot is put off wherever the scaling takes a step.
+/// The trapezoidal rule for y″ = 25 y. From one end, a pivot is delayed wherever the scaling takes a step.
 #[test]
 fn delayed_pivots_do_not_pile_up_along_a_chain() {
     for (n, is_reversed) in [(10_000, false), (10_000, true), (40_000, false), (40_000, true)] {
@@ -231,7 +232,7 @@ fn delayed_pivots_do_not_pile_up_along_a_chain() {
         add(n - 2, [0, 1, n - 2, n - 1], [1.0, 0.0, 0.0, 0.0]);
         add(n - 1, [0, 1, n - 2, n - 1], [0.0, 0.0, 1.0, 0.0]);
 
-        let entries = Lu::new(&a.to_csc::<usize>()).unwrap().factor_entries().unwrap();
+        let entries = Lu::new(&a.to_csc::<usize>()).unwrap().factor_entries();
         assert!(entries <= 10 * n, "{entries} entries for {n} unknowns");
     }
 }
@@ -255,7 +256,7 @@ fn the_units_of_equations_and_unknowns_cost_few_entries() {
         let mut mixed = sprs::TriMat::new(plain.shape());
         plain.iter().for_each(|(value, (i, j))| mixed.add_triplet(i, j, units[i][0] * value * units[j][1]));
 
-        let [plain, mixed] = [plain, mixed.to_csc()].map(|a| counted(&a).0.factor_entries().unwrap());
+        let [plain, mixed] = [plain, mixed.to_csc()].map(|a| counted(&a).0.factor_entries());
         assert!(10 * mixed <= 11 * plain, "{mixed} entries for {plain}");
     }
 }
@@ -287,15 +288,15 @@ fn a_symmetric_pattern_with_no_diagonal_still_gets_no_fill() {
     let tree: CsMat<f64> = tree.to_csr();
     let mixed = sprs::bmat(&[[Some(both.view()), None], [None, Some(tree.view())]]);
     for a in [both, mixed] {
-        assert_eq!(Lu::new(&a).unwrap().factor_entries(), Some(a.nnz()));
+        assert_eq!(Lu::new(&a).unwrap().factor_entries(), a.nnz());
     }
 }
 
 #[test]
-fn one_weak_end_of_a_band_is_avoided_from_the_other() {
+fn one_weak_end_of_a_band_costs_one_entry() {
     let mut a = of_kind("tridiagonal", 500, &mut Rng::with_seed(75));
     a.set(0, 0, 1e-9);
-    assert_eq!(Lu::new(&a).unwrap().factor_entries(), Some(a.nnz()));
+    assert!(Lu::new(&a).unwrap().factor_entries() <= a.nnz() + 1);
 }
 
 #[test]
@@ -327,7 +328,7 @@ fn wide_lines_that_need_no_fill_get_none_and_lose_no_update() {
 
         for a in [entries.to_csr::<usize>(), entries.to_csc()] {
             let (lu, turned) = (Lu::new(&a).unwrap(), a.map(|&value| Complex::new(value as f32, 0.5)));
-            assert_eq!(lu.factor_entries(), Some(a.nnz()));
+            assert_eq!(lu.factor_entries(), a.nnz());
             check_parts(&lu, &dense(&a), 64.0 * f64::EPSILON);
             check_parts(&Lu::new(&turned).unwrap(), &dense(&turned), 64.0 * f64::from(f32::EPSILON));
         }
@@ -344,7 +345,7 @@ fn a_mesh_with_shuffled_rows_is_factored_as_the_plain_one() {
         rng.shuffle(&mut places);
         plain.iter().for_each(|(&value, (i, j))| shuffled.add_triplet(places[i], j, value));
 
-        let [plain, shuffled] = [plain, shuffled.to_csc()].map(|a| counted(&a).0.factor_entries().unwrap());
+        let [plain, shuffled] = [plain, shuffled.to_csc()].map(|a| counted(&a).0.factor_entries());
         assert_eq!(shuffled, plain, "{name}");
     }
 }
@@ -365,6 +366,6 @@ fn constraints_are_ordered_at_the_cost_of_their_unknowns() {
         a.add_triplet(col, row, value);
     }
 
-    let entries = Lu::new(&a).unwrap().factor_entries().unwrap();
+    let entries = Lu::new(&a).unwrap().factor_entries();
     assert!(entries < 28_500, "{entries}");
 }

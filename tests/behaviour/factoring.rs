@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use nalgebra::{Complex, DMatrix, DVector, dmatrix};
 use sprs::CsMat;
-use zerofill::{BipartiteGraph, Error, Lu, LuOptions, Reduction, Scalar, System, Workspace, verify};
+use zerofill::{BipartiteGraph, Error, Lu, LuOptions, Method, Reduction, Scalar, System, Workspace, verify};
 
 use crate::common::families::{self, dominant, from_rule, shuffled};
 
@@ -28,10 +28,7 @@ pub fn check_parts<T: Scalar>(lu: &Lu<T>, a: &DMatrix<T>, tolerance: f64) {
     let parts = lu.parts().unwrap();
     let [lower, upper, off] = [parts.lower(), parts.upper(), parts.off_blocks()].map(dense);
     assert!(lower == lower.lower_triangle() && upper == upper.upper_triangle());
-    assert_eq!(
-        lu.factor_entries(),
-        Some(parts.lower().nnz() + parts.upper().nnz() + parts.off_blocks().nnz() - a.nrows())
-    );
+    assert_eq!(lu.factor_entries(), parts.lower().nnz() + parts.upper().nnz() + parts.off_blocks().nnz() - a.nrows());
     let sizes = lower.map(T::modulus) * upper.map(T::modulus) + off.map(T::modulus);
     let product = lower * upper + off;
     for (i, &row) in parts.row_order().iter().enumerate() {
@@ -130,7 +127,7 @@ fn dominant_families_factor_without_fill_however_shuffled() {
     for (name, family) in families::ZERO_FILL {
         let a = dominant(&family(20_000, &mut rng), &mut rng);
         let lu = solves(&a);
-        assert_eq!((lu.factor_entries(), lu.zero_fill_pivots()), (Some(a.nnz()), a.rows()), "{name}");
+        assert_eq!((lu.factor_entries(), lu.zero_fill_pivots()), (a.nnz(), a.rows()), "{name}");
     }
 }
 
@@ -142,16 +139,21 @@ fn every_zero_fill_pivot_of_an_unsymmetric_pattern_is_taken() {
         let a = dominant(&families::grown(kernel, more, &mut rng), &mut rng);
         let lu = solves(&if round % 4 < 2 { a.to_csr() } else { a.clone() });
         assert!(lu.zero_fill_pivots() >= more, "{} of {more} in round {round}", lu.zero_fill_pivots());
-        assert!(kernel > 1 || lu.factor_entries() == Some(a.nnz()), "round {round}");
+        assert!(kernel > 1 || lu.factor_entries() == a.nnz(), "round {round}");
     }
 }
 
 #[test]
 fn matrices_that_fill_pass_through_lists_bitmap_and_dense_finish() {
     let mut rng = Rng::with_seed(11);
-    let dense_pivots =
-        families::WITH_HOLES.map(|(_, family)| solves(&dominant(&family(10_000, &mut rng), &mut rng)).dense_pivots());
-    assert!(dense_pivots[2] > 0);
+    let local_fill = LuOptions::new().method(Method::LocalFill);
+    for (name, family) in families::WITH_HOLES {
+        let a = dominant(&family(10_000, &mut rng), &mut rng);
+        solves(&a);
+        let lu = Lu::with_options(&a, &local_fill).unwrap();
+        assert!(lu.report().pivots(Method::LocalFill) > 0, "{name}");
+        check_product(&lu, &a, 1e-13);
+    }
     // Rows and columns long enough for an index.
     let grid = families::grid(10_000, &mut rng);
     let borders = (0..grid.nrows()).filter(|k| k % 3 > 0).flat_map(|k| [(k, 0), (k, 500)]);
@@ -167,9 +169,9 @@ fn a_block_that_fills_heavily_shows_its_factors_and_keeps_its_pivots() {
     let core = families::symmetric(n + 50, edges.chain((0..50).map(|k| (n + k, k))));
     let mut a = dominant(&core, &mut rng);
     let mut lu = solves(&a);
-    assert!(lu.supernodal_pivots() > 0);
+    assert!(lu.report().pivots(Method::Multifrontal) >= n);
     let parts = lu.parts().unwrap();
-    assert_eq!(lu.factor_entries(), Some(parts.lower().nnz() + parts.upper().nnz() - a.rows()));
+    assert_eq!(lu.factor_entries(), parts.lower().nnz() + parts.upper().nnz() - a.rows());
     a.scale(2.0);
     assert_eq!(lu.refactor(&a), Ok(zerofill::Refactored::SamePivots));
     let b = vec![1.0; a.rows()];

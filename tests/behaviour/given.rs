@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use nalgebra::DMatrix;
 use sprs::CsMat;
-use zerofill::{Error, Lu, LuOptions, Permutation, Refactored, System, verify};
+use zerofill::{Error, Lu, LuOptions, Method, Permutation, Refactored, System, verify};
 
 use crate::common::families::{self, dominant, permutation};
 use crate::common::kinds::KINDS;
@@ -40,7 +40,7 @@ fn an_order_that_fills_heavily_is_kept_whether_or_not_a_row_moves() {
             CsMat::new_csc((a.rows(), 1), vec![0, a.rows()], (0..a.rows()).collect(), vec![1.0; a.rows()]),
         );
         let mut lu = Lu::with_options(&a, &LuOptions::new().order(order.clone(), order.clone())).unwrap();
-        assert_eq!(lu.supernodal_pivots() > 0, is_in_fronts, "{name}");
+        assert_eq!(lu.report().pivots(Method::Multifrontal) > 0, is_in_fronts, "{name}");
 
         for _ in 0..2 {
             let parts = lu.plain_parts().unwrap();
@@ -64,7 +64,7 @@ fn a_perfect_order_makes_no_fill() {
 
         let options = LuOptions::new().order(perfect.row_order(), perfect.col_order()).keep_diagonal(true);
         let lu = Lu::with_options(&a, &options.singular_check(false)).unwrap();
-        assert_eq!((lu.factor_entries(), lu.zero_fill_pivots()), (Some(a.nnz()), a.rows()));
+        assert_eq!((lu.factor_entries(), lu.zero_fill_pivots()), (a.nnz(), a.rows()));
         assert_eq!(lu.parts().unwrap().row_order(), &perfect.row_order());
     }
 }

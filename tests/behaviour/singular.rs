@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use nalgebra::{Complex, DMatrix, DVector, dmatrix};
 use sprs::TriMat;
-use zerofill::{Error, Lu, LuOptions, Permutation, Reduction, Scalar, System};
+use zerofill::{Error, Lu, LuOptions, Method, Permutation, Reduction, Scalar, System};
 
 use crate::accuracy::{network, whole_network};
 use crate::factoring::{dense, real};
@@ -221,9 +221,9 @@ fn expand_refuses_what_does_not_solve_the_whole_system() {
 #[test]
 fn a_network_that_loses_its_ground_is_singular_in_every_type() {
     fn check<T: Scalar>(weak: f64) {
-        for (seed, supernodal) in (0..40).zip([true, false].into_iter().cycle()) {
+        for (seed, method) in (0..40).zip([Method::Multifrontal, Method::LocalFill].into_iter().cycle()) {
             let [grounded, weak, floating] = [50.0, weak, 0.0].map(|ground| whole_network::<T>(6, ground, seed));
-            let options = LuOptions::new().supernodal(supernodal);
+            let options = LuOptions::new().method(method);
             let mut lu = Lu::with_options(&grounded, &options).unwrap();
             lu.refactor(&weak).unwrap();
             assert!(lu.refactor(&floating).unwrap_err().is_singular());

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Sandbox, matrix};
 
-const SOLVED: &str = "zero_fill_pivots dense_pivots supernodal_pivots factor_entries threshold pivot_growth condition_estimate backward_error componentwise_backward_error forward_error reliable";
+const SOLVED: &str = "zero_fill_pivots methods restarts factor_entries threshold pivot_growth condition_estimate backward_error componentwise_backward_error forward_error reliable";
 const SHAPE: &str = "rows cols entries dropped_zeros";
 const VERDICT: &str = "status exact objective lower_bound whole_bound gap";
 
@@ -24,7 +24,7 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
         ("convert data/sun.mtx --output a.mtx".into(), 0, SHAPE, ""),
         (format!("reduce {system} -o small --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
         (
-            "solve small/matrix.mtx small/rhs.mtx -o y.mtx --threshold 1 --no-supernodal --no-singular-check".into(),
+            "solve small/matrix.mtx small/rhs.mtx -o y.mtx --threshold 1 --no-singular-check".into(),
             0,
             SHAPE,
             SOLVED,

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -32,9 +33,6 @@ pub struct Solve {
     /// Solve with the transpose of A (not conjugated)
     #[arg(long)]
     transpose: bool,
-    /// Count the fill of every pivot, also in a symmetric pattern: slower, and at times a little sparser
-    #[arg(long)]
-    no_supernodal: bool,
     /// Solve a nearly singular matrix, as inverse iteration needs; only a pivot of exactly zero is refused
     #[arg(long)]
     no_singular_check: bool,
@@ -45,9 +43,9 @@ struct Json {
     #[serde(flatten)]
     shape: Shape,
     zero_fill_pivots: usize,
-    dense_pivots: usize,
-    supernodal_pivots: usize,
-    factor_entries: Option<usize>,
+    methods: BTreeMap<String, usize>,
+    restarts: Vec<String>,
+    factor_entries: usize,
     threshold: f64,
     pivot_growth: f64,
     condition_estimate: f64,
@@ -71,7 +69,7 @@ impl Solve {
 
         run.check_columns()?;
         run.begin(Phase::Factor);
-        let options = self.threshold.options().supernodal(!self.no_supernodal).singular_check(!self.no_singular_check);
+        let options = self.threshold.options().singular_check(!self.no_singular_check);
         let lu = Lu::with_options(&matrix, &options.tolerate_singular(true)).map_err(&failure)?;
 
         run.begin(Phase::Solve);
@@ -81,8 +79,8 @@ impl Solve {
         let json = Json {
             shape,
             zero_fill_pivots: lu.zero_fill_pivots(),
-            dense_pivots: lu.dense_pivots(),
-            supernodal_pivots: lu.supernodal_pivots(),
+            methods: lu.report().methods().map(|(method, pivots)| (method.to_string(), pivots)).collect(),
+            restarts: lu.report().restarts().iter().map(ToString::to_string).collect(),
             factor_entries: lu.factor_entries(),
             threshold: lu.threshold(),
             pivot_growth: lu.pivot_growth()?,
@@ -113,14 +111,19 @@ impl Solve {
             "Pivots",
             format!("{} of {} made no fill.", grouped(json.zero_fill_pivots), grouped(json.shape.rows)),
         );
-        if json.dense_pivots > 0 {
-            report.line("", format!("{} were taken in a dense finish.", grouped(json.dense_pivots)));
+        let methods: Vec<String> = json
+            .methods
+            .iter()
+            .map(|(method, &pivots)| format!("{} ({})", method.replace('_', " "), grouped(pivots)))
+            .collect();
+        if !methods.is_empty() {
+            report.line("Methods", format!("{}.", methods.join(", ")));
         }
-        if json.threshold > self.threshold.threshold {
-            report.line("", format!("The threshold was raised to {}, as the entries grew too much.", json.threshold));
+        if !json.restarts.is_empty() {
+            report.line("Restarts", format!("{}.", json.restarts.join(", ").replace('_', " ")));
         }
 
-        let entries = json.factor_entries.unwrap_or(json.shape.entries);
+        let entries = json.factor_entries;
         let fill = match entries - json.shape.entries {
             0 => ": no fill at all".into(),
             fill => format!(", {} of them fill", grouped(fill)),

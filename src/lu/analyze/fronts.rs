@@ -1,0 +1,128 @@
+//! The analysis for the multifrontal method: an assembly tree, and how far delayed pivots may take it past its prediction.
+
+use super::block::{Block, Symmetrized};
+use super::pairs::partners;
+use super::survey::Survey;
+use crate::graph::Permutation;
+use crate::graph::side::Both;
+use crate::interrupt::Watch;
+use crate::lu::matrix::number::Number;
+use crate::lu::rule::Rule;
+use crate::lu::scale::scaling::Scaled;
+use crate::lu::strategy::{Stop, Strategy};
+use crate::ordering::{Graph, Tree, order, tree_of_order};
+
+/// A diagonal is *weak* if this share of its scaled entries is small or missing.
+const WEAK_SHARE: f64 = 0.2;
+/// Delayed pivots on a weak diagonal, or in a given order, may make so many times the predicted entries.
+const MOST_FILL: f64 = 1.5;
+
+/// The *area* of all large fronts, rows times columns, may be so many times the predicted one, and one more for each
+/// predicted multiplication. Pivots that are delayed again and again would otherwise take cubic time.
+const MOST_AREA: f64 = 2.0;
+/// To that is added so much for each front, and so much in any case: about the time of the left-looking method.
+const AREA_PER_FRONT: usize = 300;
+const FREE_AREA: usize = 1 << 21;
+/// The addition is less where dense lines can be demoted, which is a cheap restart. It is more after a restart, since the
+/// left-looking method lets a dense row fill all of U.
+const PATIENCE_BEFORE_DEMOTION: f64 = 0.125;
+const PATIENCE_AFTER_RESTART: f64 = 4.0;
+
+pub struct Fronts {
+    /// The rows and the columns, front by front. Row `k` and column `k` are the planned pivot.
+    pub lines: [Vec<u32>; 2],
+    pub tree: Tree,
+    /// If it is symmetric, half of the work and of the factors will do.
+    pub rule: Rule,
+    /// If set, the method stops with [`Stop::Fill`] at so many times the predicted entries.
+    pub most_fill: Option<f64>,
+    /// Whether it stops with [`Stop::MovedPivot`] unless every pivot is taken as planned.
+    pub keeps_order: bool,
+    /// The multiple of [`AREA_PER_FRONT`] and [`FREE_AREA`] that is allowed.
+    patience: f64,
+}
+
+/// What a multiplication costs, in those of real numbers with no symmetry.
+pub fn multiplication_cost<T: Number>(is_symmetric: bool) -> f64 {
+    (size_of::<T>() / size_of::<T::Part>()).pow(2) as f64 * if is_symmetric { 0.5 } else { 1.0 }
+}
+
+impl Fronts {
+    /// `tree` is one of the block's graph.
+    pub fn new(block: &Block<'_>, tree: Tree, rule: Rule) -> Self {
+        debug_assert_eq!(tree.unknowns.len(), block.len());
+        let lines = block.lines.each_ref().map_both(|lines| tree.unknowns.iter().map(|&k| lines[k as usize]).collect());
+        Self { lines, tree, rule, most_fill: None, keeps_order: false, patience: 1.0 }
+    }
+
+    /// In a fill-reducing order. The graph `is_exact` if it has no more edges than the block has entries.
+    pub fn ordered<T: Number>(
+        block: &Block<'_>,
+        graph: Graph,
+        is_exact: bool,
+        rule: Rule,
+        watch: &Watch,
+    ) -> Result<Self, Stop> {
+        Ok(Self::new(block, order(graph, is_exact, multiplication_cost::<T>(rule.is_symmetric()), watch)?, rule))
+    }
+
+    /// The same from the block's A + Aᵀ.
+    pub fn of_graph<T: Number>(block: &Block<'_>, graph: Symmetrized, rule: Rule, watch: &Watch) -> Result<Self, Stop> {
+        Self::ordered::<T>(block, Graph::new(graph.neighbours), graph.added == 0, rule, watch)
+    }
+
+    /// In the caller's order of the block's columns.
+    pub fn in_order(
+        block: &Block<'_>,
+        graph: Symmetrized,
+        cols: &Permutation,
+        rule: Rule,
+        watch: &Watch,
+    ) -> Result<Self, Stop> {
+        let mut tree = tree_of_order(graph.neighbours, cols.iter().map(|&col| col as u32).collect(), watch)?;
+        tree.zero_fill = if graph.added == 0 && tree.is_perfect() { tree.zero_fill } else { 0 };
+        Ok(Self { most_fill: Some(MOST_FILL), keeps_order: true, ..Self::new(block, tree, rule) })
+    }
+
+    /// A weak diagonal mostly does well in the plain order, and is held to its prediction there. If that has failed, it is
+    /// ordered in pairs, which makes about twice the entries and halves the time of a mesh in a strong wind.
+    pub fn for_weak_diagonal<T: Number>(
+        self,
+        block: &Block<'_>,
+        values: Scaled<'_, T>,
+        survey: &Survey,
+        strategy: &Strategy<'_>,
+        watch: &Watch,
+    ) -> Result<Self, Stop> {
+        let equilibration = &survey.equilibration;
+        let is_weak = equilibration.weak_diagonal as f64 >= WEAK_SHARE * block.len() as f64 && !self.tree.is_perfect();
+        let fronts = if is_weak && strategy.pairs_pivots {
+            let partners = partners(block, values, &equilibration.row_of_col);
+            let graph = Graph::of_pairs(&Symmetrized::new(block).neighbours, &partners);
+            Self::ordered::<T>(block, graph, false, strategy.rule, watch)?
+        } else {
+            Self { most_fill: is_weak.then_some(MOST_FILL), ..self }
+        };
+        Ok(fronts.with_patience_of(survey, strategy))
+    }
+
+    pub fn with_patience_of(self, survey: &Survey, strategy: &Strategy<'_>) -> Self {
+        let can_demote = !survey.equilibration.dense_lines.is_empty() && strategy.scaling.is_none();
+        let patience = match strategy.follows_instability() {
+            true => PATIENCE_AFTER_RESTART,
+            false if can_demote => PATIENCE_BEFORE_DEMOTION,
+            false => 1.0,
+        };
+        Self { patience, ..self }
+    }
+
+    /// The area at which the method stops, with [`Stop::Fill`] if that has a limit and otherwise with [`Stop::Delays`].
+    pub fn most_area(&self) -> usize {
+        // No other method keeps a diagonal in an order of its own, or lets a null pivot wait for its row.
+        if self.rule.keeps_diagonal() || self.rule.takes_null_pivots() {
+            return usize::MAX;
+        }
+        let predicted = MOST_AREA * self.tree.cost.area + self.tree.cost.multiplications;
+        (predicted + self.patience * (AREA_PER_FRONT * self.tree.nodes.len() + FREE_AREA) as f64) as usize
+    }
+}

@@ -1,0 +1,117 @@
+//! The one look at a matrix, which every attempt to factor it shares: its singletons, its symmetry and its scaling.
+
+use super::block::{Block, Ranks, Symmetrized};
+use super::matching::Matching;
+use crate::graph::side::{Both, Lower, SIDES, Upper};
+use crate::graph::{NONE, Singletons, diagonal_blocks};
+use crate::lu::matrix::adjacency::Adjacency;
+use crate::lu::matrix::number::Number;
+use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::value::Size;
+use crate::lu::scale::equilibration::Equilibration;
+use crate::lu::scale::scaling::Scaling;
+use crate::ordering::Graph;
+
+/// Mirror images may differ by this many ε of their line's largest entry off the diagonal, as those
+/// do that were summed in two orders.
+const ASYMMETRY: f64 = 4.0;
+
+pub struct Survey {
+    /// The lines that they leave are the *core*.
+    pub singletons: Singletons,
+    /// Whether the core's values are symmetric. So is the equilibration then, but a later scaling need not be.
+    has_symmetric_values: bool,
+    pub equilibration: Equilibration,
+}
+
+/// A core that is symmetric.
+pub struct Core<'a> {
+    pub block: Block<'a>,
+    pub graph: Graph,
+    /// Whether the graph has no more than the pattern.
+    pub is_exact: bool,
+}
+
+impl<'a> Core<'a> {
+    fn new(Symmetrized { neighbours, added, .. }: Symmetrized, block: Block<'a>) -> Self {
+        Self { block, graph: Graph::new(neighbours), is_exact: added == 0 }
+    }
+}
+
+impl Survey {
+    pub fn new<T: Number>(matrix: &Stored<T>, adjacency: &Adjacency<'_>) -> Self {
+        let singletons = Singletons::new(adjacency.lines(Upper), adjacency.lines(Lower));
+        let has_symmetric_values =
+            has_square_core(&singletons) && has_symmetric_values(adjacency, &matrix.values, &singletons);
+        let equilibration = Equilibration::new(matrix, adjacency, &singletons, has_symmetric_values);
+        Self { singletons, has_symmetric_values, equilibration }
+    }
+
+    /// Whether the core's values are symmetric under a scaling.
+    pub fn is_symmetric(&self, Scaling { rows, cols }: &Scaling) -> bool {
+        let is_alike = |((row, col), &step): ((&i32, &i32), &u32)| row == col || step != NONE;
+        self.has_symmetric_values && rows.iter().zip(cols).zip(&self.singletons.steps[Lower]).all(is_alike)
+    }
+
+    /// The core, if its pattern is symmetric.
+    pub fn symmetric_core<'a>(&self, adjacency: &'a Adjacency<'a>, ranks: &'a mut Ranks) -> Option<Core<'a>> {
+        let Singletons { steps, degrees: [row_degrees, col_degrees], .. } = &self.singletons;
+        let mut cols = Vec::with_capacity(adjacency.len() - self.singletons.pivots.len());
+        cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
+        if adjacency.is_symmetric() && self.equilibration.diagonal_gaps == 0 && has_square_core(&self.singletons) {
+            let graph = Graph::with_diagonal(&adjacency.pattern.lines, &cols);
+            return Some(Core { block: Block::new(adjacency, [cols.clone(), cols], ranks), graph, is_exact: true });
+        }
+        // Symmetric values may still lack the mirror image of a rounding error.
+        if self.has_symmetric_values {
+            let block = Block::new(adjacency, [cols.clone(), cols], ranks);
+            return Some(Core::new(Symmetrized::new(&block), block));
+        }
+
+        let is_balanced = |&line: &u32| row_degrees[line as usize] == col_degrees[line as usize];
+        if !has_square_core(&self.singletons) || !cols.iter().all(is_balanced) {
+            return None;
+        }
+        let block = Block::new(adjacency, [cols.clone(), cols], ranks);
+        Some(Core::new(Symmetrized::exactly(&block)?, block))
+    }
+
+    /// Whether a symmetric core with gaps in its diagonal has a block triangular form with no large block. A bipartite
+    /// graph's adjacency matrix has, and makes under half the entries that way.
+    pub fn falls_into_blocks(&self, core: &Block<'_>, matching: &Matching) -> bool {
+        // The unknowns of the gaps must meet no more others than they are.
+        let is_possible = 2 * self.equilibration.diagonal_gaps >= core.len();
+        let blocks = || diagonal_blocks(core.adjacency.lines(Lower), &matching.col_of_row);
+        is_possible && blocks().iter().all(|block| 2 * block.len() <= core.len())
+    }
+}
+
+fn has_square_core(singletons: &Singletons) -> bool {
+    singletons.pivots.iter().all(|pivot| singletons.steps[Upper][pivot.lines[Lower] as usize] != NONE)
+}
+
+/// An entry that is missing counts as zero.
+fn has_symmetric_values<T: Number>(adjacency: &Adjacency<'_>, values: &[T], singletons: &Singletons) -> bool {
+    if adjacency.is_symmetric()
+        && values.iter().zip(&adjacency.positions).all(|(&value, &image)| value == values[image as usize])
+    {
+        return true;
+    }
+
+    let is_in_core = |line: u32| singletons.steps[Lower][line as usize] == NONE;
+    let [cols, rows] = SIDES.map_both(|side| adjacency.lines(side));
+    cols.ids().filter(|&line| is_in_core(line)).all(|line| {
+        let (mut col, mut row, mut most, mut difference) = (cols.span(line), rows.span(line), 0.0, 0.0);
+        while !col.is_empty() || !row.is_empty() {
+            let i = if col.is_empty() { NONE } else { cols.members[col.start] };
+            let j = if row.is_empty() { NONE } else { rows.members[row.start] };
+            let below = if i <= j { values[adjacency.position(Lower, col.start)] } else { T::zero() };
+            let beside = if j <= i { values[adjacency.position(Upper, row.start)] } else { T::zero() };
+            if i.min(j) != line && is_in_core(i.min(j)) {
+                (most, difference) = (below.size().larger(most), (below - beside).size().larger(difference));
+            }
+            (col.start, row.start) = (col.start + usize::from(i <= j), row.start + usize::from(j <= i));
+        }
+        difference <= ASYMMETRY * T::EPSILON * most
+    })
+}

@@ -1,0 +1,80 @@
+//! The numbers that can be factored, and the code that is compiled for each.
+//!
+//! The public functions are thin, and reach all else through a table. So that is compiled once, here, and
+//! not again in every crate that calls it.
+
+use nalgebra::ComplexField;
+use num_complex::Complex;
+
+use crate::Error;
+use crate::lu::factorization::batch::BatchReport;
+use crate::lu::factorization::parts::LuParts;
+use crate::lu::factorization::solves::Accuracy;
+use crate::lu::factorization::state::{Factorization, Refactored};
+use crate::lu::matrix::number::Number;
+use crate::lu::matrix::stored::{Given, Stored};
+use crate::lu::options::LuOptions;
+use crate::lu::reduce::reduced::Reduced;
+use crate::lu::solve::substitution::Scratch;
+use crate::lu::solve::system::System;
+
+/// `f32`, `f64`, or a `Complex` of either. The trait is sealed.
+pub trait Scalar: ComplexField + HasTable {}
+
+/// Cannot be named outside the crate.
+pub trait HasTable: Number {
+    fn table() -> &'static Table<Self>;
+}
+
+macro_rules! scalars {
+    ($(#[$inlining:meta] $type:ty,)*) => {$(
+        impl Scalar for $type {}
+        impl HasTable for $type {
+            #[$inlining]
+            fn table() -> &'static Table<Self> {
+                &Table::ALL
+            }
+        }
+    )*};
+}
+// Few use single precision, so it is compiled only where it is used.
+scalars! {
+    #[inline(never)] f64,
+    #[inline(never)] Complex<f64>,
+    #[inline] f32,
+    #[inline] Complex<f32>,
+}
+
+macro_rules! table {
+    ($($name:ident = $function:path: fn($($argument:ty),*) -> $result:ty;)*) => {
+        pub struct Table<T: Number> {
+            $(pub(super) $name: fn($($argument),*) -> Result<$result, Error>,)*
+        }
+
+        impl<T: Number> Table<T> {
+            const ALL: Self = Self { $($name: $function),* };
+        }
+    };
+}
+table! {
+    store = Stored::new: fn(Given<T>) -> Stored<T>;
+    factor = Factorization::new: fn(Given<T>, &LuOptions) -> Factorization<T>;
+    renew = Factorization::renew: fn(&mut Factorization<T>) -> Refactored;
+    refactor_values = Factorization::refactor_values: fn(&mut Factorization<T>, &[T]) -> Refactored;
+    solve = Factorization::solve: fn(&Factorization<T>, &mut [T], System) -> ();
+    solve_with_errors = Factorization::solve_with_errors: fn(&Factorization<T>, &mut [T], System) -> Accuracy;
+    solve_in_place = Factorization::solve_in_place: fn(&mut Factorization<T>, &mut [T], System) -> ();
+    solve_with_workspace = Factorization::solve_with_workspace: fn(&Factorization<T>, &mut [T], System, &mut Scratch<T>, &mut Vec<T::Wide>) -> ();
+    apply_inverse = Factorization::apply_inverse: fn(&Factorization<T>, &mut [T], System) -> ();
+    solve_batch = Factorization::solve_batch: fn(&Factorization<T>, &[T], &mut [T]) -> BatchReport;
+    condition_estimate = Factorization::condition_estimate: fn(&Factorization<T>) -> f64;
+    distance_to_singular = Factorization::distance_to_singular: fn(&Factorization<T>) -> f64;
+    may_be_singular = Factorization::may_be_singular: fn(&Factorization<T>) -> bool;
+    pivot_growth = Factorization::pivot_growth: fn(&Factorization<T>) -> f64;
+    parts = Factorization::parts: fn(&Factorization<T>) -> LuParts<T>;
+    plain_parts = Factorization::plain_parts: fn(&Factorization<T>) -> LuParts<T>;
+    log_determinant = Factorization::log_determinant: fn(&Factorization<T>) -> (T, f64);
+    reduction = Reduced::new: fn(Given<T>, &LuOptions) -> Reduced<T>;
+    reduce = Reduced::reduce: fn(&Reduced<T>, &[T]) -> Vec<T>;
+    expand = Reduced::expand: fn(&Reduced<T>, &mut [T], &[T]) -> ();
+}

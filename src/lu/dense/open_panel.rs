@@ -1,0 +1,181 @@
+//! A panel while its steps are being taken, in a search or in a refactorization.
+//!
+//! Each line is a column of a rectangle here, and is indexed by *place*: the panel's own steps, then
+//! its later indices. Line `k` has its pivot at place `k`, on both sides. What stands before is unused.
+
+use std::ops::Range;
+
+use super::group::{GROUP, Group};
+use super::kernels::{DenseView, Places, Product, scale, subtract_columns};
+use super::product::{Multiplier, sliver_rows};
+use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
+use crate::lu::factors::stability::{Candidate, largest_in};
+use crate::lu::matrix::value::{Size, Value};
+
+#[derive(Clone, Debug, Default)]
+pub struct OpenPanel<V> {
+    values: [Vec<V>; 2],
+    heights: [usize; 2],
+    /// Whether each upper line is the lower one before its division, and so need not be computed.
+    pub is_symmetric: bool,
+    /// Whether a mirrored panel's U must be stored all the same.
+    pub has_pair: bool,
+    /// One for each step that was taken.
+    pub inverses: Vec<V>,
+    factors: Vec<V>,
+}
+
+impl<V: Value> OpenPanel<V> {
+    /// Makes room for `width` lines, and leaves them as they happen to be.
+    pub fn reset(&mut self, width: usize, heights: [usize; 2], is_symmetric: bool) {
+        (self.heights, self.is_symmetric, self.has_pair) = (heights, is_symmetric, false);
+        self.inverses.clear();
+        for (values, height) in self.values.iter_mut().zip(heights) {
+            let len = width * height + sliver_rows::<V>();
+            if values.len() < len {
+                *values = vec![V::default(); len.next_power_of_two()];
+            }
+        }
+    }
+
+    pub fn taken(&self) -> usize {
+        self.inverses.len()
+    }
+
+    pub fn height(&self, side: Side) -> usize {
+        self.heights[side]
+    }
+
+    /// The sides that are computed.
+    pub fn sides(&self) -> &'static [Side] {
+        if self.is_symmetric { &[Lower] } else { &SIDES }
+    }
+
+    #[inline]
+    pub fn line(&self, side: Side, k: usize) -> &[V] {
+        &self.values[side][k * self.heights[side]..][..self.heights[side]]
+    }
+
+    #[inline]
+    pub fn line_mut(&mut self, side: Side, k: usize) -> &mut [V] {
+        &mut self.values[side][k * self.heights[side]..][..self.heights[side]]
+    }
+
+    /// All lines of a side, end to end.
+    pub fn lines_mut(&mut self, side: Side) -> &mut [V] {
+        &mut self.values[side]
+    }
+
+    /// What the steps that were taken subtract from the later indices.
+    pub fn update(&self) -> Product<'_, V> {
+        let depth = self.taken();
+        let [left, right] =
+            SIDES.map_both(|side| DenseView::new(&self.values[side], self.heights[side], depth..self.heights[side]));
+        Product { left, right, depth }
+    }
+
+    /// Takes these steps, whose lines have had the updates of all earlier ones, for as long as `accepts`
+    /// their diagonal. True if that is to the end.
+    pub fn take_diagonal<M: Multiplier<V>>(
+        &mut self,
+        steps: Range<usize>,
+        multiplier: &mut M,
+        accepts: &mut impl FnMut(Candidate<V>) -> bool,
+    ) -> bool {
+        if steps.len() <= GROUP {
+            let (Self { values: [lower, upper], heights, is_symmetric, .. }, step) = (&mut *self, steps.start);
+            let lines = [&mut lower[step * heights[Lower] + step..], &mut upper[step * heights[Upper] + step..]];
+            let group = Group { lines, heights: *heights, step, len: steps.len(), is_symmetric: *is_symmetric };
+            let (candidates, inverses) = group.take::<M::Rows>();
+            return (0..steps.len()).all(|k| accepts(candidates[k]).then(|| self.inverses.push(inverses[k])).is_some());
+        }
+
+        // The second half is updated by a product.
+        let middle = steps.start + (steps.len() / 2).next_multiple_of(GROUP);
+        self.take_diagonal(steps.start..middle, multiplier, accepts) && {
+            self.update_lines(middle..steps.end, steps.start, multiplier);
+            self.take_diagonal(middle..steps.end, multiplier, accepts)
+        }
+    }
+
+    /// Subtracts the steps from `first` on from the lines of the next ones.
+    pub fn update_lines(&mut self, next: Range<usize>, first: usize, multiplier: &mut impl Multiplier<V>) {
+        for &side in self.sides().iter().filter(|_| first < next.start) {
+            let (height, other_height) = (self.heights[side], self.heights[side.other()]);
+            let (earlier, later, other) = self.split(side, next.start);
+            let left = DenseView::new(&earlier[first * height..], height, next.start..height);
+            let right = DenseView::new(&other[first * other_height..], other_height, next.clone());
+            let product = Product { left, right, depth: next.start - first };
+            multiplier.subtract_product(product, &mut later[next.start..], Places::Together { stride: height });
+        }
+    }
+
+    /// A side's lines before line `k` and from it on, and the other side's.
+    fn split(&mut self, side: Side, k: usize) -> (&[V], &mut [V], &[V]) {
+        let [lower, upper] = &mut self.values;
+        let (own, other) = if side == Lower { (lower, upper) } else { (upper, lower) };
+        let (earlier, later) = own.split_at_mut(k * self.heights[side]);
+        (earlier, later, other)
+    }
+
+    /// Subtracts the steps from `first` on from line `k`, which holds the row or the column at `place`.
+    pub fn update_line(&mut self, side: Side, k: usize, place: usize, first: usize) {
+        let (end, height, other_height) = (self.taken(), self.heights[side], self.heights[side.other()]);
+        if first == end {
+            return;
+        }
+
+        let mut factors = std::mem::take(&mut self.factors);
+        let (earlier, line, other) = self.split(side, k);
+        factors.clear();
+        factors.extend((first..end).map(|step| other[step * other_height + place]));
+        subtract_columns(&mut line[k..], DenseView::new(&earlier[first * height..], height, k..height), &factors);
+        self.factors = factors;
+    }
+
+    /// The next step, if its pivot were on the diagonal.
+    #[inline]
+    fn candidate(&self) -> Candidate<V> {
+        let step = self.taken();
+        let below = largest_in(&self.line(Lower, step)[step + 1..]);
+        let right = if self.is_symmetric { below } else { largest_in(&self.line(Upper, step)[step + 1..]) };
+        Candidate { pivot: self.line(Lower, step)[step], largest: [below, right] }
+    }
+
+    /// Takes the next step, on the diagonal.
+    pub fn take(&mut self) {
+        let (step, height) = (self.taken(), self.heights[Lower]);
+        let inverse = self.line(Lower, step)[step].inverse();
+        let ([lower, upper], line) = (&mut self.values, step * height + step + 1..(step + 1) * height);
+        if self.is_symmetric {
+            upper[line.clone()].copy_from_slice(&lower[line.clone()]);
+        }
+        scale(&mut lower[line], inverse);
+        self.inverses.push(inverse);
+    }
+
+    /// In a mirrored panel, takes the next two steps with their rows exchanged. What they leave is symmetric
+    /// again. Both lower lines have had the updates of all earlier steps. Returns their growth.
+    pub fn take_pair(&mut self) -> V::Size {
+        let (k, height) = (self.taken(), self.heights[Lower]);
+        self.line_mut(Lower, k + 1)[k] = self.line(Lower, k)[k + 1];
+        let [lower, upper] = self.values.each_mut().map_both(|values| &mut values[k * height..(k + 2) * height]);
+        upper[..height].copy_from_slice(&lower[height..]);
+        upper[height..].copy_from_slice(&lower[..height]);
+        self.swap(Lower, k, k + 1, k + 2);
+
+        self.is_symmetric = false;
+        let first = self.candidate();
+        self.take();
+        SIDES.into_iter().for_each(|side| self.update_line(side, k + 1, k + 1, k));
+        let second = self.candidate();
+        self.take();
+        (self.is_symmetric, self.has_pair) = (true, true);
+        first.growth().larger(second.growth())
+    }
+
+    /// Exchanges two places in the first `count` lines of a side.
+    pub fn swap(&mut self, side: Side, a: usize, b: usize, count: usize) {
+        self.values[side].chunks_exact_mut(self.heights[side]).take(count).for_each(|line| line.swap(a, b));
+    }
+}

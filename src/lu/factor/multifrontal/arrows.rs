@@ -1,0 +1,153 @@
+//! The scaled entries that the next fronts will sum. An entry belongs to whichever of its row and its
+//! column comes first: its *pivot*.
+//!
+//! They are fetched for many fronts at a time, stage by stage, so that the cache misses overlap. A front
+//! that fetched its own would wait for each in turn.
+
+use std::ops::Range;
+
+use crate::graph::side::{Lower, Side, Upper};
+use crate::graph::{Lines, touch};
+use crate::lu::analyze::block::Block;
+use crate::lu::matrix::number::Number;
+use crate::lu::scale::scaling::Scaled;
+
+/// The pivots that are fetched together, unless one front has more. Their entries stay in the first cache.
+const BATCH: u32 = 128;
+
+/// A block in its final order, with its values.
+pub struct Source<'a, T> {
+    block: &'a Block<'a>,
+    values: &'a [T],
+    /// The exponents of the scaling, for the row and the column of each rank. `None` if all are zero.
+    exponents: Option<Vec<[i32; 2]>>,
+    /// Whether the pattern is symmetric, so that a pivot's column lists its row too.
+    pub is_paired: bool,
+    is_symmetric: bool,
+}
+
+impl<'a, T: Number> Source<'a, T> {
+    pub fn new(block: &'a Block<'a>, Scaled { values, scaling }: Scaled<'a, T>, is_symmetric: bool) -> Self {
+        let exponents = block.exponents(scaling);
+        Self { block, values, exponents, is_paired: block.is_aligned(), is_symmetric }
+    }
+
+    /// The scaled values of entries on a side.
+    #[inline(always)]
+    fn gather(&self, side: Side, entries: &[Entry], gathered: &mut Vec<T>) {
+        let (adjacency, values) = (self.block.adjacency, self.values);
+        gathered.clear();
+        if side == adjacency.stored_side {
+            gathered.extend(entries.iter().map(|entry| values[entry.at as usize]));
+        } else {
+            let positions = &adjacency.positions[..];
+            gathered.extend(entries.iter().map(|entry| values[positions[entry.at as usize] as usize]));
+        }
+
+        // The loops above are short, so that many of their cache misses overlap.
+        if let Some(exponents) = self.exponents.as_deref() {
+            for (value, &Entry { pivot, member, .. }) in gathered.iter_mut().zip(entries) {
+                *value = value.shifted(exponents[pivot as usize][side.other()] + exponents[member as usize][side]);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    pub pivot: u32,
+    /// The other line, which is not before the pivot.
+    pub member: u32,
+    /// Its place among the members of its side's lines.
+    at: u32,
+}
+
+/// The entries of some pivots' columns, or of their rows.
+#[derive(Default)]
+struct List {
+    entries: Vec<Entry>,
+    /// Where each pivot's start.
+    starts: Vec<u32>,
+    spans: Vec<Range<u32>>,
+}
+
+#[derive(Default)]
+pub struct Arrows<T> {
+    pivots: Range<u32>,
+    lists: [List; 2],
+    values: [Vec<T>; 2],
+}
+
+impl<T: Number> Arrows<T> {
+    /// Comes before the calls for these pivots. Those up to `end` will follow.
+    #[inline]
+    pub fn prepare(&mut self, source: &Source<'_, T>, pivots: &Range<u32>, end: u32) {
+        if pivots.start < self.pivots.start || pivots.end > self.pivots.end {
+            self.fetch(source, pivots.start..pivots.end.max(end.min(pivots.start + BATCH)));
+        }
+    }
+
+    #[inline(never)]
+    fn fetch(&mut self, source: &Source<'_, T>, pivots: Range<u32>) {
+        self.lists[Lower].fill(source.block, Lower, pivots.clone());
+        if !source.is_paired {
+            self.lists[Upper].fill(source.block, Upper, pivots.clone());
+        }
+
+        // In a symmetric pattern an entry's mirror image has the same place among the other side's members.
+        source.gather(Lower, &self.lists[Lower].entries, &mut self.values[Lower]);
+        if !source.is_symmetric {
+            let listed = if source.is_paired { Lower } else { Upper };
+            source.gather(Upper, &self.lists[listed].entries, &mut self.values[Upper]);
+        }
+        self.pivots = pivots;
+    }
+
+    /// The entries of these pivots' lines on a side, from the diagonal on. Paired ones have only the lower.
+    #[inline]
+    pub fn entries(&self, side: Side, pivots: &Range<u32>) -> &[Entry] {
+        &self.lists[side].entries[self.span(side, pivots)]
+    }
+
+    /// Those of their columns, with their values.
+    #[inline]
+    pub fn lower(&self, pivots: &Range<u32>) -> (&[Entry], &[T]) {
+        (self.entries(Lower, pivots), self.values(Lower, Lower, pivots))
+    }
+
+    /// Their values on either side. Mirrored ones have only the lower.
+    #[inline]
+    pub fn values(&self, listed: Side, side: Side, pivots: &Range<u32>) -> &[T] {
+        &self.values[side][self.span(listed, pivots)]
+    }
+
+    #[inline]
+    fn span(&self, side: Side, pivots: &Range<u32>) -> Range<usize> {
+        let start = |pivot: u32| self.lists[side].starts[(pivot - self.pivots.start) as usize] as usize;
+        start(pivots.start)..start(pivots.end)
+    }
+}
+
+impl List {
+    fn fill(&mut self, block: &Block<'_>, side: Side, pivots: Range<u32>) {
+        let (Lines { starts, members }, ranks) = (block.adjacency.lines(side), &block.ranks[side][..]);
+        let lines = &block.lines[side.other()][pivots.start as usize..pivots.end as usize];
+        self.spans.clear();
+        self.spans.extend(lines.iter().map(|&line| starts[line as usize]..starts[line as usize + 1]));
+        touch(members, self.spans.iter().map(|span| span.start));
+
+        // A member that is done with is overwritten. A branch on that would often be mispredicted.
+        self.entries.resize(self.spans.iter().map(Range::len).sum(), Entry::default());
+        self.starts.resize(lines.len() + 1, 0);
+        let (entries, mut len) = (&mut self.entries[..], 0);
+        for ((pivot, span), end) in pivots.zip(&self.spans).zip(&mut self.starts[1..]) {
+            for (at, &member) in span.clone().zip(&members[span.start as usize..span.end as usize]) {
+                let member = ranks[member as usize];
+                entries[len] = Entry { pivot, member, at };
+                len += usize::from(member.cast_signed() >= pivot.cast_signed());
+            }
+            *end = len as u32;
+        }
+        self.entries.truncate(len);
+    }
+}

@@ -1,0 +1,58 @@
+//! Joins the records of stretches of fronts, which end in any order, to the record of the whole.
+
+use std::ops::Range;
+
+use crate::lu::factor::steps::Steps;
+use crate::lu::matrix::number::Number;
+use crate::lu::strategy::Stop;
+use crate::ordering::Tree;
+use crate::ordering::fork::Fork;
+
+pub struct Ledger<'a, 's, T> {
+    tree: &'a Tree,
+    steps: &'a mut Steps<'s, T>,
+    /// The first front of each stretch, and its record from its end until its turn.
+    stretches: Vec<(usize, Option<Steps<'s, T>>)>,
+    /// The first step of each that has had its turn.
+    first_steps: Vec<usize>,
+}
+
+impl<'a, 's, T: Number> Ledger<'a, 's, T> {
+    pub fn new(tree: &'a Tree, steps: &'a mut Steps<'s, T>) -> Self {
+        let mut stretches = Vec::new();
+        Fork::list_stretches(0..tree.nodes.len(), &tree.forks, &mut stretches);
+        let stretches = stretches.into_iter().map(|[nodes, _]| (nodes.start, None)).collect();
+        Self { tree, steps, stretches, first_steps: Vec::new() }
+    }
+
+    /// The stretch that starts at a front, or the one after the last.
+    fn number(&self, node: usize) -> usize {
+        self.stretches.partition_point(|stretch| stretch.0 < node)
+    }
+
+    /// Takes the record of a stretch, and joins those whose turn has come. The sooner that is, the more of their memory
+    /// the next ones reuse.
+    pub fn add(&mut self, nodes: Range<usize>, record: Steps<'s, T>) -> Result<(), Stop> {
+        let number = self.number(nodes.start);
+        self.stretches[number].1 = Some(record);
+        while let Some(record) = self.stretches.get_mut(self.first_steps.len()).and_then(|stretch| stretch.1.take()) {
+            if self.first_steps.is_empty() {
+                // RefactorWorkspace that grew by turns would leave as much again in pieces, which the process keeps.
+                self.steps.reserve(self.tree.cost.pivots, [0; 2], [self.tree.cost.indices; 2])?;
+            }
+            self.first_steps.push(self.steps.len());
+            self.steps.append(record)?;
+        }
+        Ok(())
+    }
+
+    /// Comes after every stretch has been added.
+    pub fn close(&mut self) {
+        debug_assert_eq!(self.first_steps.len(), self.stretches.len());
+        self.first_steps.push(self.steps.len());
+        for &Fork { start, middle, end } in &self.tree.forks {
+            let [start, middle, end] = [start, middle, end].map(|node| self.first_steps[self.number(node)]);
+            self.steps.layout.forks.push(Fork { start, middle, end });
+        }
+    }
+}

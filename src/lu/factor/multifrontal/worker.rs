@@ -1,0 +1,100 @@
+//! What the threads of the multifrontal method share, and what each has for itself.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use super::arrows::{Arrows, Source};
+use super::dense::Dense;
+use super::small_contribution::MOST_LINES;
+use super::waiting::Waiting;
+use crate::graph::side::Both;
+use crate::interrupt::Watch;
+use crate::lu::factor::steps::Steps;
+use crate::lu::matrix::number::Number;
+use crate::lu::rule::Rule;
+use crate::lu::strategy::Stop;
+use crate::ordering::Tree;
+use crate::threads::Idle;
+
+/// Above any place in a large front.
+const FIRST_STAMP: u32 = 1 << 31;
+/// Fronts that take no pivot test the caller's interrupt too, about once a millisecond.
+const AREA_PER_TEST: usize = 1 << 18;
+
+/// What all threads know of a block, which is in the tree's order.
+pub struct Job<'a, T: Number> {
+    pub source: Source<'a, T>,
+    pub rule: Rule,
+    /// Whether a front's later rows are its later columns.
+    pub is_aligned: bool,
+    pub tree: &'a Tree,
+    /// Where each front's pivots start, and the front of each pivot.
+    pub starts: Vec<u32>,
+    pub node_of: Vec<u32>,
+    pub watch: &'a Watch,
+    pub idle: Idle<FrontWorkspace<T>>,
+    /// The limits of the analysis, and the area of the large fronts so far.
+    pub most_fill: Option<f64>,
+    pub most_area: usize,
+    pub area: AtomicUsize,
+    pub is_past_limit: AtomicBool,
+}
+
+impl<T: Number> Job<'_, T> {
+    /// Comes before a large front is assembled, and after its search. The total does not depend on the threads.
+    pub fn spend(&self, area: usize) -> Result<(), Stop> {
+        let before = self.area.fetch_add(area, Relaxed);
+        if before + area > self.most_area {
+            self.is_past_limit.store(true, Relaxed);
+        }
+        if (before + area) / AREA_PER_TEST > before / AREA_PER_TEST {
+            self.watch.check()?;
+        }
+        self.check_limits()
+    }
+
+    /// The reason is the same whichever limit a thread has passed first.
+    pub fn check_limits(&self) -> Result<(), Stop> {
+        match self.is_past_limit.load(Relaxed) {
+            false => Ok(()),
+            true if self.most_fill.is_some() => Err(Stop::Fill),
+            true => Err(Stop::Delays),
+        }
+    }
+}
+
+/// A thread's scratch space.
+pub struct FrontWorkspace<T: Number> {
+    /// Each row's and column's place in the front, if the front has it there.
+    pub places: [Vec<u32>; 2],
+    stamp: u32,
+    pub arrows: Arrows<T>,
+    pub dense: Dense<T>,
+}
+
+impl<T: Number> FrontWorkspace<T> {
+    pub fn new(len: usize) -> Self {
+        let places = [(); 2].map_both(|()| vec![0; len]);
+        Self { places, stamp: FIRST_STAMP, arrows: Arrows::default(), dense: Dense::default() }
+    }
+
+    /// A multiple of [`MOST_LINES`] that is above all that `places` hold.
+    #[inline]
+    pub fn next_stamp(&mut self) -> u32 {
+        if self.stamp > u32::MAX - 2 * MOST_LINES as u32 {
+            self.places.iter_mut().for_each(|places| places.fill(0));
+            self.stamp = FIRST_STAMP;
+        }
+        self.stamp += MOST_LINES as u32;
+        self.stamp
+    }
+}
+
+/// One thread's way through consecutive fronts.
+pub struct Worker<'a, 's, T: Number> {
+    pub job: &'a Job<'a, T>,
+    pub workspace: FrontWorkspace<T>,
+    pub waiting: Waiting<T>,
+    pub steps: &'a mut Steps<'s, T>,
+    /// How often a pivot was delayed.
+    pub delays: usize,
+}

@@ -1,0 +1,67 @@
+//! Records the singletons, which are the first steps. They change no other entry, so nothing can grow.
+
+use super::steps::Steps;
+use crate::graph::side::{Lower, Side, Upper};
+use crate::graph::{Singleton, Singletons};
+use crate::lu::factors::panel::Shape;
+use crate::lu::matrix::adjacency::Adjacency;
+use crate::lu::matrix::number::Number;
+use crate::lu::scale::scaling::Scaled;
+use crate::lu::strategy::Stop;
+
+pub fn record<T: Number>(
+    adjacency: &Adjacency<'_>,
+    values: Scaled<'_, T>,
+    singletons: &Singletons,
+    steps: &mut Steps<'_, T>,
+) -> Result<(), Stop> {
+    // A long line is written with its pivot, and so needs one place more.
+    let room = singletons.kinds().map(|pivots| pivots.iter().map(|pivot| pivot.later as usize).sum::<usize>() + 1);
+    steps.reserve(singletons.pivots.len(), room, room)?;
+    for side in [Upper, Lower] {
+        steps.layout.indices[side].resize(room[side], 0);
+        steps.values[side].resize(room[side], T::zero());
+        record_side(adjacency, values, singletons, side, steps)?;
+        steps.layout.indices[side].pop();
+        steps.values[side].pop();
+    }
+    steps.zero_fill += singletons.pivots.len();
+    Ok(())
+}
+
+/// Those whose long lines are on one side.
+fn record_side<T: Number>(
+    adjacency: &Adjacency<'_>,
+    Scaled { values, scaling }: Scaled<'_, T>,
+    singletons: &Singletons,
+    side: Side,
+    steps: &mut Steps<'_, T>,
+) -> Result<(), Stop> {
+    let (exponents, step_of) = ([&scaling.rows[..], &scaling.cols[..]], &singletons.steps[side][..]);
+    let (shifts, mut start) = (&exponents[side][..step_of.len()], 0);
+    for (step, &Singleton { lines, at, later }) in (steps.len() as u32..).zip(singletons.kinds()[side]) {
+        let (line, later) = (lines[side.other()], later as usize);
+        let shift = exponents[side.other()][line as usize];
+        let pivot = values[adjacency.position(side.other(), at as usize)].shifted(shift + shifts[lines[side] as usize]);
+        if pivot.size() < T::TINY {
+            return Err(Stop::ZeroPivot { col: lines[Upper] as usize });
+        }
+
+        // What is not later is overwritten. A branch on that would often be mispredicted.
+        let members = &mut steps.layout.indices[side][start..][..later + 1];
+        let (line_values, mut len) = (&mut steps.values[side][start..][..later + 1], 0);
+        adjacency.for_each_in(side, line, |member, at| {
+            (members[len], line_values[len]) = (member, values[at].shifted(shift + shifts[member as usize]));
+            len += usize::from(step_of[member as usize] > step);
+        });
+
+        let (inverse, mut shape) = (pivot.inverse(), Shape::new(1, 0, 0));
+        if side == Lower {
+            line_values[..later].iter_mut().for_each(|value| *value *= inverse);
+        }
+        (shape.lens[side], start) = (later as u32, start + later);
+        steps.name_step(lines[Lower], lines[Upper], pivot, inverse);
+        steps.end_panel(shape)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,260 @@
+//! The record of an elimination. Its indices are the caller's until it is finished.
+
+use std::sync::Arc;
+
+use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
+use crate::interrupt::Watch;
+use crate::lu::dense::open_panel::OpenPanel;
+use crate::lu::factors::layout::{Layout, Section, Span};
+use crate::lu::factors::panel::{Run, Shape};
+use crate::lu::factors::stability::{largest_in, step_growth};
+use crate::lu::factors::values::Factors;
+use crate::lu::matrix::number::Number;
+use crate::lu::matrix::value::Size;
+use crate::lu::memory::{AllocError, reserve, shrink};
+use crate::lu::strategy::Stop;
+use crate::{Error, MAX_SIZE};
+
+/// The entries between two looks at the growth and at the caller's interrupt: a few milliseconds' work.
+const ENTRIES_PER_LOOK: usize = 1 << 13;
+
+/// The factors' buffers: these two, and then L and U of each record that went into them.
+const PIVOTS: usize = 0;
+const OUTSIDE: usize = 1;
+const LINES: [usize; 2] = [2, 3];
+
+pub struct Steps<'a, T> {
+    pub layout: Layout,
+    /// The lines of L and of U.
+    pub values: [Vec<T>; 2],
+    outside_values: Vec<T>,
+    /// How many of the pivots are known to have made no fill.
+    pub zero_fill: usize,
+    /// The largest term of |L||U|.
+    pub growth: f64,
+    most_growth: f64,
+    /// For a search that can be done without.
+    pub most_entries: usize,
+    pub watch: &'a Watch,
+    /// The rows of the whole matrix.
+    dim: usize,
+    pivots: Vec<T>,
+    inverses: Vec<T>,
+    /// The lines of records that were appended.
+    appended: Vec<Vec<T>>,
+    /// The section that is being recorded, with its ranges still empty.
+    open: Section,
+    next_look: usize,
+}
+
+impl<'a, T: Number> Steps<'a, T> {
+    pub fn new(dim: usize, most_growth: f64, watch: &'a Watch) -> Self {
+        let values = LINES.map(|buffer| Span { buffer, range: 0..0 });
+        Self {
+            layout: Layout::default(),
+            values: Default::default(),
+            outside_values: Vec::new(),
+            zero_fill: 0,
+            growth: 0.0,
+            most_growth,
+            most_entries: MAX_SIZE,
+            watch,
+            dim,
+            pivots: Vec::new(),
+            inverses: Vec::new(),
+            appended: Vec::new(),
+            open: Section { values, pivots: Span { buffer: PIVOTS, range: 0..0 }, ..Section::default() },
+            next_look: ENTRIES_PER_LOOK,
+        }
+    }
+
+    /// An empty record, for steps that will be [appended](Self::append).
+    pub fn branch(&self) -> Self {
+        Self { most_entries: self.most_entries, ..Self::new(self.dim, self.most_growth, self.watch) }
+    }
+
+    pub fn check_growth(&self) -> Result<(), Stop> {
+        if self.growth <= self.most_growth { Ok(()) } else { Err(Stop::Growth) }
+    }
+
+    /// Whether the factors may have this many more entries.
+    pub fn check_room(&self, more: usize) -> Result<(), Stop> {
+        let (count, limit) = (self.layout.entries.saturating_add(more) as u64, self.most_entries as u64);
+        if count <= limit {
+            Ok(())
+        } else {
+            Err(Error::TooLarge { what: "entries in the factors", count, limit }.into())
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.inverses.len()
+    }
+
+    pub fn out_of_memory(&self, failed: AllocError) -> Stop {
+        failed.error(self.dim).into()
+    }
+
+    /// Makes room for this many more steps, and on each side for values and indices.
+    pub fn reserve(&mut self, steps: usize, values: [usize; 2], indices: [usize; 2]) -> Result<(), Stop> {
+        let [lower, upper] = &mut self.values;
+        let all =
+            [(&mut self.pivots, steps), (&mut self.inverses, steps), (lower, values[Lower]), (upper, values[Upper])];
+        let reserved = all.into_iter().try_for_each(|(numbers, more)| reserve(numbers, more));
+        reserved.and_then(|()| self.layout.reserve(steps, indices)).map_err(|failed| self.out_of_memory(failed))
+    }
+
+    /// Gives back the room that its lines have not used.
+    pub fn shrink(&mut self) {
+        self.values.iter_mut().for_each(shrink);
+        self.layout.indices.iter_mut().for_each(Vec::shrink_to_fit);
+    }
+
+    /// Comes before the values of a panel.
+    #[inline]
+    pub fn set_symmetric(&mut self, is_symmetric: bool) {
+        if is_symmetric != self.open.is_symmetric {
+            self.end_section();
+            self.open.is_symmetric = is_symmetric;
+        }
+    }
+
+    #[inline]
+    pub fn name_step(&mut self, row: u32, col: u32, pivot: T, inverse: T) {
+        self.layout.orders[Lower].push(row);
+        self.layout.orders[Upper].push(col);
+        self.push_pivot(pivot, inverse);
+    }
+
+    /// For a step whose row and column are pushed apart.
+    #[inline]
+    pub fn push_pivot(&mut self, pivot: T, inverse: T) {
+        debug_assert!(!pivot.is_zero(), "no rule accepts a pivot of zero");
+        self.pivots.push(pivot);
+        self.inverses.push(inverse);
+    }
+
+    /// Starts a panel of one step, and returns the pivot's inverse.
+    #[inline]
+    pub fn begin_step(&mut self, row: u32, col: u32, pivot: T) -> T {
+        self.set_symmetric(false);
+        self.name_step(row, col, pivot, pivot.inverse());
+        pivot.inverse()
+    }
+
+    #[inline]
+    pub fn push(&mut self, side: Side, member: u32, value: T) {
+        self.layout.indices[side].push(member);
+        self.values[side].push(value);
+    }
+
+    /// Adds an entry of F, in the rows of the stage that is being recorded.
+    #[inline]
+    pub fn push_outside(&mut self, row: u32, col: u32, value: T) {
+        self.layout.outside.push((row, col));
+        self.outside_values.push(value);
+    }
+
+    /// The members and the values that were pushed last on a side.
+    #[inline]
+    pub fn last(&self, side: Side, len: usize) -> (&[u32], &[T]) {
+        let (indices, values) = (&self.layout.indices[side], &self.values[side]);
+        (&indices[indices.len() - len..], &values[values.len() - len..])
+    }
+
+    /// From the largest multiplier of the last step, and the largest entry of its row.
+    #[inline]
+    pub fn note_growth(&mut self, multiplier: f64, entry: f64) {
+        self.growth = step_growth(self.pivots[self.len() - 1], multiplier, entry).larger(self.growth);
+    }
+
+    /// Ends a panel of one step, with lines of these lengths.
+    #[inline]
+    pub fn end_step(&mut self, below: usize, right: usize) -> Result<(), Stop> {
+        if below * right > 0 {
+            self.note_growth(largest_in(self.last(Lower, below).1), largest_in(self.last(Upper, right).1));
+        }
+        self.end_panel(Shape::new(1, below, right))
+    }
+
+    /// Ends the panel whose steps, values and indices have been pushed.
+    #[inline(always)]
+    pub fn end_panel(&mut self, shape: Shape) -> Result<(), Stop> {
+        let (is_open, runs) = (self.layout.runs.len() > self.open.runs.start, &mut self.layout.runs);
+        if !(is_open && runs.last_mut().is_some_and(|run| run.extend(shape))) {
+            runs.push(Run::new(shape));
+        }
+
+        self.layout.entries += shape.entries();
+        if self.layout.entries >= self.next_look {
+            self.look()?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn look(&mut self) -> Result<(), Stop> {
+        self.next_look = self.layout.entries + ENTRIES_PER_LOOK;
+        self.check_room(0)?;
+        self.check_growth()?;
+        Ok(self.watch.check()?)
+    }
+
+    /// Records the steps that were taken in a panel. `lines` are the rows and the columns at its places.
+    pub fn record(&mut self, open: &OpenPanel<T>, lines: [&[u32]; 2]) -> Result<(), Stop> {
+        let (width, is_symmetric) = (open.taken(), open.is_symmetric && !open.has_pair);
+        let shape = Shape::new(width, open.height(Lower) - width, open.height(Upper) - width);
+        let values = [shape.values(Lower), if is_symmetric { 0 } else { shape.values(Upper) }];
+        self.reserve(width, values, SIDES.map_both(|side| shape.len(side)))?;
+        self.set_symmetric(is_symmetric);
+
+        for (k, &inverse) in open.inverses.iter().enumerate() {
+            self.name_step(lines[Lower][k], lines[Upper][k], open.line(Lower, k)[k], inverse);
+            for side in SIDES.into_iter().filter(|&side| values[side] > 0) {
+                self.values[side].extend_from_slice(&open.line(side, k)[k + 1..]);
+            }
+        }
+        for side in SIDES {
+            self.layout.indices[side].extend_from_slice(&lines[side][width..]);
+        }
+        self.end_panel(shape)
+    }
+
+    fn end_section(&mut self) {
+        self.layout.end_section(&mut self.open, [self.values[Lower].len(), self.values[Upper].len()]);
+    }
+
+    pub fn end_stage(&mut self) {
+        self.end_section();
+        self.layout.end_stage();
+    }
+
+    /// Adds the steps of a branch. Its lines are not copied.
+    pub fn append(&mut self, mut branch: Self) -> Result<(), Stop> {
+        self.reserve(branch.len(), [0; 2], branch.layout.indices.each_ref().map_both(Vec::len))?;
+        self.end_section();
+        branch.end_section();
+
+        self.layout.append(&branch.layout, LINES.len() + self.appended.len());
+        self.pivots.extend_from_slice(&branch.pivots);
+        self.inverses.extend_from_slice(&branch.inverses);
+        self.appended.extend(branch.values);
+        self.growth = branch.growth.larger(self.growth);
+        self.layout.start_section(&mut self.open, [self.values[Lower].len(), self.values[Upper].len()]);
+        Ok(())
+    }
+
+    /// Numbers the indices by step. The last stage has ended, and the layout lists every row and column.
+    pub fn finish(self) -> Result<Factors<T>, Stop> {
+        let Self { mut layout, values: [lower, upper], pivots, inverses, outside_values, appended, .. } = self;
+        layout.entries += outside_values.len();
+        layout.outside_values = Span { buffer: OUTSIDE, range: 0..outside_values.len() };
+        Error::check_size("entries in the factors", layout.entries)?;
+        layout.rename_by_steps();
+        debug_assert!(layout.is_triangular());
+
+        let mut buffers: Vec<Vec<T>> = [pivots, outside_values, lower, upper].into_iter().chain(appended).collect();
+        buffers.iter_mut().for_each(Vec::shrink_to_fit);
+        Ok(Factors { layout: Arc::new(layout), buffers, inverses })
+    }
+}

@@ -1,0 +1,199 @@
+//! Where each entry of the factors stands: P R A C Q = L U + F, numbered by step.
+//!
+//! The *leading* steps are zero-fill pivots. The rest is block upper triangular: only its diagonal
+//! blocks are factored, and F holds the entries above them.
+
+use std::ops::Range;
+
+use super::panel::{Panel, Run, Shape};
+use crate::graph::places;
+use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
+use crate::lu::memory::{AllocError, reserve};
+use crate::ordering::fork::Fork;
+
+/// Part of one of the factors' buffers.
+#[derive(Clone, Debug, Default)]
+pub struct Span {
+    pub buffer: usize,
+    pub range: Range<usize>,
+}
+
+/// Runs whose values stand together.
+#[derive(Clone, Debug, Default)]
+pub struct Section {
+    pub runs: Range<usize>,
+    pub steps: Range<usize>,
+    pub indices: [Range<usize>; 2],
+    pub values: [Span; 2],
+    pub pivots: Span,
+    /// Whether U is not stored, as each of its rows is the pivot times the column of L.
+    pub is_symmetric: bool,
+}
+
+impl Section {
+    /// Where its first panel starts.
+    pub fn start(&self) -> Panel {
+        Panel {
+            shape: Shape::default(),
+            step: self.steps.start as u32,
+            indices: SIDES.map_both(|side| self.indices[side].start as u32),
+            values: SIDES.map_both(|side| self.values[side].range.start as u32),
+            pivots: self.pivots.range.start as u32,
+        }
+    }
+}
+
+/// The leading steps, or diagonal blocks that do not depend on each other.
+#[derive(Clone, Debug, Default)]
+pub struct Stage {
+    pub sections: Range<usize>,
+    /// The entries of F in its rows.
+    pub outside: Range<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    /// P and Q: the caller's row and column of each step.
+    pub orders: [Vec<u32>; 2],
+    /// Their inverses, from [`name_steps`](Self::name_steps) on.
+    pub steps: [Vec<u32>; 2],
+    pub runs: Vec<Run>,
+    /// For each panel, the steps of its later rows, and of its later columns.
+    pub indices: [Vec<u32>; 2],
+    pub sections: Vec<Section>,
+    /// The first is the leading steps, and may be empty.
+    pub stages: Vec<Stage>,
+    /// Of steps, which sections start and end with. Each comes before those within it.
+    pub forks: Vec<Fork>,
+    /// The (row, column) of each entry of F.
+    pub outside: Vec<(u32, u32)>,
+    pub outside_values: Span,
+    /// Those of L, U and F.
+    pub entries: usize,
+}
+
+impl Layout {
+    pub fn len(&self) -> usize {
+        self.orders[Lower].len()
+    }
+
+    /// Inverts P and Q, which must be complete.
+    pub fn name_steps(&mut self) {
+        self.steps = self.orders.each_ref().map_both(|order| places(order, order.len()));
+    }
+
+    /// The same, and turns the caller's rows and columns into steps wherever they are listed.
+    pub fn rename_by_steps(&mut self) {
+        self.name_steps();
+        for (indices, steps) in self.indices.iter_mut().zip(&self.steps) {
+            indices.iter_mut().for_each(|line| *line = steps[*line as usize]);
+            indices.shrink_to_fit();
+        }
+        for (row, col) in &mut self.outside {
+            (*row, *col) = (self.steps[Lower][*row as usize], self.steps[Upper][*col as usize]);
+        }
+    }
+
+    /// The invariant of finished factors: P and Q are permutations, each panel lists only later steps, and F lies above
+    /// the diagonal.
+    pub fn is_triangular(&self) -> bool {
+        let is_permutation =
+            |side: Side| (0..).zip(&self.orders[side]).all(|(step, &line)| self.steps[side][line as usize] == step);
+        let lists_later_steps = |panel: Panel| {
+            SIDES.into_iter().all(|side| self.later(panel, side).iter().all(|&step| step as usize >= panel.steps().end))
+        };
+        SIDES.into_iter().all(is_permutation)
+            && self.sections.iter().flat_map(|section| self.panels(section)).all(lists_later_steps)
+            && self.outside.iter().all(|(row, col)| row < col)
+    }
+
+    #[inline]
+    pub fn later(&self, panel: Panel, side: Side) -> &[u32] {
+        &self.indices[side][panel.indices[side] as usize..][..panel.shape.len(side)]
+    }
+
+    pub fn panels(&self, section: &Section) -> Panels<'_> {
+        Panels { runs: &self.runs[section.runs.clone()], left: 0, next: section.start() }
+    }
+
+    /// Ends the `open` section, where the lines on each side have this many values, and starts the next.
+    pub fn end_section(&mut self, open: &mut Section, values: [usize; 2]) {
+        let mut section = open.clone();
+        self.start_section(open, values);
+        (section.runs.end, section.steps.end) = (open.runs.start, open.steps.start);
+        section.pivots.range = section.steps.clone();
+        for side in SIDES {
+            (section.indices[side].end, section.values[side].range.end) = (open.indices[side].start, values[side]);
+        }
+
+        if !section.runs.is_empty() {
+            self.sections.push(section);
+        }
+    }
+
+    pub fn start_section(&self, open: &mut Section, values: [usize; 2]) {
+        (open.runs.start, open.steps.start) = (self.runs.len(), self.len());
+        for side in SIDES {
+            (open.indices[side].start, open.values[side].range.start) = (self.indices[side].len(), values[side]);
+        }
+    }
+
+    /// Adds the sections of another, whose buffers for lines will come this much later, and whose pivots
+    /// will follow these.
+    pub fn append(&mut self, other: &Self, buffers: usize) {
+        let moved = |range: &mut Range<usize>, by: usize| *range = range.start + by..range.end + by;
+        for mut section in other.sections.iter().cloned() {
+            moved(&mut section.runs, self.runs.len());
+            moved(&mut section.steps, self.len());
+            moved(&mut section.pivots.range, self.len());
+            for side in SIDES {
+                moved(&mut section.indices[side], self.indices[side].len());
+                section.values[side].buffer += buffers;
+            }
+            self.sections.push(section);
+        }
+
+        for side in SIDES {
+            self.orders[side].extend_from_slice(&other.orders[side]);
+            self.indices[side].extend_from_slice(&other.indices[side]);
+        }
+        self.runs.extend_from_slice(&other.runs);
+        self.entries += other.entries;
+    }
+
+    /// Makes room for this many more steps, and indices on each side.
+    pub fn reserve(&mut self, steps: usize, indices: [usize; 2]) -> Result<(), AllocError> {
+        SIDES.into_iter().try_for_each(|side| {
+            reserve(&mut self.orders[side], steps).and(reserve(&mut self.indices[side], indices[side]))
+        })
+    }
+
+    /// Makes a stage of the sections and the entries of F since the last one ended.
+    pub fn end_stage(&mut self) {
+        let Stage { sections, outside } = self.stages.last().cloned().unwrap_or_default();
+        let (sections, outside) = (sections.end..self.sections.len(), outside.end..self.outside.len());
+        self.stages.push(Stage { sections, outside });
+    }
+}
+
+pub struct Panels<'a> {
+    runs: &'a [Run],
+    /// The panels that are left of the run that has begun.
+    left: usize,
+    next: Panel,
+}
+
+impl Iterator for Panels<'_> {
+    type Item = Panel;
+
+    #[inline]
+    fn next(&mut self) -> Option<Panel> {
+        if self.left == 0 {
+            let run = self.runs.split_off_first()?;
+            (self.next.shape, self.left) = (run.shape(), run.count());
+        }
+        let panel = self.next;
+        (self.next, self.left) = (panel.after(1), self.left - 1);
+        Some(panel)
+    }
+}

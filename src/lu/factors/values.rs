@@ -1,0 +1,176 @@
+//! The values of the factors, and what can be read off them.
+
+use std::sync::Arc;
+
+use super::forked_sweep::{Course, large_forks};
+use super::layout::{Layout, Section, Span, Stage};
+use super::sweeps::Triangle;
+use crate::graph::side::{Lower, SIDES, Side, Upper};
+use crate::lu::matrix::lanes::Wide;
+use crate::lu::matrix::value::Value;
+use crate::ordering::fork::Fork;
+use crate::threads;
+
+#[derive(Clone, Debug, Default)]
+pub struct Factors<V> {
+    pub layout: Arc<Layout>,
+    /// Threads that search side by side each fill buffers of their own. A plan has just one.
+    pub buffers: Vec<Vec<V>>,
+    /// One over each step's pivot.
+    pub inverses: Vec<V>,
+}
+
+/// Which factor an entry belongs to. The pivots are U's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Lower,
+    Upper,
+    Outside,
+}
+
+impl<V: Value> Factors<V> {
+    /// One scenario's factors, out of those of a group.
+    pub fn lane<T>(&self, lane: usize) -> Factors<T>
+    where
+        V: Wide<T>,
+    {
+        let pick = |all: &Vec<V>| all.iter().map(|lanes| lanes.lane(lane)).collect();
+        let buffers = self.buffers.iter().map(pick).collect();
+        Factors { layout: Arc::clone(&self.layout), buffers, inverses: pick(&self.inverses) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.layout.len()
+    }
+
+    #[inline]
+    pub fn values(&self, span: &Span) -> &[V] {
+        &self.buffers[span.buffer][span.range.clone()]
+    }
+
+    pub fn pivots(&self) -> impl Iterator<Item = V> {
+        self.layout.sections.iter().flat_map(|section| self.values(&section.pivots)).copied()
+    }
+
+    /// The (row, column) and the value of each entry of F in a stage's rows.
+    fn outside(&self, stage: &Stage) -> impl Iterator<Item = (&(u32, u32), &V)> {
+        let values = &self.values(&self.layout.outside_values)[stage.outside.clone()];
+        self.layout.outside[stage.outside.clone()].iter().zip(values)
+    }
+
+    /// Visits each entry with its row and its column, which are steps.
+    pub fn for_each(&self, visit: &mut dyn FnMut(Part, u32, u32, V)) {
+        for section in &self.layout.sections {
+            for panel in self.layout.panels(section) {
+                for (k, step) in panel.steps().enumerate() {
+                    let pivot = self.buffers[section.pivots.buffer][panel.pivots as usize + k];
+                    visit(Part::Upper, step as u32, step as u32, pivot);
+
+                    for side in SIDES {
+                        let stored = if section.is_symmetric { Lower } else { side };
+                        let line = &self.buffers[section.values[stored].buffer][panel.line(stored, k)];
+                        let within = step as u32 + 1..panel.step + panel.shape.width;
+                        for (other, &value) in within.chain(self.layout.later(panel, side).iter().copied()).zip(line) {
+                            match side {
+                                Lower => visit(Part::Lower, other, step as u32, value),
+                                Upper if section.is_symmetric => visit(Part::Upper, step as u32, other, pivot * value),
+                                Upper => visit(Part::Upper, step as u32, other, value),
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        for stage in &self.layout.stages {
+            self.outside(stage).for_each(|(&(row, col), &value)| visit(Part::Outside, row, col, value));
+        }
+    }
+
+    /// Overwrites `x` with (L U + F)⁻¹x, or with that of the transpose. It does not allocate.
+    pub fn solve<X: Value + From<V>>(&self, transpose: bool, x: &mut [X]) {
+        self.solve_by_forks(&[], transpose, x);
+    }
+
+    /// The same on threads, if the factors are large. The last digits may differ.
+    pub fn solve_shared<X: Value + From<V>>(&self, transpose: bool, x: &mut [X]) {
+        let forks = large_forks(&self.layout);
+        if forks.is_empty() {
+            return self.solve(transpose, x);
+        }
+        threads::enter(forks.len() * size_of_val(x), &mut || self.solve_by_forks(&forks, transpose, x), None);
+    }
+
+    #[inline(never)]
+    fn solve_by_forks<X: Value + From<V>>(&self, forks: &[Fork], transpose: bool, x: &mut [X]) {
+        let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
+        self.forward(leading, forks, transpose, x);
+        if transpose {
+            for stage in blocks {
+                self.forward(stage, forks, true, x);
+                self.backward(stage, forks, true, x);
+                for (&(row, col), &value) in self.outside(stage) {
+                    x[col as usize] = x[col as usize] - X::from(value) * x[row as usize];
+                }
+            }
+        } else {
+            for stage in blocks.iter().rev() {
+                for (&(row, col), &value) in self.outside(stage) {
+                    x[row as usize] = x[row as usize] - X::from(value) * x[col as usize];
+                }
+                self.forward(stage, forks, false, x);
+                self.backward(stage, forks, false, x);
+            }
+        }
+        self.backward(leading, forks, transpose, x);
+    }
+
+    /// Solves with a stage's L, or with its Uᵀ.
+    pub fn forward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
+        Course::new(&self.layout.sections[stage.sections.clone()], forks).forward(x, &|section, x| {
+            if transpose {
+                self.upper_transposed(section, false, x)
+            } else {
+                self.triangle(section, Lower).forward(false, x)
+            }
+        });
+    }
+
+    /// Solves with a stage's U, or with its Lᵀ.
+    pub fn backward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
+        Course::new(&self.layout.sections[stage.sections.clone()], forks).backward(x, &|section, x| {
+            if section.is_symmetric && !transpose {
+                self.divide(section, x);
+            }
+            self.triangle(section, if transpose { Lower } else { Upper }).backward(x);
+        });
+    }
+
+    /// With `skips_no_update`, such steps change no later one.
+    pub(super) fn upper_transposed<X: Value + From<V>>(&self, section: &Section, skips_no_update: bool, x: &mut [X]) {
+        self.triangle(section, Upper).forward(skips_no_update, x);
+        if section.is_symmetric {
+            self.divide(section, x);
+        }
+    }
+
+    #[inline(never)]
+    fn divide<X: Value + From<V>>(&self, section: &Section, x: &mut [X]) {
+        for (value, &inverse) in x[section.steps.clone()].iter_mut().zip(&self.inverses[section.steps.clone()]) {
+            *value = *value * inverse.into();
+        }
+    }
+
+    /// The upper one of a mirrored section has the values of the lower, and leaves the pivots to its caller.
+    #[inline(never)]
+    pub(super) fn triangle(&self, section: &Section, side: Side) -> Triangle<'_, V> {
+        Triangle {
+            runs: &self.layout.runs[section.runs.clone()],
+            side,
+            step: section.steps.start,
+            values: self.values(&section.values[if section.is_symmetric { Lower } else { side }]),
+            indices: &self.layout.indices[side][section.indices[side].clone()],
+            inverses: &self.inverses[section.steps.clone()],
+            is_unit: side == Lower || section.is_symmetric,
+        }
+    }
+}

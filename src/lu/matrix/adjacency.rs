@@ -1,0 +1,95 @@
+//! A pattern by rows and by columns, over one array of values.
+
+use super::stored::Pattern;
+use crate::graph::side::{Lower, Side, Upper};
+use crate::graph::{Compressed, Lines, NONE, Scatter, count};
+
+/// With this little [asymmetry](Adjacency::asymmetry) about one diagonal, no other is tried.
+pub const HARMLESS_ASYMMETRY: f64 = 0.1;
+
+pub struct Adjacency<'a> {
+    pub pattern: &'a Pattern,
+    /// The side whose lines are the stored ones.
+    pub stored_side: Side,
+    /// The lines that cross them, unless they are the same.
+    crossing: Option<Lines>,
+    /// Where each member of a crossing line has its value.
+    pub positions: Vec<u32>,
+}
+
+impl<'a> Adjacency<'a> {
+    /// No stored line may be empty.
+    pub fn new(pattern: &'a Pattern) -> Self {
+        let (stored_side, lines) = (if pattern.by_rows { Upper } else { Lower }, &pattern.lines);
+        if let Some(positions) = mirror_positions(pattern) {
+            return Self { pattern, stored_side, crossing: None, positions };
+        }
+
+        let mut scatter = Scatter::new(count(lines.len(), &lines.members), 0);
+        (0..).zip(pattern.entries()).for_each(|(at, (line, member))| scatter.push(member as u32, line as u32, at));
+        let Compressed { lines, values: positions } = scatter.finish();
+        Self { pattern, stored_side, crossing: Some(lines), positions }
+    }
+
+    pub fn len(&self) -> usize {
+        self.pattern.lines.len()
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.crossing.is_none()
+    }
+
+    #[inline]
+    pub fn lines(&self, side: Side) -> &Lines {
+        self.crossing.as_ref().filter(|_| side != self.stored_side).unwrap_or(&self.pattern.lines)
+    }
+
+    /// Visits each member of a line, ascending, with the position of its value.
+    #[inline(always)]
+    pub fn for_each_in(&self, side: Side, line: u32, mut visit: impl FnMut(u32, usize)) {
+        let (lines, is_stored) = (self.lines(side), side == self.stored_side);
+        let (members, positions) = (&lines.members[..], &self.positions[..lines.nnz()]);
+        for at in lines.span(line) {
+            visit(members[at], if is_stored { at } else { positions[at] as usize });
+        }
+    }
+
+    /// The position of the value of `lines(side).members[at]`.
+    #[inline]
+    pub fn position(&self, side: Side, at: usize) -> usize {
+        if side == self.stored_side { at } else { self.positions[at] as usize }
+    }
+
+    /// The position of an entry's value.
+    #[inline]
+    pub fn find(&self, row: u32, col: u32) -> Option<usize> {
+        let (line, member) = if self.stored_side == Upper { (row, col) } else { (col, row) };
+        self.pattern.lines.find(line, member)
+    }
+
+    /// The share of entries that lack their mirror image about a diagonal, in the rows that it gives these columns.
+    /// Columns whose row is [`NONE`] do not count.
+    pub fn asymmetry(&self, cols: impl Iterator<Item = u32>, row_of: impl Fn(u32) -> u32) -> f64 {
+        let (mut entries, mut lone) = (0, 0);
+        for (row, col) in cols.map(|col| (row_of(col), col)).filter(|pivot| pivot.0 != NONE) {
+            let others = self.lines(Upper).line(row).iter().filter(|&&other| other != col);
+            for image in others.map(|&other| row_of(other)).filter(|&image| image != NONE) {
+                entries += 1;
+                lone += usize::from(image == row || self.find(image, col).is_none());
+            }
+        }
+        lone as f64 / entries.max(1) as f64
+    }
+}
+
+/// If the pattern is symmetric, where each member's mirror image stands.
+fn mirror_positions(pattern: &Pattern) -> Option<Vec<u32>> {
+    let Lines { starts, members } = &pattern.lines;
+    let (mut next, mut positions) = (starts.clone(), vec![0; members.len()]);
+    let has_images = pattern.entries().zip(&mut positions).all(|((line, member), image)| {
+        *image = next[member];
+        next[member] += 1;
+        members.get(*image as usize) == Some(&(line as u32))
+    });
+    (has_images && next[..starts.len() - 1] == starts[1..]).then_some(positions)
+}

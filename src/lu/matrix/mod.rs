@@ -1,0 +1,9 @@
+//! The matrix as it is stored, its four number types, and their forms in vector registers.
+
+pub mod adjacency;
+pub mod lanes;
+pub mod number;
+pub mod rows;
+pub mod simd;
+pub mod stored;
+pub mod value;

@@ -1,0 +1,280 @@
+//! The factored matrix itself, kept for residuals and for loading new values.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::number::{Number, all_finite, copy_checking_finite};
+use super::simd::vectorized;
+use crate::Error;
+use crate::graph::{Compressed, Lines, Matrix, NONE, Storage, group_by_key};
+use crate::lu::memory::check_available_for_matrix;
+
+pub const VALUES: &str = "the array of values";
+
+/// The lines run the way the caller's do, so that sorted CSR and CSC values load with one copy.
+#[derive(Debug)]
+pub struct Pattern {
+    /// Sorted, and without repeats.
+    pub lines: Lines,
+    pub by_rows: bool,
+    /// Where each of the caller's values is added, unless they stand as the members of `lines` do.
+    pub places: Option<Vec<u32>>,
+    /// 1 where a line starts. One flat loop over the entries beats a short one for each line.
+    advances: Vec<u8>,
+}
+
+impl Pattern {
+    fn new(lines: Lines, by_rows: bool, places: Option<Vec<u32>>) -> Self {
+        let mut advances = vec![0; lines.nnz() + 1];
+        lines.starts[1..].iter().for_each(|&end| advances[end as usize] = 1);
+        Self { lines, by_rows, places, advances }
+    }
+
+    pub fn has_empty_line(&self) -> bool {
+        self.lines.starts.windows(2).fold(false, |any, ends| any | (ends[0] == ends[1]))
+    }
+
+    /// The (line, member) of each entry, in storage order. No line may be empty.
+    #[inline]
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize)> {
+        let mut line = 0;
+        self.lines.members.iter().zip(&self.advances).map(move |(&member, &advance)| {
+            line += usize::from(advance);
+            (line, member as usize)
+        })
+    }
+
+    /// The same as (row, column).
+    #[inline]
+    pub fn positions(&self) -> impl Iterator<Item = (usize, usize)> {
+        let by_rows = self.by_rows;
+        self.entries().map(move |(line, member)| if by_rows { (line, member) } else { (member, line) })
+    }
+
+    /// From lines in any order and with repeats. `sources` has the caller's number for each of their members.
+    fn sorted(lines: Lines, sources: Vec<u32>, by_rows: bool) -> Self {
+        let mut given = Compressed { lines, values: sources };
+        given.sort();
+
+        let (mut lines, mut places) =
+            (Lines::with_capacity(given.lines.len(), given.values.len()), vec![0; given.values.len()]);
+        for line in given.lines.ids() {
+            let start = lines.nnz();
+            for (member, source) in given.line(line) {
+                if lines.members[start..].last() != Some(&member) {
+                    lines.members.push(member);
+                }
+                places[source as usize] = lines.nnz() as u32 - 1;
+            }
+            lines.end_line();
+        }
+        Self::new(lines, by_rows, Some(places))
+    }
+
+    /// The position of each entry of the diagonal, or [`NONE`].
+    pub fn diagonal(&self) -> Vec<u32> {
+        self.lines.ids().map(|line| self.lines.find(line, line).map_or(NONE, |at| at as u32)).collect()
+    }
+
+    /// The (row, column) of a line's member, or the (line, member) of a row and a column.
+    #[inline]
+    pub fn orient<I>(&self, line: I, member: I) -> (I, I) {
+        if self.by_rows { (line, member) } else { (member, line) }
+    }
+
+    /// How many values the caller's matrix stores.
+    pub fn given_len(&self) -> usize {
+        self.places.as_ref().map_or(self.lines.nnz(), Vec::len)
+    }
+
+    #[inline]
+    pub fn find(&self, row: usize, col: usize) -> Option<usize> {
+        let (line, member) = self.orient(row, col);
+        if line.max(member) < self.lines.len() { self.lines.find(line as u32, member as u32) } else { None }
+    }
+}
+
+/// A caller's square matrix, copied as it stands. This is all that is compiled for each type of matrix.
+pub struct Given<T> {
+    positions: Positions,
+    values: Vec<T>,
+}
+
+enum Positions {
+    Compressed { lines: Lines, by_rows: bool },
+    Triplets { len: usize, rows: Vec<u32>, cols: Vec<u32> },
+}
+
+impl<T: Number> Given<T> {
+    pub fn new(matrix: &impl Matrix<Element = T>) -> Result<Self, Error> {
+        let (nrows, ncols) = matrix.dimensions();
+        Error::check_square(nrows, ncols)?;
+        Error::check_size("rows", nrows)?;
+        let storage = matrix.storage();
+        let entries = storage.as_ref().map_or(0, |storage| storage.values.len());
+        Error::check_size("entries", entries)?;
+        check_available_for_matrix::<T>(nrows, entries)?;
+
+        if let Some(Storage { by_rows, starts, members, values }) = storage {
+            let (starts, members) = (starts.map(|start| start as u32), members.map(|member| member as u32));
+            let lines = Lines { starts: starts.collect(), members: members.collect() };
+            return Ok(Self { positions: Positions::Compressed { lines, by_rows }, values: values.to_vec() });
+        }
+
+        let (mut rows, mut cols, mut values, mut outside) = (Vec::new(), Vec::new(), Vec::new(), None);
+        matrix.for_each_entry(|row, col, &value| {
+            if row.max(col) >= nrows {
+                outside.get_or_insert(Error::OutOfBounds { row, col, nrows, ncols });
+            }
+            rows.push(row as u32);
+            cols.push(col as u32);
+            values.push(value);
+        });
+        outside.map_or(Error::check_size("entries", values.len()), Err)?;
+        Ok(Self { positions: Positions::Triplets { len: nrows, rows, cols }, values })
+    }
+}
+
+impl Positions {
+    fn into_pattern(self) -> Pattern {
+        match self {
+            Self::Compressed { lines, by_rows } if lines.is_ascending() => Pattern::new(lines, by_rows, None),
+            Self::Compressed { lines, by_rows } => {
+                let sources = (0..lines.nnz() as u32).collect();
+                Pattern::sorted(lines, sources, by_rows)
+            }
+            Self::Triplets { len, rows, cols } => {
+                let Lines { starts, members: sources } = group_by_key(len, &rows);
+                let members = sources.iter().map(|&source| cols[source as usize]).collect();
+                Pattern::sorted(Lines { starts, members }, sources, true)
+            }
+        }
+    }
+}
+
+/// A square matrix in the caller's numbering and units.
+#[derive(Clone, Debug)]
+pub struct Stored<T> {
+    pub pattern: Arc<Pattern>,
+    pub values: Vec<T>,
+    /// RefactorWorkspace for loading a matrix of another format: whether each entry was met.
+    is_met: Vec<bool>,
+}
+
+impl<T: Number> Stored<T> {
+    /// Refuses a matrix that is not finite.
+    pub fn new(Given { positions, values }: Given<T>) -> Result<Self, Error> {
+        let pattern = positions.into_pattern();
+        let values =
+            pattern.places.as_ref().map(|places| added_up(places, &values, pattern.lines.nnz())).unwrap_or(values);
+        let stored = Self { pattern: Arc::new(pattern), is_met: Vec::with_capacity(values.len()), values };
+        stored.check_finite()?;
+        Ok(stored)
+    }
+
+    /// From sorted columns of the library's own.
+    pub fn of_cols(Compressed { lines, values }: Compressed<T>) -> Self {
+        Self { pattern: Arc::new(Pattern::new(lines, false, None)), values, is_met: Vec::new() }
+    }
+
+    pub fn dim(&self) -> usize {
+        self.pattern.lines.len()
+    }
+
+    /// Visits each (row, column, value), in storage order. Lines may be empty.
+    pub fn for_each(&self, mut visit: impl FnMut(usize, usize, T)) {
+        let lines = &self.pattern.lines;
+        for line in lines.ids() {
+            for (&member, &value) in lines.line(line).iter().zip(&self.values[lines.span(line)]) {
+                let (row, col) = self.pattern.orient(line, member);
+                visit(row as usize, col as usize, value);
+            }
+        }
+    }
+
+    /// Takes values in the order of the matrix that this was made from.
+    pub fn load_values(&mut self, given: &[T]) -> Result<(), Error> {
+        Error::check_length(VALUES, self.pattern.given_len(), given.len())?;
+        let Some(places) = &self.pattern.places else { return self.load_arranged(given) };
+        self.values.fill(T::zero());
+        add_up(places, given, &mut self.values);
+        self.check_finite()
+    }
+
+    /// Takes one value for each member of the lines.
+    pub fn load_arranged(&mut self, given: &[T]) -> Result<(), Error> {
+        if copy_checking_finite(given, &mut self.values) { Ok(()) } else { self.check_finite() }
+    }
+
+    /// One value for each member of the lines.
+    pub fn arranged<'a>(&self, given: &'a [T]) -> Cow<'a, [T]> {
+        let added = self.pattern.places.as_ref().map(|places| added_up(places, given, self.values.len()));
+        added.map_or(Cow::Borrowed(given), Cow::Owned)
+    }
+
+    /// Takes the values of a matrix with the same pattern, without allocating.
+    pub fn load(&mut self, matrix: &impl Matrix<Element = T>) -> Result<(), Error> {
+        if matrix.dimensions() != (self.dim(), self.dim()) {
+            return Err(Error::PatternChanged);
+        }
+        match self.values_if_stored_alike(matrix) {
+            Some(given) => self.load_arranged(given),
+            None if self.load_triplets(matrix) => self.check_finite(),
+            None => Err(Error::PatternChanged),
+        }
+    }
+
+    /// The same format again is compared as whole arrays.
+    fn values_if_stored_alike<'a>(&self, matrix: &'a impl Matrix<Element = T>) -> Option<&'a [T]> {
+        let (Storage { by_rows, starts, members, values }, lines) = (matrix.storage()?, &self.pattern.lines);
+        let is_same = by_rows == self.pattern.by_rows
+            && values.len() == self.values.len()
+            && equals(starts, &lines.starts)
+            && equals(members, &lines.members);
+        is_same.then_some(values)
+    }
+
+    fn load_triplets(&mut self, matrix: &impl Matrix<Element = T>) -> bool {
+        self.values.fill(T::zero());
+        self.is_met.clear();
+        self.is_met.resize(self.values.len(), false);
+        let mut is_within = true;
+        matrix.for_each_entry(|row, col, &value| match self.pattern.find(row, col) {
+            Some(at) => (self.values[at], self.is_met[at]) = (self.values[at] + value, true),
+            None => is_within = false,
+        });
+        is_within && !self.is_met.contains(&false)
+    }
+
+    fn check_finite(&self) -> Result<(), Error> {
+        if all_finite(&self.values) {
+            return Ok(());
+        }
+        // The first by rows, so that the error does not depend on the format.
+        let (mut row, mut col) = (usize::MAX, usize::MAX);
+        self.for_each(|i, j, value| {
+            if !value.is_finite() {
+                (row, col) = (row, col).min((i, j));
+            }
+        });
+        Err(Error::NotFinite { what: "the matrix", row, col })
+    }
+}
+
+/// It has no early exit, which would keep the loop from being vectorized.
+fn equals(given: impl Iterator<Item = usize>, stored: &[u32]) -> bool {
+    vectorized::<f64, _>(
+        #[inline(always)]
+        || given.zip(stored).fold(0, |difference, (given, &stored)| difference | (given ^ stored as usize)) == 0,
+    )
+}
+
+fn add_up<T: Number>(places: &[u32], given: &[T], values: &mut [T]) {
+    places.iter().zip(given).for_each(|(&place, &value)| values[place as usize] += value);
+}
+
+fn added_up<T: Number>(places: &[u32], given: &[T], len: usize) -> Vec<T> {
+    let mut values = vec![T::zero(); len];
+    add_up(places, given, &mut values);
+    values
+}

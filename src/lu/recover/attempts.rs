@@ -1,0 +1,102 @@
+//! The loop over the three stages: analyze, factor, and ask the ladder what to do if that stops.
+
+use std::sync::{Arc, OnceLock};
+
+use super::ladder;
+use crate::Error;
+use crate::interrupt::Watch;
+use crate::lu::analyze::analyze;
+use crate::lu::analyze::survey::Survey;
+use crate::lu::factor::{Factored, factor};
+use crate::lu::factors::stability::Stability;
+use crate::lu::matrix::adjacency::Adjacency;
+use crate::lu::matrix::number::{Number, all_finite};
+use crate::lu::matrix::stored::Stored;
+use crate::lu::memory::check_available_for_matrix;
+use crate::lu::numeric::{Numeric, Pivots};
+use crate::lu::report::Restart;
+use crate::lu::solve::dependence::check_nonzeros;
+use crate::lu::strategy::{Stop, Strategy};
+
+/// Looks at finished factors, and may find a reason to go on.
+pub type Check<'a, T> = dyn FnMut(&mut Numeric<T>) -> Result<(), Stop> + 'a;
+
+/// Factors a matrix that has no empty stored line.
+pub fn until_done<T: Number>(
+    matrix: &Stored<T>,
+    mut strategy: Strategy<'_>,
+    watch: &Watch,
+    check: &mut Check<'_, T>,
+) -> Result<Numeric<T>, Error> {
+    check_available_for_matrix::<T>(matrix.dim(), matrix.values.len())?;
+    let mut adjacency = Adjacency::new(&matrix.pattern);
+    let survey = Survey::new(matrix, &adjacency);
+    let has_dense_lines = !survey.equilibration.dense_lines.is_empty();
+
+    // Factors that lose the digits of some rows still beat none: each solve checks its own.
+    let mut fallback = None;
+    let mut restarts = Vec::new();
+    let mut numeric = loop {
+        let stop = match attempt(matrix, adjacency, &survey, &strategy, watch) {
+            Err(stop) => stop,
+            Ok(mut numeric) => match check(&mut numeric) {
+                Ok(()) => break numeric,
+                Err(Stop::LostDigits) => {
+                    fallback.get_or_insert(numeric);
+                    Stop::LostDigits
+                }
+                Err(stop) => stop,
+            },
+        };
+
+        let Some(restart) = ladder::remedy(&strategy, &stop, has_dense_lines) else {
+            let is_fatal = matches!(stop, Stop::Failed(Error::Interrupted | Error::OutOfMemory { .. }));
+            break fallback.filter(|_| !is_fatal).ok_or_else(|| stop.into_error())?;
+        };
+        if restart == Restart::NullPivots {
+            check_nonzeros(matrix)?;
+        }
+        strategy = ladder::apply::<T>(restart, strategy);
+        restarts.push(restart);
+        adjacency = Adjacency::new(&matrix.pattern);
+    };
+    numeric.report.restarts = restarts;
+    Ok(numeric)
+}
+
+fn attempt<T: Number>(
+    matrix: &Stored<T>,
+    adjacency: Adjacency<'_>,
+    survey: &Survey,
+    strategy: &Strategy<'_>,
+    watch: &Watch,
+) -> Result<Numeric<T>, Stop> {
+    let symbolic = analyze(&adjacency, &matrix.values, survey, strategy, watch)?;
+    let Factored { scaling, factors, report, zero_fill, growth } =
+        factor(adjacency, &matrix.values, symbolic, survey, strategy, watch)?;
+
+    let stability = Stability { growth, inverse_norm: factors.probe(&mut Vec::new(), false) };
+    if stability.inverse_norm.is_nan() && !factors.buffers.iter().all(|values| all_finite(values)) {
+        return Err(Stop::Growth);
+    }
+
+    let pivots = Pivots {
+        rule: strategy.rule,
+        zero_fill,
+        entries: factors.layout.entries,
+        growth,
+        scaling: scaling.clone(),
+        row_of_col: survey.equilibration.row_of_col.clone(),
+        plan: OnceLock::new(),
+    };
+    Ok(Numeric {
+        pivots: Arc::new(pivots),
+        report,
+        scaling,
+        factors,
+        stability,
+        roughness: OnceLock::new(),
+        dependence: None,
+        trusts_norms: true,
+    })
+}

@@ -1,0 +1,110 @@
+//! Every retry of the LU, in three short lists: for a factorization that stops, for old pivots that look unstable, and
+//! for a solution that stays inaccurate. Nothing here does any arithmetic.
+
+use crate::lu::matrix::number::Number;
+use crate::lu::options::LuOptions;
+use crate::lu::report::{Method, Restart};
+use crate::lu::rule::Rule;
+use crate::lu::strategy::{Stop, Strategy};
+
+/// How often the matrix is factored again in the units of the latest solution, while that still grows. Each round can
+/// find it 1/ε times as large as the last.
+const MOST_RESCALINGS: usize = 8;
+
+/// The remedy for a factorization that has stopped, or `None` if there is none. Each changes the strategy so that its own
+/// cause cannot come back, so the ladder ends.
+pub fn remedy(strategy: &Strategy<'_>, stop: &Stop, has_dense_lines: bool) -> Option<Restart> {
+    let Strategy { rule, order, .. } = strategy;
+    let can_demote = has_dense_lines && !strategy.demotes_dense_lines && strategy.scaling.is_none();
+    let has_free_pivots = order.is_none() && !rule.keeps_diagonal();
+    // Diagonal pivots that the caller did not ask for are the last rung.
+    if rule.keeps_diagonal() && !strategy.keeps_own_diagonal {
+        return None;
+    }
+
+    match stop {
+        Stop::NotABand => Some(Restart::WithoutBand),
+        Stop::MovedPivot | Stop::Fill if order.is_some() => Some(Restart::LeftLooking),
+        Stop::Fill => Some(Restart::PairedPivots),
+        // Along a beam with a dense border, the border's entries sum up and then hold up every pivot.
+        Stop::Delays | Stop::Growth if can_demote && !rule.keeps_diagonal() => Some(Restart::DemotedDenseLines),
+        Stop::Delays => Some(Restart::LeftLooking),
+        // Partial pivoting does not bound the growth of Wilkinson's matrix, or of a long periodic problem.
+        Stop::Growth if !rule.is_rook() && !rule.keeps_diagonal() => Some(Restart::RookPivots),
+        Stop::ZeroPivot { .. } | Stop::TinyPivots if strategy.allows_null_pivots && !rule.takes_null_pivots() => {
+            Some(Restart::NullPivots)
+        }
+        Stop::LostDigits if has_free_pivots => Some(Restart::DiagonalPivots),
+        _ => None,
+    }
+}
+
+/// The strategy for the next attempt.
+pub fn apply<T: Number>(restart: Restart, strategy: Strategy<'_>) -> Strategy<'_> {
+    let rule = strategy.rule;
+    match restart {
+        Restart::WithoutBand => Strategy { allows_band: false, method: None, ..strategy },
+        Restart::PairedPivots => Strategy { pairs_pivots: true, ..strategy },
+        Restart::DemotedDenseLines => Strategy { demotes_dense_lines: true, pairs_pivots: false, ..strategy },
+        Restart::LeftLooking => Strategy { method: Some(Method::LeftLooking), ..strategy },
+        // Only the multifrontal method can test a pivot against its whole row.
+        Restart::RookPivots => Strategy { rule: rule.rook(), method: None, pairs_pivots: false, ..strategy },
+        Restart::NullPivots => Strategy { rule: rule.with_null_pivots::<T>(), pairs_pivots: false, ..strategy },
+        Restart::DiagonalPivots => Strategy::with_rule(Rule::DIAGONAL),
+    }
+}
+
+/// The scalings under which old pivots are tried on new values, in this order. Powers of two change no digit of the
+/// factors, but the growth that is measured depends on them. If none serves, the matrix is factored afresh.
+pub const REFACTOR_SCALINGS: [RefactorScaling; 3] =
+    [RefactorScaling::Kept, RefactorScaling::ByLargestEntries, RefactorScaling::Equilibrated];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RefactorScaling {
+    /// That of the last values, which costs nothing.
+    Kept,
+    /// Each row and column by its largest entry, which allocates nothing.
+    ByLargestEntries,
+    /// A new equilibration, for values in other units.
+    Equilibrated,
+}
+
+/// The factorizations that are tried in turn for a solution that refinement and its Krylov steps leave inaccurate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SolutionRetry {
+    /// Pivots on the diagonal, which keep the small unknowns of a convection problem apart from its large ones.
+    Diagonal,
+    /// The usual threshold in the units of the latest solution (Skeel, "Scaling for numerical stability in Gaussian
+    /// elimination", 1979), again for as long as that solution grows.
+    Rescaled { round: usize },
+    /// Partial pivoting in those units. It gains a few digits more, and delays so many pivots that it takes ten times as
+    /// long.
+    Partial,
+}
+
+impl SolutionRetry {
+    /// Where norms can be trusted, the diagonal has nothing to offer.
+    pub fn first(trusts_norms: bool) -> Self {
+        if trusts_norms { Self::Rescaled { round: 1 } } else { Self::Diagonal }
+    }
+
+    /// `has_grown` says that this one's solution is far larger than the last.
+    pub fn next(self, has_grown: bool) -> Option<Self> {
+        match self {
+            Self::Diagonal => Some(Self::Rescaled { round: 1 }),
+            Self::Rescaled { round } if has_grown && round < MOST_RESCALINGS => {
+                Some(Self::Rescaled { round: round + 1 })
+            }
+            Self::Rescaled { .. } => Some(Self::Partial),
+            Self::Partial => None,
+        }
+    }
+
+    pub fn threshold(self) -> f64 {
+        match self {
+            Self::Diagonal => 0.0,
+            Self::Rescaled { .. } => LuOptions::DEFAULT_THRESHOLD,
+            Self::Partial => 1.0,
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The zero-fill pivots of a reduction, which no refinement follows and no stricter search can repeat.
+//!
+//! They and their rounding must never change, as `expand` repeats reductions that users have stored. So they follow
+//! the structural [`Search`] one step at a time, and not the factorization's own method.
+
+use crate::elimination::Search;
+use crate::graph::side::{Both, Lower, SIDES, Upper};
+use crate::lu::analyze::matching::Matching;
+use crate::lu::factor::steps::Steps;
+use crate::lu::matrix::adjacency::Adjacency;
+use crate::lu::matrix::number::Number;
+use crate::lu::matrix::value::{Size, argmax};
+use crate::lu::rule::has_cancelled;
+use crate::lu::scale::scaling::Scaled;
+use crate::lu::strategy::Stop;
+
+/// A line this many times longer than the pivot's is searched for its entries, and not read through.
+const LOPSIDED: usize = 8;
+
+const IS_FULL: &str = "a biclique has all its entries";
+
+/// Which pivots are taken.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    /// The least size of a pivot, against the largest entry of its column.
+    pub threshold: f64,
+    /// The most that one step may add to an entry.
+    pub most_growth: f64,
+}
+
+/// The scaled matrix while pivots are taken out of it. The pattern only shrinks, so values change where they stand.
+pub struct Active<'a, T> {
+    adjacency: &'a Adjacency<'a>,
+    given: Scaled<'a, T>,
+    pub values: Vec<T>,
+    /// The column and the row under test, without the pivot: each member with its value.
+    lines: [Vec<(u32, T)>; 2],
+    /// One of those, spread out by member; zero between steps.
+    spread: Vec<T>,
+}
+
+impl<'a, T: Number> Active<'a, T> {
+    pub fn new(adjacency: &'a Adjacency<'a>, given: Scaled<'a, T>) -> Self {
+        let (values, spread) = (given.to_vec(adjacency.pattern), vec![T::zero(); adjacency.len()]);
+        Self { adjacency, given, values, lines: Default::default(), spread }
+    }
+
+    /// Records the pivots, and takes them out of the matching.
+    pub fn take_pivots(
+        &mut self,
+        bounds: Bounds,
+        matching: &mut Matching,
+        steps: &mut Steps<'_, T>,
+    ) -> Result<(), Stop> {
+        let mut search = Search::shuffled(self.adjacency.lines(Upper), self.adjacency.lines(Lower));
+        while let Some((row, _)) = search.next_edge() {
+            if let Some((row, col, pivot)) = self.choose(&search, row, bounds) {
+                self.record(row, col, pivot, steps)?;
+                self.update();
+                search.eliminate(row, col);
+                matching.take(row, col);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn value(&self, row: u32, col: u32) -> T {
+        self.values[self.adjacency.find(row, col).expect(IS_FULL)]
+    }
+
+    /// Whether an entry, which now has this value, is no more than the rounding error of what it was.
+    pub fn has_cancelled(&self, row: u32, col: u32, value: T) -> bool {
+        has_cancelled(value, || self.given.at(row, col, self.adjacency.find(row, col).expect(IS_FULL)))
+    }
+
+    /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
+    fn choose(&mut self, search: &Search, row: u32, bounds: Bounds) -> Option<(u32, u32, T)> {
+        let col = argmax(search.twin_cols(), |col| self.value(row, col).size())?;
+        let row = argmax(search.twin_rows(), |row| self.value(row, col).size())?;
+
+        let [mut below, mut right] = std::mem::take(&mut self.lines);
+        below.clear();
+        below.extend(search.rows().filter(|&other| other != row).map(|other| (other, self.value(other, col))));
+        right.clear();
+        right.extend(search.cols().filter(|&other| other != col).map(|other| (other, self.value(row, other))));
+        self.lines = [below, right];
+
+        let pivot = self.value(row, col);
+        let (size, [most, row_most]) = (
+            pivot.size(),
+            self.lines.each_ref().map_both(|line| line.iter().fold(0.0, |most, entry| entry.1.size().larger(most))),
+        );
+        // A pivot alone in its row changes no other entry, so nothing can grow.
+        let is_stable = match search.cols().len() {
+            1 => size >= T::TINY * most,
+            _ => size >= bounds.threshold * most && most * row_most.larger(size) <= bounds.most_growth * size,
+        };
+        (is_stable && size >= T::TINY && !self.has_cancelled(row, col, pivot)).then_some((row, col, pivot))
+    }
+
+    fn record(&mut self, row: u32, col: u32, pivot: T, steps: &mut Steps<'_, T>) -> Result<(), Stop> {
+        let inverse = steps.begin_step(row, col, pivot);
+        self.lines[Lower].iter_mut().for_each(|entry| entry.1 *= inverse);
+        for side in SIDES {
+            self.lines[side].iter().for_each(|&(member, value)| steps.push(side, member, value));
+        }
+        steps.end_step(self.lines[Lower].len(), self.lines[Upper].len())
+    }
+
+    /// Each stored line that crosses the pivot's loses a multiple of that.
+    fn update(&mut self) {
+        let (side, values) = (self.adjacency.stored_side, &mut self.values[..]);
+        let (stored, along, across) = (self.adjacency.lines(side), &self.lines[side], &self.lines[side.other()]);
+        let is_spread = along.len() > 2 && across.len() > 1;
+        if is_spread {
+            along.iter().for_each(|&(member, value)| self.spread[member as usize] = value);
+        }
+
+        for &(line, factor) in across {
+            let mut span = stored.span(line);
+            if span.len() > LOPSIDED * along.len() {
+                for &(member, value) in along {
+                    let at = stored.find(line, member);
+                    values[at.expect(IS_FULL)] -= factor * value;
+                }
+            } else if is_spread {
+                for (&member, value) in stored.members[span.clone()].iter().zip(&mut values[span]) {
+                    *value -= factor * self.spread[member as usize];
+                }
+            } else {
+                for &(member, value) in along {
+                    let at = span.find(|&at| stored.members[at] == member);
+                    values[at.expect(IS_FULL)] -= factor * value;
+                }
+            }
+        }
+
+        if is_spread {
+            along.iter().for_each(|&(member, _)| self.spread[member as usize] = T::zero());
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The stable zero-fill pivots alone, and the system that they leave.
+
+use std::sync::{Arc, OnceLock};
+
+use sprs::CsMat;
+
+use super::elimination::{Active, Bounds};
+use crate::Error;
+use crate::graph::side::{Lower, Upper};
+use crate::graph::{Compressed, NONE, places, widen};
+use crate::lu::analyze::matching::Matching;
+use crate::lu::factor::steps::Steps;
+use crate::lu::factors::permute::ScaledPermutation;
+use crate::lu::factors::values::Factors;
+use crate::lu::matrix::adjacency::Adjacency;
+use crate::lu::matrix::number::{Number, all_finite};
+use crate::lu::matrix::simd::largest;
+use crate::lu::matrix::stored::{Given, Stored};
+use crate::lu::matrix::value::argmax;
+use crate::lu::options::LuOptions;
+use crate::lu::recover;
+use crate::lu::scale::equilibration::Equilibration;
+use crate::lu::scale::scaling::{Exponents, Scaled, Scaling};
+use crate::lu::solve::consistency::{Components, consistency_tolerance};
+use crate::lu::solve::dependence::check_pattern;
+use crate::lu::solve::equations::Equations;
+use crate::lu::solve::refine::Column;
+use crate::lu::strategy::Stop;
+
+/// Unknowns whose units differ by more binary orders than this are always equilibrated.
+const MOST_UNIT_BITS: i32 = 40;
+/// The share of b that the residual of an expanded solution may reach. It leaves room for an iterative solver's.
+const MOST_RESIDUAL: f64 = 1e-3;
+
+#[derive(Clone, Debug)]
+pub struct Reduced<T> {
+    scaling: Scaling,
+    /// The pivots taken are its one stage. The lines that are left follow them in its orders.
+    pub factors: Factors<T>,
+    pub rows: Vec<usize>,
+    pub cols: Vec<usize>,
+    pub matrix: CsMat<T>,
+    /// The matrix that was reduced, against which each solution is checked.
+    whole: Arc<Stored<T>>,
+    components: OnceLock<Components>,
+    /// What factoring the whole matrix has found, if a solution was in doubt: its error, or whether norms can be trusted.
+    verdict: OnceLock<Result<bool, Error>>,
+}
+
+impl<T: Number> Reduced<T> {
+    pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
+        let matrix = Arc::new(Stored::new(matrix)?);
+        if matrix.pattern.has_empty_line() {
+            check_pattern(&matrix)?;
+        }
+        match Self::of_stored(&matrix, options).map_err(Stop::into_error) {
+            Err(error @ Error::ZeroPivot { .. }) => {
+                Err(recover::factor(&matrix, &LuOptions::new()).err().unwrap_or(error))
+            }
+            reduced => reduced,
+        }
+    }
+
+    fn of_stored(matrix: &Arc<Stored<T>>, options: &LuOptions) -> Result<Self, Stop> {
+        let adjacency = Adjacency::new(&matrix.pattern);
+        let equilibration = Equilibration::of_whole(matrix, &adjacency);
+        let (matching, watch) = (Matching::new(&adjacency, equilibration.row_of_col)?, options.watch());
+
+        // No refinement follows, so growth may cost only a quarter of the digits.
+        let most_growth = T::EPSILON.powf(-0.25);
+        let take = |scaling: Scaling| -> Result<Self, Stop> {
+            let (mut steps, mut matching) = (Steps::new(matrix.dim(), f64::INFINITY, &watch), matching.clone());
+            let mut active = Active::new(&adjacency, Scaled { values: &matrix.values, scaling: &scaling });
+            active.take_pivots(Bounds { threshold: options.threshold, most_growth }, &mut matching, &mut steps)?;
+
+            let left =
+                |partners: &[u32]| (0..).zip(partners).filter(|line| *line.1 != NONE).map(|line| line.0).collect();
+            let (rows, cols): (Vec<u32>, Vec<u32>) = (left(&matching.col_of_row), left(&matching.row_of_col));
+            let smaller = complement(&active, &adjacency, &scaling, [&rows, &cols])?;
+
+            steps.end_stage();
+            steps.layout.orders[Lower].extend(&rows);
+            steps.layout.orders[Upper].extend(&cols);
+            Ok(Self {
+                factors: steps.finish()?,
+                scaling,
+                rows: widen(rows),
+                cols: widen(cols),
+                matrix: smaller,
+                whole: Arc::clone(matrix),
+                components: OnceLock::new(),
+                verdict: OnceLock::new(),
+            })
+        };
+
+        // `expand` must repeat a reduction that any release stored, so rows alone are scaled unless that hides growth.
+        let has_like_units = equilibration.scaling.cols.iter().all(|exponent| exponent.abs() <= MOST_UNIT_BITS);
+        let mut of_rows = Scaling::none(matrix.dim());
+        of_rows.fit_rows(&matrix.pattern, &Exponents::of(&matrix.values));
+        let by_rows = has_like_units.then(|| take(of_rows)).transpose()?;
+        let is_sound = |reduced: &Self| {
+            let Scaling { rows, cols } = equilibration.scaling.relative_to(&reduced.scaling);
+            reduced.factors.growth_under(&rows, &cols) <= most_growth
+        };
+        by_rows.filter(is_sound).map_or_else(|| take(equilibration.scaling.clone()), Ok)
+    }
+
+    pub fn taken(&self) -> usize {
+        self.factors.inverses.len()
+    }
+
+    /// The right-hand sides of the smaller system.
+    pub fn reduce(&self, rhs: &[T]) -> Result<Vec<T>, Error> {
+        let (mut reduced, mut by_step) = (Vec::new(), vec![T::zero(); self.factors.len()]);
+        for b in rhs.chunks(by_step.len().max(1)) {
+            self.eliminate(b, &mut by_step);
+            reduced.extend(
+                by_step[self.taken()..].iter().zip(&self.rows).map(|(b, &row)| b.shifted(-self.scaling.rows[row])),
+            );
+        }
+        if all_finite(&reduced) { Ok(reduced) } else { Err(Error::Overflow) }
+    }
+
+    /// Overwrites right-hand sides with their solutions, from those of the smaller system.
+    pub fn expand(&self, x: &mut [T], mut y: &[T]) -> Result<(), Error> {
+        let (layout, mut by_step) = (&self.factors.layout, vec![T::zero(); self.factors.len()]);
+        for x in x.chunks_mut(by_step.len().max(1)) {
+            self.eliminate(x, &mut by_step);
+            let given = y.split_off(..self.cols.len()).expect("there is one for each right-hand side");
+            for ((value, &col), given) in by_step[self.taken()..].iter_mut().zip(&self.cols).zip(given) {
+                *value = given.shifted(-self.scaling.cols[col]);
+            }
+            self.factors.backward(&layout.stages[0], &[], false, &mut by_step);
+
+            let rhs = x.to_vec();
+            if !ScaledPermutation::both(layout, &self.scaling).1.leave(&by_step, x) {
+                return Err(Error::Overflow);
+            }
+            self.check(&rhs, x)?;
+        }
+        Ok(())
+    }
+
+    /// A residual that is small against b settles it. Otherwise x is wrong, or is far larger than b. That may be a null
+    /// vector which another solver has blown up, or the solution of a regular system, and only factors can tell.
+    fn check(&self, rhs: &[T], x: &[T]) -> Result<(), Error> {
+        let Self { whole, scaling, factors, .. } = self;
+        let equations = Equations { matrix: whole, scaling, factors, transpose: false, trusts_norms: true };
+        let column = Column::of_solution(equations, rhs, x);
+        let most_residual = MOST_RESIDUAL.max(consistency_tolerance::<T>());
+        let error =
+            |residual: f64, terms: f64| residual / most_residual + T::EPSILON * terms / consistency_tolerance::<T>();
+        if self.components.get_or_init(|| Components::new(whole)).are_within_rhs(&column, false, error) {
+            return Ok(());
+        }
+
+        let verdict = self.verdict.get_or_init(|| recover::factor(whole, &LuOptions::new()).map(|lu| lu.trusts_norms));
+        let column = Column::of_solution(Equations { trusts_norms: verdict.clone()?, ..equations }, rhs, x);
+        let rows = &column.residual.rows;
+        let allowed = most_residual * largest(&column.b);
+        let is_near_rhs = rows.iter().all(|&(residual, terms)| residual.size() + T::EPSILON * terms <= allowed);
+        if is_near_rhs || column.residual.keeps_half_the_digits() {
+            return Ok(());
+        }
+        Err(Error::NotASolution {
+            row: argmax(0..rows.len(), |row| rows[row].0.size() / (rows[row].1 + T::TINY)).unwrap_or_default(),
+        })
+    }
+
+    /// L⁻¹ P R b.
+    fn eliminate(&self, b: &[T], by_step: &mut [T]) {
+        ScaledPermutation::both(&self.factors.layout, &self.scaling).0.enter(b, by_step);
+        self.factors.forward(&self.factors.layout.stages[0], &[], false, by_step);
+    }
+}
+
+/// The rows and the columns that are left, in the caller's units.
+fn complement<T: Number>(
+    active: &Active<'_, T>,
+    adjacency: &Adjacency<'_>,
+    scaling: &Scaling,
+    [rows, cols]: [&[u32]; 2],
+) -> Result<CsMat<T>, Error> {
+    let (names, mut has_value) = (places(cols, adjacency.len()), vec![false; cols.len()]);
+    let mut left = Compressed::with_capacity(rows.len(), 0);
+    for &row in rows {
+        adjacency.for_each_in(Upper, row, |col, at| {
+            let (name, value) = (names[col as usize], active.values[at]);
+            if name != NONE {
+                left.push(name, value.shifted(-scaling.rows[row as usize] - scaling.cols[col as usize]));
+                has_value[name as usize] |= !active.has_cancelled(row, col, value);
+            }
+        });
+        left.lines.end_line();
+    }
+
+    if let Some(cancelled) = has_value.iter().position(|&has_value| !has_value) {
+        return Err(Error::ZeroPivot { col: cols[cancelled] as usize });
+    }
+    if all_finite(&left.values) { Ok(left.into_csr(cols.len())) } else { Err(Error::Overflow) }
+}

@@ -1,0 +1,115 @@
+//! Refactors a panel of any shape: it pulls from earlier ones, takes its own steps, and may push.
+
+use std::sync::Mutex;
+
+use super::branch::Branch;
+use super::plan::{Plan, Pull};
+use super::pull::{Demand, Puller};
+use crate::graph::side::{Both, Lower, SIDES};
+use crate::interrupt::Watch;
+use crate::lu::dense::kernels::Places;
+use crate::lu::dense::open_panel::OpenPanel;
+use crate::lu::dense::product::{Multiplier, sliver_rows};
+use crate::lu::factors::panel::Panel;
+use crate::lu::matrix::value::{Size, Value};
+use crate::threads;
+use crate::threads::Idle;
+use crate::threads::locked;
+
+/// The places of a tall panel that one thread pulls at a time. Fewer balance better, and pack the other operand
+/// more often.
+const TILE: usize = 384;
+
+/// What all threads have.
+pub(super) struct Shared<'a, V, M> {
+    pub plan: &'a Plan,
+    pub is_symmetric: bool,
+    pub watch: &'a Watch,
+    pub pullers: &'a Idle<Puller<V, M>>,
+}
+
+/// A panel that is being refactored, apart from the other values, with the scratch space for that.
+#[derive(Clone, Debug)]
+pub(super) struct PanelWorkspace<V, M> {
+    open: OpenPanel<V>,
+    /// Each step's place in the panel's lines, on either side.
+    places_of: [Vec<u32>; 2],
+    puller: Puller<V, M>,
+}
+
+impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
+    pub fn new(plan: &Plan) -> Self {
+        let steps = if plan.pulls.is_empty() { 0 } else { plan.layout.len() };
+        Self { open: OpenPanel::default(), places_of: SIDES.map_both(|_| vec![0; steps]), puller: Puller::default() }
+    }
+
+    pub fn load(&mut self, panel: Panel, values: &[V], is_symmetric: bool) {
+        self.open.reset(panel.shape.width(), SIDES.map_both(|side| panel.shape.height(side)), is_symmetric);
+        for &side in self.open.sides() {
+            for (k, &pivot) in values[panel.pivot_range()].iter().enumerate() {
+                let line = self.open.line_mut(side, k);
+                line[k] = pivot;
+                line[k + 1..].copy_from_slice(&values[panel.line(side, k)]);
+            }
+        }
+    }
+
+    pub fn pull(&mut self, shared: &Shared<'_, V, M>, panel: Panel, pulls: &[Pull], branch: &Branch<'_, V>) {
+        let (layout, sides) = (&*shared.plan.layout, self.open.sides());
+        for &side in sides {
+            let steps = (panel.step..panel.step + panel.shape.width).chain(layout.later(panel, side).iter().copied());
+            (0..).zip(steps).for_each(|(place, step)| self.places_of[side][step as usize] = place);
+        }
+
+        let demand = |side| Demand { layout, branch, panel, side, pulls, place_of: &self.places_of[side] };
+        let tiles = (panel.shape.height(Lower) / TILE).max(1);
+        if layout.forks.is_empty() || tiles == 1 {
+            for &side in sides {
+                self.puller.pull(&demand(side), 0..panel.shape.height(side), self.open.lines_mut(side));
+            }
+            return;
+        }
+
+        // The tiles are the same at any number of threads, and so are the results.
+        let (open, width) = (Mutex::new(&mut self.open), panel.shape.width());
+        threads::for_each(0..sides.len() * tiles, &|number| {
+            let (side, mut puller) = (sides[number / tiles], shared.pullers.take().unwrap_or_default());
+            let [start, end] =
+                [number % tiles, number % tiles + 1].map_both(|tile| panel.shape.height(side) * tile / tiles);
+            let mut tile = std::mem::take(&mut puller.tile);
+            tile.clear();
+            (0..width).for_each(|k| tile.extend_from_slice(&locked(&open).line(side, k)[start..end]));
+            tile.resize(tile.len() + sliver_rows::<V>(), V::default());
+
+            puller.pull(&demand(side), start..end, &mut tile);
+            (0..width).for_each(|k| {
+                locked(&open).line_mut(side, k)[start..end].copy_from_slice(&tile[k * (end - start)..][..end - start])
+            });
+            puller.tile = tile;
+            shared.pullers.put(puller);
+        });
+    }
+
+    /// Takes the panel's steps, puts it back, pushes to the `targets` if there are any, and returns its growth.
+    pub fn finish(&mut self, panel: Panel, targets: &[u32], values: &mut [V], inverses: &mut [V]) -> V::Size {
+        let mut growth = V::Size::default();
+        self.open.take_diagonal(0..panel.shape.width(), &mut self.puller.multiplier, &mut |step| {
+            growth = step.growth().larger(growth);
+            true
+        });
+
+        inverses.copy_from_slice(&self.open.inverses);
+        for k in 0..panel.shape.width() {
+            values[panel.pivots as usize + k] = self.open.line(Lower, k)[k];
+            for side in SIDES {
+                values[panel.line(side, k)].copy_from_slice(&self.open.line(side, k)[k + 1..]);
+            }
+        }
+
+        if !targets.is_empty() {
+            let places = Places::Listed { places: targets, stride: panel.shape.len(Lower) };
+            self.puller.multiplier.subtract_product(self.open.update(), values, places);
+        }
+        growth
+    }
+}

@@ -1,0 +1,104 @@
+//! What is known of a singular matrix: the lines at fault, and which right-hand sides have a solution.
+
+use super::consistency::Components;
+use super::refine::Column;
+use crate::graph::{Compressed, Deficiency, Lines, NONE, maximum_matching};
+use crate::lu::matrix::number::Number;
+use crate::lu::matrix::stored::Stored;
+use crate::{Error, Submatrix};
+
+/// A dependence among at most this many lines is a slip in the model. One among more is the null space of an operator,
+/// as in a Neumann problem.
+const FEW: usize = 8;
+
+/// How a matrix is singular, from [`Lu::dependence`](crate::Lu::dependence).
+#[derive(Clone, Debug)]
+pub struct Dependence {
+    lines: Submatrix,
+    pub(in crate::lu) distance: f64,
+    is_exact: bool,
+    components: Components,
+}
+
+impl Dependence {
+    pub(in crate::lu) fn new<T: Number>(matrix: &Stored<T>, lines: Submatrix, distance: f64) -> Self {
+        // A matrix that is singular in exact arithmetic measures a multiple of ε², and one that is rounded to singular about ε.
+        let is_exact = distance <= T::EPSILON.powf(1.25);
+        Self { lines, distance, is_exact, components: Components::new(matrix) }
+    }
+
+    /// The rows that depend on each other, ascending: where a left null vector is not zero.
+    pub fn rows(&self) -> &[usize] {
+        self.lines.rows()
+    }
+
+    /// The columns that depend on each other, ascending: where a right null vector is not zero.
+    pub fn cols(&self) -> &[usize] {
+        self.lines.cols()
+    }
+
+    /// Whether at most eight rows, or eight columns, depend on each other in exact arithmetic. SuperLU and KLU nearly
+    /// always meet a pivot of zero then, so what stands in for them refuses such a matrix when it is factored.
+    pub fn is_exact_among_few(&self) -> bool {
+        self.is_exact && self.rows().len().min(self.cols().len()) <= FEW
+    }
+
+    /// The error that names these rows and columns.
+    pub fn to_error(&self) -> Error {
+        numerically_singular(self.lines.clone())
+    }
+
+    /// Whether one equation is a multiple of another. It was then given twice in place of one that is missing, and any
+    /// one solution would hide that.
+    pub(in crate::lu) fn repeats_an_equation(&self, transpose: bool) -> bool {
+        let equations = if transpose { self.cols() } else { self.rows() };
+        equations.len() == 2
+    }
+
+    /// Whether the column is one of the many solutions.
+    pub(in crate::lu) fn is_solved<T: Number>(&self, column: &Column<T>, transpose: bool) -> bool {
+        column.residual.keeps_half_the_digits() && self.components.is_solved(column, transpose)
+    }
+}
+
+fn numerically_singular(lines: Submatrix) -> Error {
+    Error::NumericallySingular { col: lines.cols.last().copied().unwrap_or_default(), dependent: Box::new(lines) }
+}
+
+/// Refuses a matrix whose stored pattern is singular whatever the values.
+pub fn check_pattern<T: Number>(matrix: &Stored<T>) -> Result<(), Error> {
+    let Some(Deficiency { overdetermined, underdetermined }) = deficiency(matrix, &matrix.pattern.lines) else {
+        return Ok(());
+    };
+    Err(Error::StructurallySingular {
+        col: underdetermined.cols.last().copied().unwrap_or_default(),
+        overdetermined: Box::new(overdetermined),
+        underdetermined: Box::new(underdetermined),
+    })
+}
+
+/// The same, and then for its nonzeros alone, so that a stored zero changes no verdict.
+pub fn check_nonzeros<T: Number>(matrix: &Stored<T>) -> Result<(), Error> {
+    check_pattern(matrix)?;
+    match deficiency(matrix, &nonzeros(matrix).lines) {
+        None => Ok(()),
+        Some(parts) => {
+            Err(numerically_singular(Submatrix { rows: parts.overdetermined.rows, cols: parts.underdetermined.cols }))
+        }
+    }
+}
+
+/// The stored lines without their zeros.
+pub(in crate::lu) fn nonzeros<T: Number>(matrix: &Stored<T>) -> Compressed<T> {
+    let mut nonzeros = Compressed { lines: matrix.pattern.lines.clone(), values: matrix.values.clone() };
+    nonzeros.retain(|value| !value.is_zero());
+    nonzeros
+}
+
+/// Of some of the entries in the matrix's stored lines. `None` if they have full structural rank.
+fn deficiency<T: Number>(matrix: &Stored<T>, lines: &Lines) -> Option<Deficiency> {
+    let crossing = lines.transpose(lines.len());
+    let (rows, cols) = matrix.pattern.orient(lines, &crossing);
+    let row_of_col = maximum_matching(rows, cols, &[]);
+    row_of_col.contains(&NONE).then(|| Deficiency::new(rows, cols, &row_of_col))
+}

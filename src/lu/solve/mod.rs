@@ -1,0 +1,13 @@
+//! Solving with given factors: refinement, error estimates, and the two questions about a singular system.
+
+pub mod condition;
+pub mod consistency;
+pub mod dependence;
+pub mod equations;
+pub mod krylov;
+mod norms;
+pub mod refine;
+pub mod singular;
+pub mod substitution;
+pub mod system;
+pub mod unrefined;

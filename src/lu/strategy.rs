@@ -1,0 +1,112 @@
+//! What passes between the three stages, beside the analysis itself: the ladder hands the analysis a [`Strategy`], and an
+//! engine that cannot go on hands the ladder a [`Stop`].
+
+use super::options::LuOptions;
+use super::report::Method;
+use super::rule::Rule;
+use super::scale::scaling::Scaling;
+use crate::graph::Permutation;
+use crate::{Error, MAX_SIZE};
+
+/// The terms of one attempt to factor a matrix. The first has the caller's options, and each restart changes one or two.
+#[derive(Clone, Copy)]
+pub struct Strategy<'a> {
+    pub rule: Rule,
+    /// The caller's rows and columns.
+    pub order: Option<&'a [Permutation; 2]>,
+    /// Whether a diagonal that the rule keeps is the matrix's own. Otherwise it may be that of a matching.
+    pub keeps_own_diagonal: bool,
+    /// The method to use, whatever the matrix looks like.
+    pub method: Option<Method>,
+    pub allows_band: bool,
+    /// Whether unknowns with a weak diagonal are ordered in pairs.
+    pub pairs_pivots: bool,
+    /// Whether dense rows and columns are scaled so far down that they supply no pivot before the end.
+    pub demotes_dense_lines: bool,
+    /// Whether a pivot of zero may be answered with null pivots.
+    pub allows_null_pivots: bool,
+    /// A scaling to use in place of the equilibration.
+    pub scaling: Option<&'a Scaling>,
+    /// The most entries that the factors may have.
+    pub most_entries: usize,
+}
+
+impl<'a> Strategy<'a> {
+    pub fn new(options: &'a LuOptions) -> Self {
+        Self {
+            order: options.order.as_deref(),
+            keeps_own_diagonal: options.keep_diagonal,
+            method: options.method,
+            allows_null_pivots: options.singular_check,
+            ..Self::with_rule(if options.keep_diagonal {
+                Rule::DIAGONAL
+            } else {
+                Rule::with_threshold(options.threshold)
+            })
+        }
+    }
+
+    /// With nothing else asked for.
+    pub fn with_rule(rule: Rule) -> Self {
+        Self {
+            rule,
+            order: None,
+            keeps_own_diagonal: false,
+            method: None,
+            allows_band: true,
+            pairs_pivots: false,
+            demotes_dense_lines: false,
+            allows_null_pivots: false,
+            scaling: None,
+            most_entries: MAX_SIZE,
+        }
+    }
+
+    /// Whether an earlier attempt has met too much growth, or too many delays.
+    pub fn follows_instability(&self) -> bool {
+        self.demotes_dense_lines || self.rule.is_rook()
+    }
+}
+
+/// Why an attempt has ended without factors that serve. Only [`Failed`](Self::Failed) reaches the caller as it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The band method ran out of room, or made too much fill.
+    NotABand,
+    /// The multifrontal method would have to leave the caller's order.
+    MovedPivot,
+    /// Delayed pivots made far more entries than the analysis predicted.
+    Fill,
+    /// Delayed pivots made far more work than the analysis predicted.
+    Delays,
+    /// The entries grew too much, or overflowed.
+    Growth,
+    /// No pivot is left for this column.
+    ZeroPivot { col: usize },
+    /// The matrix is singular, and its factors do not solve a consistent system.
+    TinyPivots,
+    /// The matrix is regular, and its factors leave small rows with no digit.
+    LostDigits,
+    /// No other attempt could do better: memory has run out, a limit is reached, or the caller has interrupted.
+    Failed(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Stop {
+    /// What the caller is told if nothing is left to try.
+    pub fn into_error(self) -> Error {
+        match self {
+            Self::Failed(error) => error,
+            Self::ZeroPivot { col } => Error::ZeroPivot { col },
+            Self::Growth => Error::Overflow,
+            Self::NotABand | Self::MovedPivot | Self::Fill | Self::Delays | Self::TinyPivots | Self::LostDigits => {
+                Error::Inaccurate
+            }
+        }
+    }
+}

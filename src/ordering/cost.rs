@@ -1,0 +1,53 @@
+//! The size of a front, and what fronts cost.
+
+/// Multiplications from which a block *fills heavily*. Its time is then in dense kernels, and zeros
+/// that make its fronts thicker are worth storing.
+const HEAVY: f64 = 5e7;
+
+/// A front: how many unknowns it takes, and at most how many it leaves to later ones.
+#[derive(Clone, Copy, Default)]
+pub struct Node {
+    pub pivots: u32,
+    pub col_count: u32,
+}
+
+impl Node {
+    /// On one side of the diagonal.
+    pub fn entries(self) -> usize {
+        self.pivots as usize * (2 * self.col_count as usize + self.pivots as usize - 1) / 2
+    }
+
+    pub fn multiplications(self) -> f64 {
+        let (pivots, col_count) = (f64::from(self.pivots), f64::from(self.col_count));
+        pivots * (col_count * (col_count + pivots) + pivots * pivots / 3.0)
+    }
+}
+
+/// What some fronts take if no pivot is put off. The first two count one side of the diagonal.
+#[derive(Clone, Copy, Default)]
+pub struct Cost {
+    pub entries: usize,
+    pub indices: usize,
+    pub pivots: usize,
+    pub multiplications: f64,
+    /// Rows times columns, summed.
+    pub area: f64,
+    pub largest_front: usize,
+}
+
+impl Cost {
+    pub fn of(nodes: &[Node]) -> Self {
+        nodes.iter().filter(|node| node.pivots > 0).fold(Self::default(), |cost, node| Self {
+            entries: cost.entries + node.entries(),
+            indices: cost.indices + node.col_count as usize,
+            pivots: cost.pivots + node.pivots as usize,
+            multiplications: cost.multiplications + node.multiplications(),
+            area: cost.area + f64::from(node.pivots + node.col_count).powi(2),
+            largest_front: cost.largest_front.max((node.pivots + node.col_count) as usize),
+        })
+    }
+
+    pub fn is_heavy(&self) -> bool {
+        self.multiplications > HEAVY
+    }
+}
