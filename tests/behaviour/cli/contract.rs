@@ -1,4 +1,4 @@
-//! The flags, JSON keys and exit statuses that scripts rely on. Add to these; never take away.
+//! The flags, JSON keys and exit statuses that scripts rely on. A break that is meant needs its line in CHANGELOG.md.
 
 use serde_json::{Value, json};
 
