@@ -5,7 +5,7 @@ use std::thread::{self, ThreadId};
 
 use crate::{Error, threads};
 
-/// The caller's test is made on the caller's own thread alone. The others learn of it from a flag.
+/// Polls the caller's `should_stop`, on the caller's own thread alone. Other threads read the result from a flag.
 #[derive(Debug)]
 pub struct Watch {
     test: Option<(fn() -> bool, ThreadId)>,
@@ -18,6 +18,7 @@ impl Watch {
         Self { test: should_stop.map(|test| (test, thread::current().id())), is_stopped: false.into() }
     }
 
+    /// Fails with [`Error::Interrupted`] once `should_stop` has returned true.
     pub fn check(&self) -> Result<(), Error> {
         let Some((should_stop, caller)) = self.test else { return Ok(()) };
         if !self.is_stopped.load(Relaxed) && thread::current().id() == caller && should_stop() {
@@ -26,8 +27,7 @@ impl Watch {
         if self.is_stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
-    /// Runs a job that will take about so many bytes and share itself out among threads, and meanwhile keeps making
-    /// the test.
+    /// Runs a parallel job that needs about so many bytes, while the calling thread keeps polling.
     pub fn over<R: Send>(&self, bytes: usize, job: impl FnOnce() -> R + Send) -> R {
         let (mut job, mut result) = (Some(job), None);
         let mut poll = || drop(self.check());
@@ -43,7 +43,7 @@ impl Watch {
 /// The entries that are read between two tests: well under a millisecond's work.
 const READS_PER_TEST: usize = 1 << 16;
 
-/// Makes the test now and then, for one thread that counts its work.
+/// Polls a [`Watch`] once in every [`READS_PER_TEST`] units of one thread's work.
 pub struct Meter<'a> {
     watch: &'a Watch,
     tested_at: usize,
@@ -54,7 +54,7 @@ impl<'a> Meter<'a> {
         Self { watch, tested_at: 0 }
     }
 
-    /// `reads` are all so far.
+    /// `reads` is the running total of the work.
     #[inline]
     pub fn note(&mut self, reads: usize) -> Result<(), Error> {
         if reads < self.tested_at + READS_PER_TEST {

@@ -1,27 +1,34 @@
-//! Asking for memory where it may be more than there is, so that its lack is an error and no abort.
+//! Fallible allocation: large requests are checked, so that a lack of memory is an error and not an abort.
+//!
+//! A check allocates the amount and frees it again. It also demands some *headroom* for the small allocations that
+//! follow, which are not checked.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::Error;
 use crate::memory::can_allocate;
 
-/// Less than this is not worth asking for in advance: if it fails, so would the error's message.
-const LEAST_ASKED: usize = 1 << 18;
+/// Smaller requests are not checked: if one failed, so would the error's message.
+const LEAST_CHECKED: usize = 1 << 18;
 
-/// What the passes over a matrix take for each row, in numbers and in bytes, and for each entry beside its value.
-const PER_ROW: (usize, usize) = (8, 160);
+/// An estimate of the workspace of the passes over a matrix: numbers and further bytes for each row, and bytes for each
+/// entry beside its value.
+const NUMBERS_PER_ROW: usize = 8;
+const BYTES_PER_ROW: usize = 160;
 const BYTES_PER_ENTRY: usize = 24;
-/// What a large request must leave, for the small ones that cannot fail gently.
+/// The bytes that a large request must leave free.
 const HEADROOM: usize = 1 << 24;
-/// Where this much is free, half of it is reserved before the next look. More would be refused more often.
+/// If a test finds this much free, half of it may be reserved before the next test. A larger test would fail more
+/// often.
 const PLENTY: usize = 1 << 29;
-/// A list that leaves one part in so many of its room unused moves out, unless it has more bytes than this. The gap
-/// would be too small for the next such list, and the whole is not. Fewer moves save time, and keep more gaps.
-const ROOM_PER_GAP: usize = 4;
+/// [`shrink`] copies a vector to a new allocation if over 1 / this of its capacity is unused, and it has at most
+/// [`MOST_MOVED`] bytes. Shrinking in place would free only the tail, which is too small for the next such vector to
+/// reuse. Fewer copies save time, and fragment the heap more.
+const CAPACITY_PER_UNUSED: usize = 4;
 const MOST_MOVED: usize = 1 << 23;
 
-/// What may be reserved before the next look at the headroom. Each look makes the allocator write a few bytes beyond all
-/// that is in use, and in a heap of huge pages that costs 2 MB.
+/// The bytes that may be reserved before the headroom is tested again. Tests are kept rare: each makes the allocator
+/// write a few bytes beyond all that is in use, and in a heap of huge pages that costs 2 MB.
 static CREDIT: AtomicUsize = AtomicUsize::new(0);
 
 /// The size of a request that failed.
@@ -35,47 +42,47 @@ impl AllocError {
     }
 }
 
-/// Comes before work that will allocate this much, in any number of parts.
+/// Checks that so many bytes are free, before work that will allocate them in any number of parts.
 pub fn check_available(bytes: usize) -> Result<(), AllocError> {
-    let is_there = bytes < LEAST_ASKED || look(bytes.saturating_add(HEADROOM), HEADROOM / 2);
+    let is_there = bytes < LEAST_CHECKED || test_allocation(bytes.saturating_add(HEADROOM), HEADROOM / 2);
     if is_there { Ok(()) } else { Err(AllocError(bytes)) }
 }
 
-/// Whether so much is free. Only then is the credit given.
-fn look(bytes: usize, credit: usize) -> bool {
+/// Whether so many bytes can be allocated. Sets [`CREDIT`] to `credit` if so, and otherwise to 0.
+fn test_allocation(bytes: usize, credit: usize) -> bool {
     let is_free = can_allocate(bytes);
     CREDIT.store(if is_free { credit } else { 0 }, Relaxed);
     is_free
 }
 
-/// Comes after so much has been reserved.
+/// Whether the headroom is still free, after so many bytes have been reserved.
 fn leaves_headroom(bytes: usize) -> bool {
     let is_covered = CREDIT.fetch_update(Relaxed, Relaxed, |credit| credit.checked_sub(bytes)).is_ok();
-    is_covered || look(PLENTY, PLENTY / 2) || look(HEADROOM, 0)
+    is_covered || test_allocation(PLENTY, PLENTY / 2) || test_allocation(HEADROOM, 0)
 }
 
-/// Comes before work whose memory follows the size of the matrix, and not that of its factors.
+/// Checks for the workspace that grows with the matrix's rows and entries. The factors are not included.
 pub fn check_available_for_matrix<T>(len: usize, entries: usize) -> Result<(), Error> {
-    let rows = len.saturating_mul(PER_ROW.0 * size_of::<T>() + PER_ROW.1);
+    let rows = len.saturating_mul(NUMBERS_PER_ROW * size_of::<T>() + BYTES_PER_ROW);
     check_available(entries.saturating_mul(size_of::<T>() + BYTES_PER_ENTRY).saturating_add(rows))
         .map_err(|failed| failed.error(len))
 }
 
-/// Makes room for `more` items.
+/// As `Vec::reserve`, but fallible.
 #[inline]
 pub fn reserve<I>(items: &mut Vec<I>, more: usize) -> Result<(), AllocError> {
     if more <= items.capacity() - items.len() {
         return Ok(());
     }
     let bytes = items.len().saturating_add(more).saturating_mul(size_of::<I>());
-    let has_room =
-        items.try_reserve(more).is_ok() && (bytes < LEAST_ASKED || leaves_headroom(items.capacity() * size_of::<I>()));
-    if has_room { Ok(()) } else { Err(AllocError(bytes)) }
+    let is_reserved = items.try_reserve(more).is_ok()
+        && (bytes < LEAST_CHECKED || leaves_headroom(items.capacity() * size_of::<I>()));
+    if is_reserved { Ok(()) } else { Err(AllocError(bytes)) }
 }
 
-/// Gives back the room that is not used.
+/// Frees the capacity that is not used.
 pub fn shrink<I: Copy>(items: &mut Vec<I>) {
-    let (mut moved, is_loose) = (Vec::new(), items.len() < items.capacity() - items.capacity() / ROOM_PER_GAP);
+    let (mut moved, is_loose) = (Vec::new(), items.len() < items.capacity() - items.capacity() / CAPACITY_PER_UNUSED);
     if is_loose && size_of_val(&items[..]) <= MOST_MOVED && reserve(&mut moved, items.len()).is_ok() {
         moved.extend_from_slice(items);
         *items = moved;
@@ -83,7 +90,7 @@ pub fn shrink<I: Copy>(items: &mut Vec<I>) {
     items.shrink_to_fit();
 }
 
-/// Its pages are not touched.
+/// A vector of zeros, whose pages are not touched until they are used.
 pub fn zeros<I: Clone + Default>(len: usize) -> Result<Vec<I>, AllocError> {
     check_available(len.saturating_mul(size_of::<I>())).map(|()| vec![I::default(); len])
 }

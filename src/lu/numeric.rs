@@ -14,27 +14,29 @@ use super::scale::scaling::Scaling;
 use super::solve::dependence::Dependence;
 use super::solve::equations::Equations;
 use super::solve::singular::is_suspect;
-use super::solve::unrefined::Exposure;
+use super::solve::unrefined::UnscaledGrowth;
 use crate::Error;
 
-/// What a search for pivots settles, for as long as they are kept. Copies of the factors share it.
+/// The pivot sequence's data that a refactorization keeps. Copies of the factors share it.
 #[derive(Debug)]
 pub struct Pivots {
     pub rule: Rule,
-    /// How many are known to have made no fill.
+    /// How many pivots are known to have made no fill.
     pub zero_fill: usize,
-    /// Those of L, U and F.
+    /// The entries of L, U and F.
     pub entries: usize,
-    /// The largest term of |L||U|, the scaling, and the matching of large entries that it rests on, all at the search.
+    /// The largest term of |L||U| when the pivots were chosen.
     pub growth: f64,
+    /// The scaling at that time.
     pub scaling: Scaling,
+    /// The matching of large entries from which that scaling came.
     pub row_of_col: Vec<u32>,
     /// Compiled when it is first needed, so that a single factorization does not pay for it.
     pub plan: OnceLock<Plan>,
 }
 
 impl Pivots {
-    /// `factors` have these pivots, in any layout.
+    /// The refactorization plan, compiled at the first call. `factors` have these pivots, in any layout.
     pub fn plan<T: Number>(&self, factors: &Factors<T>, matrix: &Stored<T>) -> Result<&Plan, Error> {
         if let Some(plan) = self.plan.get() {
             return Ok(plan);
@@ -53,7 +55,7 @@ pub struct Numeric<T> {
     pub scaling: Scaling,
     pub factors: Factors<T>,
     pub stability: Stability<f64>,
-    /// Found by the first unrefined solve, unless a refactorization has.
+    /// Caches [`needs_residual_check`](Self::needs_residual_check).
     pub roughness: OnceLock<bool>,
     /// Set if the matrix is singular and that is tolerated.
     pub dependence: Option<Arc<Dependence>>,
@@ -62,13 +64,15 @@ pub struct Numeric<T> {
 }
 
 impl<T: Number> Numeric<T> {
-    /// Whether an unrefined solve must look at its residual.
-    pub fn is_rough(&self, values: &[T]) -> bool {
+    /// Whether the growth, in the caller's units, is so large that an unrefined solve must check its residual.
+    pub fn needs_residual_check(&self, values: &[T]) -> bool {
         let (layout, growth) = (&self.factors.layout, self.stability.growth);
-        *self.roughness.get_or_init(|| Exposure::new(layout, &self.scaling, values, growth).is_rough(growth, values))
+        *self.roughness.get_or_init(|| {
+            UnscaledGrowth::new(layout, &self.scaling, values, growth).needs_residual_check(growth, values)
+        })
     }
 
-    /// Whether the cheap estimate of ‖A⁻¹‖ leaves room for a singular matrix.
+    /// Whether the cheap estimate of ‖A⁻¹‖ is too large to rule out a singular matrix.
     pub fn is_suspect(&self) -> bool {
         is_suspect::<T>(self.stability, || self.factors.probe(&mut Vec::new(), true))
     }

@@ -1,22 +1,23 @@
-//! Which entries may be pivots: those that are large in their column, or cause little growth.
+//! The stability test for a pivot: threshold partial pivoting, with a threshold that follows the growth, or threshold
+//! rook pivoting.
 //!
-//! A step adds up to (column's largest / pivot) × (row's largest) to entries of the scaled matrix,
-//! which start below 2.
+//! Let `col` and `row` be the largest sizes in the pivot's column and row. A step adds at most (`col` / pivot) × `row`
+//! to an entry of the scaled matrix, whose entries start below 2. A pivot's *share* is pivot / `col`.
 
 use super::factors::stability::Candidate;
 use super::matrix::number::Number;
 use super::matrix::value::Size;
 use super::options::LuOptions;
-use crate::graph::side::{Both, Lower, Upper};
+use crate::graph::side::Both;
 
 /// A pivot with this share of its column's largest entry is accepted, unless its row has grown. Less
 /// would save a little fill, and let a chain of steps multiply the entries faster.
 const SAFE_SHARE: f64 = 0.25;
-/// The share then rises, to keep a step from adding more than this.
-const GROWN: f64 = 512.0;
-/// A symmetric front that is asked for more than this share might have no pivot.
+/// Once a row has grown, the share that is needed rises to `row` / this, so that a step adds no more than this.
+const MOST_ADDED: f64 = 512.0;
+/// The most that is asked of a symmetric front. With a larger share it might have no pivot.
 const SYMMETRIC_SHARE: f64 = 0.5;
-/// The most that any smaller pivot may add to an entry. More leaves more choice, and costs the
+/// The most that a pivot below [`SAFE_SHARE`] may add to an entry. More leaves more choice of pivots, and costs the
 /// unrefined solve digits.
 const STEP_GROWTH: f64 = 64.0;
 /// A step that adds no more than this is stable however large its multipliers: so are the diagonal
@@ -26,18 +27,21 @@ const HARMLESS_GROWTH: f64 = 4.0;
 const ROUNDING: f64 = 64.0;
 /// A sum no larger than this many rounding errors of its terms has cancelled.
 const CANCELLED: f64 = 2.0;
-/// No scaled entry is this large, even with both parts of a complex one.
-const ABOVE_ENTRIES: f64 = 4.0;
-/// A rook pivot's shares of the largest entries of its column and of its row.
-const ROOK_SHARES: [f64; 2] = [0.5, 0.25];
-/// A row up to this size needs none, but only this threshold. With a smaller size, rows in mixed units wait for nothing.
-/// With a larger one, rows outgrow every pivot before they are stopped, and wait for ever.
+/// Above the size of every scaled entry, real or complex.
+const ENTRY_BOUND: f64 = 4.0;
+/// The least ratios of a rook pivot to the largest entry of its column, and to that of its row.
+const ROOK_COL_SHARE: f64 = 0.5;
+const ROOK_ROW_SHARE: f64 = 0.25;
+/// The rook test applies only to rows with an entry above this size. With a smaller limit, rows in mixed units are
+/// delayed needlessly. With a larger one, rows outgrow every pivot before the test applies, and are delayed to the end.
 const ROOK_FROM: f64 = 1.0;
+/// The least threshold under rook pivoting. It also holds for the rows that are exempt from the rook test.
 const ROOK_THRESHOLD: f64 = 0.1;
 
+/// Decides whether an entry may be a pivot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rule {
-    kind: Kind,
+    kind: RuleKind,
     /// The least share of its column's largest entry that a pivot may have.
     threshold: f64,
     /// A smaller entry counts as zero. It is above 0 only for a matrix that is known to be singular.
@@ -45,12 +49,13 @@ pub struct Rule {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
-    /// By growth, and by the threshold.
+enum RuleKind {
+    /// Threshold partial pivoting, with the threshold adjusted for growth.
     Threshold,
     /// The same, for fronts that stay symmetric.
     Symmetric,
-    /// By the threshold, and large in its row too unless that is small. It bounds growth where partial pivoting does not.
+    /// Threshold rook pivoting: the pivot must be large in its row too. It bounds growth where partial pivoting does
+    /// not.
     Rook,
 }
 
@@ -59,7 +64,7 @@ impl Rule {
     pub const DIAGONAL: Self = Self::with_threshold(0.0);
 
     pub const fn with_threshold(threshold: f64) -> Self {
-        Self { kind: Kind::Threshold, threshold, null_size: 0.0 }
+        Self { kind: RuleKind::Threshold, threshold, null_size: 0.0 }
     }
 
     #[inline]
@@ -67,10 +72,11 @@ impl Rule {
         self.threshold
     }
 
-    /// The rule for symmetric values: mirrored, unless it is too strict for that.
+    /// The rule for symmetric values, under which fronts stay symmetric. A rule too strict for that is returned as it
+    /// is.
     pub fn symmetric(self) -> Self {
-        let is_possible = self.kind == Kind::Threshold && self.threshold <= SYMMETRIC_SHARE;
-        if is_possible { Self { kind: Kind::Symmetric, ..self } } else { self }
+        let is_possible = self.kind == RuleKind::Threshold && self.threshold <= SYMMETRIC_SHARE;
+        if is_possible { Self { kind: RuleKind::Symmetric, ..self } } else { self }
     }
 
     /// The rule for a singular matrix. Where a row and a column have both cancelled to ε^(3/4), they get a *null pivot*
@@ -92,30 +98,32 @@ impl Rule {
 
     #[inline]
     pub fn is_rook(self) -> bool {
-        self.kind == Kind::Rook
+        self.kind == RuleKind::Rook
     }
 
     #[inline]
     pub fn is_symmetric(self) -> bool {
-        self.kind == Kind::Symmetric
+        self.kind == RuleKind::Symmetric
     }
 
+    /// Whether any diagonal entry that is not a rounding error is a pivot.
     #[inline]
     pub fn keeps_diagonal(self) -> bool {
         self.threshold() == 0.0
     }
 
-    /// Whether a pivot may pass with its row and its column exchanged. That bounds the growth, but not the multipliers.
+    /// Whether a pivot may also pass the test of the transposed matrix. That bounds the growth, but not the
+    /// multipliers.
     #[inline]
     pub fn goes_by_rows_too(self) -> bool {
         !self.keeps_diagonal() && self.threshold() <= LuOptions::DEFAULT_THRESHOLD
     }
 
-    /// Of a column's largest entry, where no row can be seen.
+    /// The least ratio of a pivot to its column's largest entry, for a method that cannot see the pivot's row.
     #[inline]
     pub fn least_share<T: Number>(self) -> f64 {
         match self.kind {
-            Kind::Rook => 1.0,
+            RuleKind::Rook => 1.0,
             _ if self.keeps_diagonal() => ROUNDING * T::EPSILON,
             _ => self.threshold(),
         }
@@ -123,7 +131,7 @@ impl Rule {
 
     /// The same with rook pivoting.
     pub fn rook(self) -> Self {
-        Self { kind: Kind::Rook, threshold: self.threshold.max(ROOK_THRESHOLD), ..self }
+        Self { kind: RuleKind::Rook, threshold: self.threshold.max(ROOK_THRESHOLD), ..self }
     }
 
     /// The least pivot for a column and a row with these largest entries.
@@ -131,17 +139,17 @@ impl Rule {
     pub fn least_pivot(self, col: f64, row: f64) -> f64 {
         let threshold = self.threshold;
         if self.is_rook() && row > ROOK_FROM {
-            return (ROOK_SHARES[Lower].larger(threshold) * col).larger(ROOK_SHARES[Upper] * row);
+            return (ROOK_COL_SHARE.larger(threshold) * col).larger(ROOK_ROW_SHARE * row);
         }
         let strictest = if self.is_symmetric() { SYMMETRIC_SHARE } else { 1.0 };
-        // A caller who asks for more than the default means the multipliers.
+        // A threshold above the default is taken as a bound on the multipliers, and is never relaxed.
         let floor =
             if threshold > LuOptions::DEFAULT_THRESHOLD { threshold } else { threshold.smaller(row / HARMLESS_GROWTH) };
-        let by_growth = SAFE_SHARE.smaller(row / STEP_GROWTH).larger(strictest.smaller(row / GROWN));
+        let by_growth = SAFE_SHARE.smaller(row / STEP_GROWTH).larger(strictest.smaller(row / MOST_ADDED));
         col * by_growth.larger(floor)
     }
 
-    /// From the size of a pivot, and the largest of the other entries in its column and in its row.
+    /// Tests a pivot of this size, given the largest of the other entries in its column and in its row.
     #[inline]
     pub fn accepts<T: Number>(self, pivot: f64, [col, row]: [f64; 2]) -> bool {
         let is_largest = pivot >= col && !self.is_rook();
@@ -160,16 +168,17 @@ impl Rule {
         self.accepts::<T>(candidate.pivot.size(), candidate.largest)
     }
 
-    /// Whether both steps are accepted that pivot on `across` and its mirror image, in a symmetric matrix.
-    /// The candidates are the two diagonal entries, with their lines beyond the pair.
-    pub fn accepts_pair<T: Number>(self, across: T, [first, second]: [Candidate<T>; 2]) -> bool {
+    /// Tests a 2 × 2 pivot of a symmetric matrix, taken as two steps: on `off_diagonal`, and then on its transposed
+    /// entry. The candidates are the two diagonal entries, each with the largest entries of its lines outside the pair.
+    pub fn accepts_pair<T: Number>(self, off_diagonal: T, [first, second]: [Candidate<T>; 2]) -> bool {
         let ([first_most, _], [second_most, _]) = (first.largest, second.largest);
         let largest = [first_most.larger(first.pivot.size()), second_most.larger(second.pivot.size())];
 
-        let [first_share, second_share] = [first.pivot, second.pivot].map_both(|diagonal| diagonal * across.inverse());
+        let [first_share, second_share] =
+            [first.pivot, second.pivot].map_both(|diagonal| diagonal * off_diagonal.inverse());
         let next = [second_most + first_most * second_share.size(), first_most + second_most * first_share.size()];
-        self.accepts::<T>(across.size(), largest)
-            && self.accepts::<T>((across - first_share * second.pivot).size(), next)
+        self.accepts::<T>(off_diagonal.size(), largest)
+            && self.accepts::<T>((off_diagonal - first_share * second.pivot).size(), next)
     }
 }
 
@@ -183,6 +192,6 @@ pub fn null_pivot<T: Number>() -> T {
 #[inline]
 pub fn has_cancelled<T: Number>(value: T, original: impl FnOnce() -> T) -> bool {
     let is_lost_in = |original: f64| value.size() <= CANCELLED * T::EPSILON * original;
-    // The first test nearly always saves a cache miss.
-    is_lost_in(ABOVE_ENTRIES) && is_lost_in(original().size())
+    // The first test nearly always fails, which saves the cache miss of reading the original.
+    is_lost_in(ENTRY_BOUND) && is_lost_in(original().size())
 }

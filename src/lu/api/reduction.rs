@@ -9,7 +9,7 @@ use crate::Error;
 use crate::graph::Matrix;
 use crate::lu::matrix::stored::Given;
 use crate::lu::options::LuOptions;
-use crate::lu::reduce::reduced::Reduced;
+use crate::lu::reduce::reduced::ReducedSystem;
 use crate::lu::solve::system::RHS;
 
 /// A system made smaller at no cost in fill.
@@ -34,7 +34,7 @@ use crate::lu::solve::system::RHS;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Reduction<T>(Reduced<T>);
+pub struct Reduction<T>(ReducedSystem<T>);
 
 impl<T: Scalar> Reduction<T> {
     /// Takes the zero-fill pivots that pass the default threshold and let no entry grow by more than

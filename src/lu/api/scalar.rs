@@ -1,7 +1,7 @@
 //! The numbers that can be factored, and the code that is compiled for each.
 //!
-//! The public functions are thin, and reach all else through a table. So that is compiled once, here, and
-//! not again in every crate that calls it.
+//! The public functions are thin, and reach all else through a table of function pointers. So the generic code is
+//! compiled once, here, and not again in every crate that calls it.
 
 use nalgebra::ComplexField;
 use num_complex::Complex;
@@ -14,8 +14,8 @@ use crate::lu::factorization::state::{Factorization, Refactored};
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::stored::{Given, Stored};
 use crate::lu::options::LuOptions;
-use crate::lu::reduce::reduced::Reduced;
-use crate::lu::solve::substitution::Scratch;
+use crate::lu::reduce::reduced::ReducedSystem;
+use crate::lu::solve::substitution::SolveWorkspace;
 use crate::lu::solve::system::System;
 
 /// `f32`, `f64`, or a `Complex` of either. The trait is sealed.
@@ -23,7 +23,7 @@ pub trait Scalar: ComplexField + HasTable {}
 
 /// Cannot be named outside the crate.
 pub trait HasTable: Number {
-    fn table() -> &'static Table<Self>;
+    fn table() -> &'static FunctionTable<Self>;
 }
 
 macro_rules! scalars {
@@ -31,8 +31,8 @@ macro_rules! scalars {
         impl Scalar for $type {}
         impl HasTable for $type {
             #[$inlining]
-            fn table() -> &'static Table<Self> {
-                &Table::ALL
+            fn table() -> &'static FunctionTable<Self> {
+                &FunctionTable::ALL
             }
         }
     )*};
@@ -47,11 +47,11 @@ scalars! {
 
 macro_rules! table {
     ($($name:ident = $function:path: fn($($argument:ty),*) -> $result:ty;)*) => {
-        pub struct Table<T: Number> {
+        pub struct FunctionTable<T: Number> {
             $(pub(super) $name: fn($($argument),*) -> Result<$result, Error>,)*
         }
 
-        impl<T: Number> Table<T> {
+        impl<T: Number> FunctionTable<T> {
             const ALL: Self = Self { $($name: $function),* };
         }
     };
@@ -64,7 +64,7 @@ table! {
     solve = Factorization::solve: fn(&Factorization<T>, &mut [T], System) -> ();
     solve_with_errors = Factorization::solve_with_errors: fn(&Factorization<T>, &mut [T], System) -> Accuracy;
     solve_in_place = Factorization::solve_in_place: fn(&mut Factorization<T>, &mut [T], System) -> ();
-    solve_with_workspace = Factorization::solve_with_workspace: fn(&Factorization<T>, &mut [T], System, &mut Scratch<T>, &mut Vec<T::Wide>) -> ();
+    solve_with_workspace = Factorization::solve_with_workspace: fn(&Factorization<T>, &mut [T], System, &mut SolveWorkspace<T>, &mut Vec<T::Batched>) -> ();
     apply_inverse = Factorization::apply_inverse: fn(&Factorization<T>, &mut [T], System) -> ();
     solve_batch = Factorization::solve_batch: fn(&Factorization<T>, &[T], &mut [T]) -> BatchReport;
     condition_estimate = Factorization::condition_estimate: fn(&Factorization<T>) -> f64;
@@ -74,7 +74,7 @@ table! {
     parts = Factorization::parts: fn(&Factorization<T>) -> LuParts<T>;
     plain_parts = Factorization::plain_parts: fn(&Factorization<T>) -> LuParts<T>;
     log_determinant = Factorization::log_determinant: fn(&Factorization<T>) -> (T, f64);
-    reduction = Reduced::new: fn(Given<T>, &LuOptions) -> Reduced<T>;
-    reduce = Reduced::reduce: fn(&Reduced<T>, &[T]) -> Vec<T>;
-    expand = Reduced::expand: fn(&Reduced<T>, &mut [T], &[T]) -> ();
+    reduction = ReducedSystem::new: fn(Given<T>, &LuOptions) -> ReducedSystem<T>;
+    reduce = ReducedSystem::reduce: fn(&ReducedSystem<T>, &[T]) -> Vec<T>;
+    expand = ReducedSystem::expand: fn(&ReducedSystem<T>, &mut [T], &[T]) -> ();
 }

@@ -50,9 +50,9 @@ impl<T: Scalar> Lu<T> {
     /// Factors new values on the same pattern, with the same pivots if they are still stable. Where the caller has
     /// asked for certain rows and one had to move, the pivots are sought afresh.
     ///
-    /// The first call compiles the elimination. After it there is no search and no allocation, for as
-    /// long as the pivots and the units of the unknowns hold, but for the scratch space of any threads. A matrix is singular here if and only if
-    /// it is for [`new`](Self::new).
+    /// The first call compiles the elimination. After it there is no search and no allocation, for as long as the
+    /// pivots and the units of the unknowns hold, but for the workspace of any threads. A matrix is singular here if
+    /// and only if it is for [`new`](Self::new).
     ///
     /// # Errors
     /// If the pattern differs, or the matrix is not finite or singular. Until a later `refactor`

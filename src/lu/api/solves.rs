@@ -9,15 +9,15 @@ use super::solution::Solution;
 use super::solver::Lu;
 use crate::Error;
 use crate::lu::factorization::batch::BatchReport;
-use crate::lu::solve::substitution::Scratch;
+use crate::lu::solve::substitution::SolveWorkspace;
 use crate::lu::solve::system::RHS;
 use crate::lu::solve::system::System;
 
-/// Scratch space for [`Lu::solve_with_workspace`]. It grows at its first use, and serves any `Lu`.
+/// Memory for [`Lu::solve_with_workspace`]. It grows at its first use, and serves any `Lu`.
 #[derive(Clone, Default)]
 pub struct Workspace<T: Scalar> {
-    scratch: Scratch<T>,
-    lanes: Vec<T::Wide>,
+    scratch: SolveWorkspace<T>,
+    lanes: Vec<T::Batched>,
 }
 
 impl<T: Scalar> fmt::Debug for Workspace<T> {
@@ -82,7 +82,7 @@ impl<T: Scalar> Lu<T> {
         (T::table().solve_with_workspace)(&self.0, x, system, &mut workspace.scratch, &mut workspace.lanes)
     }
 
-    /// Overwrites right-hand sides, given end to end, with what the factors make of them, and looks at no residual.
+    /// Overwrites right-hand sides, given end to end, by forward and back substitution alone. No residual is checked.
     ///
     /// That is for inverse iteration, or for a preconditioner. For a [singular](Self::dependence) matrix the result is in
     /// general a huge multiple of a null vector, and solves nothing.
@@ -99,8 +99,8 @@ impl<T: Scalar> Lu<T> {
     /// takes them. `x` holds their right-hand sides end to end, and is overwritten with the solutions.
     /// Each is as accurate as from [`solve_in_place`](Self::solve_in_place), at any number of threads.
     ///
-    /// A scenario whose pivots fail gets its own. One that is [refused as singular](Self::new), has no solution or is not finite gets NaN, is named
-    /// in the report, and spoils no other. These factors stay as they are.
+    /// A scenario whose pivots fail gets its own. One that is [refused as singular](Self::new), has no solution or is
+    /// not finite gets NaN, is named in the report, and spoils no other. These factors stay as they are.
     ///
     /// ```
     /// let lu = zerofill::Lu::new(&nalgebra::dmatrix![2.0, 1.0; 1.0, 2.0])?;

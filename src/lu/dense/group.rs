@@ -1,4 +1,4 @@
-//! Takes up to four steps of an open panel on its diagonal, in one pass over their lines.
+//! The base case of a panel's factorization: up to four diagonal pivots, in one pass over their lines.
 
 use crate::graph::side::{Lower, SIDES, Side, Upper};
 use crate::lu::factors::stability::Candidate;
@@ -6,29 +6,34 @@ use crate::lu::matrix::rows::Rows;
 use crate::lu::matrix::simd::{Arithmetic, with_arithmetic};
 use crate::lu::matrix::value::{Size, Value};
 
+/// The most steps that are taken together.
 pub const GROUP: usize = 4;
 
-/// Lines that have had the updates of all earlier steps.
-pub struct Group<'a, V> {
+/// Consecutive steps of an open panel, whose lines have had the updates of all earlier steps.
+pub struct StepGroup<'a, V> {
     /// On each side, from the first pivot on.
     pub lines: [&'a mut [V]; 2],
+    /// The distance from one line to the next, on each side.
     pub heights: [usize; 2],
     /// The panel's steps before these.
     pub step: usize,
+    /// How many steps there are.
     pub len: usize,
     pub is_symmetric: bool,
 }
 
-/// What turns one side's lines into those of the factors: each less multiples of the earlier ones, and then scaled.
+/// The triangular solve for one side: line k = (line k − Σ `multiples[k][t]` × line t, over t < k) × `scales[k]`.
 struct Substitution<V> {
     multiples: [[V; GROUP]; GROUP],
     scales: [V; GROUP],
 }
 
-impl<V: Value> Group<'_, V> {
-    /// Each step as a candidate, and its pivot's inverse. After one that is not acceptable, the lines mean nothing.
+impl<V: Value> StepGroup<'_, V> {
+    /// Eliminates with no test, and returns each step as a candidate for the caller to test, with its pivot's inverse.
+    /// The lines after a step that fails are garbage.
     #[inline(never)]
     pub fn take<X: Rows<V>>(mut self) -> ([Candidate<V>; GROUP], [V; GROUP]) {
+        debug_assert!(self.len <= GROUP);
         with_arithmetic::<V, _>(
             #[inline(always)]
             move |arithmetic| {
@@ -49,7 +54,7 @@ impl<V: Value> Group<'_, V> {
         )
     }
 
-    /// Factors the block in which the lines meet. Spare steps are those of an identity.
+    /// Factors the diagonal block, padded with the identity to [`GROUP`] steps.
     #[inline(always)]
     fn take_block(&mut self, arithmetic: Arithmetic) -> ([Candidate<V>; GROUP], [Substitution<V>; 2]) {
         let ([lower, upper], [height, width], one) = (&mut self.lines, self.heights, V::of_real(1.0));
@@ -67,7 +72,7 @@ impl<V: Value> Group<'_, V> {
         for k in 0..GROUP {
             let Candidate { pivot, largest: [below, right] } = &mut candidates[k];
             (*pivot, inverses[k]) = (block[k][k], block[k][k].inverse());
-            // Only the columns are kept, so the rounding errors of the rows must not count.
+            // Only L is stored, so U must be its exact transpose, without rounding errors of its own.
             if self.is_symmetric {
                 (k + 1..GROUP).for_each(|i| block[k][i] = block[i][k]);
             }
@@ -86,7 +91,7 @@ impl<V: Value> Group<'_, V> {
         (candidates, [lower, Substitution { multiples: block, scales: [one; GROUP] }])
     }
 
-    /// Takes these places of a side's lines, and returns the largest entry of each before it was scaled.
+    /// Solves for these places of a side's lines, and returns the largest entry of each line before it was scaled.
     #[inline(always)]
     fn substitute<X: Rows<V>>(
         &mut self,
@@ -96,7 +101,7 @@ impl<V: Value> Group<'_, V> {
         arithmetic: Arithmetic,
     ) -> [V::Size; GROUP] {
         let ([lower, upper], height) = (&mut self.lines, self.heights[side]);
-        let (lines, images) = if side == Lower { (lower, upper) } else { (upper, lower) };
+        let (lines, transposed) = if side == Lower { (lower, upper) } else { (upper, lower) };
         let mut largest = [X::Size::default(); GROUP];
         for place in places.step_by(X::LEN) {
             let mut row = [X::default(); GROUP];
@@ -111,7 +116,7 @@ impl<V: Value> Group<'_, V> {
                 (row[k], largest[k]) = (value.multiple(scales[k]), value.size().larger(largest[k]));
                 row[k].write(&mut lines[at..]);
                 if self.is_symmetric {
-                    value.write(&mut images[at..]);
+                    value.write(&mut transposed[at..]);
                 }
             }
         }

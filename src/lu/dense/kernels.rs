@@ -6,11 +6,12 @@ use crate::lu::factors::panel::trapezoid;
 use crate::lu::matrix::simd::vectorized;
 use crate::lu::matrix::value::Value;
 
-/// Some rows of columns that stand end to end: all of one length, or each shorter by one than the last.
+/// A block of a column-major matrix, or of a panel's packed trapezoid.
 #[derive(Clone, Copy)]
 pub struct DenseView<'a, V> {
     values: &'a [V],
     stride: usize,
+    /// Whether each column is stored one shorter than the last, as in a trapezoid.
     is_tapered: bool,
     pub rows: usize,
 }
@@ -42,7 +43,7 @@ impl<'a, V> DenseView<'a, V> {
         Self { values: &self.values[rows.start..], rows: rows.len(), ..self }
     }
 
-    /// Its columns, for as long as they are asked for.
+    /// Its columns in turn. The iterator has no end, so the caller must limit it.
     #[inline(always)]
     pub fn columns(self) -> impl Iterator<Item = &'a [V]> {
         let (mut start, mut stride) = (0, self.stride);
@@ -69,16 +70,16 @@ pub struct Product<'a, V> {
 /// Where the entries of a product go.
 #[derive(Clone, Copy)]
 pub enum Places<'a> {
-    /// To a matrix whose columns lie a stride apart.
+    /// Entry (i, j) goes to `j × stride + i`.
     Together { stride: usize },
-    /// Each column goes to these ascending places in one of these lines, which lie a stride apart.
+    /// Entry (i, j) goes to `lines[j] × stride + places[i]`. The places ascend.
     InLines { places: &'a [u32], lines: &'a [u32], stride: usize },
-    /// One place for each. Those of two columns lie a stride apart.
+    /// Entry (i, j) goes to `places[j × stride + i]`.
     Listed { places: &'a [u32], stride: usize },
 }
 
 impl Places<'_> {
-    /// Replaces the target of each row of column `j` by what `change` makes of that row and of it.
+    /// For each row `i` of column `j`, replaces the target's value `v` by `change(i, v)`.
     #[inline(always)]
     pub fn change_column<V: Value>(self, target: &mut [V], j: usize, rows: usize, change: impl Fn(usize, V) -> V) {
         let (target, places) = match self {
@@ -164,7 +165,7 @@ pub fn subtract_at<V: Value>(target: &mut [V], places: &[u32], values: &[V], fac
 
 #[inline(always)]
 fn change_at<V: Value>(target: &mut [V], first: u32, (places, values): (&[u32], &[V]), change: impl Fn(V, V) -> V) {
-    /// Places that lie together in this number are changed as a vector.
+    /// So many consecutive places are changed by vector instructions.
     const CHUNK: usize = 8;
     vectorized::<V, _>(
         #[inline(always)]

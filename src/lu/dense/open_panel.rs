@@ -1,32 +1,35 @@
-//! A panel while its steps are being taken, in a search or in a refactorization.
+//! Dense LU of one panel, by recursive blocking. A panel is *open* while its steps are being taken, in a factorization
+//! or a refactorization.
 //!
 //! Each line is a column of a rectangle here, and is indexed by *place*: the panel's own steps, then
 //! its later indices. Line `k` has its pivot at place `k`, on both sides. What stands before is unused.
 
 use std::ops::Range;
 
-use super::group::{GROUP, Group};
+use super::group::{GROUP, StepGroup};
 use super::kernels::{DenseView, Places, Product, scale, subtract_columns};
 use super::product::{Multiplier, sliver_rows};
 use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::factors::stability::{Candidate, largest_in};
 use crate::lu::matrix::value::{Size, Value};
 
+/// The columns of L and the rows of U of a panel, each side as a column-major rectangle.
 #[derive(Clone, Debug, Default)]
 pub struct OpenPanel<V> {
     values: [Vec<V>; 2],
     heights: [usize; 2],
     /// Whether each upper line is the lower one before its division, and so need not be computed.
     pub is_symmetric: bool,
-    /// Whether a mirrored panel's U must be stored all the same.
+    /// Whether a symmetric panel has taken a 2 × 2 pivot, so that its U must be stored all the same.
     pub has_pair: bool,
-    /// One for each step that was taken.
+    /// One over the pivot of each step that was taken.
     pub inverses: Vec<V>,
+    /// Workspace for [`update_line`](Self::update_line).
     factors: Vec<V>,
 }
 
 impl<V: Value> OpenPanel<V> {
-    /// Makes room for `width` lines, and leaves them as they happen to be.
+    /// Sizes the panel for `width` lines. Their values are not cleared.
     pub fn reset(&mut self, width: usize, heights: [usize; 2], is_symmetric: bool) {
         (self.heights, self.is_symmetric, self.has_pair) = (heights, is_symmetric, false);
         self.inverses.clear();
@@ -66,7 +69,7 @@ impl<V: Value> OpenPanel<V> {
         &mut self.values[side]
     }
 
-    /// What the steps that were taken subtract from the later indices.
+    /// The update to the Schur complement from the steps that were taken.
     pub fn update(&self) -> Product<'_, V> {
         let depth = self.taken();
         let [left, right] =
@@ -74,8 +77,8 @@ impl<V: Value> OpenPanel<V> {
         Product { left, right, depth }
     }
 
-    /// Takes these steps, whose lines have had the updates of all earlier ones, for as long as `accepts`
-    /// their diagonal. True if that is to the end.
+    /// Takes these steps with diagonal pivots, until `accepts` refuses one. Their lines have had the updates of all
+    /// earlier steps. True if all were taken.
     pub fn take_diagonal<M: Multiplier<V>>(
         &mut self,
         steps: Range<usize>,
@@ -85,7 +88,7 @@ impl<V: Value> OpenPanel<V> {
         if steps.len() <= GROUP {
             let (Self { values: [lower, upper], heights, is_symmetric, .. }, step) = (&mut *self, steps.start);
             let lines = [&mut lower[step * heights[Lower] + step..], &mut upper[step * heights[Upper] + step..]];
-            let group = Group { lines, heights: *heights, step, len: steps.len(), is_symmetric: *is_symmetric };
+            let group = StepGroup { lines, heights: *heights, step, len: steps.len(), is_symmetric: *is_symmetric };
             let (candidates, inverses) = group.take::<M::Rows>();
             return (0..steps.len()).all(|k| accepts(candidates[k]).then(|| self.inverses.push(inverses[k])).is_some());
         }
@@ -98,7 +101,7 @@ impl<V: Value> OpenPanel<V> {
         }
     }
 
-    /// Subtracts the steps from `first` on from the lines of the next ones.
+    /// Applies the updates of the steps `first..next.start` to the lines of the steps `next`.
     pub fn update_lines(&mut self, next: Range<usize>, first: usize, multiplier: &mut impl Multiplier<V>) {
         for &side in self.sides().iter().filter(|_| first < next.start) {
             let (height, other_height) = (self.heights[side], self.heights[side.other()]);
@@ -154,7 +157,7 @@ impl<V: Value> OpenPanel<V> {
         self.inverses.push(inverse);
     }
 
-    /// In a mirrored panel, takes the next two steps with their rows exchanged. What they leave is symmetric
+    /// Takes a 2 × 2 pivot of a symmetric panel, as two steps with their rows exchanged. What they leave is symmetric
     /// again. Both lower lines have had the updates of all earlier steps. Returns their growth.
     pub fn take_pair(&mut self) -> V::Size {
         let (k, height) = (self.taken(), self.heights[Lower]);

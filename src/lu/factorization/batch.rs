@@ -1,15 +1,16 @@
-//! Many scenarios on one pattern: each in a vector lane, and groups of lanes on threads.
+//! Batched refactorization and solve. A *scenario* is one set of values on the pattern, with its right-hand side. Each
+//! takes a SIMD lane, and groups of lanes are shared out among threads.
 
 use std::array::from_fn;
 use std::borrow::Cow;
 
-use super::reuse::Reference;
+use super::reuse::ReuseCriteria;
 use super::state::{Factorization, Refactored};
 use crate::interrupt::{Meter, Watch};
 use crate::lu::dense::product::InLanes;
 use crate::lu::factors::permute::ScaledPermutation;
 use crate::lu::factors::values::Factors;
-use crate::lu::matrix::lanes::{LANES, Wide};
+use crate::lu::matrix::lanes::{Batched, LANES};
 use crate::lu::matrix::number::{Number, all_finite};
 use crate::lu::matrix::simd::{extremes, has_vectors};
 use crate::lu::matrix::stored::VALUES;
@@ -21,7 +22,7 @@ use crate::lu::solve::refine::refine;
 use crate::lu::solve::singular::{NullVectors, is_suspect};
 use crate::lu::solve::system::System;
 use crate::lu::solve::unrefined::refinable_growth;
-use crate::lu::solve::unrefined::{Residuals, has_small_row, least_row_share};
+use crate::lu::solve::unrefined::{ResidualCheck, has_small_row, least_row_share};
 use crate::{Error, threads};
 
 /// Larger factors take their scenarios one at a time. Their time is in dense products, which fill the
@@ -66,19 +67,19 @@ impl<T: Number> Factorization<T> {
         }
 
         let plan = self.numeric.pivots.plan(&self.numeric.factors, &self.matrix)?;
-        let reference = match &self.reuse {
-            Some(reuse) => Cow::Borrowed(&reuse.reference),
-            None => Cow::Owned(Reference::new(&self.numeric, plan, &self.matrix)),
+        let criteria = match &self.reuse {
+            Some(reuse) => Cow::Borrowed(&reuse.criteria),
+            None => Cow::Owned(ReuseCriteria::new(&self.numeric, plan, &self.matrix)),
         };
-        let batch = Batch { lu: self, plan, reference: &reference, values, nnz, watch: &self.options.watch() };
+        let batch = Batch { lu: self, plan, criteria: &criteria, values, nnz, watch: &self.options.watch() };
 
-        // Whole groups of lanes to each thread, so that it makes its room once.
+        // Each thread takes one run of whole groups, so that it allocates its workspace once.
         let worthwhile = count.saturating_mul(plan.layout.entries) / ENTRIES_PER_THREAD;
         let threads = if worthwhile > 1 { threads::count_for(0).min(worthwhile) } else { 1 };
         let share = count.div_ceil(threads).next_multiple_of(LANES);
         let shares = x.chunks_mut(share * n).enumerate().collect();
 
-        let bytes = plan.layout.entries.min(MOST_LANE_ENTRIES) * size_of::<T::Wide>() * threads;
+        let bytes = plan.layout.entries.min(MOST_LANE_ENTRIES) * size_of::<T::Batched>() * threads;
         let all = || threads::map(shares, &|(index, x)| batch.solve(index * share, x));
         let mut report = BatchReport::default();
         for part in if threads > 1 { batch.watch.over(bytes, all) } else { all() } {
@@ -90,35 +91,37 @@ impl<T: Number> Factorization<T> {
     }
 }
 
+/// What all threads of one batch share.
 struct Batch<'a, T: Number> {
     lu: &'a Factorization<T>,
     plan: &'a Plan,
-    reference: &'a Reference,
+    criteria: &'a ReuseCriteria,
     values: &'a [T],
+    /// The values of one scenario.
     nnz: usize,
     watch: &'a Watch,
 }
 
 /// One thread's memory for a group of scenarios.
-struct Group<T: Number> {
-    factors: Factors<T::Wide>,
-    room: RefactorWorkspace<T::Wide, InLanes<T::Wide>>,
-    x: Vec<T::Wide>,
+struct LaneWorkspace<T: Number> {
+    factors: Factors<T::Batched>,
+    workspace: RefactorWorkspace<T::Batched, InLanes<T::Batched>>,
+    x: Vec<T::Batched>,
     rhs: Vec<T>,
-    residuals: Residuals<T>,
+    residuals: ResidualCheck<T>,
 }
 
-/// What the factors in a lane are good for.
+/// The result of one scenario in its lane. One that has `Failed` is solved again by itself.
 #[derive(Clone, Copy)]
-enum Outcome {
+enum LaneOutcome {
     Solved,
-    Doubtful(Doubts),
+    NeedsChecks(LaneChecks),
     Failed,
 }
 
-/// What stands between a lane's solution and the caller.
+/// What must still be done before a lane's solution is returned.
 #[derive(Clone, Copy)]
-struct Doubts {
+struct LaneChecks {
     growth: f64,
     needs_singular_test: bool,
     needs_refinement: bool,
@@ -134,25 +137,25 @@ impl<T: Number> Batch<'_, T> {
         let n = self.lu.matrix.dim();
         let has_lanes = has_vectors() && self.plan.layout.entries <= MOST_LANE_ENTRIES;
         let factors = has_lanes.then(|| self.plan.zeros()).transpose().map_err(|failed| failed.error(n))?;
-        let mut group = factors.map(|factors| Group {
+        let mut group = factors.map(|factors| LaneWorkspace {
             factors,
-            room: RefactorWorkspace::new(self.plan),
-            x: vec![T::Wide::default(); n],
+            workspace: RefactorWorkspace::new(self.plan),
+            x: vec![T::Batched::default(); n],
             rhs: Vec::new(),
-            residuals: Residuals::default(),
+            residuals: ResidualCheck::default(),
         });
 
         let (mut report, mut meter) = (BatchReport::default(), Meter::new(self.watch));
         for (first, x) in (first..).step_by(LANES).zip(x.chunks_mut(LANES * n)) {
             meter.note(first.saturating_mul(self.plan.layout.entries))?;
             let outcomes =
-                group.as_mut().map_or(Ok([Outcome::Failed; LANES]), |group| self.solve_lanes(first, x, group))?;
+                group.as_mut().map_or(Ok([LaneOutcome::Failed; LANES]), |group| self.solve_lanes(first, x, group))?;
 
             for (lane, x) in x.chunks_mut(n).enumerate() {
                 let is_solved = match (outcomes[lane], &group) {
-                    (Outcome::Solved, _) => true,
-                    (Outcome::Doubtful(doubts), Some(group)) => {
-                        self.settle(doubts, first + lane, &group.factors.lane(lane), &group.rhs[lane * n..][..n], x)
+                    (LaneOutcome::Solved, _) => true,
+                    (LaneOutcome::NeedsChecks(checks), Some(group)) => {
+                        self.check_lane(checks, first + lane, &group.factors.lane(lane), &group.rhs[lane * n..][..n], x)
                     }
                     _ => false,
                 };
@@ -167,53 +170,64 @@ impl<T: Number> Batch<'_, T> {
         Ok(report)
     }
 
-    /// Moves the right-hand sides to the group, and puts what the lanes give in their place.
-    fn solve_lanes(&self, first: usize, x: &mut [T], group: &mut Group<T>) -> Result<[Outcome; LANES], Error> {
-        let (Self { lu, plan, reference, .. }, n) = (self, self.lu.matrix.dim());
+    /// Refactors and solves the scenarios from `first` on, one in each lane. `x` gets the solutions, and `group` keeps
+    /// the right-hand sides.
+    fn solve_lanes(
+        &self,
+        first: usize,
+        x: &mut [T],
+        group: &mut LaneWorkspace<T>,
+    ) -> Result<[LaneOutcome; LANES], Error> {
+        let (Self { lu, plan, criteria, .. }, n) = (self, self.lu.matrix.dim());
         let arranged: [Cow<'_, [T]>; LANES] =
             from_fn(|lane| lu.matrix.arranged(self.values(first + lane % (x.len() / n))));
         let sources: [&[T]; LANES] = from_fn(|lane| &*arranged[lane]);
 
-        let combine = |entries: [&T; LANES]| T::Wide::gather(|lane| *entries[lane]);
-        let entry_sizes = plan.load(&mut group.factors, sources, combine, &reference.loading);
-        let stability = plan.run(&mut group.factors, &mut group.room, false, self.watch)?;
+        let combine = |entries: [&T; LANES]| T::Batched::gather(|lane| *entries[lane]);
+        let [least_matched, largest_entry] = plan.load(&mut group.factors, sources, combine, &criteria.entry_scales);
+        let stability = plan.run(&mut group.factors, &mut group.workspace, false, self.watch)?;
 
         let (rows, cols) = ScaledPermutation::both(&plan.layout, &lu.numeric.scaling);
-        rows.enter_lanes(x, &mut group.x);
+        rows.permute_lanes_in(x, &mut group.x);
         x.clone_into(&mut group.rhs);
         group.factors.solve(false, &mut group.x);
-        cols.leave_lanes(&group.x, x);
+        cols.permute_lanes_out(&group.x, x);
         let (smallest, largest) = extremes(&group.x);
 
-        let (mut again, mut outcomes) = (None, [Outcome::Failed; LANES]);
+        let (mut again, mut outcomes) = (None, [LaneOutcome::Failed; LANES]);
         for (lane, (x, b)) in x.chunks(n).zip(group.rhs.chunks(n)).enumerate() {
             let (stability, values) = (stability.lane(lane), sources[lane]);
-            let is_stable = reference.is_stable(stability);
+            let is_stable = criteria.is_stable(stability);
             let is_usable = is_stable || stability.growth <= refinable_growth::<T>();
-            if is_usable && Reference::holds(entry_sizes.map(|sizes| sizes.lane(lane))) && all_finite(x) {
+            if is_usable
+                && ReuseCriteria::scaling_holds(least_matched.lane(lane), largest_entry.lane(lane))
+                && all_finite(x)
+            {
                 let probe_again =
-                    || again.get_or_insert_with(|| group.room.probe(plan, &group.factors, true)).lane(lane);
-                let is_rough = !is_stable || reference.exposure.is_rough(stability.growth, values);
+                    || again.get_or_insert_with(|| group.workspace.probe(plan, &group.factors, true)).lane(lane);
+                let needs_residual_check =
+                    !is_stable || criteria.unscaled_growth.needs_residual_check(stability.growth, values);
                 let least = least_row_share::<T>(stability.growth) * largest.lane(lane);
                 let unknown = |step: usize| group.x[step].lane(lane).size();
-                let needs_look = is_rough
+                let needs_check = needs_residual_check
                     || (smallest.lane(lane) < least
                         && has_small_row(&plan.layout, false, &lu.numeric.scaling, b, least, unknown));
-                let doubts = Doubts {
+                let checks = LaneChecks {
                     growth: stability.growth,
                     needs_singular_test: lu.options.singular_check && is_suspect::<T>(stability, probe_again),
-                    needs_refinement: needs_look
-                        && !group.residuals.are_small((&lu.matrix.pattern, values), false, x, b),
+                    needs_refinement: needs_check
+                        && !group.residuals.are_small(&lu.matrix.pattern, values, false, x, b),
                 };
-                let is_in_doubt = doubts.needs_singular_test || doubts.needs_refinement;
-                outcomes[lane] = if is_in_doubt { Outcome::Doubtful(doubts) } else { Outcome::Solved };
+                let needs_checks = checks.needs_singular_test || checks.needs_refinement;
+                outcomes[lane] = if needs_checks { LaneOutcome::NeedsChecks(checks) } else { LaneOutcome::Solved };
             }
         }
         Ok(outcomes)
     }
 
-    /// Tests and refines with one lane's factors. False if they do not serve.
-    fn settle(&self, doubts: Doubts, scenario: usize, factors: &Factors<T>, b: &[T], x: &mut [T]) -> bool {
+    /// Runs the test for singularity and refines, as `checks` asks, with one lane's factors. False if they do not
+    /// serve.
+    fn check_lane(&self, checks: LaneChecks, scenario: usize, factors: &Factors<T>, b: &[T], x: &mut [T]) -> bool {
         let mut matrix = self.lu.matrix.clone();
         if matrix.load_values(self.values(scenario)).is_err() {
             return false;
@@ -221,15 +235,15 @@ impl<T: Number> Batch<'_, T> {
 
         let scaling = &self.lu.numeric.scaling;
         let mut equations = Equations { matrix: &matrix, scaling, factors, transpose: false, trusts_norms: true };
-        if doubts.needs_singular_test {
-            match judge(equations, doubts.growth, &mut NullVectors::new(x.len()), &self.lu.options) {
+        if checks.needs_singular_test {
+            match judge(equations, checks.growth, &mut NullVectors::new(x.len()), &self.lu.options) {
                 Ok(verdict) if verdict.dependence.is_none() && verdict.factors_serve && !verdict.is_close => {
                     equations.trusts_norms = verdict.trusts_norms;
                 }
                 _ => return false,
             }
         }
-        if !doubts.needs_refinement {
+        if !checks.needs_refinement {
             return true;
         }
 
@@ -237,7 +251,7 @@ impl<T: Number> Batch<'_, T> {
         column.residual.is_small() && column.write(equations, x).is_ok()
     }
 
-    /// Each starts from the same pivots, so that no scenario depends on another.
+    /// Solves one scenario with no lanes, on a copy of the factorization, so that no scenario depends on another.
     fn solve_alone(&self, scenario: usize, x: &mut [T], report: &mut BatchReport) -> Result<(), Error> {
         self.watch.check()?;
         check_available(self.plan.layout.entries.saturating_mul(size_of::<T>()))

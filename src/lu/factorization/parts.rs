@@ -14,7 +14,7 @@ use crate::graph::side::{Both, Lower, SIDES, Upper};
 use crate::graph::{Compressed, Permutation, Scatter};
 use crate::lu::factors::layout::Layout;
 use crate::lu::factors::values::Part;
-use crate::lu::matrix::number::{Number, aligner, all_finite};
+use crate::lu::matrix::number::{Number, all_finite, conjugate_sign};
 use crate::lu::matrix::value::power_of_two;
 use crate::lu::memory::check_available;
 use crate::lu::solve::equations::Equations;
@@ -57,10 +57,10 @@ impl<T: Number> Factorization<T> {
         self.parts_with(&self.numeric.scaling.rows, false)
     }
 
-    /// The layout by which the caller sees the factors.
+    /// The layout that the caller sees: without the zeros that a refactorization pads it with.
     fn shown(&self) -> &Layout {
         let (factors, plan) = (&self.numeric.factors, self.numeric.pivots.plan.get());
-        plan.and_then(|plan| plan.shown(factors)).unwrap_or(&factors.layout)
+        plan.and_then(|plan| plan.unpadded(factors)).unwrap_or(&factors.layout)
     }
 
     /// The step at which the caller sees each column. In a given order that is its place there.
@@ -69,6 +69,7 @@ impl<T: Number> Factorization<T> {
         self.options.order.as_deref().map_or(Cow::Borrowed(&self.shown().steps[Upper]), given)
     }
 
+    /// P and Q as the caller sees them.
     fn shown_orders(&self) -> [Vec<u32>; 2] {
         let (places, own) = (self.shown_places(), &self.shown().orders);
         own.each_ref().map_both(|lines| {
@@ -110,7 +111,7 @@ impl<T: Number> Factorization<T> {
         if all_finite(parts.lower.data()) && all_finite(parts.upper.data()) { Ok(parts) } else { Err(Error::Overflow) }
     }
 
-    /// The factors of the matrix whose rows alone are scaled, by `row_exponents`. If `is_plain`, U takes in F.
+    /// The factors of the matrix whose rows alone are scaled, by `row_exponents`. If `is_plain`, F is merged into U.
     fn parts_with(&self, row_exponents: &[i32], is_plain: bool) -> Result<LuParts<T>, Error> {
         let Equations { factors, scaling, .. } = self.equations(false)?;
         let (n, shown) = (factors.len(), self.shown());
@@ -118,14 +119,15 @@ impl<T: Number> Factorization<T> {
             .map_err(|failed| failed.error(n))?;
         let ([rows, cols], places) = (&self.shown_orders(), self.shown_places());
         let for_each = |visit: &mut dyn FnMut(Part, u32, u32, T)| {
-            // Only a zero that pads a front can fall on the wrong side, and so does its mirror image.
+            // The caller's order may put an entry on the wrong side of the diagonal, but only a zero that pads a front.
+            // Its transposed entry is then such a zero too, and the two change places.
             let mut moved = |part, row: u32, col: u32, value| {
                 let [row, col] = [row, col].map_both(|step| places[shown.orders[Upper][step as usize] as usize]);
                 let (early, late) = (row.min(col), row.max(col));
                 if part == Part::Lower { visit(part, late, early, value) } else { visit(part, early, late, value) }
             };
             match self.numeric.pivots.plan.get() {
-                Some(plan) if plan.shown(factors).is_some() => plan.for_each_of(shown, factors, &mut moved),
+                Some(plan) if plan.unpadded(factors).is_some() => plan.for_each_of(shown, factors, &mut moved),
                 _ => factors.for_each(&mut moved),
             }
         };
@@ -160,7 +162,7 @@ impl<T: Number> Factorization<T> {
         }
 
         let is_negated = is_odd(&factors.layout.orders[0]) != is_odd(&factors.layout.orders[1]);
-        let sign = factors.pivots().fold(T::one(), |sign, pivot| aligner(sign * pivot).conjugate());
+        let sign = factors.pivots().fold(T::one(), |sign, pivot| conjugate_sign(sign * pivot).conjugate());
         let doublings: i64 = scaling.rows.iter().chain(&scaling.cols).map(|&exponent| i64::from(exponent)).sum();
         let log = factors.pivots().map(|pivot| pivot.length().ln()).sum::<f64>() - doublings as f64 * LN_2;
         Ok((if is_negated { -sign } else { sign }, log))

@@ -1,7 +1,7 @@
 //! Keeps the old pivots for new values, for as long as they are stable.
 //!
-//! Scaling by powers of two changes no digit of the factors, so the old scaling is kept too. It is
-//! brought up to date only when the factors look unhealthy under it, before the pivots are blamed.
+//! Scaling by powers of two changes no digit of the factors, so the old scaling is kept too. It is renewed only if the
+//! factors fail the tests under it, and new pivots are sought only if that does not help.
 
 use std::sync::Arc;
 
@@ -18,45 +18,47 @@ use crate::lu::numeric::Numeric;
 use crate::lu::options::LuOptions;
 use crate::lu::recover::ladder::{REFACTOR_SCALINGS, RefactorScaling};
 use crate::lu::recover::verdict::judge;
-use crate::lu::refactor::{Loading, Plan, RefactorWorkspace};
+use crate::lu::refactor::{EntryScales, Plan, RefactorWorkspace};
 use crate::lu::scale::scaling::{Exponents, Scaling};
 use crate::lu::solve::singular::{NullVectors, is_suspect};
-use crate::lu::solve::unrefined::{Exposure, fit_growth};
+use crate::lu::solve::unrefined::{UnscaledGrowth, most_unrefined_growth};
 
-/// How much more than at their search old pivots may let the entries grow. With none, pivots that only
+/// Old pivots may give this multiple of the growth that they had when they were chosen. With no slack, pivots that only
 /// just passed would force a new search at nearly every change.
 const GROWTH_SLACK: f64 = 4.0;
-/// The least scaled size of an anchor, and the least at which an entry becomes one. A line that has
-/// shrunk could hide as much growth; a narrower range rescales more often.
-const LEAST_ANCHOR: f64 = 1.0 / 1024.0;
-const NEW_ANCHOR: f64 = 1.0 / 64.0;
-/// The largest scaled entry, of those that cause no growth too. It keeps them well within the range.
+/// The scaling is renewed once a watched entry of the matching falls below this scaled size. A row or column that has
+/// shrunk could hide as much growth; a higher limit rescales more often.
+const LEAST_MATCHED: f64 = 1.0 / 1024.0;
+/// An entry of the matching is watched if it has at least this size when the scaling is set.
+const LEAST_NEWLY_MATCHED: f64 = 1.0 / 64.0;
+/// The scaling is also renewed once a scaled entry passes this, even with no growth. That keeps overflow far off.
 const MOST_ENTRY: f64 = 1e9;
 
-/// What the scaled factors are held against.
+/// The tests that a refactorization must pass.
 #[derive(Clone, Debug)]
-pub(super) struct Reference {
-    pub loading: Loading,
-    pub exposure: Exposure,
+pub(super) struct ReuseCriteria {
+    pub entry_scales: EntryScales,
+    pub unscaled_growth: UnscaledGrowth,
     most_growth: f64,
 }
 
-impl Reference {
+impl ReuseCriteria {
     pub fn new<T: Number>(Numeric { pivots, scaling, .. }: &Numeric<T>, plan: &Plan, matrix: &Stored<T>) -> Self {
-        let most_growth = fit_growth::<T>().max(GROWTH_SLACK * pivots.growth);
-        let mut reference = Self { loading: Loading::default(), exposure: Exposure::default(), most_growth };
-        reference.set(scaling, &pivots.row_of_col, plan, matrix, pivots.growth);
-        reference
+        let most_growth = most_unrefined_growth::<T>().max(GROWTH_SLACK * pivots.growth);
+        let mut criteria =
+            Self { entry_scales: EntryScales::default(), unscaled_growth: UnscaledGrowth::default(), most_growth };
+        criteria.set(scaling, &pivots.row_of_col, plan, matrix, pivots.growth);
+        criteria
     }
 
     fn set<T: Number>(&mut self, scaling: &Scaling, row_of_col: &[u32], plan: &Plan, matrix: &Stored<T>, growth: f64) {
-        self.loading.set(plan, matrix, scaling, (row_of_col, NEW_ANCHOR));
-        self.exposure = Exposure::new(&plan.layout, scaling, &matrix.values, growth);
+        self.entry_scales.set(plan, matrix, scaling, row_of_col, LEAST_NEWLY_MATCHED);
+        self.unscaled_growth = UnscaledGrowth::new(&plan.layout, scaling, &matrix.values, growth);
     }
 
-    /// Whether the scaling holds, given the least of the anchors and the largest entry.
-    pub fn holds([anchor, entry]: [f64; 2]) -> bool {
-        anchor >= LEAST_ANCHOR && entry <= MOST_ENTRY
+    /// Whether the scaling still suits the values, given the sizes of the least matched entry and of the largest entry.
+    pub fn scaling_holds(least_matched: f64, largest_entry: f64) -> bool {
+        least_matched >= LEAST_MATCHED && largest_entry <= MOST_ENTRY
     }
 
     pub fn is_stable(&self, stability: Stability<f64>) -> bool {
@@ -67,8 +69,8 @@ impl Reference {
 /// All that refactoring needs, allocated once.
 #[derive(Clone, Debug)]
 pub(super) struct Reuse<T> {
-    pub reference: Reference,
-    room: RefactorWorkspace<T, Packed<T>>,
+    pub criteria: ReuseCriteria,
+    workspace: RefactorWorkspace<T, Packed<T>>,
     vectors: NullVectors<T>,
     exponents: Exponents,
 }
@@ -78,10 +80,10 @@ impl<T: Number> Reuse<T> {
     pub fn new(numeric: &mut Numeric<T>, matrix: &Stored<T>) -> Result<Self, Error> {
         numeric.factors.buffers = Vec::new();
         let plan = numeric.pivots.plan(&numeric.factors, matrix)?;
-        let reference = Reference::new(numeric, plan, matrix);
+        let criteria = ReuseCriteria::new(numeric, plan, matrix);
         numeric.factors = plan.zeros().map_err(|failed| failed.error(matrix.dim()))?;
         let (vectors, exponents) = (NullVectors::new(matrix.dim()), Exponents::with_capacity(matrix.values.len()));
-        Ok(Self { reference, room: RefactorWorkspace::new(plan), vectors, exponents })
+        Ok(Self { criteria, workspace: RefactorWorkspace::new(plan), vectors, exponents })
     }
 
     /// False if the pivots are no longer stable, or the verdict is left to a new search; the factors are then invalid.
@@ -96,22 +98,22 @@ impl<T: Number> Reuse<T> {
 
         let mut stability = None;
         for choice in REFACTOR_SCALINGS {
-            let anchors = self.reference.loading.anchors.len();
+            let watched = self.criteria.entry_scales.matched_slots.len();
             match choice {
                 RefactorScaling::Kept => {}
                 RefactorScaling::ByLargestEntries => {
                     self.exponents.read(&matrix.values);
                     scaling.follow(&matrix.pattern, &self.exponents, &pivots.scaling);
-                    self.reference.set(scaling, &pivots.row_of_col, plan, matrix, pivots.growth);
+                    self.criteria.set(scaling, &pivots.row_of_col, plan, matrix, pivots.growth);
                     // If a matched entry has become small, the units have changed and this scaling could hide growth.
-                    if self.reference.loading.anchors.len() < anchors {
+                    if self.criteria.entry_scales.matched_slots.len() < watched {
                         continue;
                     }
                 }
                 RefactorScaling::Equilibrated => {
                     let equilibration = Survey::new(matrix, &Adjacency::new(&matrix.pattern)).equilibration;
                     *scaling = equilibration.scaling;
-                    self.reference.set(scaling, &equilibration.row_of_col, plan, matrix, pivots.growth);
+                    self.criteria.set(scaling, &equilibration.row_of_col, plan, matrix, pivots.growth);
                 }
             }
             stability = self.run(plan, factors, matrix, watch)?;
@@ -122,8 +124,9 @@ impl<T: Number> Reuse<T> {
         let Some(stability) = stability else { return Ok(false) };
 
         *noted = stability;
-        *roughness = self.reference.exposure.is_rough(stability.growth, &matrix.values).into();
-        let is_suspect = options.singular_check && is_suspect::<T>(stability, || self.room.probe(plan, factors, true));
+        *roughness = self.criteria.unscaled_growth.needs_residual_check(stability.growth, &matrix.values).into();
+        let is_suspect =
+            options.singular_check && is_suspect::<T>(stability, || self.workspace.probe(plan, factors, true));
         numeric.dependence = None;
         numeric.trusts_norms = true;
         if !is_suspect {
@@ -145,14 +148,15 @@ impl<T: Number> Reuse<T> {
         matrix: &Stored<T>,
         watch: &Watch,
     ) -> Result<Option<Stability<f64>>, Error> {
-        let extremes = plan.load(factors, [&matrix.values], |[&value]| value, &self.reference.loading);
-        if !Reference::holds(extremes) {
+        let [least_matched, largest_entry] =
+            plan.load(factors, [&matrix.values], |[&value]| value, &self.criteria.entry_scales);
+        if !ReuseCriteria::scaling_holds(least_matched, largest_entry) {
             return Ok(None);
         }
 
-        let stability = plan.run(factors, &mut self.room, plan.is_symmetric(factors), watch)?;
-        // A pivot of zero that no row depends on shows in no growth.
+        let stability = plan.run(factors, &mut self.workspace, plan.is_symmetric(factors), watch)?;
+        // A zero pivot with no multipliers causes no growth, so it must be looked for.
         let has_pivots = stability.inverse_norm.is_finite() || all_finite(&factors.inverses);
-        Ok((self.reference.is_stable(stability) && has_pivots).then_some(stability))
+        Ok((self.criteria.is_stable(stability) && has_pivots).then_some(stability))
     }
 }

@@ -7,14 +7,14 @@ use crate::lu::matrix::lanes::{LANES, usable_lanes};
 use crate::lu::matrix::number::{Number, check_finite};
 use crate::lu::memory::check_available;
 use crate::lu::recover::solution::Recovery;
-use crate::lu::solve::condition::Errors;
+use crate::lu::solve::condition::ErrorBounds;
 use crate::lu::solve::equations::Equations;
 use crate::lu::solve::refine::{Column, REFINING_VECTORS, refine};
-use crate::lu::solve::substitution::Scratch;
+use crate::lu::solve::substitution::SolveWorkspace;
 use crate::lu::solve::system::{RHS, System};
 use crate::lu::solve::unrefined::least_row_share;
 
-/// The worst figures of some solutions.
+/// The largest errors, and the most steps of refinement, over some solutions.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Accuracy {
     pub backward: f64,
@@ -37,8 +37,8 @@ impl<T: Number> Factorization<T> {
         &self,
         x: &mut [T],
         system: System,
-        scratch: &mut Scratch<T>,
-        lanes: &mut Vec<T::Wide>,
+        scratch: &mut SolveWorkspace<T>,
+        lanes: &mut Vec<T::Batched>,
     ) -> Result<(), Error> {
         let equations = self.checked(x, system)?;
         if self.numeric.dependence.is_some() {
@@ -47,17 +47,18 @@ impl<T: Number> Factorization<T> {
             return self.solve(x, system);
         }
 
-        let is_rough = self.numeric.is_rough(&self.matrix.values);
-        let least_share = if is_rough { f64::INFINITY } else { least_row_share::<T>(self.numeric.stability.growth) };
+        let needs_residual_check = self.numeric.needs_residual_check(&self.matrix.values);
+        let least_share =
+            if needs_residual_check { f64::INFINITY } else { least_row_share::<T>(self.numeric.stability.growth) };
         self.for_each_group(x, system, &mut |group| {
-            let needs_look = scratch.solve(equations, least_share, group, lanes)?;
-            if needs_look { self.refine_where_needed(equations, group, scratch) } else { Ok(()) }
+            let needs_check = scratch.solve(equations, least_share, group, lanes)?;
+            if needs_check { self.refine_where_needed(equations, group, scratch) } else { Ok(()) }
         })
     }
 
     pub fn apply_inverse(&self, x: &mut [T], system: System) -> Result<(), Error> {
         let equations = self.checked(x, system)?;
-        let (mut scratch, mut lanes) = (Scratch::default(), Vec::new());
+        let (mut scratch, mut lanes) = (SolveWorkspace::default(), Vec::new());
         self.for_each_group(x, system, &mut |group| scratch.solve(equations, 0.0, group, &mut lanes).map(drop))
     }
 
@@ -98,11 +99,11 @@ impl<T: Number> Factorization<T> {
         &self,
         equations: Equations<'_, T>,
         group: &mut [T],
-        scratch: &mut Scratch<T>,
+        scratch: &mut SolveWorkspace<T>,
     ) -> Result<(), Error> {
-        let (matrix, n) = ((&*self.matrix.pattern, &self.matrix.values[..]), equations.len());
+        let n = equations.len();
         for (x, b) in group.chunks_mut(n).zip(scratch.rhs.chunks(n)) {
-            if !scratch.residuals.are_small(matrix, equations.transpose, x, b) {
+            if !scratch.residuals.are_small(&self.matrix.pattern, &self.matrix.values, equations.transpose, x, b) {
                 x.copy_from_slice(b);
                 let mut recovery = Recovery::new(&self.matrix, &self.numeric, &self.options, equations.transpose);
                 refine_group(equations, x, &mut recovery, &mut |_, _| ())?;
@@ -117,7 +118,7 @@ impl<T: Number> Factorization<T> {
     }
 
     pub fn solve_with_errors(&self, x: &mut [T], system: System) -> Result<Accuracy, Error> {
-        let (mut errors, mut accuracy) = (Errors::new(self.equations(system.transposes())?), Accuracy::default());
+        let (mut errors, mut accuracy) = (ErrorBounds::new(self.equations(system.transposes())?), Accuracy::default());
         self.refined(x, system, &mut |column, equations| {
             errors.note(column, equations);
             accuracy.componentwise = accuracy.componentwise.max(column.residual.componentwise());
@@ -129,7 +130,7 @@ impl<T: Number> Factorization<T> {
     }
 
     /// `note` sees each solved column, with the equations in whose units it is.
-    fn refined(&self, x: &mut [T], system: System, note: &mut Note<'_, T>) -> Result<(), Error> {
+    fn refined(&self, x: &mut [T], system: System, note: &mut SolutionVisitor<'_, T>) -> Result<(), Error> {
         let own = self.equations(system.transposes())?;
         let mut recovery = Recovery::new(&self.matrix, &self.numeric, &self.options, own.transpose);
         check_available(x.len().min(LANES * own.len()) * REFINING_VECTORS * size_of::<T>())
@@ -138,14 +139,14 @@ impl<T: Number> Factorization<T> {
     }
 }
 
-type Note<'a, T> = dyn FnMut(&Column<T>, Equations<'_, T>) + 'a;
+type SolutionVisitor<'a, T> = dyn FnMut(&Column<T>, Equations<'_, T>) + 'a;
 
 /// Overwrites as many right-hand sides as there are lanes with their solutions.
 fn refine_group<T: Number>(
     equations: Equations<'_, T>,
     group: &mut [T],
     recovery: &mut Recovery<'_, T>,
-    note: &mut Note<'_, T>,
+    note: &mut SolutionVisitor<'_, T>,
 ) -> Result<(), Error> {
     for (column, x) in refine(equations, group).into_iter().zip(group.chunks_mut(equations.len())) {
         let (column, equations) = recovery.accurate(column, x)?;

@@ -13,10 +13,10 @@ use crate::lu::recover;
 use crate::lu::solve::condition::condition;
 use crate::lu::solve::equations::Equations;
 use crate::lu::solve::singular::NullVectors;
-use crate::lu::solve::substitution::Scratch;
+use crate::lu::solve::substitution::SolveWorkspace;
 
-/// Factors of up to this many entries are compiled at once. That takes some microseconds, and makes the
-/// first factorization round exactly as later ones do.
+/// Factors of up to this many entries get their refactorization plan at once, and are recomputed by it. That takes some
+/// microseconds, and makes the first factorization round exactly as later ones do.
 const EAGER_ENTRIES: usize = 512;
 
 /// What [`Lu::refactor`](crate::Lu::refactor) had to do.
@@ -29,6 +29,7 @@ pub enum Refactored {
     NewPivots,
 }
 
+/// The state behind [`Lu`](crate::Lu).
 #[derive(Clone, Debug)]
 pub struct Factorization<T> {
     pub(super) options: LuOptions,
@@ -38,7 +39,7 @@ pub struct Factorization<T> {
     pub(super) reuse: Option<Reuse<T>>,
     /// False after a failed refactorization, which leaves the pivots but not their values.
     pub is_valid: bool,
-    pub(super) scratch: Scratch<T>,
+    pub(super) scratch: SolveWorkspace<T>,
 }
 
 impl<T: Number> Factorization<T> {
@@ -47,7 +48,7 @@ impl<T: Number> Factorization<T> {
         for order in options.order.iter().flat_map(|orders| &**orders) {
             Error::check_length("the order", matrix.dim(), order.len())?;
         }
-        let (numeric, scratch) = (recover::factor(&matrix, options)?, Scratch::new(matrix.dim()));
+        let (numeric, scratch) = (recover::factor(&matrix, options)?, SolveWorkspace::new(matrix.dim()));
         let mut lu = Self { options: options.clone(), matrix, numeric, reuse: None, is_valid: true, scratch };
 
         if lu.numeric.pivots.entries <= EAGER_ENTRIES && lu.numeric.dependence.is_none() {

@@ -1,7 +1,7 @@
-//! The way of a sweep through the sections of a stage: in turn, or with its largest branches side by side.
+//! Triangular solves in parallel over independent subtrees of the elimination tree.
 //!
-//! The second branch of a fork works on a vector of its own. Which forks count does not depend on the number of
-//! threads, so the result does not.
+//! A [`Fork`] is two adjacent ranges of steps, its *branches*, neither of which depends on the other. The second branch
+//! works on a vector of its own. Which forks are used does not depend on the number of threads, so the result does not.
 
 use super::layout::{Layout, Section};
 use crate::graph::side::Both;
@@ -9,28 +9,29 @@ use crate::lu::matrix::value::Value;
 use crate::ordering::fork::Fork;
 use crate::threads;
 
-/// A fork counts if each branch has one of so many steps. More would serve more cores, and each costs a pass over the
-/// vector.
+/// A fork is used if each branch has at least 1 / this of all steps. More branches would serve more cores, and each
+/// costs a pass over the vector.
 const MOST_BRANCHES: usize = 8;
 
-/// What a sweep does with each section.
-type Job<'a, X> = dyn Fn(&Section, &mut [X]) + Sync + 'a;
+/// The triangular solve with one section.
+type SectionKernel<'a, X> = dyn Fn(&Section, &mut [X]) + Sync + 'a;
 
+/// Consecutive sections, with the forks among them.
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
+pub struct SweepRange<'a> {
     sections: &'a [Section],
     /// Each comes before those within it.
     forks: &'a [Fork],
 }
 
-/// The layout's forks that are worth a vector.
+/// The layout's forks that are large enough to repay a vector of their own.
 pub fn large_forks(layout: &Layout) -> Vec<Fork> {
     let is_large = |fork: &Fork| (fork.middle - fork.start).min(fork.end - fork.middle) * MOST_BRANCHES >= layout.len();
     layout.forks.iter().copied().filter(is_large).collect()
 }
 
-impl<'a> Course<'a> {
-    /// The forks may be those of any sections.
+impl<'a> SweepRange<'a> {
+    /// Keeps those of the forks that start within these sections.
     #[inline]
     pub fn new(sections: &'a [Section], forks: &'a [Fork]) -> Self {
         let steps =
@@ -39,33 +40,33 @@ impl<'a> Course<'a> {
         Self { sections, forks: &forks[first..end] }
     }
 
-    /// For a job that changes the section's own unknowns, and subtracts from later ones.
-    pub fn forward<X: Value>(self, x: &mut [X], job: &Job<'_, X>) {
+    /// Forward substitution: the kernel changes the section's own unknowns, and subtracts from later ones.
+    pub fn forward<X: Value>(self, x: &mut [X], kernel: &SectionKernel<'_, X>) {
         let Some((fork, [before, first, second, after])) = self.split() else {
-            return self.sections.iter().for_each(|section| job(section, x));
+            return self.sections.iter().for_each(|section| kernel(section, x));
         };
 
-        before.forward(x, job);
+        before.forward(x, kernel);
         let mut own = vec![X::default(); x.len()];
         own[fork.middle..fork.end].copy_from_slice(&x[fork.middle..fork.end]);
-        threads::join(|| first.forward(x, job), || second.forward(&mut own, job));
+        threads::join(|| first.forward(x, kernel), || second.forward(&mut own, kernel));
         x[fork.middle..fork.end].copy_from_slice(&own[fork.middle..fork.end]);
         x[fork.end..].iter_mut().zip(&own[fork.end..]).for_each(|(value, &change)| *value = *value + change);
-        after.forward(x, job);
+        after.forward(x, kernel);
     }
 
-    /// For a job that changes the section's own unknowns, and reads later ones.
-    pub fn backward<X: Value>(self, x: &mut [X], job: &Job<'_, X>) {
+    /// Back substitution: the kernel changes the section's own unknowns, and reads later ones.
+    pub fn backward<X: Value>(self, x: &mut [X], kernel: &SectionKernel<'_, X>) {
         let Some((fork, [before, first, second, after])) = self.split().filter(|_| threads::count() > 1) else {
-            return self.sections.iter().rev().for_each(|section| job(section, x));
+            return self.sections.iter().rev().for_each(|section| kernel(section, x));
         };
 
-        after.backward(x, job);
+        after.backward(x, kernel);
         let mut own = vec![X::default(); x.len()];
         own[fork.middle..].copy_from_slice(&x[fork.middle..]);
-        threads::join(|| first.backward(x, job), || second.backward(&mut own, job));
+        threads::join(|| first.backward(x, kernel), || second.backward(&mut own, kernel));
         x[fork.middle..fork.end].copy_from_slice(&own[fork.middle..fork.end]);
-        before.backward(x, job);
+        before.backward(x, kernel);
     }
 
     /// Its first fork, and the parts before that, in each branch, and after it.

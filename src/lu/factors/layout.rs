@@ -1,7 +1,10 @@
-//! Where each entry of the factors stands: P R A C Q = L U + F, numbered by step.
+//! The symbolic structure of the factors: P R A C Q = L U + F. A *step* is a pivot's place in the elimination order.
 //!
-//! The *leading* steps are zero-fill pivots. The rest is block upper triangular: only its diagonal
-//! blocks are factored, and F holds the entries above them.
+//! The *leading* steps are zero-fill pivots. The rest is in block triangular form: only its diagonal blocks are
+//! factored, and F holds the entries above them.
+//!
+//! From small to large: steps form a [`Panel`] (a supernode), panels of one shape a [`Run`], runs that are stored
+//! together a [`Section`], and sections that are solved together a [`Stage`].
 
 use std::ops::Range;
 
@@ -18,7 +21,7 @@ pub struct Span {
     pub range: Range<usize>,
 }
 
-/// Runs whose values stand together.
+/// Consecutive runs whose values are contiguous. The ranges are into the [`Layout`]'s lists and the factors' buffers.
 #[derive(Clone, Debug, Default)]
 pub struct Section {
     pub runs: Range<usize>,
@@ -26,7 +29,7 @@ pub struct Section {
     pub indices: [Range<usize>; 2],
     pub values: [Span; 2],
     pub pivots: Span,
-    /// Whether U is not stored, as each of its rows is the pivot times the column of L.
+    /// Whether it is stored as L D Lᵀ: each row of U is the pivot times the column of L, and is not stored.
     pub is_symmetric: bool,
 }
 
@@ -51,6 +54,7 @@ pub struct Stage {
     pub outside: Range<usize>,
 }
 
+/// The pattern of the factors, and the place of each value.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     /// P and Q: the caller's row and column of each step.
@@ -58,17 +62,17 @@ pub struct Layout {
     /// Their inverses, from [`name_steps`](Self::name_steps) on.
     pub steps: [Vec<u32>; 2],
     pub runs: Vec<Run>,
-    /// For each panel, the steps of its later rows, and of its later columns.
+    /// For each panel in turn, the row indices of its part of L, and the column indices of its part of U, as steps.
     pub indices: [Vec<u32>; 2],
     pub sections: Vec<Section>,
     /// The first is the leading steps, and may be empty.
     pub stages: Vec<Stage>,
-    /// Of steps, which sections start and end with. Each comes before those within it.
+    /// Pairs of independent ranges of steps, which start and end where sections do. Each comes before those within it.
     pub forks: Vec<Fork>,
     /// The (row, column) of each entry of F.
     pub outside: Vec<(u32, u32)>,
     pub outside_values: Span,
-    /// Those of L, U and F.
+    /// The entries of L, U and F.
     pub entries: usize,
 }
 
@@ -107,6 +111,7 @@ impl Layout {
             && self.outside.iter().all(|(row, col)| row < col)
     }
 
+    /// The rows of L below a panel, or the columns of U to its right.
     #[inline]
     pub fn later(&self, panel: Panel, side: Side) -> &[u32] {
         &self.indices[side][panel.indices[side] as usize..][..panel.shape.len(side)]
@@ -116,7 +121,7 @@ impl Layout {
         Panels { runs: &self.runs[section.runs.clone()], left: 0, next: section.start() }
     }
 
-    /// Ends the `open` section, where the lines on each side have this many values, and starts the next.
+    /// Ends the `open` section and starts the next. `values` counts the values of L and of U that are stored so far.
     pub fn end_section(&mut self, open: &mut Section, values: [usize; 2]) {
         let mut section = open.clone();
         self.start_section(open, values);
@@ -138,8 +143,8 @@ impl Layout {
         }
     }
 
-    /// Adds the sections of another, whose buffers for lines will come this much later, and whose pivots
-    /// will follow these.
+    /// Adds the sections of another layout. Its buffers for L and U are renumbered by adding `buffers`, and its pivots
+    /// follow these.
     pub fn append(&mut self, other: &Self, buffers: usize) {
         let moved = |range: &mut Range<usize>, by: usize| *range = range.start + by..range.end + by;
         for mut section in other.sections.iter().cloned() {
@@ -161,7 +166,7 @@ impl Layout {
         self.entries += other.entries;
     }
 
-    /// Makes room for this many more steps, and indices on each side.
+    /// Reserves this many more steps, and indices on each side.
     pub fn reserve(&mut self, steps: usize, indices: [usize; 2]) -> Result<(), AllocError> {
         SIDES.into_iter().try_for_each(|side| {
             reserve(&mut self.orders[side], steps).and(reserve(&mut self.indices[side], indices[side]))
@@ -176,6 +181,7 @@ impl Layout {
     }
 }
 
+/// Iterates over the panels of a section.
 pub struct Panels<'a> {
     runs: &'a [Run],
     /// The panels that are left of the run that has begun.

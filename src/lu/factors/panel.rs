@@ -1,8 +1,8 @@
-//! The unit in which the factors are stored.
+//! Supernodes, the unit in which the factors are stored.
 //!
-//! L and U are stored apart and alike, so that a solve reads each once, by the same code. A step's
-//! *line* on either [`Side`] is its column of L or its row of U, without the pivot. A *panel* is
-//! `width` steps whose lines share their later indices. Its lines stand end to end:
+//! L and U are stored apart and alike, so that a solve reads each once, by the same code. A step's *line* on either
+//! [`Side`] is its column of L or its row of U, without the pivot. A *panel* is a supernode of limited width: `width`
+//! consecutive steps whose lines have one pattern beyond the diagonal block. Its lines stand end to end:
 //!
 //! ```text
 //!  p           the pivots are stored apart
@@ -19,16 +19,18 @@ use crate::graph::side::{Lower, Side, Upper};
 /// The most steps in a panel. Wider ones spend less on moving their updates, and more on their own steps.
 pub const MOST_WIDTH: usize = 96;
 
-/// The values of the first `count` lines of a panel that spans `height` steps and indices.
+/// How many values the first `count` lines of a panel have, if it spans `height` steps and indices.
 #[inline]
 pub fn trapezoid(count: usize, height: usize) -> usize {
     count * height - count * (count + 1) / 2
 }
 
+/// The dimensions of a panel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shape {
+    /// Its steps.
     pub width: u32,
-    /// The indices on each side.
+    /// Its rows below the diagonal block, and its columns to the right of it.
     pub lens: [u32; 2],
 }
 
@@ -53,18 +55,19 @@ impl Shape {
         self.width() + self.len(side)
     }
 
+    /// How many values it stores on one side, without the pivots.
     #[inline]
     pub fn values(self, side: Side) -> usize {
         trapezoid(self.width(), self.height(side))
     }
 
-    /// On both sides, and the pivots.
+    /// Its entries in L and U, with the pivots.
     #[inline]
     pub fn entries(self) -> usize {
         self.width() * (self.height(Lower) + self.len(Upper))
     }
 
-    /// The entries of later panels that this one changes.
+    /// The entries of its update to the Schur complement.
     #[inline]
     pub fn updates(self) -> usize {
         self.len(Lower) * self.len(Upper)
@@ -88,6 +91,7 @@ pub struct Run {
 impl Run {
     #[inline]
     pub fn new(shape: Shape) -> Self {
+        debug_assert!(shape.width <= u16::MAX.into());
         Self { lens: shape.lens, width: shape.width as u16, count: 1 }
     }
 
@@ -101,7 +105,7 @@ impl Run {
         self.count.into()
     }
 
-    /// Adds a panel, if it has this shape and there is room.
+    /// Adds a panel, if it has this shape and the count does not overflow.
     #[inline]
     pub fn extend(&mut self, shape: Shape) -> bool {
         let fits = self.shape() == shape && self.count < u16::MAX;
@@ -136,7 +140,7 @@ impl Panel {
         }
     }
 
-    /// The same in a buffer without its first values.
+    /// The same panel, in a buffer from which the first `count` values are cut off.
     #[inline]
     pub fn without_values(self, count: u32) -> Self {
         Self { values: self.values.map(|start| start - count), pivots: self.pivots - count, ..self }

@@ -1,4 +1,4 @@
-//! Vectors on their way between the caller's numbering and units, and the factors'.
+//! Permutes and scales vectors, between the caller's numbering and units and those of the factors.
 //!
 //! Every loop runs in the caller's order, as those arrays are the likelier to be out of the cache.
 
@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 use super::layout::Layout;
 use crate::graph::side::{Lower, Upper};
-use crate::lu::matrix::lanes::{LANES, Wide};
+use crate::lu::matrix::lanes::{Batched, LANES};
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::simd::{only_vectorized, prefetch, vectorized};
 use crate::lu::matrix::value::{MOST_EXPONENT, Value, power_of_two};
@@ -14,14 +14,15 @@ use crate::lu::scale::scaling::Scaling;
 
 /// The values that are scaled and checked together, by vector instructions.
 const CHUNK: usize = 4;
-/// Lanes may have left the cache, and are asked for so many lines ahead.
+/// Vectors of lanes may have left the cache, so they are prefetched so many elements ahead.
 const AHEAD: usize = 16;
 
-/// Scales without a branch, and notes whether that was right.
+/// Scales by one multiplication and no branch, and records whether the slow path must redo it.
 #[derive(Default)]
 struct Scaler<T> {
     /// NaN once a result is not finite, and otherwise zero.
     faults: [T; CHUNK],
+    /// The largest |exponent| so far.
     farthest: [u32; CHUNK],
 }
 
@@ -36,6 +37,7 @@ impl<T: Number> Scaler<T> {
         values
     }
 
+    /// Whether every scale was a normal float, and every result finite.
     #[inline(always)]
     fn is_plain(&self) -> bool {
         (0..CHUNK).all(|k| self.faults[k].is_zero() && self.farthest[k] <= MOST_EXPONENT as u32)
@@ -50,7 +52,7 @@ pub struct ScaledPermutation<'a> {
 }
 
 impl<'a> ScaledPermutation<'a> {
-    /// For (rows, columns).
+    /// That of the rows, and that of the columns.
     pub fn both(layout: &'a Layout, scaling: &'a Scaling) -> (Self, Self) {
         let rows = Self { steps: &layout.steps[Lower], exponents: &scaling.rows };
         (rows, Self { steps: &layout.steps[Upper], exponents: &scaling.cols })
@@ -66,8 +68,8 @@ impl<'a> ScaledPermutation<'a> {
         self.steps.as_chunks().0.iter().zip(self.exponents.as_chunks().0)
     }
 
-    /// False if a given value is not finite.
-    pub fn enter<T: Number>(self, given: &[T], by_step: &mut [T]) -> bool {
+    /// `by_step[steps[i]] = given[i] × 2^exponents[i]`. False if a given value is not finite.
+    pub fn permute_in<T: Number>(self, given: &[T], by_step: &mut [T]) -> bool {
         let (chunks, rest) = given.as_chunks::<CHUNK>();
         let is_plain = vectorized::<T, _>(
             #[inline(always)]
@@ -88,8 +90,8 @@ impl<'a> ScaledPermutation<'a> {
         given[done..].iter().all(T::is_finite)
     }
 
-    /// False if a result is not finite.
-    pub fn leave<T: Number>(self, by_step: &[T], result: &mut [T]) -> bool {
+    /// `result[i] = by_step[steps[i]] × 2^exponents[i]`. False if a result is not finite.
+    pub fn permute_out<T: Number>(self, by_step: &[T], result: &mut [T]) -> bool {
         let is_plain = vectorized::<T, _>(
             #[inline(always)]
             || {
@@ -110,8 +112,8 @@ impl<'a> ScaledPermutation<'a> {
         result[done..].iter().all(T::is_finite)
     }
 
-    /// Up to [`LANES`] columns, given end to end. Spare lanes repeat a column.
-    pub fn enter_lanes<T: Number>(self, given: &[T], by_step: &mut [T::Wide]) {
+    /// As [`permute_in`](Self::permute_in), for up to [`LANES`] columns end to end. Spare lanes repeat a column.
+    pub fn permute_lanes_in<T: Number>(self, given: &[T], by_step: &mut [T::Batched]) {
         let n = self.steps.len();
         only_vectorized(
             #[inline(always)]
@@ -120,14 +122,14 @@ impl<'a> ScaledPermutation<'a> {
                 let columns: [&[T]; LANES] = [column(0), column(1), column(2), column(3)];
                 for (line, (step, exponent)) in (0..n).zip(self.lines_from(0)) {
                     self.steps.get(line + AHEAD).into_iter().for_each(|&step| prefetch(by_step, step as usize));
-                    by_step[step] = T::Wide::gather(|lane| columns[lane][line]).shifted(exponent);
+                    by_step[step] = T::Batched::gather(|lane| columns[lane][line]).shifted(exponent);
                 }
             },
         );
     }
 
-    /// As many columns as there is room for.
-    pub fn leave_lanes<T: Number>(self, by_step: &[T::Wide], results: &mut [T]) {
+    /// As [`permute_out`](Self::permute_out), for as many columns as `results` holds.
+    pub fn permute_lanes_out<T: Number>(self, by_step: &[T::Batched], results: &mut [T]) {
         let mut results = results.chunks_mut(self.steps.len());
         let mut columns: [&mut [T]; LANES] = from_fn(|_| results.next().unwrap_or_default());
         only_vectorized(

@@ -1,18 +1,18 @@
-//! What is measured of the factors: their growth, and an estimate of ‖A⁻¹‖.
+//! What is measured of the factors: their element growth, and a cheap statistical estimate of ‖A⁻¹‖.
 //!
-//! The *probe* solves L z = b and Uᵀw = c for two fixed arbitrary vectors. Then cᵀA⁻¹b is the sum of
-//! z(k) w(k) over the steps, and the sizes of those terms estimate ‖A⁻¹‖. Small pivots alone would
-//! not do: a singular matrix can amplify its rounding errors until every pivot looks sound.
+//! That estimate is called the *probe*. It solves L z = b and Uᵀw = c for two fixed pseudo-random vectors. Then cᵀA⁻¹b
+//! is the sum of z(k) w(k) over the steps, and the sizes of those terms estimate ‖A⁻¹‖. Small pivots alone would not
+//! do: a singular matrix can amplify its rounding errors until every pivot looks sound.
 
 use super::values::{Factors, Part};
 use crate::graph::side::{Both, Lower, Upper};
-use crate::lu::matrix::lanes::{Lanes, Wide};
+use crate::lu::matrix::lanes::{Batched, Lanes};
 use crate::lu::matrix::number::{Number, arbitrary_pair};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::value::{Size, Value};
 use crate::threads;
 
-/// A shorter line is read here, and not by a call with wider vectors.
+/// A shorter line is scanned inline, as a call to the vectorized loop would cost more.
 const SHORT_LINE: usize = 16;
 
 /// Two figures of scaled factors, or of each lane of them.
@@ -32,18 +32,18 @@ impl Stability<Lanes<f64>> {
 
 /// The right-hand sides b and c at a step, for the first probe or for a second.
 #[inline]
-pub fn seeds(step: usize, is_second: bool) -> [f32; 2] {
+pub fn probe_rhs(step: usize, is_second: bool) -> [f32; 2] {
     arbitrary_pair(2 * step + usize::from(is_second))
 }
 
-/// A step's share of the estimate. The added terms keep a small pivot from hiding behind a probe that
+/// A step's term of the estimate, (|z| + 1) (|w| + 1 / |pivot|). The additions let a small pivot show even where z or w
 /// happens to cancel.
 #[inline(always)]
 pub fn probe_term<V: Value>(z: V, w: V, inverse: V) -> V::Size {
     (z.size() + V::Size::of_real(1.0)) * (w.size() + inverse.size())
 }
 
-/// The largest entries of a step's lines, before the division by its pivot.
+/// A possible pivot, with the largest other entries of its column and of its row, before any division by it.
 #[derive(Clone, Copy)]
 pub struct Candidate<V: Value> {
     pub pivot: V,
@@ -57,7 +57,7 @@ impl<V: Value> Candidate<V> {
     }
 }
 
-/// The largest term of a step, from the largest entries of its two lines.
+/// A step's largest term of |L||U|, from its largest multiplier and the largest entry of its row of U.
 #[inline(always)]
 pub fn step_growth<V: Value>(pivot: V, multiplier: V::Size, entry: V::Size) -> V::Size {
     multiplier.larger(V::Size::of_real(1.0)) * entry.larger(pivot.size())
@@ -76,12 +76,13 @@ pub fn largest_in<V: Value>(line: &[V]) -> V::Size {
 }
 
 impl<V: Value> Factors<V> {
-    /// The first estimate of ‖A⁻¹‖ or a second. `room` is for two vectors.
-    pub fn probe(&self, room: &mut Vec<V>, is_second: bool) -> V::Size {
-        room.resize(2 * self.len(), V::default());
-        let (z, w) = room.split_at_mut(self.len());
+    /// Estimates ‖A⁻¹‖, from the first pair of right-hand sides or from an independent second one. `workspace` is
+    /// resized to two vectors.
+    pub fn probe(&self, workspace: &mut Vec<V>, is_second: bool) -> V::Size {
+        workspace.resize(2 * self.len(), V::default());
+        let (z, w) = workspace.split_at_mut(self.len());
         for (step, (z, w)) in z.iter_mut().zip(&mut *w).enumerate() {
-            [*z, *w] = seeds(step, is_second).map_both(|seed| V::of_real(seed.into()));
+            [*z, *w] = probe_rhs(step, is_second).map_both(|rhs| V::of_real(rhs.into()));
         }
 
         let sections = || self.layout.sections.iter();

@@ -1,15 +1,15 @@
-//! The two sweeps that all triangular solves are made of. `F` is the factors' type, and `X` the same or
-//! lanes of it.
+//! Supernodal forward and back substitution, the two *sweeps* that all triangular solves are made of. `F` is the
+//! factors' type, and `X` the same or lanes of it.
 //!
-//! Steps are taken in *groups* of up to four, which read and write each later unknown once. The few shapes
-//! that networks are made of have loops of their own: in those, counting would cost more than the arithmetic.
+//! Steps are taken in *groups* of up to four, which read and write each later unknown once. The few shapes of panel
+//! that networks are made of have unrolled loops: in those, loop overhead would cost more than the arithmetic.
 
 use super::panel::{Run, trapezoid};
 use crate::graph::side::Side;
 use crate::lu::matrix::simd::{Arithmetic, with_arithmetic};
 use crate::lu::matrix::value::Value;
 
-/// One side of some runs. A sweep uses it up; shrinking slices need one bounds check each.
+/// The part of L, or of Uᵀ, in some runs. A sweep consumes the slices, which takes one bounds check for each cut.
 pub struct Triangle<'a, F> {
     pub runs: &'a [Run],
     pub side: Side,
@@ -60,19 +60,20 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
                 Self::take(&mut self.rest.indices, count * std::mem::take(&mut len));
             }
 
-            // Lanes do four times the arithmetic for the same counting, and do not repay such loops. Nor do old processors.
+            // Lanes do four times the arithmetic for the same loop overhead, and do not repay unrolling. Nor do
+            // processors without AVX2.
             if !X::HAS_LANES && self.arithmetic == Arithmetic::Fused {
                 let mut is_done = true;
                 match (width, len) {
-                    (1, 0) => self.narrow::<1>(0, count),
-                    (1, 1) => self.narrow::<1>(1, count),
-                    (1, 2) => self.narrow::<1>(2, count),
-                    (1, 3) => self.narrow::<1>(3, count),
-                    (1, 4) => self.narrow::<1>(4, count),
-                    (2, 2) => self.narrow::<2>(2, count),
-                    (2, 4) => self.narrow::<2>(4, count),
-                    (3, 3) => self.narrow::<3>(3, count),
-                    (3, _) => self.narrow::<3>(len, count),
+                    (1, 0) => self.fixed_width::<1>(0, count),
+                    (1, 1) => self.fixed_width::<1>(1, count),
+                    (1, 2) => self.fixed_width::<1>(2, count),
+                    (1, 3) => self.fixed_width::<1>(3, count),
+                    (1, 4) => self.fixed_width::<1>(4, count),
+                    (2, 2) => self.fixed_width::<2>(2, count),
+                    (2, 4) => self.fixed_width::<2>(4, count),
+                    (3, 3) => self.fixed_width::<3>(3, count),
+                    (3, _) => self.fixed_width::<3>(len, count),
                     _ => is_done = false,
                 }
                 if is_done {
@@ -80,24 +81,25 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
                 }
             }
             match width {
-                1 => self.narrow::<1>(len, count),
-                2 => self.narrow::<2>(len, count),
-                _ => self.wide(width, len, count),
+                1 => self.fixed_width::<1>(len, count),
+                2 => self.fixed_width::<2>(len, count),
+                _ => self.any_width(width, len, count),
             }
         }
     }
 
+    /// Takes `count` panels of `WIDTH` steps and `len` indices.
     #[inline(always)]
-    fn narrow<const WIDTH: usize>(&mut self, len: usize, count: usize) {
+    fn fixed_width<const WIDTH: usize>(&mut self, len: usize, count: usize) {
         for _ in 0..count {
             let later = Self::take(&mut self.rest.indices, len);
             self.group::<WIDTH>(0, later);
         }
     }
 
-    /// The steps that do not fill a group of four are the last of their panel.
+    /// The same for any width, in groups. The steps that do not fill a group of four are the last of their panel.
     #[inline(always)]
-    fn wide(&mut self, width: usize, len: usize, count: usize) {
+    fn any_width(&mut self, width: usize, len: usize, count: usize) {
         for _ in 0..count {
             let (later, mut done) = (Self::take(&mut self.rest.indices, len), 0);
             while done < width {
@@ -118,7 +120,7 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
         }
     }
 
-    /// Takes `G` steps, which `within` more of their panel follow.
+    /// Takes `G` steps. `within` more steps of their panel come after them, and then the indices `later`.
     #[inline(always)]
     fn group<const G: usize>(&mut self, within: usize, later: &[u32]) {
         let Self { rest: Triangle { step, values, inverses, is_unit, .. }, x, arithmetic } = self;

@@ -2,19 +2,20 @@
 
 use std::sync::Arc;
 
-use super::forked_sweep::{Course, large_forks};
+use super::forked_sweep::{SweepRange, large_forks};
 use super::layout::{Layout, Section, Span, Stage};
 use super::sweeps::Triangle;
 use crate::graph::side::{Lower, SIDES, Side, Upper};
-use crate::lu::matrix::lanes::Wide;
+use crate::lu::matrix::lanes::Batched;
 use crate::lu::matrix::value::Value;
 use crate::ordering::fork::Fork;
 use crate::threads;
 
+/// L, U and F: a layout, and the values that it points to.
 #[derive(Clone, Debug, Default)]
 pub struct Factors<V> {
     pub layout: Arc<Layout>,
-    /// Threads that search side by side each fill buffers of their own. A plan has just one.
+    /// Threads that factor side by side each fill buffers of their own. After a refactorization there is just one.
     pub buffers: Vec<Vec<V>>,
     /// One over each step's pivot.
     pub inverses: Vec<V>,
@@ -29,10 +30,10 @@ pub enum Part {
 }
 
 impl<V: Value> Factors<V> {
-    /// One scenario's factors, out of those of a group.
+    /// One scenario's factors, out of factors in lanes.
     pub fn lane<T>(&self, lane: usize) -> Factors<T>
     where
-        V: Wide<T>,
+        V: Batched<T>,
     {
         let pick = |all: &Vec<V>| all.iter().map(|lanes| lanes.lane(lane)).collect();
         let buffers = self.buffers.iter().map(pick).collect();
@@ -100,6 +101,7 @@ impl<V: Value> Factors<V> {
         threads::enter(forks.len() * size_of_val(x), &mut || self.solve_by_forks(&forks, transpose, x), None);
     }
 
+    /// Block substitution: forward through the leading steps, then through the diagonal blocks, and back again.
     #[inline(never)]
     fn solve_by_forks<X: Value + From<V>>(&self, forks: &[Fork], transpose: bool, x: &mut [X]) {
         let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
@@ -126,7 +128,7 @@ impl<V: Value> Factors<V> {
 
     /// Solves with a stage's L, or with its Uᵀ.
     pub fn forward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
-        Course::new(&self.layout.sections[stage.sections.clone()], forks).forward(x, &|section, x| {
+        SweepRange::new(&self.layout.sections[stage.sections.clone()], forks).forward(x, &|section, x| {
             if transpose {
                 self.upper_transposed(section, false, x)
             } else {
@@ -137,7 +139,7 @@ impl<V: Value> Factors<V> {
 
     /// Solves with a stage's U, or with its Lᵀ.
     pub fn backward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
-        Course::new(&self.layout.sections[stage.sections.clone()], forks).backward(x, &|section, x| {
+        SweepRange::new(&self.layout.sections[stage.sections.clone()], forks).backward(x, &|section, x| {
             if section.is_symmetric && !transpose {
                 self.divide(section, x);
             }
@@ -145,7 +147,7 @@ impl<V: Value> Factors<V> {
         });
     }
 
-    /// With `skips_no_update`, such steps change no later one.
+    /// Solves with a section's Uᵀ. See [`Triangle::forward`] for `skips_no_update`.
     pub(super) fn upper_transposed<X: Value + From<V>>(&self, section: &Section, skips_no_update: bool, x: &mut [X]) {
         self.triangle(section, Upper).forward(skips_no_update, x);
         if section.is_symmetric {
@@ -153,6 +155,7 @@ impl<V: Value> Factors<V> {
         }
     }
 
+    /// Divides a section's unknowns by their pivots.
     #[inline(never)]
     fn divide<X: Value + From<V>>(&self, section: &Section, x: &mut [X]) {
         for (value, &inverse) in x[section.steps.clone()].iter_mut().zip(&self.inverses[section.steps.clone()]) {
@@ -160,7 +163,7 @@ impl<V: Value> Factors<V> {
         }
     }
 
-    /// The upper one of a mirrored section has the values of the lower, and leaves the pivots to its caller.
+    /// A section's L or Uᵀ. In a symmetric section Uᵀ is L D: this gives L, and the caller divides by D.
     #[inline(never)]
     pub(super) fn triangle(&self, section: &Section, side: Side) -> Triangle<'_, V> {
         Triangle {

@@ -1,4 +1,7 @@
 //! A pattern by rows and by columns, over one array of values.
+//!
+//! A *line* is a column on the side [`Lower`], and a row on the side [`Upper`]. Its *members* are the indices of its
+//! entries.
 
 use super::stored::Pattern;
 use crate::graph::side::{Lower, Side, Upper};
@@ -11,9 +14,9 @@ pub struct Adjacency<'a> {
     pub pattern: &'a Pattern,
     /// The side whose lines are the stored ones.
     pub stored_side: Side,
-    /// The lines that cross them, unless they are the same.
+    /// The transposed pattern, or `None` if the pattern is symmetric.
     crossing: Option<Lines>,
-    /// Where each member of a crossing line has its value.
+    /// For each entry of the transposed pattern, the position of its value.
     pub positions: Vec<u32>,
 }
 
@@ -21,7 +24,7 @@ impl<'a> Adjacency<'a> {
     /// No stored line may be empty.
     pub fn new(pattern: &'a Pattern) -> Self {
         let (stored_side, lines) = (if pattern.by_rows { Upper } else { Lower }, &pattern.lines);
-        if let Some(positions) = mirror_positions(pattern) {
+        if let Some(positions) = transposed_positions(pattern) {
             return Self { pattern, stored_side, crossing: None, positions };
         }
 
@@ -67,29 +70,29 @@ impl<'a> Adjacency<'a> {
         self.pattern.lines.find(line, member)
     }
 
-    /// The share of entries that lack their mirror image about a diagonal, in the rows that it gives these columns.
-    /// Columns whose row is [`NONE`] do not count.
+    /// The share of off-diagonal entries whose transposed entry is missing, if row `row_of(col)` is permuted to the
+    /// diagonal of each column. Only the rows of `cols` are sampled, and columns whose row is [`NONE`] do not count.
     pub fn asymmetry(&self, cols: impl Iterator<Item = u32>, row_of: impl Fn(u32) -> u32) -> f64 {
-        let (mut entries, mut lone) = (0, 0);
+        let (mut entries, mut unpaired) = (0, 0);
         for (row, col) in cols.map(|col| (row_of(col), col)).filter(|pivot| pivot.0 != NONE) {
             let others = self.lines(Upper).line(row).iter().filter(|&&other| other != col);
-            for image in others.map(|&other| row_of(other)).filter(|&image| image != NONE) {
+            for transposed in others.map(|&other| row_of(other)).filter(|&transposed| transposed != NONE) {
                 entries += 1;
-                lone += usize::from(image == row || self.find(image, col).is_none());
+                unpaired += usize::from(transposed == row || self.find(transposed, col).is_none());
             }
         }
-        lone as f64 / entries.max(1) as f64
+        unpaired as f64 / entries.max(1) as f64
     }
 }
 
-/// If the pattern is symmetric, where each member's mirror image stands.
-fn mirror_positions(pattern: &Pattern) -> Option<Vec<u32>> {
+/// The position of each entry's transposed entry, or `None` if the pattern is not symmetric.
+fn transposed_positions(pattern: &Pattern) -> Option<Vec<u32>> {
     let Lines { starts, members } = &pattern.lines;
     let (mut next, mut positions) = (starts.clone(), vec![0; members.len()]);
-    let has_images = pattern.entries().zip(&mut positions).all(|((line, member), image)| {
-        *image = next[member];
+    let is_symmetric = pattern.entries().zip(&mut positions).all(|((line, member), transposed)| {
+        *transposed = next[member];
         next[member] += 1;
-        members.get(*image as usize) == Some(&(line as u32))
+        members.get(*transposed as usize) == Some(&(line as u32))
     });
-    (has_images && next[..starts.len() - 1] == starts[1..]).then_some(positions)
+    (is_symmetric && next[..starts.len() - 1] == starts[1..]).then_some(positions)
 }

@@ -1,4 +1,4 @@
-//! Several scenarios, or right-hand sides, as one [`Value`].
+//! Several scenarios, or right-hand sides, as one [`Value`]: each has one *lane* of a SIMD register.
 //!
 //! The operations are forced inline: only within a function that is compiled for wide vectors do they
 //! become one instruction each.
@@ -23,21 +23,24 @@ pub fn usable_lanes() -> usize {
 }
 
 /// [`LANES`] numbers of type `T`.
-pub trait Wide<T>: Value<Size = Lanes<f64>> + From<T> {
-    /// From a function, as an array of complex numbers would go through the stack, where it stalls the loads.
+pub trait Batched<T>: Value<Size = Lanes<f64>> + From<T> {
+    /// Lane `k` is `lane(k)`. An array of complex numbers as the argument would go through the stack, and stall the
+    /// loads.
     fn gather(lane: impl Fn(usize) -> T) -> Self;
     fn lane(&self, lane: usize) -> T;
 }
 
+/// [`LANES`] real numbers in one register.
 #[derive(Clone, Copy, Debug)]
 pub struct Lanes<R: Lane>(R::Register);
 
+/// `f32` or `f64`, as an element of [`Lanes`].
 pub trait Lane: Pod + Value<Size = f64> + std::ops::Div<Output = Self> + std::ops::Neg<Output = Self> {
     /// [`LANES`] of these as the processor's own type, where Rust has one. From a plain array the compiler
     /// vectorizes across a loop instead, and spends its time on shuffles.
     type Register: Pod + Debug + Send + Sync;
-    /// Is aligned to the size of two registers.
-    type Pair: Copy + Debug + Send + Sync;
+    /// A type that is aligned to the size of two registers.
+    type PairAlignment: Copy + Debug + Send + Sync;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +52,7 @@ impl Lane for f32 {
     type Register = std::arch::x86_64::__m128;
     #[cfg(not(target_arch = "x86_64"))]
     type Register = [f32; LANES];
-    type Pair = <f64 as Lane>::Register;
+    type PairAlignment = <f64 as Lane>::Register;
 }
 
 impl Lane for f64 {
@@ -57,7 +60,7 @@ impl Lane for f64 {
     type Register = std::arch::x86_64::__m256d;
     #[cfg(not(target_arch = "x86_64"))]
     type Register = [f64; LANES];
-    type Pair = CacheLine;
+    type PairAlignment = CacheLine;
 }
 
 impl<R: Lane> Lanes<R> {
@@ -87,7 +90,7 @@ impl<R: Lane> Default for Lanes<R> {
 pub struct ComplexLanes<R: Lane> {
     re: Lanes<R>,
     im: Lanes<R>,
-    _alignment: [R::Pair; 0],
+    _alignment: [R::PairAlignment; 0],
 }
 
 impl<R: Lane> Default for ComplexLanes<R> {
@@ -165,7 +168,7 @@ impl<R: Lane> From<R> for Lanes<R> {
     }
 }
 
-impl<R: Lane> Wide<R> for Lanes<R> {
+impl<R: Lane> Batched<R> for Lanes<R> {
     #[inline(always)]
     fn gather(lane: impl Fn(usize) -> R) -> Self {
         Self(must_cast([lane(0), lane(1), lane(2), lane(3)]))
@@ -214,7 +217,7 @@ impl<R: Lane> From<Complex<R>> for ComplexLanes<R> {
     }
 }
 
-impl<R: Lane> Wide<Complex<R>> for ComplexLanes<R> {
+impl<R: Lane> Batched<Complex<R>> for ComplexLanes<R> {
     #[inline(always)]
     fn gather(lane: impl Fn(usize) -> Complex<R>) -> Self {
         Self { re: Lanes::gather(|k| lane(k).re), im: Lanes::gather(|k| lane(k).im), _alignment: [] }

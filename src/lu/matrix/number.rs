@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use nalgebra::ComplexField;
 use num_complex::Complex;
 
-use super::lanes::{ComplexLanes, Lanes, Wide};
+use super::lanes::{Batched, ComplexLanes, Lanes};
 use super::rows::Rows;
 use super::simd::{Real, vectorized};
 use super::value::Value;
@@ -20,18 +20,19 @@ pub trait Number: ComplexField + Value<Size = f64> + Pod + RefUnwindSafe {
     /// The least normal number, a power of two.
     const TINY: f64;
 
-    /// The type of its one or two parts.
+    /// The real type: itself, or that of its real and imaginary parts.
     type Part: Real + RefUnwindSafe + UnwindSafe + Unpin;
-    /// This type in vector lanes.
-    type Wide: Wide<Self> + RefUnwindSafe + UnwindSafe + Unpin;
-    /// As many neighbours as fill a vector.
+    /// [`LANES`](super::lanes::LANES) independent numbers of this type, one in each SIMD lane.
+    type Batched: Batched<Self> + RefUnwindSafe + UnwindSafe + Unpin;
+    /// As many consecutive entries of one column as fill a SIMD register.
     type Rows: Rows<Self>;
 
+    /// The same value in double precision, as a complex number.
     fn widened(self) -> Complex<f64>;
-    /// The modulus, widened.
+    /// The modulus, in double precision.
     fn length(self) -> f64;
-    /// Times i, if it is complex.
-    fn turned_left(self) -> Self;
+    /// Times i if it is complex. A real number is returned as it is.
+    fn times_i(self) -> Self;
 }
 
 macro_rules! numbers {
@@ -42,7 +43,7 @@ macro_rules! numbers {
 
             type Part = $real;
             type Rows = Lanes<$real>;
-            type Wide = Lanes<$real>;
+            type Batched = Lanes<$real>;
 
             #[inline]
             fn widened(self) -> Complex<f64> {
@@ -53,7 +54,7 @@ macro_rules! numbers {
                 self.size()
             }
             #[inline]
-            fn turned_left(self) -> Self {
+            fn times_i(self) -> Self {
                 self
             }
         }
@@ -64,7 +65,7 @@ macro_rules! numbers {
 
             type Part = $real;
             type Rows = Lanes<$real>;
-            type Wide = ComplexLanes<$real>;
+            type Batched = ComplexLanes<$real>;
 
             #[inline]
             fn widened(self) -> Complex<f64> {
@@ -77,7 +78,7 @@ macro_rules! numbers {
                 if squared.is_normal() | (self.size() == 0.0) { squared.sqrt() } else { self.widened().norm() }
             }
             #[inline]
-            fn turned_left(self) -> Self {
+            fn times_i(self) -> Self {
                 Self::new(-self.im, self.re)
             }
         }
@@ -89,7 +90,7 @@ pub fn all_finite<T: Number>(values: &[T]) -> bool {
     parts_are_finite::<T::Part>(bytemuck::must_cast_slice(values))
 }
 
-/// For columns of `nrows`, end to end.
+/// Names the first value that is not finite, in a column-major matrix of `nrows` rows.
 pub fn check_finite<T: Number>(what: &'static str, values: &[T], nrows: usize) -> Result<(), Error> {
     if all_finite(values) {
         return Ok(());
@@ -107,7 +108,7 @@ fn parts_are_finite<R: Real>(parts: &[R]) -> bool {
     )
 }
 
-/// Copies the values in any case, and checks them in the same pass.
+/// Copies all the values, and returns whether they are finite, in one pass.
 #[inline(never)]
 pub fn copy_checking_finite<T: Number>(given: &[T], values: &mut [T]) -> bool {
     let given: &[T::Part] = bytemuck::must_cast_slice(given);
@@ -123,12 +124,12 @@ pub fn copy_checking_finite<T: Number>(given: &[T], values: &mut [T]) -> bool {
     )
 }
 
-/// The number of modulus 1 that turns `value` real and positive.
-pub fn aligner<T: Number>(value: T) -> T {
+/// conj(value) / |value|, which turns `value` real and positive. It is 1 for a value that underflows.
+pub fn conjugate_sign<T: Number>(value: T) -> T {
     if value.size() < T::TINY { T::one() } else { value.conjugate().times(value.length().recip()) }
 }
 
-/// A fixed number of size ½ to 1½ for each `k`. Its sign and size share no structure with any matrix.
+/// A pseudo-random number of size ½ to 1½ and either sign, which depends on `k` alone.
 #[inline]
 pub fn arbitrary(k: usize) -> f64 {
     let uniform = f64::from((mixed(k) >> 32) as i32) / 2f64.powi(31);
@@ -138,12 +139,14 @@ pub fn arbitrary(k: usize) -> f64 {
 /// Two such numbers, of size ½ to 2, for the cost of one.
 #[inline]
 pub fn arbitrary_pair(k: usize) -> [f32; 2] {
-    // All bits are arbitrary but the upper seven of each exponent.
-    const EXPONENTS: [u32; 2] = [0x7f00_0000, 0x3f00_0000];
+    // The hash supplies every bit but the upper seven of the exponent.
+    const FIXED_MASK: u32 = 0x7f00_0000;
+    const FIXED_BITS: u32 = 0x3f00_0000;
     let bits = mixed(k);
-    [bits >> 32, bits >> 8].map_both(|bits| f32::from_bits(bits as u32 & !EXPONENTS[0] | EXPONENTS[1]))
+    [bits >> 32, bits >> 8].map_both(|bits| f32::from_bits(bits as u32 & !FIXED_MASK | FIXED_BITS))
 }
 
+/// A multiplicative hash of `k`.
 #[inline]
 fn mixed(k: usize) -> u64 {
     let mixed = (k as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);

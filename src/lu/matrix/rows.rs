@@ -2,19 +2,22 @@
 
 use num_complex::Complex;
 
-use super::lanes::{LANES, Lane, Lanes, Wide};
+use super::lanes::{Batched, LANES, Lane, Lanes};
 use super::simd::Arithmetic;
 use super::value::{Size, Value};
 
+/// [`LEN`](Self::LEN) consecutive values of a dense column. A value by itself is the case of one.
 pub trait Rows<V: Value>: Value {
     const LEN: usize;
 
-    /// From the start of the values.
+    /// Loads the first `LEN` values.
     fn read(values: &[V]) -> Self;
     fn write(self, values: &mut [V]);
+    /// self × factor.
     fn multiple(self, factor: V) -> Self;
     /// self − other × factor.
     fn less_multiple(self, other: Self, factor: V, arithmetic: Arithmetic) -> Self;
+    /// The maximum over the `LEN` sizes.
     fn largest(sizes: Self::Size) -> V::Size;
 }
 
@@ -86,12 +89,12 @@ where
     }
     #[inline(always)]
     fn multiple(self, factor: Complex<R>) -> Self {
-        self * factor.re.into() + turned_left(self) * factor.im.into()
+        self * factor.re.into() + times_i(self) * factor.im.into()
     }
     #[inline(always)]
     fn less_multiple(self, other: Self, factor: Complex<R>, arithmetic: Arithmetic) -> Self {
         let partly = arithmetic.less_product(self, other, factor.re.into());
-        arithmetic.less_product(partly, turned_left(other), factor.im.into())
+        arithmetic.less_product(partly, times_i(other), factor.im.into())
     }
     #[inline(always)]
     fn largest(sizes: Lanes<f64>) -> f64 {
@@ -101,6 +104,6 @@ where
 
 /// Both numbers times i.
 #[inline(always)]
-fn turned_left<R: Lane>(parts: Lanes<R>) -> Lanes<R> {
+fn times_i<R: Lane>(parts: Lanes<R>) -> Lanes<R> {
     Lanes::gather(|lane| parts.lane(lane ^ 1)) * Lanes::gather(|lane| R::of_real([-1.0, 1.0][lane % 2]))
 }

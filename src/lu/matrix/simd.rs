@@ -44,7 +44,7 @@ pub fn vectorized<V: Value, R>(job: impl FnOnce() -> R) -> R {
     if V::HAS_LANES || has_vectors() { only_vectorized(job) } else { job() }
 }
 
-/// How a job may subtract a product. Once the job is inlined, it is a constant.
+/// Whether a kernel uses fused multiply-add. Once the kernel is inlined, this is a constant.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Arithmetic {
     Fused,
@@ -107,7 +107,7 @@ reals! {
     f64: f64s splat_f64s mul_add_e_f64s sub_f64s;
 }
 
-/// The largest size, or zero. NaNs are passed over.
+/// The largest size, or zero. NaNs are ignored.
 #[inline(never)]
 pub fn largest<V: Value>(values: &[V]) -> V::Size {
     /// Independent maxima: each comparison waits for the one before it.
@@ -135,7 +135,7 @@ pub fn largest<V: Value>(values: &[V]) -> V::Size {
     )
 }
 
-/// The least size and the largest, in one pass. NaNs are passed over.
+/// The least size and the largest, in one pass. NaNs are ignored.
 #[inline(never)]
 pub fn extremes<V: Value>(values: &[V]) -> (V::Size, V::Size) {
     const CHAINS: usize = 8;

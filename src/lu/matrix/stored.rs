@@ -11,15 +11,17 @@ use crate::lu::memory::check_available_for_matrix;
 
 pub const VALUES: &str = "the array of values";
 
-/// The lines run the way the caller's do, so that sorted CSR and CSC values load with one copy.
+/// A CSR or CSC pattern. It runs the way the caller's does, so that sorted values load with one copy.
 #[derive(Debug)]
 pub struct Pattern {
     /// Sorted, and without repeats.
     pub lines: Lines,
+    /// Whether the lines are rows (CSR), and not columns (CSC).
     pub by_rows: bool,
-    /// Where each of the caller's values is added, unless they stand as the members of `lines` do.
+    /// For each of the caller's values, the entry to which it is added. `None` if that is the identity.
     pub places: Option<Vec<u32>>,
-    /// 1 where a line starts. One flat loop over the entries beats a short one for each line.
+    /// For each entry, 1 if it is the first of a line after the first, and otherwise 0. The running sum is the entry's
+    /// line, so one flat loop can replace a short loop for each line.
     advances: Vec<u8>,
 }
 
@@ -157,8 +159,8 @@ impl Positions {
 pub struct Stored<T> {
     pub pattern: Arc<Pattern>,
     pub values: Vec<T>,
-    /// RefactorWorkspace for loading a matrix of another format: whether each entry was met.
-    is_met: Vec<bool>,
+    /// Workspace for loading a matrix of another format: whether each entry has been seen.
+    is_seen: Vec<bool>,
 }
 
 impl<T: Number> Stored<T> {
@@ -167,14 +169,15 @@ impl<T: Number> Stored<T> {
         let pattern = positions.into_pattern();
         let values =
             pattern.places.as_ref().map(|places| added_up(places, &values, pattern.lines.nnz())).unwrap_or(values);
-        let stored = Self { pattern: Arc::new(pattern), is_met: Vec::with_capacity(values.len()), values };
+        let stored = Self { pattern: Arc::new(pattern), is_seen: Vec::with_capacity(values.len()), values };
         stored.check_finite()?;
         Ok(stored)
     }
 
-    /// From sorted columns of the library's own.
+    /// From sorted columns with no repeats, which are not checked.
     pub fn of_cols(Compressed { lines, values }: Compressed<T>) -> Self {
-        Self { pattern: Arc::new(Pattern::new(lines, false, None)), values, is_met: Vec::new() }
+        debug_assert_eq!(values.len(), lines.nnz());
+        Self { pattern: Arc::new(Pattern::new(lines, false, None)), values, is_seen: Vec::new() }
     }
 
     pub fn dim(&self) -> usize {
@@ -201,12 +204,13 @@ impl<T: Number> Stored<T> {
         self.check_finite()
     }
 
-    /// Takes one value for each member of the lines.
+    /// Takes values in the order of the stored pattern.
     pub fn load_arranged(&mut self, given: &[T]) -> Result<(), Error> {
+        debug_assert_eq!(given.len(), self.values.len());
         if copy_checking_finite(given, &mut self.values) { Ok(()) } else { self.check_finite() }
     }
 
-    /// One value for each member of the lines.
+    /// The caller's values in the order of the stored pattern, with duplicates summed.
     pub fn arranged<'a>(&self, given: &'a [T]) -> Cow<'a, [T]> {
         let added = self.pattern.places.as_ref().map(|places| added_up(places, given, self.values.len()));
         added.map_or(Cow::Borrowed(given), Cow::Owned)
@@ -224,7 +228,7 @@ impl<T: Number> Stored<T> {
         }
     }
 
-    /// The same format again is compared as whole arrays.
+    /// The matrix's values, if its index arrays equal the stored ones.
     fn values_if_stored_alike<'a>(&self, matrix: &'a impl Matrix<Element = T>) -> Option<&'a [T]> {
         let (Storage { by_rows, starts, members, values }, lines) = (matrix.storage()?, &self.pattern.lines);
         let is_same = by_rows == self.pattern.by_rows
@@ -234,16 +238,20 @@ impl<T: Number> Stored<T> {
         is_same.then_some(values)
     }
 
+    /// Adds up the entries one by one. False if their pattern is not the stored one.
     fn load_triplets(&mut self, matrix: &impl Matrix<Element = T>) -> bool {
         self.values.fill(T::zero());
-        self.is_met.clear();
-        self.is_met.resize(self.values.len(), false);
+        self.is_seen.clear();
+        self.is_seen.resize(self.values.len(), false);
         let mut is_within = true;
         matrix.for_each_entry(|row, col, &value| match self.pattern.find(row, col) {
-            Some(at) => (self.values[at], self.is_met[at]) = (self.values[at] + value, true),
+            Some(at) => {
+                self.values[at] += value;
+                self.is_seen[at] = true;
+            }
             None => is_within = false,
         });
-        is_within && !self.is_met.contains(&false)
+        is_within && !self.is_seen.contains(&false)
     }
 
     fn check_finite(&self) -> Result<(), Error> {

@@ -7,6 +7,7 @@ use std::ops::{Add, Mul, Sub};
 
 use num_complex::Complex;
 
+/// The arithmetic of the kernels.
 pub trait Value:
     Copy + Debug + Default + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
@@ -16,13 +17,13 @@ pub trait Value:
     const HAS_LANES: bool = false;
 
     fn of_real(value: f64) -> Self;
-    /// The greater magnitude of the two parts: within √2 of the modulus, and far cheaper.
+    /// max(|re|, |im|): within √2 of the modulus, and far cheaper. This is what *size* means throughout the LU.
     fn size(self) -> Self::Size;
     fn times(self, factor: f64) -> Self;
     /// 1 / self, without squaring a number that may be near the end of the range.
     fn inverse(self) -> Self;
-    /// self − a b, with no product rounded. Unless it is compiled [for wide vectors](super::simd::only_vectorized) it
-    /// is very slow.
+    /// self − a b, by fused multiply-add. It is very slow unless it is compiled [for wide
+    /// vectors](super::simd::only_vectorized).
     fn less_fused(self, a: Self, b: Self) -> Self;
 
     /// Multiplies by 2^`exponent`, which need not be a finite float. Exact unless the result is subnormal.
@@ -36,6 +37,7 @@ pub trait Value:
 /// Powers of two up to this one, and their inverses, are normal floats.
 pub const MOST_EXPONENT: i32 = 1022;
 
+/// 2^`exponent`, for an exponent within ±[`MOST_EXPONENT`].
 #[inline]
 pub fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
@@ -51,7 +53,7 @@ fn shifted_far<V: Value>(mut value: V, mut exponent: i32) -> V {
     value
 }
 
-/// The first of the largest. It computes no size where there is no choice.
+/// The first item of the largest size. A single item's size is not computed.
 #[inline]
 pub fn argmax<I: Copy>(mut items: impl Iterator<Item = I>, size: impl Fn(I) -> f64) -> Option<I> {
     let (mut best, mut best_size) = (items.next()?, None);
@@ -74,7 +76,7 @@ pub fn exponent(size: f64) -> i32 {
 
 /// A magnitude, or one for each lane.
 pub trait Size: Value {
-    /// One instruction, where `f64::max` takes three. A NaN in `self` gives `other`.
+    /// The maximum in one instruction, where `f64::max` takes three. A NaN in `self` gives `other`.
     fn larger(self, other: Self) -> Self;
     fn smaller(self, other: Self) -> Self;
 }

@@ -1,4 +1,5 @@
-//! The zero-fill pivots of a reduction, which no refinement follows and no stricter search can repeat.
+//! The elimination of a reduction: bisimplicial pivots, which make no fill, under a threshold test and a bound on
+//! growth. No refinement or restart follows to repair a poor choice.
 //!
 //! They and their rounding must never change, as `expand` repeats reductions that users have stored. So they follow
 //! the structural [`Search`] one step at a time, and not the factorization's own method.
@@ -14,32 +15,32 @@ use crate::lu::rule::has_cancelled;
 use crate::lu::scale::scaling::Scaled;
 use crate::lu::strategy::Stop;
 
-/// A line this many times longer than the pivot's is searched for its entries, and not read through.
-const LOPSIDED: usize = 8;
+/// A line this many times longer than the pivot's is updated by a search for each entry, and not by a scan.
+const SEARCH_RATIO: usize = 8;
 
 const IS_FULL: &str = "a biclique has all its entries";
 
 /// Which pivots are taken.
 #[derive(Clone, Copy)]
-pub struct Bounds {
+pub struct PivotBounds {
     /// The least size of a pivot, against the largest entry of its column.
     pub threshold: f64,
     /// The most that one step may add to an entry.
     pub most_growth: f64,
 }
 
-/// The scaled matrix while pivots are taken out of it. The pattern only shrinks, so values change where they stand.
-pub struct Active<'a, T> {
+/// The active submatrix, scaled. There is no fill, so its values are updated in place.
+pub struct ReductionMatrix<'a, T> {
     adjacency: &'a Adjacency<'a>,
     given: Scaled<'a, T>,
     pub values: Vec<T>,
     /// The column and the row under test, without the pivot: each member with its value.
     lines: [Vec<(u32, T)>; 2],
-    /// One of those, spread out by member; zero between steps.
+    /// One of those, scattered into a dense vector; zero between steps.
     spread: Vec<T>,
 }
 
-impl<'a, T: Number> Active<'a, T> {
+impl<'a, T: Number> ReductionMatrix<'a, T> {
     pub fn new(adjacency: &'a Adjacency<'a>, given: Scaled<'a, T>) -> Self {
         let (values, spread) = (given.to_vec(adjacency.pattern), vec![T::zero(); adjacency.len()]);
         Self { adjacency, given, values, lines: Default::default(), spread }
@@ -48,7 +49,7 @@ impl<'a, T: Number> Active<'a, T> {
     /// Records the pivots, and takes them out of the matching.
     pub fn take_pivots(
         &mut self,
-        bounds: Bounds,
+        bounds: PivotBounds,
         matching: &mut Matching,
         steps: &mut Steps<'_, T>,
     ) -> Result<(), Stop> {
@@ -74,8 +75,10 @@ impl<'a, T: Number> Active<'a, T> {
         has_cancelled(value, || self.given.at(row, col, self.adjacency.find(row, col).expect(IS_FULL)))
     }
 
-    /// Among the twins of the edge in `row`, the largest entry of that row and then of its column.
-    fn choose(&mut self, search: &Search, row: u32, bounds: Bounds) -> Option<(u32, u32, T)> {
+    /// Picks a pivot for the bisimplicial edge that the search has found in `row`, or `None` if it is not stable. Rows
+    /// or columns with the same pattern, its *twins*, are as free of fill: this takes the largest entry of `row` among
+    /// the twin columns, and then the largest of that column among the twin rows.
+    fn choose(&mut self, search: &Search, row: u32, bounds: PivotBounds) -> Option<(u32, u32, T)> {
         let col = argmax(search.twin_cols(), |col| self.value(row, col).size())?;
         let row = argmax(search.twin_rows(), |row| self.value(row, col).size())?;
 
@@ -99,6 +102,7 @@ impl<'a, T: Number> Active<'a, T> {
         (is_stable && size >= T::TINY && !self.has_cancelled(row, col, pivot)).then_some((row, col, pivot))
     }
 
+    /// Divides the column by the pivot, and appends the step to the factors.
     fn record(&mut self, row: u32, col: u32, pivot: T, steps: &mut Steps<'_, T>) -> Result<(), Stop> {
         let inverse = steps.begin_step(row, col, pivot);
         self.lines[Lower].iter_mut().for_each(|entry| entry.1 *= inverse);
@@ -108,7 +112,8 @@ impl<'a, T: Number> Active<'a, T> {
         steps.end_step(self.lines[Lower].len(), self.lines[Upper].len())
     }
 
-    /// Each stored line that crosses the pivot's loses a multiple of that.
+    /// The rank-one update: subtracts a multiple of the pivot's stored line from each stored line that the step
+    /// changes.
     fn update(&mut self) {
         let (side, values) = (self.adjacency.stored_side, &mut self.values[..]);
         let (stored, along, across) = (self.adjacency.lines(side), &self.lines[side], &self.lines[side.other()]);
@@ -119,7 +124,7 @@ impl<'a, T: Number> Active<'a, T> {
 
         for &(line, factor) in across {
             let mut span = stored.span(line);
-            if span.len() > LOPSIDED * along.len() {
+            if span.len() > SEARCH_RATIO * along.len() {
                 for &(member, value) in along {
                     let at = stored.find(line, member);
                     values[at.expect(IS_FULL)] -= factor * value;

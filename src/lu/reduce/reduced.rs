@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use sprs::CsMat;
 
-use super::elimination::{Active, Bounds};
+use super::elimination::{PivotBounds, ReductionMatrix};
 use crate::Error;
 use crate::graph::side::{Lower, Upper};
 use crate::graph::{Compressed, NONE, places, widen};
@@ -27,18 +27,21 @@ use crate::lu::solve::equations::Equations;
 use crate::lu::solve::refine::Column;
 use crate::lu::strategy::Stop;
 
-/// Unknowns whose units differ by more binary orders than this are always equilibrated.
+/// If a column's scale is beyond 2 to ± this, scaling the rows alone is not tried.
 const MOST_UNIT_BITS: i32 = 40;
 /// The share of b that the residual of an expanded solution may reach. It leaves room for an iterative solver's.
 const MOST_RESIDUAL: f64 = 1e-3;
 
+/// A partial LU factorization, and its Schur complement.
 #[derive(Clone, Debug)]
-pub struct Reduced<T> {
+pub struct ReducedSystem<T> {
     scaling: Scaling,
     /// The pivots taken are its one stage. The lines that are left follow them in its orders.
     pub factors: Factors<T>,
+    /// The rows and the columns that are left, ascending.
     pub rows: Vec<usize>,
     pub cols: Vec<usize>,
+    /// The Schur complement, in the caller's units.
     pub matrix: CsMat<T>,
     /// The matrix that was reduced, against which each solution is checked.
     whole: Arc<Stored<T>>,
@@ -47,7 +50,7 @@ pub struct Reduced<T> {
     verdict: OnceLock<Result<bool, Error>>,
 }
 
-impl<T: Number> Reduced<T> {
+impl<T: Number> ReducedSystem<T> {
     pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
         let matrix = Arc::new(Stored::new(matrix)?);
         if matrix.pattern.has_empty_line() {
@@ -70,13 +73,13 @@ impl<T: Number> Reduced<T> {
         let most_growth = T::EPSILON.powf(-0.25);
         let take = |scaling: Scaling| -> Result<Self, Stop> {
             let (mut steps, mut matching) = (Steps::new(matrix.dim(), f64::INFINITY, &watch), matching.clone());
-            let mut active = Active::new(&adjacency, Scaled { values: &matrix.values, scaling: &scaling });
-            active.take_pivots(Bounds { threshold: options.threshold, most_growth }, &mut matching, &mut steps)?;
+            let mut active = ReductionMatrix::new(&adjacency, Scaled { values: &matrix.values, scaling: &scaling });
+            active.take_pivots(PivotBounds { threshold: options.threshold, most_growth }, &mut matching, &mut steps)?;
 
             let left =
                 |partners: &[u32]| (0..).zip(partners).filter(|line| *line.1 != NONE).map(|line| line.0).collect();
             let (rows, cols): (Vec<u32>, Vec<u32>) = (left(&matching.col_of_row), left(&matching.row_of_col));
-            let smaller = complement(&active, &adjacency, &scaling, [&rows, &cols])?;
+            let smaller = complement(&active, &adjacency, &scaling, &rows, &cols)?;
 
             steps.end_stage();
             steps.layout.orders[Lower].extend(&rows);
@@ -133,7 +136,7 @@ impl<T: Number> Reduced<T> {
             self.factors.backward(&layout.stages[0], &[], false, &mut by_step);
 
             let rhs = x.to_vec();
-            if !ScaledPermutation::both(layout, &self.scaling).1.leave(&by_step, x) {
+            if !ScaledPermutation::both(layout, &self.scaling).1.permute_out(&by_step, x) {
                 return Err(Error::Overflow);
             }
             self.check(&rhs, x)?;
@@ -141,8 +144,9 @@ impl<T: Number> Reduced<T> {
         Ok(())
     }
 
-    /// A residual that is small against b settles it. Otherwise x is wrong, or is far larger than b. That may be a null
-    /// vector which another solver has blown up, or the solution of a regular system, and only factors can tell.
+    /// Checks an expanded solution against the whole system. It passes if its residual is small against b. Otherwise x
+    /// is wrong, or is far larger than b. A large x may be a null vector that another solver has amplified, or the
+    /// solution of a regular system, and only a factorization of the whole matrix can tell.
     fn check(&self, rhs: &[T], x: &[T]) -> Result<(), Error> {
         let Self { whole, scaling, factors, .. } = self;
         let equations = Equations { matrix: whole, scaling, factors, transpose: false, trusts_norms: true };
@@ -169,17 +173,19 @@ impl<T: Number> Reduced<T> {
 
     /// L⁻¹ P R b.
     fn eliminate(&self, b: &[T], by_step: &mut [T]) {
-        ScaledPermutation::both(&self.factors.layout, &self.scaling).0.enter(b, by_step);
+        ScaledPermutation::both(&self.factors.layout, &self.scaling).0.permute_in(b, by_step);
         self.factors.forward(&self.factors.layout.stages[0], &[], false, by_step);
     }
 }
 
-/// The rows and the columns that are left, in the caller's units.
+/// The Schur complement in these rows and columns, in the caller's units. A column that has wholly cancelled is an
+/// error.
 fn complement<T: Number>(
-    active: &Active<'_, T>,
+    active: &ReductionMatrix<'_, T>,
     adjacency: &Adjacency<'_>,
     scaling: &Scaling,
-    [rows, cols]: [&[u32]; 2],
+    rows: &[u32],
+    cols: &[u32],
 ) -> Result<CsMat<T>, Error> {
     let (names, mut has_value) = (places(cols, adjacency.len()), vec![false; cols.len()]);
     let mut left = Compressed::with_capacity(rows.len(), 0);

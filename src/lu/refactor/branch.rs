@@ -11,13 +11,14 @@ pub(super) struct Branch<'a, V> {
     pub first_value: u32,
     pub values: &'a mut [V],
     pub inverses: &'a mut [V],
-    /// The values before the outermost fork. No other panels beyond the branch change it.
+    /// The values before the outermost fork, to read. Every update from outside the branch comes from these.
     pub leading: &'a [V],
 }
 
 impl<V> Branch<'_, V> {
-    /// The branches between three first panels.
+    /// The two branches of a fork. `cuts` are the first panel of each, and the panel after the second.
     pub fn split(&mut self, cuts: [Panel; 3]) -> [Branch<'_, V>; 2] {
+        debug_assert!(cuts.is_sorted_by_key(|panel| panel.step));
         let (before, mut values) = self.values.split_at_mut((cuts[0].pivots - self.first_value) as usize);
         let mut inverses = &mut self.inverses[cuts[0].step as usize - self.first_step..];
         let leading = if self.first_value == 0 { &*before } else { self.leading };
@@ -32,7 +33,7 @@ impl<V> Branch<'_, V> {
         })
     }
 
-    /// The lines of an earlier panel, which has its place in the whole buffer.
+    /// The lines of an earlier panel, whose offsets count from the start of the whole buffer.
     #[inline]
     pub fn lines(&self, source: Panel, side: Side) -> &[V] {
         if source.pivots < self.first_value {

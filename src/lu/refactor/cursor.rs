@@ -6,20 +6,21 @@ use crate::lu::factors::panel::Panel;
 use crate::lu::factors::stability::Stability;
 use crate::lu::matrix::value::Value;
 
-pub(super) struct Pass<'a, V: Value> {
-    /// With its place in the branch's values.
+pub(super) struct Cursor<'a, V: Value> {
+    /// The next panel. Its offsets count from the start of the branch's values.
     pub next: Panel,
     pub branch: Branch<'a, V>,
     pub layout: &'a Layout,
+    /// The vectors of the [estimate of ‖A⁻¹‖](crate::lu::factors::stability), and their right-hand sides by step.
     pub z: &'a mut [V],
     pub w: &'a mut [V],
-    pub seeds: &'a [[f32; 2]],
+    pub probe_rhs: &'a [[f32; 2]],
     pub is_symmetric: bool,
     pub stability: Stability<V::Size>,
 }
 
-/// Takes a value of the probe, and leaves the next run its seed.
+/// Returns an element of z or w, and resets it to its right-hand side for the next refactorization.
 #[inline(always)]
-pub fn restart<V: Value>(value: &mut V, seed: f32) -> V {
-    std::mem::replace(value, V::of_real(seed.into()))
+pub fn take_and_reset<V: Value>(value: &mut V, rhs: f32) -> V {
+    std::mem::replace(value, V::of_real(rhs.into()))
 }

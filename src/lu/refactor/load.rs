@@ -1,4 +1,4 @@
-//! Puts a matrix's values, scaled, in their places among the factors'.
+//! Scales a matrix's values, and scatters them to their [slots](super::slots) in the factors.
 
 use super::plan::Plan;
 use crate::lu::factors::values::Factors;
@@ -10,35 +10,37 @@ use crate::lu::scale::scaling::Scaling;
 
 /// The entries that are scaled before any is stored, so that their loads and products are vector instructions.
 const CHUNK: usize = 4;
-/// Larger factors may have left the cache. Their slots are then asked for so many entries ahead, and so are the values.
-/// Less does not hide the wait, and more is lost again.
+/// Larger factors may have left the cache, so their slots and the matrix's values are prefetched.
 const CACHED_BYTES: usize = 1 << 19;
+/// The prefetch distances, in entries. Less does not hide the latency, and more is evicted before its use.
 const SLOTS_AHEAD: usize = 32;
 const ENTRIES_AHEAD: usize = 128;
-/// The powers of two that are normal in single precision.
+/// Powers of two up to this one, and their inverses, are normal in single precision.
 const MOST_SCALE: i32 = 126;
 
-/// A scaling, entry by entry.
+/// The scale rᵢ cⱼ of each entry of the matrix.
 #[derive(Clone, Debug, Default)]
-pub struct Loading {
+pub struct EntryScales {
     /// Single precision holds these powers of two exactly, and takes half the cache.
     scales: Vec<f32>,
     /// The entries whose scale is beyond that range or that fill no chunk, each with its exponent.
     rest: Vec<(usize, i32)>,
-    /// The slots of the large entries that the scaling rests on. While they stay large, it holds.
-    pub anchors: Vec<u32>,
+    /// The slots of the matching's large entries. The scaling is good for as long as they stay large.
+    pub matched_slots: Vec<u32>,
 }
 
-impl Loading {
-    /// The anchors are those of the entries in `row_of_col` that have at least this size.
+impl EntryScales {
+    /// Takes a new scaling. Of the entries matched in `row_of_col`, those whose scaled size is at least `least` are
+    /// watched.
     pub fn set<T: Number>(
         &mut self,
         plan: &Plan,
         matrix: &Stored<T>,
         scaling: &Scaling,
-        (row_of_col, least): (&[u32], f64),
+        row_of_col: &[u32],
+        least: f64,
     ) {
-        let (Self { scales, rest, anchors }, pattern) = (self, &matrix.pattern);
+        let (Self { scales, rest, matched_slots }, pattern) = (self, &matrix.pattern);
         scales.resize(matrix.values.len(), 0.0);
         rest.clear();
 
@@ -53,35 +55,36 @@ impl Loading {
             }
         }
 
-        anchors.clear();
-        anchors.reserve(row_of_col.len());
+        matched_slots.clear();
+        matched_slots.reserve(row_of_col.len());
         for (col, &row) in row_of_col.iter().enumerate() {
             let is_large = |&at: &usize| scaling.apply(row as usize, col, matrix.values[at]).size() >= least;
             if let Some(at) = pattern.find(row as usize, col).filter(is_large) {
-                anchors.push(plan.slots[at]);
+                matched_slots.push(plan.slots[at]);
             }
         }
     }
 }
 
 impl Plan {
-    /// Whether the loaded values are symmetric but for rounding, and that saves work.
+    /// Whether the loaded values are symmetric but for rounding. Always false for a plan in which that would save
+    /// little.
     pub fn is_symmetric<T: Number>(&self, factors: &Factors<T>) -> bool {
         let is_symmetric = |slots: &[u32; 2]| {
-            let [value, image] = slots.map(|slot| factors.buffers[0][slot as usize]);
-            (value - image).size() <= T::EPSILON * (1.0 + 4.0 * value.size())
+            let [value, transposed] = slots.map(|slot| factors.buffers[0][slot as usize]);
+            (value - transposed).size() <= T::EPSILON * (1.0 + 4.0 * value.size())
         };
-        self.mirrors.as_ref().is_some_and(|mirrors| mirrors.iter().all(is_symmetric))
+        self.transposed_slots.as_ref().is_some_and(|transposed_slots| transposed_slots.iter().all(is_symmetric))
     }
 
-    /// `combine` makes a value of one entry from each of the `sources`. Returns the sizes of the least anchor
-    /// and of the largest entry.
+    /// Loads one matrix, or one for each lane: `combine` makes a value of one entry from each of the `sources`. Returns
+    /// the sizes of the least matched entry and of the largest entry.
     pub fn load<T, V: Value, const N: usize>(
         &self,
         factors: &mut Factors<V>,
         sources: [&[T]; N],
         combine: impl Fn([&T; N]) -> V,
-        loading: &Loading,
+        entry_scales: &EntryScales,
     ) -> [V::Size; 2] {
         let values = &mut factors.buffers[0][..];
         vectorized::<V, _>(
@@ -93,7 +96,7 @@ impl Plan {
                 }
 
                 let mut most = [V::Size::default(); CHUNK];
-                let chunks = self.slots.as_chunks::<CHUNK>().0.iter().zip(loading.scales.as_chunks::<CHUNK>().0);
+                let chunks = self.slots.as_chunks::<CHUNK>().0.iter().zip(entry_scales.scales.as_chunks::<CHUNK>().0);
                 let ahead =
                     if size_of_val(values) > CACHED_BYTES { &self.slots[..] } else { &[] }.as_chunks::<CHUNK>().0;
                 for (chunk, (slots, scales)) in chunks.enumerate() {
@@ -109,17 +112,17 @@ impl Plan {
                 }
 
                 let mut most = most.into_iter().fold(V::Size::default(), Size::larger);
-                for &(at, exponent) in &loading.rest {
+                for &(at, exponent) in &entry_scales.rest {
                     let value = combine(across::<T, N, 1>(sources, at)[0]).shifted(exponent);
                     (values[self.slots[at] as usize], most) = (value, value.size().larger(most));
                 }
-                [least(values, &loading.anchors), most]
+                [least(values, &entry_scales.matched_slots), most]
             },
         )
     }
 }
 
-/// `LEN` entries from `first` on, each as all the sources have it.
+/// Transposes `LEN` entries of each source, from `first` on, to `[entry][source]`.
 #[inline(always)]
 fn across<T, const N: usize, const LEN: usize>(sources: [&[T]; N], first: usize) -> [[&T; N]; LEN] {
     let mut entries = [[&sources[0][0]; N]; LEN];
@@ -129,7 +132,7 @@ fn across<T, const N: usize, const LEN: usize>(sources: [&[T]; N], first: usize)
     entries
 }
 
-/// The least size in these slots, by two chains of comparisons, as each waits for the last.
+/// The least size in these slots. Two independent minima hide the latency of a comparison.
 #[inline(always)]
 fn least<V: Value>(values: &[V], slots: &[u32]) -> V::Size {
     let (pairs, odd) = slots.as_chunks::<2>();

@@ -1,18 +1,19 @@
-//! New values through old pivots: a [`Plan`] is compiled once, and then run with no search and no allocation.
+//! Numeric refactorization: new values with the old pivots. A [`Plan`] is compiled once, and then run with no pivot
+//! search and no allocation.
 
+mod blocked;
 mod branch;
 mod cursor;
+mod left_looking;
 mod load;
-mod map;
-mod narrow;
-mod pass;
+mod owners;
 mod plan;
-mod pull;
 mod run;
 mod schedule;
+mod segment;
 mod slots;
-mod wide;
+mod unrolled;
 
-pub use self::load::Loading;
+pub use self::load::EntryScales;
 pub use self::plan::Plan;
 pub use self::run::RefactorWorkspace;

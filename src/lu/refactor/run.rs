@@ -1,10 +1,10 @@
 //! Runs a [`Plan`]: turns the loaded values into the factors, and measures them on the way.
 
+use super::blocked::SharedState;
 use super::branch::Branch;
-use super::pass::ThreadWorkspace;
-use super::plan::{Mark, Plan};
-use super::pull::Puller;
-use super::wide::Shared;
+use super::left_looking::UpdateWorkspace;
+use super::plan::{Plan, PlanOffset};
+use super::segment::ThreadWorkspace;
 use crate::Error;
 use crate::interrupt::Watch;
 use crate::lu::dense::product::Multiplier;
@@ -15,80 +15,82 @@ use crate::ordering::fork::Fork;
 use crate::threads;
 use crate::threads::Idle;
 
-/// The scratch space of one refactorization.
+/// The workspace of a refactorization.
 #[derive(Clone, Debug)]
 pub struct RefactorWorkspace<V, M> {
     own: ThreadWorkspace<V, M>,
     /// For the threads of a plan with forks.
-    desks: Idle<ThreadWorkspace<V, M>>,
-    pullers: Idle<Puller<V, M>>,
+    thread_workspaces: Idle<ThreadWorkspace<V, M>>,
+    update_workspaces: Idle<UpdateWorkspace<V, M>>,
 }
 
 impl<V: Value, M: Multiplier<V>> RefactorWorkspace<V, M> {
     pub fn new(plan: &Plan) -> Self {
         let mut own = ThreadWorkspace::new(plan);
-        own.sow(plan);
-        Self { own, desks: Idle::default(), pullers: Idle::default() }
+        own.reset_probe(plan);
+        Self { own, thread_workspaces: Idle::default(), update_workspaces: Idle::default() }
     }
 
-    /// The first estimate of ‖A⁻¹‖ or a second, for the factors that [`Plan::run`] has left.
+    /// As [`Factors::probe`], with no allocation.
     pub fn probe(&mut self, plan: &Plan, factors: &Factors<V>, is_second: bool) -> V::Size {
         let estimate = factors.probe(&mut self.own.probe, is_second);
-        self.own.sow(plan);
+        self.own.reset_probe(plan);
         estimate
     }
 }
 
 impl Plan {
-    /// It `is_symmetric` if the loaded values [are symmetric](Self::is_symmetric).
+    /// Factors the loaded values in place. Pass `is_symmetric` only if they [are symmetric](Self::is_symmetric).
     pub fn run<V: Value, M: Multiplier<V>>(
         &self,
         factors: &mut Factors<V>,
-        room: &mut RefactorWorkspace<V, M>,
+        workspace: &mut RefactorWorkspace<V, M>,
         is_symmetric: bool,
         watch: &Watch,
     ) -> Result<Stability<V::Size>, Error> {
         let (values, inverses) = (&mut factors.buffers[0][..], &mut factors.inverses[..]);
         let mut whole = Branch { first_step: 0, first_value: 0, values, inverses, leading: &[] };
-        let shared = Shared { plan: self, is_symmetric, watch, pullers: &room.pullers };
+        let shared = SharedState { plan: self, is_symmetric, watch, update_workspaces: &workspace.update_workspaces };
         if self.layout.forks.is_empty() {
-            let ends = [self.marks[0], self.marks[self.marks.len() - 1]];
-            let stability = room.own.take(&shared, ends, &mut whole);
-            return stability.inspect_err(|_| room.own.sow(self));
+            let start = self.segment_starts[0];
+            let end = self.segment_starts[self.segment_starts.len() - 1];
+            let stability = workspace.own.take(&shared, start, end, &mut whole);
+            return stability.inspect_err(|_| workspace.own.reset_probe(self));
         }
 
-        // Branches would add to the same entries of the probe, so that is left until they are done.
-        let growth = watch.over(0, || run_branch(&shared, whole, &self.layout.forks, &room.desks))?;
-        Ok(Stability { growth, inverse_norm: room.probe(self, factors, false) })
+        // Branches would add to the same elements of z and w, so ‖A⁻¹‖ is estimated once they are done.
+        let growth = watch.over(0, || run_branch(&shared, whole, &self.layout.forks, &workspace.thread_workspaces))?;
+        Ok(Stability { growth, inverse_norm: workspace.probe(self, factors, false) })
     }
 
-    /// The start of the stretch that starts at a step, or of none after the last.
-    fn mark(&self, step: usize) -> Mark {
-        self.marks[self.marks.partition_point(|mark| (mark.panel.step as usize) < step)]
+    /// The offset of the segment that starts at this step, or the end of the plan for the step after the last.
+    fn offset_at(&self, step: usize) -> PlanOffset {
+        self.segment_starts[self.segment_starts.partition_point(|offset| (offset.panel.step as usize) < step)]
     }
 }
 
-/// Returns the growth. `forks` are those within the branch.
+/// Refactors a branch, with the two sides of each of its `forks` in parallel. Returns the growth.
 fn run_branch<V: Value, M: Multiplier<V>>(
-    shared: &Shared<'_, V, M>,
+    shared: &SharedState<'_, V, M>,
     mut branch: Branch<'_, V>,
     mut forks: &[Fork],
-    desks: &Idle<ThreadWorkspace<V, M>>,
+    thread_workspaces: &Idle<ThreadWorkspace<V, M>>,
 ) -> Result<V::Size, Error> {
     let (plan, mut next, mut growth) = (shared.plan, branch.first_step, V::Size::default());
     loop {
         let end = forks.first().map_or(branch.first_step + branch.inverses.len(), |fork| fork.start);
         if next < end {
-            let mut desk = desks.take().unwrap_or_else(|| ThreadWorkspace::new(plan));
-            growth = desk.take(shared, [plan.mark(next), plan.mark(end)], &mut branch)?.growth.larger(growth);
-            desks.put(desk);
+            let mut workspace = thread_workspaces.take().unwrap_or_else(|| ThreadWorkspace::new(plan));
+            growth =
+                workspace.take(shared, plan.offset_at(next), plan.offset_at(end), &mut branch)?.growth.larger(growth);
+            thread_workspaces.put(workspace);
         }
 
         let Some((fork, within)) = Fork::split_off_first(&mut forks) else { return Ok(growth) };
-        let [first, second] = branch.split([fork.start, fork.middle, fork.end].map(|step| plan.mark(step).panel));
+        let [first, second] = branch.split([fork.start, fork.middle, fork.end].map(|step| plan.offset_at(step).panel));
         let (first, second) = threads::join(
-            || run_branch(shared, first, within[0], desks),
-            || run_branch(shared, second, within[1], desks),
+            || run_branch(shared, first, within[0], thread_workspaces),
+            || run_branch(shared, second, within[1], thread_workspaces),
         );
         (next, growth) = (fork.end, first?.larger(second?).larger(growth));
     }

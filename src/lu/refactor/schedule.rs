@@ -1,7 +1,7 @@
 //! The order in which a compiled refactorization takes the panels.
 //!
-//! Steps with nearly one pattern are merged. Panels that do not depend on each other are then sorted by
-//! shape, so that the processor can overlap them and predict their loops.
+//! Steps with nearly one pattern are merged into relaxed supernodes. Panels that do not depend on each other are then
+//! sorted by shape (level scheduling), so that the processor can overlap them and predict their loops.
 
 use std::ops::Range;
 
@@ -24,22 +24,22 @@ const LONG_RUN: usize = 12;
 const PADDED_FROM: usize = 64;
 const ENTRIES_PER_PAD: usize = 8;
 
-/// What a small panel costs, in multiplications of a large one: by itself, and more if it is pulled from.
+/// The overhead of a small panel, in multiplications of a large one, and what it adds if it is left-looking.
 const WORK_PER_PANEL: u64 = 600;
-const WORK_PER_PULLED: u64 = 3000;
-/// Forks are kept if they add at most one part in so many. More would serve threads, at the cost of those who have none.
+const WORK_PER_LEFT_UPDATE: u64 = 3000;
+/// Forks are kept if they add at most 1 / this to the work. More would help with threads, and slow a single thread.
 const LEAST_WORK_PER_LOSS: u64 = 3;
 
 /// Up to this length a list is sorted faster by comparing all pairs.
 const SHORT_LIST: usize = 8;
 
-/// From this length on, a list of indices is worth a pass over all the steps, as a circuit's supply has.
+/// From this length on, a list of indices is worth a pass over all the steps. A dense row or column has such a list.
 pub fn long_list(steps: usize) -> usize {
     1000.max(steps / 4)
 }
 
-/// The panels between two ends of forks' branches, which one thread takes in turn.
-pub struct Stretch {
+/// Consecutive panels with no start or end of a fork's branch among them. One thread takes them in turn.
+pub struct Segment {
     pub panels: Range<usize>,
     /// The steps of the innermost branch that holds it.
     pub branch: Range<usize>,
@@ -49,11 +49,11 @@ pub struct Stretch {
 pub struct Schedule {
     /// It has no runs, sections or stages yet.
     pub layout: Layout,
-    /// Their values lie in one buffer: each stretch's pivots, L and U, and then F.
+    /// Their values lie in one buffer: each segment's pivots, L and U, and then F.
     pub panels: Vec<Panel>,
     /// How many panels there are up to the end of each stage.
     pub stage_ends: Vec<usize>,
-    pub stretches: Vec<Stretch>,
+    pub segments: Vec<Segment>,
 }
 
 /// One or more of the old layout's panels: where their steps start, and the indices of the last.
@@ -78,20 +78,20 @@ impl Merged {
 
 impl Schedule {
     pub fn new(old: &Layout) -> Self {
-        let (forks, mut stretches) = (paying_forks(old), Vec::new());
-        Fork::list_stretches(0..old.len(), &forks, &mut stretches);
+        let (forks, mut segments) = (paying_forks(old), Vec::new());
+        Fork::list_stretches(0..old.len(), &forks, &mut segments);
 
         let count = old.runs.iter().map(|run| run.count()).sum();
         let (mut merged, mut sequence, mut stage_ends) = (Vec::with_capacity(count), Vec::with_capacity(count), vec![]);
         let (mut levels, mut ranking) = (vec![0; old.len()], Ranking::default());
-        let is_cut = |step: usize| stretches.binary_search_by_key(&step, |[steps, _]| steps.start).is_ok();
+        let is_cut = |step: usize| segments.binary_search_by_key(&step, |[steps, _]| steps.start).is_ok();
         for stage in &old.stages {
             for sections in old.sections[stage.sections.clone()].chunk_by(|_, next| !is_cut(next.steps.start)) {
                 merge(old, sections, &mut merged);
                 if sections.iter().map(|section| section.runs.len()).sum::<usize>() * LONG_RUN <= merged.len() {
                     sequence.extend_from_slice(&merged);
                 } else {
-                    sort(old, &merged, (&mut levels, &mut ranking), &mut sequence);
+                    sort(old, &merged, &mut levels, &mut ranking, &mut sequence);
                 }
             }
             stage_ends.push(sequence.len());
@@ -99,18 +99,19 @@ impl Schedule {
 
         let (layout, panels) = renumbered(old, &sequence);
         let panel_at = |step: usize| panels.partition_point(|panel| (panel.step as usize) < step);
-        let stretch =
-            |[steps, branch]: [Range<usize>; 2]| Stretch { panels: panel_at(steps.start)..panel_at(steps.end), branch };
-        let stretches = stretches.into_iter().map(stretch).collect();
-        let mut new = Self { layout: Layout { forks, ..layout }, panels, stage_ends, stretches };
+        let segment =
+            |[steps, branch]: [Range<usize>; 2]| Segment { panels: panel_at(steps.start)..panel_at(steps.end), branch };
+        let segments = segments.into_iter().map(segment).collect();
+        let mut new = Self { layout: Layout { forks, ..layout }, panels, stage_ends, segments };
         new.place_values();
         new
     }
 
+    /// Gives each panel its offsets in the buffer.
     fn place_values(&mut self) {
         let mut end = 0;
-        for stretch in &self.stretches {
-            let panels = &mut self.panels[stretch.panels.clone()];
+        for segment in &self.segments {
+            let panels = &mut self.panels[segment.panels.clone()];
             for panel in &mut *panels {
                 (panel.pivots, end) = (end as u32, end + panel.shape.width());
             }
@@ -125,26 +126,26 @@ impl Schedule {
     }
 }
 
-/// None if many panels reach beyond their branch, as nearly all of a memory's cells meet its supply. One thread would pull
-/// from each of those in turn.
+/// The layout's forks, or none if many panels update steps beyond their branch, as where nearly all meet one dense row.
+/// Those updates would be left-looking, and one thread would make them all in turn.
 fn paying_forks(layout: &Layout) -> Vec<Fork> {
     let has_branches = |fork: &Fork| fork.start < fork.middle && fork.middle < fork.end;
-    let (forks, mut stretches): (Vec<Fork>, _) = (layout.forks.iter().copied().filter(has_branches).collect(), vec![]);
+    let (forks, mut segments): (Vec<Fork>, _) = (layout.forks.iter().copied().filter(has_branches).collect(), vec![]);
     if forks.is_empty() {
         return forks;
     }
 
-    Fork::list_stretches(0..layout.len(), &forks, &mut stretches);
-    let (mut work, mut pulled) = (0, 0);
+    Fork::list_stretches(0..layout.len(), &forks, &mut segments);
+    let (mut work, mut left_looking) = (0, 0);
     for section in &layout.sections {
-        let [_, branch] = &stretches[stretches.partition_point(|[steps, _]| steps.end <= section.steps.start)];
+        let [_, branch] = &segments[segments.partition_point(|[steps, _]| steps.end <= section.steps.start)];
         for panel in layout.panels(section).filter(|panel| !panel.shape.has_no_update()) {
             let leaves = |side| layout.later(panel, side).iter().any(|&step| step as usize >= branch.end);
-            pulled += u64::from(leaves(Lower) || leaves(Upper));
+            left_looking += u64::from(leaves(Lower) || leaves(Upper));
             work += WORK_PER_PANEL + panel.shape.updates() as u64 * u64::from(panel.shape.width);
         }
     }
-    if pulled * WORK_PER_PULLED <= work / LEAST_WORK_PER_LOSS { forks } else { Vec::new() }
+    if left_looking * WORK_PER_LEFT_UPDATE <= work / LEAST_WORK_PER_LOSS { forks } else { Vec::new() }
 }
 
 /// The steps and the indices of these panels in turn. Their values have no places yet.
@@ -176,7 +177,8 @@ fn renumbered(old: &Layout, sequence: &[Merged]) -> (Layout, Vec<Panel>) {
     (layout, panels)
 }
 
-/// A short list is sorted with no branch on its members. Its length is mostly that of the one before.
+/// Writes the members to `list` in ascending order. A short list takes an insertion sort with no branch on its members,
+/// whose loops are well predicted, as consecutive lists mostly have one length.
 #[inline]
 fn write_sorted(members: impl Iterator<Item = u32>, list: &mut [u32], steps: usize) {
     if list.len() > SHORT_LIST {
@@ -191,6 +193,7 @@ fn write_sorted(members: impl Iterator<Item = u32>, list: &mut [u32], steps: usi
     }
 }
 
+/// Sorts distinct steps by marking them, in O(`steps`).
 fn sort_long(list: &mut [u32], steps: usize) {
     let (mut is_listed, mut len) = (vec![false; steps], 0);
     list.iter().for_each(|&step| is_listed[step as usize] = true);
@@ -200,7 +203,7 @@ fn sort_long(list: &mut [u32], steps: usize) {
     }
 }
 
-/// Joins each panel to the one before if that has little but its steps and its pattern.
+/// Supernode amalgamation: joins each panel to the one before, if that adds few zeros.
 fn merge(layout: &Layout, sections: &[Section], merged: &mut Vec<Merged>) {
     merged.clear();
     // The entries of the last merged panel that are not padding.
@@ -221,7 +224,7 @@ fn merge(layout: &Layout, sections: &[Section], merged: &mut Vec<Merged>) {
     }
 }
 
-/// The first has so many entries that are not padding.
+/// The two panels as one, if that is possible and pays. `entries` counts those of the first that are not padding.
 #[inline]
 fn joined(layout: &Layout, first: Merged, entries: usize, next: Merged) -> Option<Merged> {
     let shape = Shape { width: first.shape.width + next.shape.width, ..next.shape };
@@ -229,14 +232,15 @@ fn joined(layout: &Layout, first: Merged, entries: usize, next: Merged) -> Optio
     let is_worth =
         padding == 0 || (first.shape.updates() >= PADDED_FROM && padding * ENTRIES_PER_PAD <= shape.entries());
 
-    // Fill gives a panel every index of one that meets it both in a row and in a column.
+    // If the first updates both a row and a column of the next, fill has given the next all its later indices.
     let meets = |side| first.later(layout, side).iter().any(|&step| (step as usize) < next.steps().end);
     let fits = is_worth && shape.width() <= MOST_WIDTH && meets(Lower) && meets(Upper);
     fits.then_some(Merged { shape, step: first.step, indices: next.indices })
 }
 
-/// Adds the panels to the sequence, a window at a time.
-fn sort(layout: &Layout, panels: &[Merged], (levels, ranking): (&mut [u32], &mut Ranking), sequence: &mut Vec<Merged>) {
+/// Adds the panels to the sequence, a [`WINDOW`] at a time, sorted by level and then by shape. A panel's level is above
+/// that of every panel that updates it.
+fn sort(layout: &Layout, panels: &[Merged], levels: &mut [u32], ranking: &mut Ranking, sequence: &mut Vec<Merged>) {
     // Levels that earlier windows have left count for nothing, as they are below this one's start.
     let (mut floor, mut entries) = (sequence.len() as u32, 0);
     for (number, &panel) in panels.iter().enumerate() {

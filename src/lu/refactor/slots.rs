@@ -12,29 +12,31 @@ use crate::lu::matrix::stored::Pattern;
 /// Up to this many updates of a panel are found one by one. More share the search of a row, or of a column.
 const FEW_UPDATES: usize = 4;
 
-/// A member's slot is the line's `base` plus the member's *spot*: its step if it is in the panel, and otherwise the
-/// panel's end plus its place among the indices. So all lines of a panel have the same spots.
+/// Locates one line's values. A member's slot is `base` plus the member's *offset*: its step if it is in the panel, and
+/// otherwise the panel's end plus its place among the indices. So all lines of a panel have the same offsets.
 #[derive(Clone, Copy)]
-struct Line {
+struct LineSlots {
     base: u32,
     /// Where its indices start, or the number of its table.
     start: u32,
     len: u32,
 }
 
+/// Locates one step's column of L, row of U, and pivot.
 #[derive(Clone, Copy)]
-struct Step {
-    lines: [Line; 2],
+struct StepSlots {
+    lines: [LineSlots; 2],
     /// The first step after its panel.
     end: u32,
     pivot: u32,
 }
 
+/// A table from the (row, column) of an entry, as steps, to its slot.
 pub struct Slots<'a> {
     layout: &'a Layout,
     /// The layout's, which are sorted.
     indices: [&'a [u32]; 2],
-    steps: Vec<Step>,
+    steps: Vec<StepSlots>,
     /// From this length on a list is not searched. It has a table with the place of every step in it.
     long: u32,
     tables: Vec<u32>,
@@ -44,13 +46,16 @@ impl<'a> Slots<'a> {
     pub fn new(layout: &'a Layout, panels: &[Panel]) -> Self {
         let (mut steps, mut tables, long) = (Vec::with_capacity(layout.len()), Vec::new(), long_list(layout.len()));
         for &panel in panels {
-            let line = |side: Side| Line {
+            let line = |side: Side| LineSlots {
                 base: panel.values[side].wrapping_sub(panel.step + 1),
                 start: panel.indices[side],
                 len: panel.shape.lens[side],
             };
-            let mut step =
-                Step { lines: [line(Lower), line(Upper)], end: panel.step + panel.shape.width, pivot: panel.pivots };
+            let mut step = StepSlots {
+                lines: [line(Lower), line(Upper)],
+                end: panel.step + panel.shape.width,
+                pivot: panel.pivots,
+            };
             for side in SIDES.into_iter().filter(|&side| panel.shape.len(side) >= long) {
                 step.lines[side].start = (tables.len() / layout.len()) as u32;
                 tables.extend(places(layout.later(panel, side), layout.len()));
@@ -67,23 +72,23 @@ impl<'a> Slots<'a> {
         Self { layout, indices: SIDES.map_both(|side| &layout.indices[side][..]), steps, long: long as u32, tables }
     }
 
-    /// `None` if the entry belongs to F. The member is not before the step.
+    /// The offset of a member, which is not before the step, in the step's line. `None` if the entry belongs to F.
     #[inline(always)]
-    fn spot(&self, step: &Step, side: Side, member: u32) -> Option<u32> {
-        let Line { start, len, .. } = step.lines[side];
+    fn offset(&self, step: &StepSlots, side: Side, member: u32) -> Option<u32> {
+        let LineSlots { start, len, .. } = step.lines[side];
         let place = match len >= self.long {
             true => len.min(self.tables[start as usize * self.steps.len() + member as usize]),
             false => place_in(&self.indices[side][start as usize..], len as usize, member) as u32,
         };
-        let spot = select_unpredictable(member < step.end, member, step.end + place);
-        (spot < step.end + len).then_some(spot)
+        let offset = select_unpredictable(member < step.end, member, step.end + place);
+        (offset < step.end + len).then_some(offset)
     }
 
     #[inline(always)]
     fn find(&self, row: u32, col: u32) -> u32 {
         let (step, side) = (&self.steps[row.min(col) as usize], select_unpredictable(row > col, Lower, Upper));
-        match self.spot(step, side, row.max(col)) {
-            Some(spot) => select_unpredictable(row == col, step.pivot, step.lines[side].base.wrapping_add(spot)),
+        match self.offset(step, side, row.max(col)) {
+            Some(offset) => select_unpredictable(row == col, step.pivot, step.lines[side].base.wrapping_add(offset)),
             None => self.outside(row, col),
         }
     }
@@ -105,16 +110,16 @@ impl<'a> Slots<'a> {
         pattern.positions().map(|(row, col)| self.find(row_steps[row], col_steps[col])).collect()
     }
 
-    /// Lists the updates of each panel in turn, column by column.
+    /// Writes the slots that each source's update changes, source by source and column by column.
     #[inline(never)]
     pub fn list_updates(&self, sources: impl Iterator<Item = Panel>, mut slots: &mut [u32]) {
-        let mut spots = Vec::new();
+        let mut offsets = Vec::new();
         for source in sources.filter(|source| source.shape.updates() > 0) {
-            let own = slots.split_off_mut(..source.shape.updates()).expect("there is room for all");
+            let own = slots.split_off_mut(..source.shape.updates()).expect("there is workspace for all");
             let [rows, cols] = SIDES.map_both(|side| self.layout.later(source, side));
             if own.len() > FEW_UPDATES
-                && self.list_side(Lower, [rows, cols], own, &mut spots).is_some()
-                && self.list_side(Upper, [cols, rows], own, &mut spots).is_some()
+                && self.list_side(Lower, rows, cols, own, &mut offsets).is_some()
+                && self.list_side(Upper, cols, rows, own, &mut offsets).is_some()
             {
                 continue;
             }
@@ -126,20 +131,21 @@ impl<'a> Slots<'a> {
         }
     }
 
-    /// The updates that fall in the lines of one side, with the pivots. `None` if any belongs to F.
+    /// Writes the slots of those updates that fall in L or on a pivot, or of those in U. `None` if any belongs to F.
     #[inline(always)]
     fn list_side(
         &self,
         side: Side,
-        [members, lines]: [&[u32]; 2],
+        members: &[u32],
+        lines: &[u32],
         slots: &mut [u32],
-        spots: &mut Vec<u32>,
+        offsets: &mut Vec<u32>,
     ) -> Option<()> {
-        if spots.len() < members.len() {
-            spots.resize(members.len(), 0);
+        if offsets.len() < members.len() {
+            offsets.resize(members.len(), 0);
         }
 
-        let (spots, mut first, mut end) = (&mut spots[..members.len()], 0, 0);
+        let (offsets, mut first, mut end) = (&mut offsets[..members.len()], 0, 0);
         for (j, &line) in lines.iter().enumerate() {
             let step = &self.steps[line as usize];
             while let Some(&member) = members.get(first).filter(|&&member| member <= line) {
@@ -150,7 +156,7 @@ impl<'a> Slots<'a> {
             }
             if line >= end {
                 for i in first..members.len() {
-                    spots[i] = self.spot(step, side, members[i])?;
+                    offsets[i] = self.offset(step, side, members[i])?;
                 }
                 end = step.end;
             }
@@ -158,7 +164,7 @@ impl<'a> Slots<'a> {
             let base = step.lines[side].base;
             for i in first..members.len() {
                 slots[if side == Lower { j * members.len() + i } else { i * lines.len() + j }] =
-                    base.wrapping_add(spots[i]);
+                    base.wrapping_add(offsets[i]);
             }
         }
         Some(())

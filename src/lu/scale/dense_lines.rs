@@ -1,53 +1,60 @@
-//! Long lines, whose entries the elimination sums. Scaled by that sum, such a *hub* is not taken for growth, and supplies
-//! no pivot before its turn.
+//! The scaling of dense rows and columns.
+//!
+//! Elimination accumulates the entries of such a line, so it is scaled by their sum and not by their maximum. The
+//! accumulation then does not count as growth, and the line supplies no early pivot.
 
 use super::scaling::{NO_EXPONENT, Scaling};
-use super::weighted_matching::Sizes;
+use super::weighted_matching::EntrySizes;
 use crate::graph::most_sparse_degree;
 use crate::graph::side::{Both, SIDES, Side};
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::value::{MOST_EXPONENT, Value, exponent};
 
-/// The sum of sizes to which a long line is scaled down. It is about that of a short one.
-const LONG_SUM: f64 = 4.0;
-/// A line is long if it is dense, or has so many entries more than a multiple of the average. Shorter ones cannot hold up
-/// many pivots.
-const LONG_LINE: (usize, usize) = (32, 4);
+/// The sum of sizes to which a dense line is scaled down. It is about that of a sparse one.
+const DENSE_SUM: f64 = 4.0;
+/// A line also counts as dense with more than `DENSE_BASE` + `DENSE_PER_AVERAGE` × the average number of entries.
+/// Shorter ones cannot delay many pivots.
+const DENSE_BASE: usize = 32;
+const DENSE_PER_AVERAGE: usize = 4;
 
-/// The long columns and rows that were scaled down.
+/// The dense columns, and the dense rows, that were scaled down.
 #[derive(Clone, Debug, Default)]
 pub struct DenseLines([Vec<u32>; 2]);
 
 impl DenseLines {
-    pub(super) fn shrink(adjacency: &Adjacency<'_>, sizes: Sizes<'_>, scaling: &mut Scaling) -> Self {
-        Self(SIDES.map_both(|side| shrink_long_lines(adjacency, sizes, side, scaling)))
+    /// Finds the dense lines, and scales each down until its sizes sum to about [`DENSE_SUM`].
+    pub(super) fn shrink(adjacency: &Adjacency<'_>, sizes: EntrySizes<'_>, scaling: &mut Scaling) -> Self {
+        Self(SIDES.map_both(|side| shrink_dense_lines(adjacency, sizes, side, scaling)))
     }
 
     pub fn is_empty(&self) -> bool {
         self.0.iter().all(Vec::is_empty)
     }
 
-    /// Along a beam a hub sums the sums of its entries, and then holds up every pivot or is taken for growth. Smaller by
-    /// ε^(3/8), it does neither. That may cost its equation as many digits as refinement brings back.
+    /// Scales the dense lines down by a further ε^(3/8). Along a beam their entries grow like a double sum, and then
+    /// fail every pivot's threshold test or count as growth. Demoted, they do neither. Their equations may lose as many
+    /// digits as refinement brings back.
     pub fn demote<T: Number>(&self, scaling: &mut Scaling) {
         for side in SIDES {
             let own = scaling.lines_and_members(side).0;
-            for &hub in &self.0[side] {
-                own[hub as usize] = (own[hub as usize] + exponent(T::EPSILON) * 3 / 8).max(-MOST_EXPONENT);
+            for &line in &self.0[side] {
+                own[line as usize] = (own[line as usize] + exponent(T::EPSILON) * 3 / 8).max(-MOST_EXPONENT);
             }
         }
     }
 }
 
-pub(super) fn most_short_degree(adjacency: &Adjacency<'_>) -> usize {
+/// A line with more entries than this is dense.
+pub(super) fn dense_degree_limit(adjacency: &Adjacency<'_>) -> usize {
     let len = adjacency.len();
-    most_sparse_degree(len).min(LONG_LINE.0 + LONG_LINE.1 * adjacency.pattern.lines.nnz() / len.max(1))
+    most_sparse_degree(len).min(DENSE_BASE + DENSE_PER_AVERAGE * adjacency.pattern.lines.nnz() / len.max(1))
 }
 
-fn shrink_long_lines(adjacency: &Adjacency<'_>, sizes: Sizes<'_>, side: Side, scaling: &mut Scaling) -> Vec<u32> {
-    let (most_degree, (own, crossing)) = (most_short_degree(adjacency), scaling.lines_and_members(side));
-    let mut hubs = Vec::new();
+/// Returns the lines of one side that it has scaled down. Entries where two dense lines cross are not summed.
+fn shrink_dense_lines(adjacency: &Adjacency<'_>, sizes: EntrySizes<'_>, side: Side, scaling: &mut Scaling) -> Vec<u32> {
+    let (most_degree, (own, crossing)) = (dense_degree_limit(adjacency), scaling.lines_and_members(side));
+    let mut dense = Vec::new();
     for line in adjacency.lines(side).longer_than(most_degree) {
         let mut sum = 0.0;
         adjacency.for_each_in(side, line, |member, at| {
@@ -56,10 +63,10 @@ fn shrink_long_lines(adjacency: &Adjacency<'_>, sizes: Sizes<'_>, side: Side, sc
                 sum += (sizes.exact)(at).shifted(shift);
             }
         });
-        if sum > LONG_SUM {
-            own[line as usize] = (own[line as usize] - exponent(sum / LONG_SUM)).max(-MOST_EXPONENT);
-            hubs.push(line);
+        if sum > DENSE_SUM {
+            own[line as usize] = (own[line as usize] - exponent(sum / DENSE_SUM)).max(-MOST_EXPONENT);
+            dense.push(line);
         }
     }
-    hubs
+    dense
 }

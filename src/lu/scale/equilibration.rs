@@ -1,12 +1,16 @@
-//! The scaling under which pivots are judged.
+//! Equilibration: the diagonal scalings R and C under which pivots are judged.
 //!
-//! In R A C every entry is below 2, and each row is matched with a column whose entry is not small.
-//! Sizes can then be compared across the matrix, whatever the units of its equations and unknowns.
+//! Rows and then columns are scaled by their largest entries. If that leaves small entries on the diagonal, a [weighted
+//! matching](super::weighted_matching) corrects it. In R A C every entry is below 2, and each row is matched with a
+//! column whose entry is not small. Sizes can then be compared across the matrix, whatever the units of its equations
+//! and unknowns.
+//!
+//! The *core* is the matrix without its row and column singletons.
 
 use super::dense_lines::DenseLines;
-use super::diagonal::is_by_chance;
+use super::diagonal::is_accidental;
 use super::scaling::{Exponents, NO_EXPONENT, Scaling};
-use super::weighted_matching::{Budget, Sizes, assign, level};
+use super::weighted_matching::{EntrySizes, MatchingBudget, assign, level};
 use crate::graph::side::{Lower, SIDES, Side, Upper};
 use crate::graph::{NONE, Singleton, Singletons};
 use crate::lu::matrix::adjacency::Adjacency;
@@ -14,31 +18,31 @@ use crate::lu::matrix::number::Number;
 use crate::lu::matrix::stored::Stored;
 use crate::lu::matrix::value::{MOST_EXPONENT, exponent};
 
-/// More would close in on the best scaling of a mesh with a weak diagonal, whose fronts do without.
-const BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: Some(128) };
+/// More passes would give a mesh with a weak diagonal its best scaling, which the multifrontal method does not need.
+const BUDGET: MatchingBudget = MatchingBudget { passes: 20, free_reads: 1 << 18, short_search: Some(128) };
 /// A symmetric pattern is ordered about its own diagonal: it needs the scaling, and little of the matching.
-const SYMMETRIC_BUDGET: Budget = Budget { passes: 1, free_reads: 1 << 10, ..BUDGET };
+const SYMMETRIC_BUDGET: MatchingBudget = MatchingBudget { passes: 1, free_reads: 1 << 10, ..BUDGET };
 /// Not to be tuned: see [`Equilibration::of_whole`].
-const REDUCTION_BUDGET: Budget = Budget { passes: 20, free_reads: 1 << 18, short_search: None };
-/// How many binary orders a singleton's pivot may stay below 1. With none, the scales would drift
-/// along every long chain.
+const REDUCTION_BUDGET: MatchingBudget = MatchingBudget { passes: 20, free_reads: 1 << 18, short_search: None };
+/// A singleton's scaled pivot may be as small as 2 to minus this. With no slack, the scales would drift along every
+/// long chain of singletons.
 const SINGLETON_SLACK: i32 = 8;
 
-/// A scaling, and the large entries that it rests on.
+/// A scaling, and the matching of large entries from which it came.
 #[derive(Clone, Debug)]
 pub struct Equilibration {
     pub scaling: Scaling,
     /// The row matched with each column, or `NONE`.
     pub row_of_col: Vec<u32>,
-    /// The columns of the core whose diagonal entry is not large.
+    /// How many columns of the core have a diagonal entry that is small or missing.
     pub weak_diagonal: usize,
-    /// Those that have none.
+    /// How many of those have no diagonal entry.
     pub diagonal_gaps: usize,
     pub dense_lines: DenseLines,
 }
 
 impl Equilibration {
-    /// For a factorization. The core is scaled by its own entries alone, and the singletons then make way.
+    /// For a factorization. The core is scaled by its own entries alone, and the singletons are then fitted to it.
     pub fn new<T: Number>(
         matrix: &Stored<T>,
         adjacency: &Adjacency<'_>,
@@ -48,14 +52,15 @@ impl Equilibration {
         with_sizes(&matrix.values, |sizes| Self::of_parts(adjacency, sizes, singletons, is_symmetric))
     }
 
-    fn of_parts(adjacency: &Adjacency<'_>, sizes: Sizes<'_>, singletons: &Singletons, is_symmetric: bool) -> Self {
+    fn of_parts(adjacency: &Adjacency<'_>, sizes: EntrySizes<'_>, singletons: &Singletons, is_symmetric: bool) -> Self {
         let budget = if is_symmetric || adjacency.is_symmetric() { SYMMETRIC_BUDGET } else { BUDGET };
-        let starts_afresh = |scaling: &Scaling, gaps| is_by_chance(adjacency, sizes, scaling, gaps);
+        let starts_afresh = |scaling: &Scaling, missing_share| is_accidental(adjacency, sizes, scaling, missing_share);
         let mut equilibration = Self::of_core(adjacency, sizes, &singletons.pivots, &starts_afresh, budget);
         let scaling = &mut equilibration.scaling;
         equilibration.dense_lines = DenseLines::shrink(adjacency, sizes, scaling);
         if is_symmetric {
-            // The mean of the two keeps the entries below 2, and the diagonal and matched pairs large.
+            // The geometric mean of R and C keeps the symmetry, the entries below 2, and the diagonal and matched pairs
+            // large.
             scaling
                 .rows
                 .iter_mut()
@@ -74,7 +79,7 @@ impl Equilibration {
     /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
     pub fn of_whole<T: Number>(matrix: &Stored<T>, adjacency: &Adjacency<'_>) -> Self {
         with_sizes(&matrix.values, |sizes| {
-            Self::of_core(adjacency, sizes, &[], &|_, gaps| gaps > 0.0, REDUCTION_BUDGET)
+            Self::of_core(adjacency, sizes, &[], &|_, missing_share| missing_share > 0.0, REDUCTION_BUDGET)
         })
     }
 
@@ -82,10 +87,10 @@ impl Equilibration {
     /// diagonal, unless it `starts_afresh` for that scaling and the share of the diagonal that is missing.
     fn of_core(
         adjacency: &Adjacency<'_>,
-        sizes: Sizes<'_>,
+        sizes: EntrySizes<'_>,
         singletons: &[Singleton],
         starts_afresh: &dyn Fn(&Scaling, f64) -> bool,
-        budget: Budget,
+        budget: MatchingBudget,
     ) -> Self {
         let (n, mut scaling) = (adjacency.len(), Scaling::none(adjacency.len()));
         if singletons.len() < n {
@@ -117,7 +122,7 @@ impl Equilibration {
             singletons.iter().for_each(|&Singleton { lines: [row, col], .. }| row_of_col[col as usize] = row);
         }
 
-        // Largest entries alone mislead where several rows have theirs in one column.
+        // Scaling by largest entries is not enough where several rows have theirs in one column.
         let shifts =
             (weak_diagonal > 0 || is_afresh).then(|| assign(adjacency, sizes, &scaling, &mut row_of_col, budget));
         if let Some(shifts) = shifts.flatten().filter(|shifts| can_shift(&scaling, shifts, most_shift(sizes))) {
@@ -128,43 +133,46 @@ impl Equilibration {
     }
 }
 
-fn with_sizes<T: Number>(values: &[T], job: impl FnOnce(Sizes<'_>) -> Equilibration) -> Equilibration {
-    job(Sizes { exponents: &Exponents::of(values), exact: &|at| values[at].size(), tiny: T::TINY })
+fn with_sizes<T: Number>(values: &[T], job: impl FnOnce(EntrySizes<'_>) -> Equilibration) -> Equilibration {
+    job(EntrySizes { exponents: &Exponents::of(values), exact: &|at| values[at].size(), tiny: T::TINY })
 }
 
-/// A long graded chain asks for more, which would push its solution out of range.
-fn most_shift(sizes: Sizes<'_>) -> i32 {
+/// The most that the matching may change an exponent. A long chain whose entries fall geometrically asks for more,
+/// which would push its solution out of range.
+fn most_shift(sizes: EntrySizes<'_>) -> i32 {
     -exponent(sizes.tiny) * 3 / 4
 }
 
+/// Whether no shift passes `most`, and every row's scale stays a normal float.
 fn can_shift(scaling: &Scaling, shifts: &Scaling, most: i32) -> bool {
     let fits = |(&row, &shift): (&i32, &i32)| shift == 0 || (row + shift).abs() <= MOST_EXPONENT;
     shifts.rows.iter().chain(&shifts.cols).all(|shift| shift.abs() <= most)
         && scaling.rows.iter().zip(&shifts.rows).all(fits)
 }
 
-/// From the last singleton back, scales its long line, which is on this side, by the later ones, and its pivot by the
-/// short line. False if that goes too far.
+/// Scales the singletons of one kind, from the last back. Each has its off-diagonal entries in its line on `side`,
+/// which is scaled to keep them below 2. Its other line is then scaled to make the pivot large. False if a scale leaves
+/// the range.
 fn fit_singletons(
     adjacency: &Adjacency<'_>,
-    sizes: Sizes<'_>,
+    sizes: EntrySizes<'_>,
     pivots: &[Singleton],
     side: Side,
     scaling: &mut Scaling,
 ) -> bool {
-    let ((long, short), most_lack) = (scaling.lines_and_members(side), most_shift(sizes));
+    let ((own, crossing), most_deficit) = (scaling.lines_and_members(side), most_shift(sizes));
     pivots.iter().rev().all(|&Singleton { lines, at, .. }| {
         let (line, partner, mut most) = (lines[side.other()], lines[side], NO_EXPONENT);
         let pivot = sizes.exponents.at(adjacency.position(side.other(), at as usize));
         adjacency
-            .for_each_in(side, line, |member, at| most = most.max(sizes.exponents.at(at) + short[member as usize]));
+            .for_each_in(side, line, |member, at| most = most.max(sizes.exponents.at(at) + crossing[member as usize]));
 
         // As in the core, the column keeps its units unless the row cannot do it all.
-        let (long_scale, short_scale) = if side == Lower { (-most.max(0), -pivot) } else { (-most.max(pivot), 0) };
-        let lack = (-(pivot + long_scale + short_scale) - SINGLETON_SLACK).max(0);
-        (long[line as usize], short[partner as usize]) = (long_scale, short_scale + lack);
+        let (own_scale, crossing_scale) = if side == Lower { (-most.max(0), -pivot) } else { (-most.max(pivot), 0) };
+        let deficit = (-(pivot + own_scale + crossing_scale) - SINGLETON_SLACK).max(0);
+        (own[line as usize], crossing[partner as usize]) = (own_scale, crossing_scale + deficit);
 
-        let row_scale = if side == Lower { short_scale + lack } else { long_scale };
-        row_scale.abs() <= MOST_EXPONENT && lack <= most_lack
+        let row_scale = if side == Lower { crossing_scale + deficit } else { own_scale };
+        row_scale.abs() <= MOST_EXPONENT && deficit <= most_deficit
     })
 }

@@ -8,7 +8,8 @@ use crate::lu::matrix::simd::vectorized;
 use crate::lu::matrix::stored::Pattern;
 use crate::lu::matrix::value::{MOST_EXPONENT, exponent, power_of_two};
 
-/// The exponent of a stored zero: so far below any other that no scaling brings it up to half of that.
+/// The exponent of a stored zero. It is so low that a scaled zero is still below `NO_EXPONENT / 2`, and nothing else
+/// is.
 pub const NO_EXPONENT: i32 = i16::MIN as i32;
 
 /// The exponents of R and C in R A C, by the caller's rows and columns.
@@ -18,6 +19,7 @@ pub struct Scaling {
     pub cols: Vec<i32>,
 }
 
+/// ⌊log₂ size⌋, or [`NO_EXPONENT`] for zero.
 #[inline]
 pub fn exponent_of<T: Number>(value: T) -> i32 {
     if value.size() == 0.0 { NO_EXPONENT } else { exponent(value.size()) }
@@ -46,18 +48,20 @@ impl Scaling {
         self.rows.iter_mut().for_each(|row| *row = (*row).clamp(-MOST_EXPONENT, MOST_EXPONENT));
     }
 
+    /// Scales each column's largest entry into [1, 2). Rows at [`NO_EXPONENT`] do not count.
     pub fn fit_cols(&mut self, pattern: &Pattern, sizes: &Exponents) {
         sizes.fit(pattern, !pattern.by_rows, &mut self.cols, &self.rows);
     }
 
-    /// Follows new values, starting from the units of the unknowns in `old`. It does not allocate.
+    /// Rescales for new values: one pass over the rows and one over the columns, starting from the column scales of
+    /// `old`. It does not allocate.
     pub fn follow(&mut self, pattern: &Pattern, sizes: &Exponents, old: &Self) {
         self.cols.copy_from_slice(&old.cols);
         self.fit_rows(pattern, sizes);
         self.fit_cols(pattern, sizes);
     }
 
-    /// True only if every entry's scale is a normal float.
+    /// True only if every entry's scale rᵢ cⱼ is a normal float, so that one multiplication applies it.
     pub fn is_near(&self) -> bool {
         let farthest = |exponents: &[i32]| exponents.iter().fold(0, |bits, exponent| bits | exponent.abs());
         farthest(&self.rows) + farthest(&self.cols) <= MOST_EXPONENT
@@ -78,7 +82,7 @@ pub struct Scaled<'a, T> {
 }
 
 impl<'a, T: Number> Scaled<'a, T> {
-    /// Those of the (stored lines, their members).
+    /// The exponents of the stored lines, and those of their members.
     pub fn exponents(self, pattern: &Pattern) -> (&'a [i32], &'a [i32]) {
         pattern.orient(&self.scaling.rows, &self.scaling.cols)
     }
@@ -116,6 +120,7 @@ impl Exponents {
         exponents
     }
 
+    /// Replaces the exponents by those of these values.
     pub fn read<T: Number>(&mut self, values: &[T]) {
         self.0.resize(values.len(), 0);
         let has_subnormal = vectorized::<T, _>(
@@ -138,7 +143,8 @@ impl Exponents {
         self.0[at].into()
     }
 
-    /// The exponents that bring the largest entry of each stored line to 1, or of each line that crosses them.
+    /// Sets `fitted` to the exponents that bring each line's largest entry into [1, 2), with the crossing lines scaled
+    /// by `others`. The lines are the stored ones if `is_stored`, and otherwise those that cross them.
     fn fit(&self, pattern: &Pattern, is_stored: bool, fitted: &mut [i32], others: &[i32]) {
         let (others, entries) = (&others[..fitted.len()], pattern.entries().zip(&self.0));
         fitted.fill(NO_EXPONENT);

@@ -1,8 +1,8 @@
-//! A matching of large entries, and the scaling under which none is larger than they are.
+//! Maximum-product matching and its scaling, as in MC64: matched entries become large, and no entry is larger.
 //!
-//! This is the assignment problem on the entries' logarithms, by shortest augmenting paths; its dual
-//! variables are the scaling (Olschowka and Neumaier, 1996; Duff and Koster, 2001). The logarithms
-//! are rounded to coarse *levels*, so that most lines are matched greedily and most paths are short.
+//! This is the assignment problem on the entries' logarithms, by shortest augmenting paths; its dual variables are the
+//! scaling (Olschowka and Neumaier, 1996; Duff and Koster, 2001). The logarithms are rounded to coarse *levels*, so
+//! that most lines are matched greedily and most paths are short.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,8 +16,9 @@ use crate::lu::matrix::value::Value;
 
 /// The binary orders of magnitude in a level. Fewer give a closer scaling and longer searches.
 const LEVEL_BITS: i32 = 4;
-/// One search may spend so many short ones' savings. With all of them, a hopeless line would starve those that wait.
-const MOST_SHORTS: usize = 8;
+/// Past the budget, one search may read at most this multiple of a short search's entries. With no limit, one row that
+/// cannot be matched would use up the allowance of the rows after it.
+const MOST_SHORT_BUDGETS: usize = 8;
 /// The level of a stored zero, which is never matched.
 const NEVER: u16 = u16::MAX;
 
@@ -30,7 +31,7 @@ pub(super) fn level(exponent: i32) -> u16 {
 
 /// What is known of a matrix's values, whatever their type.
 #[derive(Clone, Copy)]
-pub struct Sizes<'a> {
+pub struct EntrySizes<'a> {
     pub exponents: &'a Exponents,
     /// The size of the value at a position.
     pub exact: &'a dyn Fn(usize) -> f64,
@@ -38,27 +39,28 @@ pub struct Sizes<'a> {
     pub tiny: f64,
 }
 
-/// What the searches may read.
+/// A limit on the entries that the searches for augmenting paths read: `passes` × nnz + `free_reads`.
 #[derive(Clone, Copy)]
-pub(super) struct Budget {
-    /// Each entry so many times.
+pub(super) struct MatchingBudget {
+    /// The reads allowed for each entry of the matrix.
     pub passes: usize,
-    /// So many entries in any case.
+    /// The reads allowed whatever its size.
     pub free_reads: usize,
-    /// Past that, searches of about this many lines go on wherever they find the scaling wrong.
+    /// If set, *short* searches of about this many rows go on past the limit, for as long as they improve the scaling.
     pub short_search: Option<usize>,
 }
 
-/// Grows a matching of large entries, and returns what to add to the exponents, if anything.
+/// Extends the matching `row_of_col`. Returns what to add to the exponents, or `None` if the greedy pass matched every
+/// row.
 ///
 /// Past the budget the scaling so far stands: it is valid, and the lines that are left find their pivots by the
 /// threshold alone. The searches go by rows whatever the storage, so that every format of a matrix gets the same pivots.
 pub(super) fn assign(
     adjacency: &Adjacency<'_>,
-    sizes: Sizes<'_>,
+    sizes: EntrySizes<'_>,
     scaling: &Scaling,
     row_of_col: &mut [u32],
-    budget: Budget,
+    budget: MatchingBudget,
 ) -> Option<Scaling> {
     let (mut col_of_row, mut free) = (places(row_of_col, adjacency.len()), Vec::new());
     for (row, matched) in (0..).zip(&mut col_of_row).filter(|pair| *pair.1 == NONE) {
@@ -76,19 +78,25 @@ pub(super) fn assign(
         }
     };
     (!free.is_empty())
-        .then(|| Paths::new(adjacency.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, budget))
+        .then(|| AugmentingPaths::new(adjacency.lines(Upper), &levels, col_of_row, row_of_col).match_all(&free, budget))
 }
 
 /// The free column in which a row has its largest entry, if that is large, or [`NONE`].
 #[inline]
-fn largest_free(adjacency: &Adjacency<'_>, sizes: Sizes<'_>, scaling: &Scaling, row: u32, row_of_col: &[u32]) -> u32 {
+fn largest_free(
+    adjacency: &Adjacency<'_>,
+    sizes: EntrySizes<'_>,
+    scaling: &Scaling,
+    row: u32,
+    row_of_col: &[u32],
+) -> u32 {
     let (own, cols) = (scaling.rows[row as usize], &scaling.cols[..row_of_col.len()]);
     let exact = |(col, at): (u32, usize)| (sizes.exact)(at).shifted(own + cols[col as usize]);
     let (mut most, mut best) = (-LEVEL_BITS, (NONE, 0));
     adjacency.for_each_in(Upper, row, |col, at| {
         let exponent = sizes.exponents.at(at) + own + cols[col as usize];
         let exponent = select_unpredictable(row_of_col[col as usize] == NONE, exponent, i32::MIN);
-        // Only two of one exponent are compared exactly.
+        // Values are read only to break a tie between exponents.
         if exponent == most && best.0 != NONE && exact((col, at)) > exact(best) {
             best = (col, at);
         }
@@ -97,10 +105,11 @@ fn largest_free(adjacency: &Adjacency<'_>, sizes: Sizes<'_>, scaling: &Scaling, 
     best.0
 }
 
-/// Dijkstra's search on the levels less the duals, which are never negative, and zero where matched.
-struct Paths<'a> {
+/// Dijkstra's algorithm on the reduced costs, level − line dual − member dual. They are never negative, and are zero on
+/// matched entries. The lines are rows, and the members are columns.
+struct AugmentingPaths<'a> {
     lines: &'a Lines,
-    /// A line's are written when it is first read: most matrices have just a few searches.
+    /// The level of each entry. A line's are computed when it is first read, as most matrices need just a few searches.
     levels: Vec<u16>,
     has_levels: Vec<bool>,
     write_levels: &'a dyn Fn(u32, &mut [u16]),
@@ -108,19 +117,23 @@ struct Paths<'a> {
     line_of_member: &'a mut [u32],
     line_duals: Vec<i32>,
     member_duals: Vec<i32>,
-    /// For each member, `i32::MAX` between searches, and the line that it was reached from.
+    /// Each member's distance from the root; `i32::MAX` between searches.
     distances: Vec<i32>,
+    /// The line from which each member was reached.
     sources: Vec<u32>,
+    /// The members whose distance this search has set.
     reached: Vec<u32>,
-    /// The members at the current distance, first come first.
+    /// A queue of the members at the current distance.
     near: Vec<u32>,
-    /// Those further off, each below its distance. Most searches end before they need the latest ones in order.
+    /// The members further off, as distance << 32 | member.
     far: BinaryHeap<Reverse<u64>>,
+    /// Those not yet in the heap. Most searches end before they need them in order.
     latest_far: Vec<Reverse<u64>>,
+    /// The entries read so far.
     work: usize,
 }
 
-impl<'a> Paths<'a> {
+impl<'a> AugmentingPaths<'a> {
     fn new(
         lines: &'a Lines,
         write_levels: &'a dyn Fn(u32, &mut [u16]),
@@ -147,21 +160,22 @@ impl<'a> Paths<'a> {
         }
     }
 
-    fn match_all(mut self, free: &[u32], budget: Budget) -> Scaling {
+    /// Augments from each free line within the budget, and returns the duals as exponents.
+    fn match_all(mut self, free: &[u32], budget: MatchingBudget) -> Scaling {
         let (mut free, most_work) = (free.iter(), budget.passes * self.lines.nnz() + budget.free_reads);
         while self.work <= most_work && free.next().is_some_and(|&line| self.augment(line, usize::MAX).is_some()) {}
 
         if let Some(lines) = budget.short_search {
-            self.correct(free.as_slice(), lines * self.lines.nnz() / self.lines.len());
+            self.match_with_short_searches(free.as_slice(), lines * self.lines.nnz() / self.lines.len());
         }
 
         let shifts = |duals: Vec<i32>| duals.into_iter().map(|dual| dual.saturating_mul(LEVEL_BITS)).collect();
         Scaling { rows: shifts(self.line_duals), cols: shifts(self.member_duals) }
     }
 
-    /// Keeps one costly part of a matrix from leaving the others unscaled. Each free line pays for reading itself,
-    /// and each search that moves the scaling for `short` entries more, so the cost is linear.
-    fn correct(&mut self, free: &[u32], short: usize) {
+    /// Goes on past the budget, so that one costly part of a matrix does not leave the others unscaled. The allowance
+    /// grows by each free line's entries, and by `short` for each search that changes the duals, so the cost is linear.
+    fn match_with_short_searches(&mut self, free: &[u32], short: usize) {
         let (mut most_work, mut waiting) = (self.work, Vec::new());
         for &line in free {
             most_work += self.lines.degree(line);
@@ -169,15 +183,16 @@ impl<'a> Paths<'a> {
             while most_work >= self.work + short
                 && let Some(line) = waiting.pop()
             {
-                let length = self.augment(line, most_work.min(self.work + MOST_SHORTS * short));
+                let length = self.augment(line, most_work.min(self.work + MOST_SHORT_BUDGETS * short));
                 most_work += if length.is_some_and(|length| length > 0) { short } else { 0 };
             }
         }
     }
 
-    /// Matches a free line, and tells by how many levels it was raised. `None` if the work would pass `most_work`, or
-    /// if the nonzero entries have no perfect matching.
+    /// Matches a free line along a shortest augmenting path, updates the duals, and returns the path's length in
+    /// levels. `None` if the work would pass `most_work`, or if the nonzero entries have no perfect matching.
     fn augment(&mut self, root: u32, most_work: usize) -> Option<i32> {
+        debug_assert_eq!(self.member_of_line[root as usize], NONE);
         let Some((end, length)) = self.nearest_free_member(root, most_work) else {
             self.reached.drain(..).for_each(|member| self.distances[member as usize] = i32::MAX);
             return None;
@@ -201,6 +216,7 @@ impl<'a> Paths<'a> {
         Some(length)
     }
 
+    /// The end of a shortest augmenting path from `root`, and its length.
     fn nearest_free_member(&mut self, root: u32, most_work: usize) -> Option<(u32, i32)> {
         self.near.clear();
         self.far.clear();
@@ -217,7 +233,7 @@ impl<'a> Paths<'a> {
         None
     }
 
-    /// Reads a line at this distance. `nearest` is the free member that is so far, with its own.
+    /// Relaxes the entries of a line at this distance. `nearest` is the nearest free member so far, with its distance.
     #[inline]
     fn reach_from(&mut self, line: u32, distance: i32, nearest: &mut (u32, i32)) {
         let levels = &mut self.levels[self.lines.span(line)];
@@ -248,7 +264,7 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// The nearest of the members further off, if it is within this length.
+    /// Pops the nearest member from the heap, if it is nearer than `length`. Outdated keys are skipped.
     fn next_far(&mut self, length: i32) -> Option<u32> {
         let is_current = |&Reverse(key): &Reverse<u64>| (key >> 32) as i32 == self.distances[key as u32 as usize];
         self.far.extend(self.latest_far.drain(..).filter(is_current));

@@ -1,10 +1,10 @@
-//! The figures that are stated in the caller's units: the normwise errors and the condition number.
+//! The condition estimate (Hager and Higham), and the normwise backward and forward errors, all in the caller's units.
 
 use super::equations::Equations;
-use super::norms::{Graded, matrix_norm, normwise_error, ratio, solution_norm};
+use super::norms::{ScaledSizes, matrix_norm, normwise_error, ratio, solution_norm};
 use super::refine::{Column, refine_scaled};
 use crate::graph::side::Both;
-use crate::lu::matrix::number::{Number, aligner, all_finite};
+use crate::lu::matrix::number::{Number, all_finite, conjugate_sign};
 use crate::lu::matrix::value::{Size, Value};
 
 /// The estimator nearly always settles in two or three rounds, of two solves each.
@@ -13,31 +13,32 @@ const MOST_ESTIMATES: usize = 5;
 /// Estimates ‖A‖ ‖A⁻¹‖ in the ∞-norm from below.
 pub fn condition<T: Number>(equations: Equations<'_, T>) -> f64 {
     let (rows, cols) = equations.exponents();
-    let ((norm, exponent), [rows, cols]) = (matrix_norm(equations), [rows, cols].map_both(Graded::powers));
+    let ((norm, exponent), [rows, cols]) = (matrix_norm(equations), [rows, cols].map_both(ScaledSizes::powers));
     (norm * inverse_norm(equations, &cols.sizes, &rows.sizes)).shifted(exponent + rows.exponent + cols.exponent)
 }
 
 /// Gathers the worst errors of several solutions.
-pub struct Errors<'a, T> {
+pub struct ErrorBounds<'a, T> {
     equations: Equations<'a, T>,
     matrix_norm: (f64, i32),
-    /// The units of the unknowns.
-    units: Graded,
-    /// For each row, its residual plus its rounding error, relative to ‖x‖.
+    /// The column scales, which turn scaled unknowns into the caller's.
+    units: ScaledSizes,
+    /// For each row, the largest (|r| + ε (|A||x| + |b|)) / ‖x‖ so far.
     uncertainties: Vec<f64>,
+    /// The largest normwise backward error so far.
     pub backward: f64,
 }
 
-impl<'a, T: Number> Errors<'a, T> {
+impl<'a, T: Number> ErrorBounds<'a, T> {
     pub fn new(equations: Equations<'a, T>) -> Self {
-        let (units, uncertainties) = (Graded::powers(equations.exponents().1), vec![0.0; equations.len()]);
+        let (units, uncertainties) = (ScaledSizes::powers(equations.exponents().1), vec![0.0; equations.len()]);
         Self { equations, matrix_norm: matrix_norm(equations), units, uncertainties, backward: 0.0 }
     }
 
-    /// The column is in the units of `equations`, which may be another scaling of the same system.
+    /// Takes in one solution. It is in the units of `equations`, which may be another scaling of the same system.
     pub fn note(&mut self, column: &Column<T>, equations: Equations<'_, T>) {
         let (rows, x) = (equations.exponents().0, solution_norm(equations, &column.x));
-        let backward = normwise_error(equations, [self.matrix_norm, x], &column.b, &column.residual.rows);
+        let backward = normwise_error(equations, self.matrix_norm, x, &column.b, &column.residual.rows);
         self.backward = backward.larger(self.backward);
 
         for (row, (residual, magnitude)) in column.residual.rows.iter().enumerate() {
@@ -49,13 +50,13 @@ impl<'a, T: Number> Errors<'a, T> {
 
     /// Estimates the bound ‖ |A⁻¹| (|r| + ε (|A||x| + |b|)) ‖ / ‖x‖.
     pub fn forward(&self) -> f64 {
-        let weights = Graded::new(self.uncertainties.iter().map(|&size| (size, 0)));
+        let weights = ScaledSizes::new(self.uncertainties.iter().map(|&size| (size, 0)));
         inverse_norm(self.equations, &self.units.sizes, &weights.sizes).shifted(weights.exponent)
     }
 }
 
-/// Overwrites `x` with its refined solution. The caller's units may blow up an element that is mere rounding error when
-/// scaled, so one that the next correction would still change by half is set to zero.
+/// Overwrites `x` with its refined solution. An element that is mere rounding error in scaled units may be huge in the
+/// caller's, so one that the next correction would still change by half is set to zero.
 fn solve_every_element<T: Number>(equations: Equations<'_, T>, x: &mut [T]) {
     let column = refine_scaled(Equations { trusts_norms: false, ..equations }, x.to_vec());
     if column.residual.is_small() || !all_finite(&column.x) {
@@ -98,7 +99,7 @@ fn inverse_norm<T: Number>(equations: Equations<'_, T>, left: &[f64], right: &[f
         estimate = next;
 
         // The largest element of Bᴴ sign(B v) names the most promising column of B.
-        v.iter_mut().for_each(|value| *value = aligner(*value));
+        v.iter_mut().for_each(|value| *value = conjugate_sign(*value));
         weigh(&mut v, right);
         equations.solve(&mut v, &mut vec![T::zero(); n]);
         weigh(&mut v, left);

@@ -18,7 +18,7 @@ pub fn consistency_tolerance<T: Number>() -> f64 {
 /// measured against the large ones of the main network.
 #[derive(Clone, Debug)]
 pub struct Components {
-    /// For each row, and then for each column, the first of those that it is connected to.
+    /// The root of each row's component, and then of each column's. Rows are numbered from 0, and columns from n.
     roots: Vec<u32>,
 }
 
@@ -41,12 +41,14 @@ impl Components {
                 parents[first.max(second)] = first.min(second) as u32;
             }
         });
+        debug_assert!((0..).zip(&parents).all(|(line, &parent)| parent <= line));
         // A parent comes before its children, and so is already settled.
         (0..2 * len).for_each(|line| parents[line] = parents[parents[line] as usize]);
         Self { roots: parents }
     }
 
-    /// Whether each row's `error`, from its residual and its |A||x| + |b|, is at most the largest |b| of its component.
+    /// Whether in each row `error(|r|, |A||x| + |b|)` is at most the largest |b| of the row's component, in scaled
+    /// units.
     pub fn are_within_rhs<T: Number>(
         &self,
         column: &Column<T>,

@@ -1,4 +1,5 @@
-//! What is known of a singular matrix: the lines at fault, and which right-hand sides have a solution.
+//! What is known of a singular matrix: the rows and columns that depend on each other, and which right-hand sides have
+//! a solution.
 
 use super::consistency::Components;
 use super::refine::Column;
@@ -7,22 +8,26 @@ use crate::lu::matrix::number::Number;
 use crate::lu::matrix::stored::Stored;
 use crate::{Error, Submatrix};
 
-/// A dependence among at most this many lines is a slip in the model. One among more is the null space of an operator,
-/// as in a Neumann problem.
+/// A dependence among at most this many rows or columns is taken for a mistake in the model. One among more is taken
+/// for the null space of an operator, as in a Neumann problem.
 const FEW: usize = 8;
 
 /// How a matrix is singular, from [`Lu::dependence`](crate::Lu::dependence).
 #[derive(Clone, Debug)]
 pub struct Dependence {
+    /// The supports of a left and a right null vector.
     lines: Submatrix,
+    /// The estimated relative distance to a singular matrix.
     pub(in crate::lu) distance: f64,
+    /// Whether it is singular in exact arithmetic, and not just to working precision.
     is_exact: bool,
     components: Components,
 }
 
 impl Dependence {
     pub(in crate::lu) fn new<T: Number>(matrix: &Stored<T>, lines: Submatrix, distance: f64) -> Self {
-        // A matrix that is singular in exact arithmetic measures a multiple of ε², and one that is rounded to singular about ε.
+        // The distance is a multiple of ε² for an exactly singular matrix, and about ε for one that was rounded from
+        // such.
         let is_exact = distance <= T::EPSILON.powf(1.25);
         Self { lines, distance, is_exact, components: Components::new(matrix) }
     }
@@ -48,8 +53,8 @@ impl Dependence {
         numerically_singular(self.lines.clone())
     }
 
-    /// Whether one equation is a multiple of another. It was then given twice in place of one that is missing, and any
-    /// one solution would hide that.
+    /// Whether the dependence is between just two equations, so that one is a multiple of the other. That is taken for
+    /// an equation given twice in place of a missing one, which returning a solution would hide.
     pub(in crate::lu) fn repeats_an_equation(&self, transpose: bool) -> bool {
         let equations = if transpose { self.cols() } else { self.rows() };
         equations.len() == 2
@@ -95,7 +100,7 @@ pub(in crate::lu) fn nonzeros<T: Number>(matrix: &Stored<T>) -> Compressed<T> {
     nonzeros
 }
 
-/// Of some of the entries in the matrix's stored lines. `None` if they have full structural rank.
+/// The Dulmage-Mendelsohn parts of `lines`, a subset of the stored pattern. `None` if it has full structural rank.
 fn deficiency<T: Number>(matrix: &Stored<T>, lines: &Lines) -> Option<Deficiency> {
     let crossing = lines.transpose(lines.len());
     let (rows, cols) = matrix.pattern.orient(lines, &crossing);

@@ -15,8 +15,8 @@ pub struct Equations<'a, T> {
     pub scaling: &'a Scaling,
     pub factors: &'a Factors<T>,
     pub transpose: bool,
-    /// Whether an error that is small against ‖x‖ leaves x as accurate as the matrix allows. That is not so for
-    /// convection with growth, whose large unknowns follow from its smallest.
+    /// Whether a normwise small error leaves x as accurate as the matrix allows. If not, every row must have a small
+    /// componentwise error. Convection with growth is such a case: its large unknowns follow from its smallest.
     pub trusts_norms: bool,
 }
 
@@ -29,7 +29,8 @@ impl<'a, T: Number> Equations<'a, T> {
         Self { transpose: !self.transpose, ..self }
     }
 
-    /// The exponents of the (equations, unknowns): b is scaled up by the first, and x by the second's inverse.
+    /// The exponents (r, c) of the equations and the unknowns: the scaled b is 2ʳ b, and the caller's x is 2ᶜ times the
+    /// scaled one.
     pub fn exponents(&self) -> (&'a [i32], &'a [i32]) {
         self.oriented(&self.scaling.rows[..], &self.scaling.cols[..])
     }
@@ -39,7 +40,7 @@ impl<'a, T: Number> Equations<'a, T> {
         self.oriented(&self.factors.layout.steps[Lower][..], &self.factors.layout.steps[Upper][..])
     }
 
-    /// How (right-hand sides, solutions) get from the caller to the factors and back.
+    /// The maps of right-hand sides into the factors' order, and of solutions out of it.
     pub fn permutations(&self) -> (ScaledPermutation<'a>, ScaledPermutation<'a>) {
         let (rows, cols) = ScaledPermutation::both(&self.factors.layout, self.scaling);
         self.oriented(rows, cols)
@@ -66,7 +67,7 @@ impl<'a, T: Number> Equations<'a, T> {
         let (pattern, values, (rows, cols)) = (&self.matrix.pattern, &self.matrix.values, self.exponents());
         let (entries, rows, cols) = (pattern.entries().zip(values), &rows[..self.len()], &cols[..self.len()]);
 
-        // The call for a far exponent would push the loop's variables out of their registers.
+        // An exponent out of range needs a call, which would push the loop's variables out of their registers.
         if !self.scaling.is_near() {
             let (mut sum, mut add) = (start, add);
             self.for_each_far(&mut |row, col, value| sum = add(sum, row, col, value));
@@ -90,6 +91,7 @@ impl<'a, T: Number> Equations<'a, T> {
 
     /// Overwrites a right-hand side, or lanes of them, with the solution that the factors give.
     pub fn solve<X: Value + From<T>>(&self, x: &mut [X], work: &mut [X]) {
+        debug_assert_eq!(x.len(), self.len());
         let (rows, cols) = self.steps();
         x.iter().zip(rows).for_each(|(&value, &step)| work[step as usize] = value);
         self.factors.solve_shared(self.transpose, work);

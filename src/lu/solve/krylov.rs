@@ -1,27 +1,29 @@
-//! Rescues refinement that has stalled, for far less than new pivots cost.
+//! Krylov acceleration for refinement that has stalled, which costs far less than new pivots.
 //!
-//! The corrections are combined so as to make the residual least, with each row weighed by its own terms. That is the
+//! The corrections are combined so as to minimize the residual, with each row divided by its |A||x| + |b|. That is the
 //! generalized conjugate residual method (Eisenstat, Elman and Schultz, 1983), with the factors as its preconditioner.
 
 use super::equations::Equations;
 use super::refine::{Column, Residual};
 use crate::lu::matrix::number::Number;
 
-/// Each holds two vectors. More would rescue a few more solutions, and delay the new pivots of all others.
+/// The most search directions, of two vectors each. More would rescue a few more solutions, and waste time on all
+/// others.
 pub const MOST_DIRECTIONS: usize = 10;
-/// A row's residual of up to this many ε of its terms is left alone. An ill-conditioned matrix would blow such noise up to a
-/// large correction, whose own rounding errors swamp the small rows.
-const NOISE: f64 = 32.0;
+/// A row's residual of up to this many ε of its |A||x| + |b| is treated as zero. An ill-conditioned matrix would
+/// amplify it to a large correction, whose own rounding errors swamp the small rows.
+const ROUNDING_LEVEL: f64 = 32.0;
 
-/// A correction, and what it takes from the weighted residual. The images of all directions are orthonormal.
+/// A search direction p, and its image W A p under the weighted matrix. The images of all directions are orthonormal.
 struct Direction<T> {
     correction: Vec<T>,
     image: Vec<T>,
 }
 
 impl<T: Number> Direction<T> {
-    fn new(equations: Equations<'_, T>, demand: Vec<T>, weights: &[f64], earlier: &[Self]) -> Self {
-        let (mut correction, mut image) = (demand, vec![T::zero(); weights.len()]);
+    /// Solves for `rhs` with the factors, and orthonormalizes against the earlier directions by modified Gram-Schmidt.
+    fn new(equations: Equations<'_, T>, rhs: Vec<T>, weights: &[f64], earlier: &[Self]) -> Self {
+        let (mut correction, mut image) = (rhs, vec![T::zero(); weights.len()]);
         equations.solve(&mut correction, &mut image);
         image.fill(T::zero());
         equations.for_each(|row, col, value| image[row] += value * correction[col]);
@@ -46,17 +48,17 @@ pub fn rescued<T: Number>(equations: Equations<'_, T>, mut column: Column<T>) ->
     }
 
     let weights = column.residual.weights(equations, &column.x, &column.b);
-    let (noise, plain_steps) = (NOISE * T::EPSILON, column.steps);
+    let (noise, plain_steps) = (ROUNDING_LEVEL * T::EPSILON, column.steps);
     let (mut x, mut residual, mut directions) = (column.x.clone(), column.residual.clone(), Vec::new());
     while directions.len() < MOST_DIRECTIONS && (2.0 * noise..f64::INFINITY).contains(&residual.componentwise()) {
         let signal = |&(value, terms): &(T, f64)| if value.size() > noise * terms { value } else { T::zero() };
-        let mut demand: Vec<T> = residual.rows.iter().map(signal).collect();
-        directions.push(Direction::new(equations, demand.clone(), &weights, &directions));
+        let mut rhs: Vec<T> = residual.rows.iter().map(signal).collect();
+        directions.push(Direction::new(equations, rhs.clone(), &weights, &directions));
 
-        // The residual is the true one, so rounding has given it a share of the earlier images too.
-        weigh(&mut demand, &weights);
+        // The residual is recomputed at each step, so rounding has given it components along the earlier images too.
+        weigh(&mut rhs, &weights);
         for Direction { correction, image } in &directions {
-            add_multiple(&mut x, dot(image, &demand), correction);
+            add_multiple(&mut x, dot(image, &rhs), correction);
         }
 
         residual = Residual::new(equations, &x, &column.b);

@@ -1,26 +1,29 @@
 //! Iterative refinement on the componentwise backward error (Arioli, Demmel and Duff, "Solving sparse
 //! linear systems with sparse backward error", 1989).
+//!
+//! A row's *terms* are its element of |A||x| + |b|, and its error is |r| / terms, where r = b − A x.
 
 use super::equations::Equations;
 use super::norms::{matrix_norm, normwise_error, solution_norm};
 use crate::Error;
-use crate::lu::matrix::lanes::{LANES, Wide};
+use crate::lu::matrix::lanes::{Batched, LANES};
 use crate::lu::matrix::number::{Number, all_finite};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::value::{Size, Value, exponent};
 use crate::lu::scale::scaling::{Scaling, exponent_of};
 
-/// About the vectors that refinement holds for each column.
+/// About how many vectors refinement holds for each column.
 pub const REFINING_VECTORS: usize = 10;
 /// Refinement that is slower than this is left to the Krylov steps.
 const MOST_STEPS: usize = 10;
 /// An error of this many ε is that of the residual itself: another step would gain nothing.
 const CONVERGED: f64 = 4.0;
-/// A row whose terms sum to less than this many ε of ‖x‖ is *negligible*: they may be the rounding errors of unknowns
-/// that should be zero, which no refinement removes. Where [norms can be trusted](Equations::trusts_norms), such a row may
-/// be held to ‖x‖ instead, and to the normwise error in the caller's units, in which it may be the largest row of all.
+/// A row whose terms are under this many ε of ‖x‖ is *negligible*: they may be the rounding errors of unknowns that
+/// should be zero, which no refinement removes. Where [norms can be trusted](Equations::trusts_norms), such a row's
+/// error may be taken as |r| / (terms + ‖x‖). The normwise error in the caller's units must then be small too, as in
+/// those it may be the largest row of all.
 const NEGLIGIBLE: f64 = 1e3;
-/// An error of up to this many ε is small. A larger one is worth a search for stricter pivots.
+/// An error of up to this many ε is small. A larger one is worth a factorization with stricter pivots.
 const SMALL: f64 = 1e3;
 
 /// One right-hand side on its way to a solution, in scaled units.
@@ -31,19 +34,23 @@ pub struct Column<T> {
     /// The power of two that was taken out of b, to keep x in the middle of the range.
     pub exponent: i32,
     pub residual: Residual<T>,
+    /// The corrections that were kept, after the first solve.
     pub steps: usize,
     is_done: bool,
 }
 
+/// The residual of a solution, and four backward errors, from the strictest to the most lenient.
 #[derive(Clone, Default)]
 pub struct Residual<T> {
     /// For each row, b − A x and |A||x| + |b|.
     pub rows: Vec<(T, f64)>,
-    /// The largest relative change in an entry of A or b that x needs.
+    /// The componentwise backward error of Oettli and Prager: the largest |r| / terms.
     strict: f64,
-    /// The same where negligible rows with b = 0 are held to ‖x‖; where all negligible rows are; and where all rows are.
+    /// The same, with |r| / (terms + ‖x‖) for the negligible rows with b = 0.
     sparse: f64,
+    /// With that for all negligible rows.
     lenient: f64,
+    /// With that for all rows.
     rowwise: f64,
     /// The largest residual of a row whose own error is not small.
     unresolved: f64,
@@ -52,6 +59,7 @@ pub struct Residual<T> {
 impl<T: Number> Residual<T> {
     #[inline(never)]
     pub(super) fn new(equations: Equations<'_, T>, x: &[T], b: &[T]) -> Self {
+        debug_assert_eq!(x.len(), b.len());
         let mut rows: Vec<(T, f64)> = b.iter().map(|&b| (b, b.length())).collect();
         let sums = &mut rows[..x.len()];
         equations.for_each(
@@ -81,15 +89,14 @@ impl<T: Number> Residual<T> {
         if !total.is_finite() || !all_finite(x) {
             [strict, sparse, lenient, rowwise, unresolved] = [f64::INFINITY; 5];
         } else if strict > lenient && strict > SMALL * T::EPSILON && !is_small_unscaled(equations, &rows) {
-            let norms = [matrix_norm(equations), solution_norm(equations, x)];
-            let unscaled = normwise_error(equations, norms, b, &rows);
+            let unscaled = normwise_error(equations, matrix_norm(equations), solution_norm(equations, x), b, &rows);
             sparse = unscaled.larger(sparse);
             lenient = unscaled.larger(lenient);
         }
         Self { rows, strict, sparse, lenient, rowwise, unresolved }
     }
 
-    /// One over what each row is held to.
+    /// For each row, 1 / terms; or 1 / ‖x‖ if it has no terms, or is negligible with b = 0.
     pub(super) fn weights(&self, equations: Equations<'_, T>, x: &[T], b: &[T]) -> Vec<f64> {
         let x_norm = largest(x);
         let negligible = negligible_terms(equations, x_norm);
@@ -112,7 +119,7 @@ impl<T: Number> Residual<T> {
         self.lenient <= T::EPSILON.sqrt()
     }
 
-    /// The least that is returned as the solution of a regular system.
+    /// Whether the solution of a regular system may be returned, once every retry has failed to make its error small.
     pub fn is_tolerable(&self) -> bool {
         self.rowwise <= SMALL * T::EPSILON && self.keeps_half_the_digits()
     }
@@ -130,7 +137,8 @@ fn negligible_terms<T: Number>(equations: Equations<'_, T>, x_norm: f64) -> f64 
     if equations.trusts_norms { NEGLIGIBLE * T::EPSILON * x_norm } else { 0.0 }
 }
 
-/// Whether a residual is small against the largest row's terms, in the caller's units. That saves the matrix's norm.
+/// Whether max |r| is small against the largest terms of any row, in the caller's units. If so the normwise error is
+/// small, and ‖A‖ need not be computed.
 fn is_small_unscaled<T: Number>(equations: Equations<'_, T>, rows: &[(T, f64)]) -> bool {
     let (mut worst, mut most) = (0.0, 0.0);
     for (&(residual, magnitude), scale) in rows.iter().zip(equations.exponents().0) {
@@ -160,12 +168,12 @@ impl<T: Number> Column<T> {
         column
     }
 
-    /// What to solve for next.
-    fn demand(&self) -> Vec<T> {
+    /// The right-hand side of the next solve: b at first, and then the residual.
+    fn next_rhs(&self) -> Vec<T> {
         if self.x.is_empty() { self.b.clone() } else { self.residual.rows.iter().map(|row| row.0).collect() }
     }
 
-    /// Keeps the corrected x if it is better. Refinement goes on for as long as it halves the error.
+    /// Adds the correction `next` to x, if that improves it. Refinement goes on for as long as it halves the error.
     fn correct(&mut self, equations: Equations<'_, T>, mut next: Vec<T>) {
         next.iter_mut().zip(&self.x).for_each(|(next, &old)| *next += old);
         let residual = Residual::new(equations, &next, &self.b);
@@ -184,7 +192,8 @@ impl<T: Number> Column<T> {
         self.is_done |= self.steps >= MOST_STEPS;
     }
 
-    /// The scaling under which each unknown of this solution, and each row's terms, are about 1.
+    /// The scaling under which each unknown of this solution, and each row's terms, are about 1 (Skeel's scaling). The
+    /// factor 2^`exponent` that was taken out of b is not included.
     pub fn units(&self, equations: Equations<'_, T>) -> Scaling {
         // A smaller unknown may be the rounding error of a zero.
         let least_rhs = self.b.iter().map(|b| b.size()).filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
@@ -224,20 +233,21 @@ fn refine_columns<T: Number>(equations: Equations<'_, T>, mut columns: Vec<Colum
     let n = equations.len();
     loop {
         let open: Vec<&mut Column<T>> = columns.iter_mut().filter(|column| !column.is_done).collect();
-        let mut demands: Vec<Vec<T>> = open.iter().map(|column| column.demand()).collect();
-        match &mut demands[..] {
+        let mut vectors: Vec<Vec<T>> = open.iter().map(|column| column.next_rhs()).collect();
+        match &mut vectors[..] {
             [] => return columns,
-            [demand] => equations.solve(demand, &mut vec![T::zero(); n]),
-            _ => solve_in_lanes(equations, &mut demands),
+            [next_rhs] => equations.solve(next_rhs, &mut vec![T::zero(); n]),
+            _ => solve_in_lanes(equations, &mut vectors),
         }
-        open.into_iter().zip(demands).for_each(|(column, correction)| column.correct(equations, correction));
+        open.into_iter().zip(vectors).for_each(|(column, correction)| column.correct(equations, correction));
     }
 }
 
 fn solve_in_lanes<T: Number>(equations: Equations<'_, T>, columns: &mut [Vec<T>]) {
     let sources: [&[T]; LANES] = std::array::from_fn(|lane| &columns[lane % columns.len()][..]);
-    let mut lanes: Vec<T::Wide> = (0..equations.len()).map(|row| Wide::gather(|lane| sources[lane][row])).collect();
-    equations.solve(&mut lanes, &mut vec![T::Wide::default(); equations.len()]);
+    let mut lanes: Vec<T::Batched> =
+        (0..equations.len()).map(|row| Batched::gather(|lane| sources[lane][row])).collect();
+    equations.solve(&mut lanes, &mut vec![T::Batched::default(); equations.len()]);
     for (lane, column) in columns.iter_mut().enumerate() {
         column.iter_mut().zip(&lanes).for_each(|(value, lanes)| *value = lanes.lane(lane));
     }

@@ -10,23 +10,25 @@ use num_complex::Complex;
 use super::equations::Equations;
 use crate::Submatrix;
 use crate::lu::factors::stability::Stability;
-use crate::lu::matrix::number::{Number, aligner, all_finite, arbitrary};
+use crate::lu::matrix::number::{Number, all_finite, arbitrary, conjugate_sign};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::value::{Size, Value};
 
 /// A matrix within this many ε of a singular one is singular to working precision. An entry that was summed from a few
 /// terms, as a node's admittance is, carries a few rounding errors.
 const SINGULAR_DISTANCE: f64 = 4.0;
-/// How far short of 1/ε the probe's estimate may fall for a singular matrix. A wider margin misses
-/// none that is met by chance, and tests more regular ones.
+/// A matrix is cleared with no test if the [probe's](crate::lu::factors::stability) estimate of ‖A⁻¹‖, times growth ×
+/// ε, is under 1 / this. The probe is random and may fall short: a wider margin misses fewer singular matrices, and
+/// tests more regular ones.
 const PROBE_MARGIN: f64 = 1e4;
-/// The same if two probes agree. That both fall this short is less likely than that one falls short of the above.
+/// The margin if two independent probes both meet it. That both fall short by this factor is less likely than that one
+/// falls short by [`PROBE_MARGIN`].
 const PAIR_MARGIN: f64 = 300.0;
-/// The same for the test's own estimate, which is far sharper.
+/// The margin for the estimate from inverse iteration, which is far sharper.
 const TEST_MARGIN: f64 = 64.0;
-/// Rounding errors add up even where nothing grows.
+/// The growth counts as at least this, since rounding errors add up even where nothing grows.
 const LEAST_GROWTH: f64 = 8.0;
-/// A distance below this many ε is measured again without rounding error.
+/// A distance below this many ε is computed again in twice the precision.
 const CLOSE: f64 = 1e3;
 
 /// Whether ‖A⁻¹‖ times the rounding errors of the factors stays under 1 by this margin.
@@ -34,8 +36,8 @@ fn is_far_from_singular<T: Number>(inverse_norm: f64, growth: f64, margin: f64) 
     inverse_norm * growth.max(LEAST_GROWTH) * T::EPSILON * margin < 1.0
 }
 
-/// Whether the factors' stability leaves room for a singular matrix, so that the test must be made.
-/// A close call goes to a second probe, which costs a fifth as much as the test.
+/// Whether the cheap estimate fails to rule out a singular matrix, so that [`NullVectors::estimate`] must decide. A
+/// close call goes to a second probe, which costs a fifth as much as that.
 pub fn is_suspect<T: Number>(stability: Stability<f64>, probe_again: impl FnOnce() -> f64) -> bool {
     let clears = |inverse_norm: f64, margin: f64| is_far_from_singular::<T>(inverse_norm, stability.growth, margin);
     let is_clear = clears(stability.inverse_norm, PROBE_MARGIN)
@@ -48,7 +50,7 @@ pub fn is_singular<T: Number>(distance: f64) -> bool {
     distance <= SINGULAR_DISTANCE * T::EPSILON
 }
 
-/// What the test has measured. Both are infinite if the inverse overflows at once.
+/// The result of inverse iteration. Both are infinite if the first round overflows.
 #[derive(Clone, Copy)]
 pub struct Estimate {
     /// The least relative change of the entries that makes the matrix singular.
@@ -65,7 +67,7 @@ impl Estimate {
     }
 }
 
-/// The test's vectors. After it, x and y are the nearest to right and left null vectors.
+/// The workspace of inverse iteration. After it, x and y approximate a right and a left null vector.
 #[derive(Clone, Debug)]
 pub struct NullVectors<T> {
     x: Vec<T>,
@@ -83,8 +85,9 @@ impl<T: Number> NullVectors<T> {
         Self { x, y, work, row_weights, col_weights }
     }
 
-    /// Two rounds of inverse iteration: four solves and a few products, with no allocation. The second round weighs each
-    /// line by the first, which undoes any scaling and lets a singular block stand out from a large triangular inverse.
+    /// Two rounds of inverse iteration: four solves and a few products, with no allocation. The second round's
+    /// right-hand sides are weighted by the first's |A||x| and |A|ᵀ|y|. That undoes any scaling, and lets a singular
+    /// block stand out from a large triangular inverse.
     pub fn estimate(&mut self, equations: Equations<'_, T>, growth: f64) -> Estimate {
         [&mut self.x, &mut self.y, &mut self.work]
             .into_iter()
@@ -101,22 +104,22 @@ impl<T: Number> NullVectors<T> {
         };
         let mut estimate = Estimate { distance: f64::INFINITY, inverse_norm };
         if !estimate.is_well_conditioned::<T>(growth) {
-            estimate.distance = self.measure_apart(equations);
+            estimate.distance = self.distance_if_disjoint(equations);
             if is_singular::<T>(estimate.distance) {
                 return estimate;
             }
         }
 
-        estimate.distance = self.measure(equations);
+        estimate.distance = self.first_order_distance(equations);
         match self.iterate(equations) {
-            Some(_) => estimate.distance = estimate.distance.min(self.measure(equations)),
+            Some(_) => estimate.distance = estimate.distance.min(self.first_order_distance(equations)),
             None => estimate.inverse_norm = f64::INFINITY,
         }
         estimate
     }
 
-    /// One round. Each right-hand side is aligned with the last solution, so that cᵀx cannot cancel by chance. Returns
-    /// the most that a solve has magnified its right-hand side, or `None` if one overflows.
+    /// One round. Each right-hand side takes the conjugate signs of the last solution, so that cᵀx does not cancel.
+    /// Returns the most that a solve has magnified its right-hand side, or `None` if one overflows.
     fn iterate(&mut self, equations: Equations<'_, T>) -> Option<f64> {
         let Self { x, y, work, row_weights, col_weights } = self;
         let right = solve_aligned(equations, y, row_weights, x, work)?;
@@ -124,12 +127,12 @@ impl<T: Number> NullVectors<T> {
         Some(right.max(left))
     }
 
-    /// The distance if no entry joins the support of y to that of x, and otherwise infinity.
+    /// The distance if A(i, j) = 0 for all i in the support of y and j in that of x, and otherwise infinity.
     ///
     /// That is so where the constraints of a saddle point depend on each other, as in a loop of voltage sources. No change
     /// of the entries then moves yᵀAx in first order. The distance is the product of the changes that make x and y exact
     /// null vectors, each the largest |Ax| / |A||x| of any row (Oettli and Prager, 1964).
-    fn measure_apart(&mut self, equations: Equations<'_, T>) -> f64 {
+    fn distance_if_disjoint(&mut self, equations: Equations<'_, T>) -> f64 {
         let Self { x, y, work, row_weights, .. } = self;
         let joins = |row: usize, col: usize, value: T| is_in_support(y[row]) & is_in_support(x[col]) & !value.is_zero();
         if equations.fold(false, |any, row, col, value| any | joins(row, col, value)) {
@@ -149,8 +152,8 @@ impl<T: Number> NullVectors<T> {
         backward_error(equations, x) * backward_error(equations.transposed(), y)
     }
 
-    /// |yᵀAx| / |y|ᵀ|A||x|, and the weights for the next round.
-    fn measure(&mut self, equations: Equations<'_, T>) -> f64 {
+    /// |yᵀAx| / |y|ᵀ|A||x|. It also sets the weights for the next round.
+    fn first_order_distance(&mut self, equations: Equations<'_, T>) -> f64 {
         let len = equations.len();
         let (x, y) = (&self.x[..len], &self.y[..len]);
         let (row_weights, col_weights) = (&mut self.row_weights[..len], &mut self.col_weights[..len]);
@@ -208,7 +211,7 @@ fn solve_aligned<T: Number>(
     let (row_steps, col_steps) = equations.steps();
     let shrink = largest(weights).larger(T::TINY).recip();
     for ((&step, &last), weight) in row_steps.iter().zip(last).zip(weights) {
-        work[step as usize] = aligner(last).times(weight * shrink);
+        work[step as usize] = conjugate_sign(last).times(weight * shrink);
     }
     equations.factors.solve_shared(equations.transpose, work);
     if !all_finite(work) {

@@ -2,42 +2,47 @@
 
 use super::equations::Equations;
 use super::system::RHS;
-use super::unrefined::{Residuals, has_small_row};
+use super::unrefined::{ResidualCheck, has_small_row};
 use crate::Error;
-use crate::lu::matrix::lanes::Wide;
+use crate::lu::matrix::lanes::Batched;
 use crate::lu::matrix::number::{Number, all_finite, check_finite};
 use crate::lu::matrix::simd::extremes;
 
-/// What an unrefined solve needs, beside room for lanes.
+/// The workspace of an unrefined solve, apart from the vector of lanes.
 #[derive(Clone, Debug, Default)]
-pub struct Scratch<T> {
+pub struct SolveWorkspace<T> {
+    /// One column, in the order of the steps.
     single: Vec<T>,
-    /// Where the residual is looked at: the right-hand sides of a group, and the residuals of one.
+    /// A copy of the right-hand sides, if their residuals must be checked.
     pub rhs: Vec<T>,
-    pub residuals: Residuals<T>,
+    pub residuals: ResidualCheck<T>,
 }
 
-impl<T: Number> Scratch<T> {
+impl<T: Number> SolveWorkspace<T> {
     pub fn new(len: usize) -> Self {
-        Self { single: Vec::with_capacity(len), rhs: Vec::with_capacity(len), residuals: Residuals::with_capacity(len) }
+        Self {
+            single: Vec::with_capacity(len),
+            rhs: Vec::with_capacity(len),
+            residuals: ResidualCheck::with_capacity(len),
+        }
     }
 
-    /// Applies the factors to as many columns as there are lanes, or fewer, in the caller's units. Returns whether the
-    /// residuals must be looked at, because some row's terms may be under `least_share` of ‖x‖; the right-hand sides are
-    /// then kept. An infinite share always asks for that, and 0 never.
+    /// Overwrites up to one column for each lane with its solution, in the caller's units. Returns whether the
+    /// residuals must be checked, because some row's |A||x| + |b| may be under `least_share` × ‖x‖; the right-hand
+    /// sides are then kept in `rhs`. An infinite share asks for that for every nonzero solution, and 0 never.
     pub fn solve(
         &mut self,
         equations: Equations<'_, T>,
         least_share: f64,
         group: &mut [T],
-        lanes: &mut Vec<T::Wide>,
+        lanes: &mut Vec<T::Batched>,
     ) -> Result<bool, Error> {
         let (n, (rows, cols)) = (equations.len(), equations.permutations());
         let Equations { factors, scaling, transpose, .. } = equations;
         let is_single = group.len() == n;
-        let needs_look = if is_single {
+        let needs_check = if is_single {
             self.single.resize(n, T::zero());
-            if !rows.enter(group, &mut self.single) {
+            if !rows.permute_in(group, &mut self.single) {
                 check_finite(RHS, group, n)?;
             }
             factors.solve(transpose, &mut self.single);
@@ -47,8 +52,8 @@ impl<T: Number> Scratch<T> {
             smallest < least
                 && has_small_row(&factors.layout, transpose, scaling, group, least, |step| self.single[step].size())
         } else {
-            lanes.resize(n, T::Wide::default());
-            rows.enter_lanes(group, lanes);
+            lanes.resize(n, T::Batched::default());
+            rows.permute_lanes_in(group, lanes);
             factors.solve(transpose, lanes);
 
             let (smallest, largest) = extremes(lanes);
@@ -61,15 +66,15 @@ impl<T: Number> Scratch<T> {
             })
         };
 
-        if needs_look {
+        if needs_check {
             group.clone_into(&mut self.rhs);
         }
         let is_finite = if is_single {
-            cols.leave(&self.single, group)
+            cols.permute_out(&self.single, group)
         } else {
-            cols.leave_lanes(lanes, group);
+            cols.permute_lanes_out(lanes, group);
             all_finite(group)
         };
-        if is_finite || needs_look { Ok(needs_look) } else { Err(Error::Overflow) }
+        if is_finite || needs_check { Ok(needs_check) } else { Err(Error::Overflow) }
     }
 }

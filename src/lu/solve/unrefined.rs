@@ -1,8 +1,9 @@
-//! Keeps the promise of the unrefined solve: a backward error near 1e-12 in the caller's own units, and no row that has
-//! lost its digits.
+//! Decides when a solve can do without refinement. It must still give a normwise backward error near 1e-12 in the
+//! caller's units, and a componentwise one of at most √ε.
 //!
-//! The bound on growth nearly always proves the first. Where it does not, the factors are *rough*. The second holds unless
-//! some rows' terms are far smaller than others'. In either case the solve looks at its residual.
+//! The bound on growth nearly always proves the first: see [`UnscaledGrowth`]. The second holds unless some row's
+//! *terms*, its element of |A||x| + |b|, are far smaller than ‖x‖: see [`has_small_row`]. If either is in doubt, the
+//! solve computes its residual in a [`ResidualCheck`].
 
 use super::refine::underflow;
 use crate::graph::side::SIDES;
@@ -13,12 +14,13 @@ use crate::lu::matrix::stored::Pattern;
 use crate::lu::matrix::value::{Size, Value};
 use crate::lu::scale::scaling::Scaling;
 
-/// The growth that leaves an unrefined solve fit for Newton's method: 1e-12 in `f64`, 6e-5 in `f32`.
-pub fn fit_growth<T: Number>() -> f64 {
+/// The most growth that leaves an unrefined solve good enough for Newton's method: a backward error of growth × ε,
+/// which is 1e-12 in `f64` and 6e-5 in `f32`.
+pub fn most_unrefined_growth<T: Number>() -> f64 {
     if T::EPSILON < f32::EPSILON.into() { 4096.0 } else { 512.0 }
 }
 
-/// Up to this growth a row's residual is about ε ‖x‖, and beyond it so much more.
+/// Up to this growth a row's residual is about ε ‖x‖. Beyond it the residual rises in proportion.
 const ORDINARY_GROWTH: f64 = 16.0;
 
 /// The componentwise backward error that an unrefined solve may leave: half the digits.
@@ -26,13 +28,14 @@ fn most_row_error<T: Number>() -> f64 {
     T::EPSILON.sqrt()
 }
 
-/// The share of ‖x‖ that a row's terms must reach to keep that.
+/// The share of ‖x‖ that a row's terms must reach for its error to stay within [`most_row_error`].
 pub fn least_row_share<T: Number>(growth: f64) -> f64 {
     (growth / ORDINARY_GROWTH).larger(1.0) * (T::EPSILON / most_row_error::<T>())
 }
 
-/// Whether some row's terms may be under `least`, and not all zero. They are at least its element of b, and about the
-/// unknown of its pivot. `unknown` gives the size of that by step, and `rhs` is in the caller's order and units.
+/// Whether some row's terms may be under `least`, and not all zero. They are estimated as the row's |b| plus the size
+/// of its pivot's unknown, in scaled units. `unknown` gives that size by step, and `rhs` is in the caller's order and
+/// units.
 pub fn has_small_row<T: Number>(
     layout: &Layout,
     transpose: bool,
@@ -52,49 +55,54 @@ pub fn has_small_row<T: Number>(
 /// The growth that refinement makes up for, at far less cost than other pivots: 700,000 in `f64`. From about ε^(−1/2) on,
 /// the factors could no longer tell a singular matrix.
 pub fn refinable_growth<T: Number>() -> f64 {
-    T::EPSILON.powf(-0.375).max(8.0 * fit_growth::<T>())
+    T::EPSILON.powf(-0.375).max(8.0 * most_unrefined_growth::<T>())
 }
 
-/// How a term of the scaled factors looks in the caller's units.
+/// Bounds the growth in the caller's units, from the growth of the scaled factors.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Exposure {
-    /// It is at most two to this power times as large there.
+pub struct UnscaledGrowth {
+    /// Undoing the scaling multiplies a term of |L||U| by at most 2 to this power.
     exponent: i32,
-    /// The position of an entry that was the largest, and so mostly saves looking for that.
-    witness: usize,
+    /// The position of the matrix's largest entry when this was made. Reading that entry mostly saves a scan of the
+    /// values.
+    largest_at: usize,
 }
 
-impl Exposure {
+impl UnscaledGrowth {
     /// Reads the factors' indices only if the scaling alone leaves doubt about this `growth`.
     pub fn new<T: Number>(layout: &Layout, scaling: &Scaling, values: &[T], growth: f64) -> Self {
-        let witness = place_of_largest(values);
+        let largest_at = place_of_largest(values);
         let least = |exponents: &[i32]| exponents.iter().copied().min().unwrap_or_default();
-        let coarse = Self { exponent: -least(&scaling.rows) - least(&scaling.cols), witness };
-        if coarse.is_rough(4.0 * growth, values) {
-            Self { exponent: by_panels(layout, scaling), witness }
+        let coarse = Self { exponent: -least(&scaling.rows) - least(&scaling.cols), largest_at };
+        if coarse.needs_residual_check(4.0 * growth, values) {
+            Self { exponent: by_panels(layout, scaling), largest_at }
         } else {
             coarse
         }
     }
 
-    pub fn is_rough<T: Number>(self, growth: f64, values: &[T]) -> bool {
-        let least_norm = (growth / fit_growth::<T>()).shifted(self.exponent);
-        values.get(self.witness).is_some_and(|witness| witness.size() < least_norm && largest(values) < least_norm)
+    /// Whether an unscaled term of |L||U| may pass [`most_unrefined_growth`] times the largest of the `values`.
+    pub fn needs_residual_check<T: Number>(self, growth: f64, values: &[T]) -> bool {
+        let least_norm = (growth / most_unrefined_growth::<T>()).shifted(self.exponent);
+        values
+            .get(self.largest_at)
+            .is_some_and(|largest_at| largest_at.size() < least_norm && largest(values) < least_norm)
     }
 }
 
-/// In one vectorized pass, but for the stretch that has it.
+/// The position of the largest value: one vectorized pass, and a second over the chunk that has it.
 fn place_of_largest<T: Number>(values: &[T]) -> usize {
-    const STRETCH: usize = 256;
-    let stretches = (0..).step_by(STRETCH).zip(values.chunks(STRETCH).map(largest));
-    let (first, most) = stretches.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
+    const CHUNK: usize = 256;
+    let chunks = (0..).step_by(CHUNK).zip(values.chunks(CHUNK).map(largest));
+    let (first, most) = chunks.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
     first + values[first..].iter().position(|value| value.size() == most).unwrap_or_default()
 }
 
-/// The exponent for the rows and columns that meet in some panel. It does not allocate.
+/// A sharper exponent for [`UnscaledGrowth`], from only those rows and columns that meet in a panel. It does not
+/// allocate.
 fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
     let exponents = [&scaling.rows, &scaling.cols];
-    let mut exposed = -4096;
+    let mut worst = -4096;
     for section in &layout.sections {
         for panel in layout.panels(section).filter(|panel| !panel.shape.has_no_update()) {
             let mut sum = 0;
@@ -103,25 +111,25 @@ fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
                 let own = panel.steps().fold(i32::MIN, |most, step| most.max(exponent(step)));
                 sum += layout.later(panel, side).iter().fold(own, |most, &step| most.max(exponent(step as usize)));
             }
-            exposed = sum.max(exposed);
+            worst = sum.max(worst);
         }
     }
-    exposed
+    worst
 }
 
 /// b − A x and |A||x| + |b| for each row, in the caller's units.
 #[derive(Clone, Debug, Default)]
-pub struct Residuals<T> {
+pub struct ResidualCheck<T> {
     rows: Vec<(T, f64)>,
 }
 
-impl<T: Number> Residuals<T> {
+impl<T: Number> ResidualCheck<T> {
     pub fn with_capacity(len: usize) -> Self {
         Self { rows: Vec::with_capacity(len) }
     }
 
-    /// Whether `x` keeps the promise for the matrix, or for its transpose.
-    pub fn are_small(&mut self, (pattern, values): (&Pattern, &[T]), transpose: bool, x: &[T], b: &[T]) -> bool {
+    /// Whether `x` meets both bounds on the backward error, for the matrix or for its transpose.
+    pub fn are_small(&mut self, pattern: &Pattern, values: &[T], transpose: bool, x: &[T], b: &[T]) -> bool {
         let by_rows = pattern.by_rows != transpose;
         let terms = || {
             pattern.entries().zip(values).map(move |((line, member), &value)| {
@@ -146,7 +154,7 @@ impl<T: Number> Residuals<T> {
         }
 
         // Both norms are at most ‖A‖ ‖x‖ + ‖b‖.
-        let is_small = |norm: f64| norm.is_finite() && worst <= fit_growth::<T>() / 2.0 * T::EPSILON * norm;
+        let is_small = |norm: f64| norm.is_finite() && worst <= most_unrefined_growth::<T>() / 2.0 * T::EPSILON * norm;
         keeps_digits && all_finite(x) && most.is_finite() && (is_small(most) || is_small(largest(values) * largest(x)))
     }
 }

@@ -1,4 +1,4 @@
-//! The matrix product, and the choice of its method.
+//! The matrix product C −= A Bᵀ (GEMM), and the choice between its packed and unpacked kernels.
 
 mod packed;
 #[cfg(test)]
@@ -15,7 +15,7 @@ use crate::lu::matrix::value::Value;
 /// The multiplications for each entry of the operands from which packing them costs less than it saves.
 const PACKED_FROM: usize = 12;
 
-/// A way to compute products, with its scratch space.
+/// A way to compute products, with its workspace.
 pub trait Multiplier<V: Value>: Clone + Default + Send {
     /// As many of a line's entries as fill a vector.
     type Rows: Rows<V>;
@@ -23,7 +23,7 @@ pub trait Multiplier<V: Value>: Clone + Default + Send {
     fn subtract_product(&mut self, product: Product<'_, V>, target: &mut [V], places: Places<'_>);
 }
 
-/// Lanes are never packed, as each fills a register already.
+/// The multiplier for values in lanes. They are never packed, as each fills a register already.
 #[derive(Clone, Debug, Default)]
 pub struct InLanes<V> {
     sums: Vec<V>,

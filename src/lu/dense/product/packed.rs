@@ -17,29 +17,30 @@ use crate::lu::dense::kernels::{DenseView, Product, add_at};
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::simd::{Real, has_vectors};
 
-/// The left operand is packed in *slivers* of rows that fill this many bytes: one cache line for each
-/// of its columns. Slivers of the right one have [`COLS`] rows, which are columns of the target.
+/// An operand is packed in *slivers*, or micro-panels: a few rows each, stored column by column. A column of a left
+/// sliver has this many bytes, one cache line.
 const SLIVER_BYTES: usize = 64;
+/// The rows of a right sliver, which are columns of the target.
 const COLS: usize = 8;
-/// The left slivers that pass each right one in turn. More would not stay in the second cache.
+/// The left slivers that are multiplied by each right one in turn. More would not stay in the L2 cache.
 const SLIVERS_PER_PASS: usize = 30;
 
 /// The rows of a scattered product that are computed, and then added in, at a time. More would leave the cache.
 const SCATTERED_ROWS: usize = 192;
 
-/// The rows of a target that are changed together. It must have room for as many past its last.
+/// The rows of a left sliver. A target is written in whole slivers, so it needs as many spare values past its last.
 pub const fn sliver_rows<T>() -> usize {
     SLIVER_BYTES.div_ceil(size_of::<T>())
 }
 
-/// The operands of a product.
+/// The packed operands of a product.
 #[derive(Clone, Debug, Default)]
 pub struct Packed<T> {
     left: Vec<T>,
     right: Vec<T>,
-    /// A complex column counts twice.
+    /// The inner dimension, in real numbers: a complex column counts twice.
     depth: usize,
-    /// Part of a product on its way to scattered places.
+    /// Workspace for part of a product, before it is scattered.
     pub(super) sums: Vec<T>,
 }
 
@@ -63,7 +64,7 @@ impl<T: Number> Packed<T> {
         self.left.as_ptr().cast::<T::Part>().align_offset(SLIVER_BYTES) % Self::SLIVER
     }
 
-    /// Both blocks start at row `first`, and the rest of each sliver is zeros.
+    /// Packs both operands as if they started at row `first`. Partial slivers are padded with zeros.
     #[inline(never)]
     pub fn pack(&mut self, Product { left, right, depth }: Product<'_, T>, first: usize) {
         self.depth = depth * Self::PARTS;
@@ -81,9 +82,9 @@ impl<T: Number> Packed<T> {
         let (left_len, right_len) = (Self::PARTS * Self::SLIVER, Self::PARTS * COLS);
         for_each_line(left, depth, first, sliver_rows::<T>(), |line, values| {
             let lines: &mut [T] = cast_slice_mut(&mut all_left[start + line * left_len..][..left_len]);
-            let (plain, turned) = lines.split_at_mut(sliver_rows::<T>());
+            let (plain, times_i) = lines.split_at_mut(sliver_rows::<T>());
             plain.copy_from_slice(values);
-            turned.iter_mut().zip(values).for_each(|(turned, value)| *turned = value.turned_left());
+            times_i.iter_mut().zip(values).for_each(|(times_i, value)| *times_i = value.times_i());
         });
         for_each_line(right, depth, first, COLS, |line, values| {
             let (lines, parts): (_, &[T::Part]) =
@@ -92,6 +93,7 @@ impl<T: Number> Packed<T> {
         });
     }
 
+    /// Subtracts the packed product at [`InLines`](crate::lu::dense::kernels::Places::InLines) places.
     pub(super) fn subtract_in_lines(&mut self, target: &mut [T], places: &[u32], lines: &[u32], stride: usize) {
         let mut sums = std::mem::take(&mut self.sums);
         for (first, places) in (0..).step_by(SCATTERED_ROWS).zip(places.chunks(SCATTERED_ROWS)) {
@@ -122,8 +124,8 @@ impl<T: Number> Packed<T> {
     }
 }
 
-/// Visits each column of each sliver of `size` rows that a block, which starts at row `first`, reaches. Those
-/// lines are numbered sliver by sliver.
+/// Cuts a block, which starts at row `first`, into slivers of `size` rows. Visits each column of each sliver with its
+/// number in the packed order, `sliver × depth + column`.
 #[inline(always)]
 fn for_each_line<T: Number>(
     block: DenseView<'_, T>,
@@ -155,7 +157,7 @@ fn for_each_line<T: Number>(
     }
 }
 
-/// One call, in real numbers.
+/// The arguments of one product, in real numbers.
 struct Tiles<'a, R> {
     left: &'a [R],
     right: &'a [R],
@@ -164,7 +166,7 @@ struct Tiles<'a, R> {
     stride: usize,
     slivers: Range<usize>,
     cols: Range<usize>,
-    /// Set if slivers that end above the diagonal are left out.
+    /// The rows of a sliver, if those that end above the diagonal are left out.
     lower_sliver_rows: Option<usize>,
 }
 
@@ -202,7 +204,7 @@ impl<R: Real> Tiles<'_, R> {
         if has_vectors() { Arch::new() } else { Arch::Scalar }.dispatch(self);
     }
 
-    /// Takes `SLIVERS` slivers of `VECTORS` vectors each, in `WIDTH` columns, and returns the first number.
+    /// The micro-kernel: updates `SLIVERS` slivers of `VECTORS` vectors each, in `WIDTH` columns. Returns `SLIVERS`.
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "these loops are unrolled into registers")]
     fn tile<S: Simd, const SLIVERS: usize, const VECTORS: usize, const WIDTH: usize>(

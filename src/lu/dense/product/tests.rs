@@ -8,7 +8,7 @@ use crate::lu::matrix::number::Number;
 /// Small whole numbers, so that no order of summing rounds.
 fn numbers<T: Number>(len: usize, rng: &mut Rng) -> Vec<T> {
     let mut part = || T::of_real(rng.i8(-4..5).into());
-    (0..len).map(|_| part() + part().turned_left()).collect()
+    (0..len).map(|_| part() + part().times_i()).collect()
 }
 
 /// Ascending, and below twice their count.

@@ -11,7 +11,7 @@ const COLS: usize = 4;
 /// pass more and is vectorized.
 pub(super) const THIN: usize = 4;
 
-/// Subtracts a product from its places in the target. `sums` is scratch space.
+/// Subtracts a product from its places in the target. `sums` is workspace.
 #[inline]
 pub(super) fn subtract<V: Value, X: Rows<V>>(
     product: Product<'_, V>,
@@ -56,7 +56,7 @@ fn subtract_by_tiles<V: Value, X: Rows<V>>(
     );
 }
 
-/// Puts minus the product in `N` vectors of rows from `row` on among the `sums`, and returns the next row.
+/// Writes minus the product to `sums`, for `N` vectors of rows from `row` on. Returns the next row.
 #[inline(always)]
 fn sum_tile<V: Value, X: Rows<V>, const N: usize>(
     Product { left, right, depth }: Product<'_, V>,

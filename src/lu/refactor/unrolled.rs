@@ -1,10 +1,11 @@
-//! Refactors runs of panels with up to four steps, as nearly all of a network's are.
+//! Unrolled kernels for runs of panels with up to four steps, as nearly all of a network's are.
 //!
-//! Each panel is factored, measured, probed and pushed in one go, while its values are in registers.
+//! While a panel's values are in registers, one loop factors it, measures its growth, adds its terms to the estimate of
+//! ‖A⁻¹‖, and makes its right-looking update.
 
 use std::cell::Cell;
 
-use super::cursor::{Pass, restart};
+use super::cursor::{Cursor, take_and_reset};
 use crate::graph::side::{Both, Lower, SIDES, Upper};
 use crate::lu::factors::panel::{Shape, trapezoid};
 use crate::lu::factors::stability::{probe_term, step_growth};
@@ -14,27 +15,28 @@ use crate::lu::matrix::value::{Size, Value};
 /// Stands for the length of a side that is known only at run time.
 const ANY: usize = usize::MAX;
 
-impl<V: Value> Pass<'_, V> {
-    /// Takes the next `count` panels, unless they are too wide. `targets` has all their updates, or none.
+impl<V: Value> Cursor<'_, V> {
+    /// Takes the next `count` panels, or returns false if no kernel fits. `targets` has the slots of all their updates,
+    /// or is empty if those are left-looking.
     #[inline]
-    pub fn take_narrow(&mut self, count: usize, targets: &[u32]) -> bool {
+    pub fn take_unrolled(&mut self, count: usize, targets: &[u32]) -> bool {
         let Shape { width, lens: [below, right] } = self.next.shape;
         if width > 4 || !has_vectors() {
             return false;
         }
 
-        // In the commonest shapes, counting would cost more than the arithmetic. Lanes repay only the smallest.
+        // In the commonest shapes, loop overhead would cost more than the arithmetic. Lanes repay only the smallest.
         if below == right {
             let mut is_done = true;
             match (width, below) {
-                (1, 1) => self.narrow::<1, 1>(count, targets),
-                (1, 2) => self.narrow::<1, 2>(count, targets),
-                (2, 2) => self.narrow::<2, 2>(count, targets),
+                (1, 1) => self.unrolled::<1, 1>(count, targets),
+                (1, 2) => self.unrolled::<1, 2>(count, targets),
+                (2, 2) => self.unrolled::<2, 2>(count, targets),
                 _ if V::HAS_LANES => is_done = false,
-                (1, 3) => self.narrow::<1, 3>(count, targets),
-                (1, 4) => self.narrow::<1, 4>(count, targets),
-                (2, 4) => self.narrow::<2, 4>(count, targets),
-                (3, 3) => self.narrow::<3, 3>(count, targets),
+                (1, 3) => self.unrolled::<1, 3>(count, targets),
+                (1, 4) => self.unrolled::<1, 4>(count, targets),
+                (2, 4) => self.unrolled::<2, 4>(count, targets),
+                (3, 3) => self.unrolled::<3, 3>(count, targets),
                 _ => is_done = false,
             }
             if is_done {
@@ -42,17 +44,18 @@ impl<V: Value> Pass<'_, V> {
             }
         }
         match width {
-            1 if below == 0 || right == 0 => self.inert(count),
-            1 => self.narrow::<1, ANY>(count, targets),
-            2 => self.narrow::<2, ANY>(count, targets),
-            3 => self.narrow::<3, ANY>(count, targets),
-            _ => self.narrow::<4, ANY>(count, targets),
+            1 if below == 0 || right == 0 => self.without_updates(count),
+            1 => self.unrolled::<1, ANY>(count, targets),
+            2 => self.unrolled::<2, ANY>(count, targets),
+            3 => self.unrolled::<3, ANY>(count, targets),
+            _ => self.unrolled::<4, ANY>(count, targets),
         }
         true
     }
 
-    /// Such steps change no later one, so they cannot make anything grow, and the probe passes them by.
-    fn inert(&mut self, count: usize) {
+    /// Takes single steps with an empty row or column. They update nothing, so they cause no growth, and change no
+    /// later element of z or w.
+    fn without_updates(&mut self, count: usize) {
         only_vectorized(
             #[inline(always)]
             || {
@@ -61,13 +64,15 @@ impl<V: Value> Pass<'_, V> {
                 let own = self.branch.own(&steps);
                 let (pivots, lower) = self.branch.values.split_at_mut(first.values[Lower] as usize);
                 let (pivots, inverses) = (&pivots[first.pivots as usize..][..count], &mut self.branch.inverses[own]);
-                let (z, w, seeds) = (&mut self.z[steps.clone()], &mut self.w[steps.clone()], &self.seeds[steps]);
+                let (z, w, probe_rhs) =
+                    (&mut self.z[steps.clone()], &mut self.w[steps.clone()], &self.probe_rhs[steps]);
 
                 let mut sum = self.stability.inverse_norm;
                 for k in 0..count {
                     let inverse = pivots[k].inverse();
                     inverses[k] = inverse;
-                    let (z, w) = (restart(&mut z[k], seeds[k][0]), restart(&mut w[k], seeds[k][1]));
+                    let (z, w) =
+                        (take_and_reset(&mut z[k], probe_rhs[k][0]), take_and_reset(&mut w[k], probe_rhs[k][1]));
                     sum = sum + probe_term(z, w * inverse, inverse);
                     for value in &mut lower[k * below..][..below] {
                         *value = *value * inverse;
@@ -78,7 +83,8 @@ impl<V: Value> Pass<'_, V> {
         );
     }
 
-    fn narrow<const W: usize, const LEN: usize>(&mut self, count: usize, targets: &[u32]) {
+    /// Takes `count` panels of `W` steps, with `LEN` indices on each side, or [`ANY`] number.
+    fn unrolled<const W: usize, const LEN: usize>(&mut self, count: usize, targets: &[u32]) {
         only_vectorized(
             #[inline(always)]
             || {
@@ -86,7 +92,7 @@ impl<V: Value> Pass<'_, V> {
                 let [below, right] = first.shape.lens.map_both(|len| if LEN == ANY { len as usize } else { LEN });
                 let own = self.branch.own(&steps);
                 let values = Cell::from_mut(&mut *self.branch.values).as_slice_of_cells();
-                let mut run = NarrowRun {
+                let mut run = UnrolledRun {
                     values,
                     pivots: &values[first.pivots as usize..],
                     lines: first.values.map_both(|start| &values[start as usize..]),
@@ -98,12 +104,12 @@ impl<V: Value> Pass<'_, V> {
 
                 let (mut growth, mut sum) = (self.stability.growth, self.stability.inverse_norm);
                 let inverses = self.branch.inverses[own].as_chunks_mut::<W>().0;
-                let seeds = self.seeds[steps.clone()].as_chunks::<W>().0;
-                for (panel, (inverses, seeds)) in inverses.iter_mut().zip(seeds).enumerate() {
+                let probe_rhs = self.probe_rhs[steps.clone()].as_chunks::<W>().0;
+                for (panel, (inverses, probe_rhs)) in inverses.iter_mut().zip(probe_rhs).enumerate() {
                     if self.is_symmetric {
-                        run.mirror(trapezoid(W, W + below));
+                        run.copy_lower_to_upper(trapezoid(W, W + below));
                     }
-                    let (own_growth, terms) = run.take(steps.start + panel * W, below, right, inverses, seeds);
+                    let (own_growth, terms) = run.take(steps.start + panel * W, below, right, inverses, probe_rhs);
                     (growth, sum) = (own_growth.larger(growth), sum + terms);
                 }
                 (self.stability.growth, self.stability.inverse_norm) = (growth, sum);
@@ -113,7 +119,7 @@ impl<V: Value> Pass<'_, V> {
 }
 
 /// What is left of a run. A panel's targets lie among the same values as its own, hence the cells.
-struct NarrowRun<'a, V> {
+struct UnrolledRun<'a, V> {
     values: &'a [Cell<V>],
     pivots: &'a [Cell<V>],
     lines: [&'a [Cell<V>]; 2],
@@ -130,7 +136,7 @@ fn take<'a, I>(slice: &mut &'a [I], len: usize) -> &'a [I] {
     taken
 }
 
-impl<'a, V: Value> NarrowRun<'a, V> {
+impl<'a, V: Value> UnrolledRun<'a, V> {
     /// The parts of the next `W` lines on one side that lie within the panel, and beyond it.
     #[inline(always)]
     fn take_lines<const W: usize>(lines: &mut &'a [Cell<V>], len: usize) -> [[&'a [Cell<V>]; W]; 2] {
@@ -142,14 +148,17 @@ impl<'a, V: Value> NarrowRun<'a, V> {
         [near, far]
     }
 
-    /// Gives the next panel's rows the values of its columns. They differ by rounding errors, which its step would multiply,
-    /// and which the wide panels leave out.
+    /// Copies the next panel's columns to its rows, for symmetric values. They differ by rounding errors, which its
+    /// steps would amplify, and which the blocked kernel never sees, as it reads the columns alone.
     #[inline(always)]
-    fn mirror(&self, len: usize) {
-        self.lines[Upper].iter().zip(&self.lines[Lower][..len]).for_each(|(image, value)| image.set(value.get()));
+    fn copy_lower_to_upper(&self, len: usize) {
+        self.lines[Upper]
+            .iter()
+            .zip(&self.lines[Lower][..len])
+            .for_each(|(transposed, value)| transposed.set(value.get()));
     }
 
-    /// Takes one panel, and returns its growth and its terms of the probe.
+    /// Takes one panel, and returns its growth and its terms of the estimate of ‖A⁻¹‖.
     #[inline(always)]
     fn take<const W: usize>(
         &mut self,
@@ -157,20 +166,21 @@ impl<'a, V: Value> NarrowRun<'a, V> {
         below: usize,
         right: usize,
         stored_inverses: &mut [V; W],
-        seeds: &[[f32; 2]; W],
+        probe_rhs: &[[f32; 2]; W],
     ) -> (V::Size, V::Size) {
         let [near_lower, lower] = Self::take_lines::<W>(&mut self.lines[Lower], below);
         let [near_upper, upper] = Self::take_lines::<W>(&mut self.lines[Upper], right);
         let (pivots, rows) = (take(&mut self.pivots, W), take(&mut self.later[Lower], below));
         let cols = take(&mut self.later[Upper], right);
 
-        // The diagonal block, with the probe's part in it.
+        // The diagonal block, with its elements of z and w.
         let (mut block, mut inverses) = ([[V::default(); W]; W], [V::default(); W]);
         let (mut z, mut w) = (inverses, inverses);
         let (own_z, own_w) = (&mut self.z[step..step + W], &mut self.w[step..step + W]);
         for k in 0..W {
             block[k][k] = pivots[k].get();
-            (z[k], w[k]) = (restart(&mut own_z[k], seeds[k][0]), restart(&mut own_w[k], seeds[k][1]));
+            (z[k], w[k]) =
+                (take_and_reset(&mut own_z[k], probe_rhs[k][0]), take_and_reset(&mut own_w[k], probe_rhs[k][1]));
             for i in k + 1..W {
                 (block[i][k], block[k][i]) = (near_lower[k][i - k - 1].get(), near_upper[k][i - k - 1].get());
             }

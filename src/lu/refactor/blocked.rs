@@ -1,10 +1,11 @@
-//! Refactors a panel of any shape: it pulls from earlier ones, takes its own steps, and may push.
+//! Refactors a panel of any shape by dense kernels: it receives its left-looking updates, is factored, and makes its
+//! own update if that is right-looking.
 
 use std::sync::Mutex;
 
 use super::branch::Branch;
-use super::plan::{Plan, Pull};
-use super::pull::{Demand, Puller};
+use super::left_looking::{PendingUpdates, UpdateWorkspace};
+use super::plan::{LeftUpdate, Plan};
 use crate::graph::side::{Both, Lower, SIDES};
 use crate::interrupt::Watch;
 use crate::lu::dense::kernels::Places;
@@ -16,33 +17,38 @@ use crate::threads;
 use crate::threads::Idle;
 use crate::threads::locked;
 
-/// The places of a tall panel that one thread pulls at a time. Fewer balance better, and pack the other operand
-/// more often.
+/// The places of a tall panel that one thread updates at a time. Fewer balance better, and pack the other operand more
+/// often.
 const TILE: usize = 384;
 
-/// What all threads have.
-pub(super) struct Shared<'a, V, M> {
+/// What all threads of a refactorization share.
+pub(super) struct SharedState<'a, V, M> {
     pub plan: &'a Plan,
     pub is_symmetric: bool,
     pub watch: &'a Watch,
-    pub pullers: &'a Idle<Puller<V, M>>,
+    pub update_workspaces: &'a Idle<UpdateWorkspace<V, M>>,
 }
 
-/// A panel that is being refactored, apart from the other values, with the scratch space for that.
+/// A dense copy of the panel that is being refactored, with the workspace for that.
 #[derive(Clone, Debug)]
 pub(super) struct PanelWorkspace<V, M> {
     open: OpenPanel<V>,
     /// Each step's place in the panel's lines, on either side.
     places_of: [Vec<u32>; 2],
-    puller: Puller<V, M>,
+    updater: UpdateWorkspace<V, M>,
 }
 
 impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
     pub fn new(plan: &Plan) -> Self {
-        let steps = if plan.pulls.is_empty() { 0 } else { plan.layout.len() };
-        Self { open: OpenPanel::default(), places_of: SIDES.map_both(|_| vec![0; steps]), puller: Puller::default() }
+        let steps = if plan.left_updates.is_empty() { 0 } else { plan.layout.len() };
+        Self {
+            open: OpenPanel::default(),
+            places_of: SIDES.map_both(|_| vec![0; steps]),
+            updater: UpdateWorkspace::default(),
+        }
     }
 
+    /// Copies a panel out of the factors.
     pub fn load(&mut self, panel: Panel, values: &[V], is_symmetric: bool) {
         self.open.reset(panel.shape.width(), SIDES.map_both(|side| panel.shape.height(side)), is_symmetric);
         for &side in self.open.sides() {
@@ -54,18 +60,26 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
         }
     }
 
-    pub fn pull(&mut self, shared: &Shared<'_, V, M>, panel: Panel, pulls: &[Pull], branch: &Branch<'_, V>) {
+    /// Subtracts the updates of earlier panels. In a plan with forks, threads share a tall panel by tiles.
+    pub fn apply_left_updates(
+        &mut self,
+        shared: &SharedState<'_, V, M>,
+        panel: Panel,
+        left_updates: &[LeftUpdate],
+        branch: &Branch<'_, V>,
+    ) {
         let (layout, sides) = (&*shared.plan.layout, self.open.sides());
         for &side in sides {
             let steps = (panel.step..panel.step + panel.shape.width).chain(layout.later(panel, side).iter().copied());
             (0..).zip(steps).for_each(|(place, step)| self.places_of[side][step as usize] = place);
         }
 
-        let demand = |side| Demand { layout, branch, panel, side, pulls, place_of: &self.places_of[side] };
+        let pending =
+            |side| PendingUpdates { layout, branch, panel, side, left_updates, place_of: &self.places_of[side] };
         let tiles = (panel.shape.height(Lower) / TILE).max(1);
         if layout.forks.is_empty() || tiles == 1 {
             for &side in sides {
-                self.puller.pull(&demand(side), 0..panel.shape.height(side), self.open.lines_mut(side));
+                self.updater.apply_left_updates(&pending(side), 0..panel.shape.height(side), self.open.lines_mut(side));
             }
             return;
         }
@@ -73,27 +87,28 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
         // The tiles are the same at any number of threads, and so are the results.
         let (open, width) = (Mutex::new(&mut self.open), panel.shape.width());
         threads::for_each(0..sides.len() * tiles, &|number| {
-            let (side, mut puller) = (sides[number / tiles], shared.pullers.take().unwrap_or_default());
+            let (side, mut updater) = (sides[number / tiles], shared.update_workspaces.take().unwrap_or_default());
             let [start, end] =
                 [number % tiles, number % tiles + 1].map_both(|tile| panel.shape.height(side) * tile / tiles);
-            let mut tile = std::mem::take(&mut puller.tile);
+            let mut tile = std::mem::take(&mut updater.tile);
             tile.clear();
             (0..width).for_each(|k| tile.extend_from_slice(&locked(&open).line(side, k)[start..end]));
             tile.resize(tile.len() + sliver_rows::<V>(), V::default());
 
-            puller.pull(&demand(side), start..end, &mut tile);
+            updater.apply_left_updates(&pending(side), start..end, &mut tile);
             (0..width).for_each(|k| {
                 locked(&open).line_mut(side, k)[start..end].copy_from_slice(&tile[k * (end - start)..][..end - start])
             });
-            puller.tile = tile;
-            shared.pullers.put(puller);
+            updater.tile = tile;
+            shared.update_workspaces.put(updater);
         });
     }
 
-    /// Takes the panel's steps, puts it back, pushes to the `targets` if there are any, and returns its growth.
+    /// Factors the panel, copies it back, subtracts its update at the `targets` if there are any, and returns its
+    /// growth.
     pub fn finish(&mut self, panel: Panel, targets: &[u32], values: &mut [V], inverses: &mut [V]) -> V::Size {
         let mut growth = V::Size::default();
-        self.open.take_diagonal(0..panel.shape.width(), &mut self.puller.multiplier, &mut |step| {
+        self.open.take_diagonal(0..panel.shape.width(), &mut self.updater.multiplier, &mut |step| {
             growth = step.growth().larger(growth);
             true
         });
@@ -108,7 +123,7 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
 
         if !targets.is_empty() {
             let places = Places::Listed { places: targets, stride: panel.shape.len(Lower) };
-            self.puller.multiplier.subtract_product(self.open.update(), values, places);
+            self.updater.multiplier.subtract_product(self.open.update(), values, places);
         }
         growth
     }

@@ -1,9 +1,9 @@
-//! Subtracts the products of earlier panels from the lines of a later one.
+//! Left-looking supernodal updates: subtracts the products of earlier panels from the lines of a later one.
 
 use std::ops::Range;
 
 use super::branch::Branch;
-use super::plan::Pull;
+use super::plan::LeftUpdate;
 use crate::graph::side::Side;
 use crate::lu::dense::kernels::{DenseView, Places, Product};
 use crate::lu::dense::product::Multiplier;
@@ -11,34 +11,36 @@ use crate::lu::factors::layout::Layout;
 use crate::lu::factors::panel::Panel;
 use crate::lu::matrix::value::Value;
 
-/// All that one side of a panel pulls.
-pub(super) struct Demand<'a, V> {
+/// The updates that one side of a panel is to receive.
+pub(super) struct PendingUpdates<'a, V> {
     pub layout: &'a Layout,
     pub branch: &'a Branch<'a, V>,
     pub panel: Panel,
     pub side: Side,
-    pub pulls: &'a [Pull],
+    pub left_updates: &'a [LeftUpdate],
     /// Each step's place in the panel's lines.
     pub place_of: &'a [u32],
 }
 
+/// One thread's workspace for left-looking updates.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Puller<V, M> {
+pub(super) struct UpdateWorkspace<V, M> {
     /// The places that one product's rows go to, and the lines that its columns go to.
     places: Vec<u32>,
     lines: Vec<u32>,
     pub multiplier: M,
-    /// RefactorWorkspace for a target, which is lent out.
+    /// A copy of the part of a tall panel that this thread updates.
     pub tile: Vec<V>,
 }
 
-impl<V: Value, M: Multiplier<V>> Puller<V, M> {
-    /// The `target` has these places of each line, end to end.
-    pub fn pull(&mut self, demand: &Demand<'_, V>, places: Range<usize>, target: &mut [V]) {
-        let &Demand { layout, branch, panel, side, pulls, place_of } = demand;
+impl<V: Value, M: Multiplier<V>> UpdateWorkspace<V, M> {
+    /// Subtracts the updates from `target`, which holds these `places` of each of the panel's lines, end to end.
+    pub fn apply_left_updates(&mut self, pending: &PendingUpdates<'_, V>, places: Range<usize>, target: &mut [V]) {
+        let &PendingUpdates { layout, branch, panel, side, left_updates, place_of } = pending;
 
-        // Lines of L are named by the source's columns, and take all its rows from the panel's own on.
-        for Pull { source, owned } in pulls {
+        // For L, the source's columns within the panel pick the lines, and its rows from the panel's first step on pick
+        // the places. For U, rows and columns change roles.
+        for LeftUpdate { source, owned } in left_updates {
             let (steps, mut members) =
                 (layout.later(*source, side), owned[side].start as usize..source.shape.len(side));
             let lines = owned[side.other()].start as usize..owned[side.other()].end as usize;

@@ -6,28 +6,29 @@ use crate::graph::side::{Both, SIDES};
 use crate::lu::factors::layout::Layout;
 use crate::lu::factors::panel::Panel;
 
-pub struct Map<'a> {
+/// A plan's panels, with a table from steps to panels.
+pub struct PanelOwners<'a> {
     /// Its indices are sorted.
     pub layout: &'a Layout,
     pub panels: &'a [Panel],
     /// The number of each step's panel.
-    pub owners: Vec<u32>,
+    pub panel_of_step: Vec<u32>,
 }
 
-impl<'a> Map<'a> {
+impl<'a> PanelOwners<'a> {
     pub fn new(layout: &'a Layout, panels: &'a [Panel]) -> Self {
-        let mut owners = Vec::with_capacity(layout.len());
-        (0..).zip(panels).for_each(|(number, panel)| panel.steps().for_each(|_| owners.push(number)));
-        Self { layout, panels, owners }
+        let mut panel_of_step = Vec::with_capacity(layout.len());
+        (0..).zip(panels).for_each(|(number, panel)| panel.steps().for_each(|_| panel_of_step.push(number)));
+        Self { layout, panels, panel_of_step }
     }
 
     #[inline]
     pub fn owner(&self, step: u32) -> &'a Panel {
-        &self.panels[self.owners[step as usize] as usize]
+        &self.panels[self.panel_of_step[step as usize] as usize]
     }
 
-    /// Visits the panels that own the source's rows and columns, each with those that it owns, for as
-    /// long as both are left.
+    /// Visits each later panel that `source` updates, with the ranges of the source's row and column indices that are
+    /// that panel's steps.
     #[inline]
     pub fn for_each_owner(&self, source: Panel, mut visit: impl FnMut(&Panel, [Range<usize>; 2])) {
         let [rows, cols] = SIDES.map_both(|side| self.layout.later(source, side));
