@@ -29,7 +29,8 @@ impl Watch {
 
     /// Runs a parallel job that needs about so many bytes, while the calling thread keeps polling.
     pub fn over<R: Send>(&self, bytes: usize, job: impl FnOnce() -> R + Send) -> R {
-        let (mut job, mut result) = (Some(job), None);
+        let mut job = Some(job);
+        let mut result = None;
         let mut poll = || drop(self.check());
         threads::enter(
             bytes,

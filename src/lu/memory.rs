@@ -82,7 +82,8 @@ pub fn reserve<I>(items: &mut Vec<I>, more: usize) -> Result<(), AllocError> {
 
 /// Frees the capacity that is not used.
 pub fn shrink<I: Copy>(items: &mut Vec<I>) {
-    let (mut moved, is_loose) = (Vec::new(), items.len() < items.capacity() - items.capacity() / CAPACITY_PER_UNUSED);
+    let mut moved = Vec::new();
+    let is_loose = items.len() < items.capacity() - items.capacity() / CAPACITY_PER_UNUSED;
     if is_loose && size_of_val(&items[..]) <= MOST_MOVED && reserve(&mut moved, items.len()).is_ok() {
         moved.extend_from_slice(items);
         *items = moved;

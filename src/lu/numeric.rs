@@ -66,7 +66,8 @@ pub struct Numeric<T> {
 impl<T: Number> Numeric<T> {
     /// Whether the growth, in the caller's units, is so large that an unrefined solve must check its residual.
     pub fn needs_residual_check(&self, values: &[T]) -> bool {
-        let (layout, growth) = (&self.factors.layout, self.stability.growth);
+        let layout = &self.factors.layout;
+        let growth = self.stability.growth;
         *self.roughness.get_or_init(|| {
             UnscaledGrowth::new(layout, &self.scaling, values, growth).needs_residual_check(growth, values)
         })

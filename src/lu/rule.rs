@@ -171,7 +171,8 @@ impl Rule {
     /// Tests a 2 × 2 pivot of a symmetric matrix, taken as two steps: on `off_diagonal`, and then on its transposed
     /// entry. The candidates are the two diagonal entries, each with the largest entries of its lines outside the pair.
     pub fn accepts_pair<T: Number>(self, off_diagonal: T, [first, second]: [Candidate<T>; 2]) -> bool {
-        let ([first_most, _], [second_most, _]) = (first.largest, second.largest);
+        let [first_most, _] = first.largest;
+        let [second_most, _] = second.largest;
         let largest = [first_most.larger(first.pivot.size()), second_most.larger(second.pivot.size())];
 
         let [first_share, second_share] =
@@ -182,8 +183,8 @@ impl Rule {
     }
 }
 
-/// The value of a [null pivot](Rule::with_null_pivots). A smaller one would blow the rounding errors of b up to a large null
-/// vector in x, and a larger one would blur the null vectors themselves.
+/// The value of a [null pivot](Rule::with_null_pivots). A smaller one would blow the rounding errors of b up to a large
+/// null vector in x, and a larger one would blur the null vectors themselves.
 pub fn null_pivot<T: Number>() -> T {
     T::of_real(8.0 * T::EPSILON)
 }

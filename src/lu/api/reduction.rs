@@ -88,8 +88,8 @@ impl<T: Scalar> Reduction<T> {
 
     /// The solution for the original `rhs`, from the solution `y` of the smaller system.
     ///
-    /// It is checked against the whole system. If its residual is not within a thousandth of `rhs`, or it is so large that
-    /// rounding could hide the residual, the whole matrix is factored once to tell whether it is singular.
+    /// It is checked against the whole system. If its residual is not within a thousandth of `rhs`, or it is so large
+    /// that rounding could hide the residual, the whole matrix is factored once to tell whether it is singular.
     ///
     /// # Errors
     /// If either has the wrong shape or is not finite, the result overflows, `y` is

@@ -64,7 +64,8 @@ table! {
     solve = Factorization::solve: fn(&Factorization<T>, &mut [T], System) -> ();
     solve_with_errors = Factorization::solve_with_errors: fn(&Factorization<T>, &mut [T], System) -> Accuracy;
     solve_in_place = Factorization::solve_in_place: fn(&mut Factorization<T>, &mut [T], System) -> ();
-    solve_with_workspace = Factorization::solve_with_workspace: fn(&Factorization<T>, &mut [T], System, &mut SolveWorkspace<T>, &mut Vec<T::Batched>) -> ();
+    solve_with_workspace = Factorization::solve_with_workspace:
+        fn(&Factorization<T>, &mut [T], System, &mut SolveWorkspace<T>, &mut Vec<T::Batched>) -> ();
     apply_inverse = Factorization::apply_inverse: fn(&Factorization<T>, &mut [T], System) -> ();
     solve_batch = Factorization::solve_batch: fn(&Factorization<T>, &[T], &mut [T]) -> BatchReport;
     condition_estimate = Factorization::condition_estimate: fn(&Factorization<T>) -> f64;

@@ -47,7 +47,8 @@ impl<X> Solution<X> {
         self.accuracy.forward
     }
 
-    /// Whether the [`forward_error`](Self::forward_error) leaves three correct digits or more, and every row holds to as many.
+    /// Whether the [`forward_error`](Self::forward_error) leaves three correct digits or more, and every row holds to
+    /// as many.
     pub fn is_reliable(&self) -> bool {
         self.accuracy.forward <= 1e-3 && self.accuracy.componentwise <= 1e-3
     }
@@ -90,7 +91,8 @@ pub fn verify_solution<T: Scalar>(
     let n = matrix.dim();
     system.conjugate(&mut matrix.values);
     Error::check_length("a row of the solution", rhs.dimensions().1, x.dimensions().1)?;
-    let (x, b) = (checked_values("the solution", x, n)?, checked_values(RHS, rhs, n)?);
+    let x = checked_values("the solution", x, n)?;
+    let b = checked_values(RHS, rhs, n)?;
 
     let oriented = |row: usize, col: usize| if system.transposes() { (col, row) } else { (row, col) };
     let mut row_sums = vec![0.0; n];
@@ -99,7 +101,8 @@ pub fn verify_solution<T: Scalar>(
     let norm = |v: &[T]| v.iter().map(|value| value.length()).fold(0.0, f64::max);
 
     for (column, (x, b)) in x.chunks(n.max(1)).zip(b.chunks(n.max(1))).enumerate() {
-        let (allowed, mut residuals) = (tolerance * (matrix_norm * norm(x) + norm(b)), b.to_vec());
+        let allowed = tolerance * (matrix_norm * norm(x) + norm(b));
+        let mut residuals = b.to_vec();
         matrix.for_each(|row, col, value| {
             let (row, col) = oriented(row, col);
             residuals[row] -= value * x[col];

@@ -81,8 +81,8 @@ impl<T: Scalar> Lu<T> {
         (T::table().refactor_values)(&mut self.0, values)
     }
 
-    /// Makes the present order of the pivots the [given one](LuOptions::order). The columns of [`parts`](Self::parts) then
-    /// stay where they are through every refactorization, and a new search moves rows alone.
+    /// Makes the present order of the pivots the [given one](LuOptions::order). The columns of [`parts`](Self::parts)
+    /// then stay where they are through every refactorization, and a new search moves rows alone.
     ///
     /// # Errors
     /// If there are no factors.

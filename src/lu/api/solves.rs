@@ -65,7 +65,8 @@ impl<T: Scalar> Lu<T> {
     }
 
     /// Overwrites one right-hand side with the solution, for an inner loop where Newton's method does the refining. It
-    /// refines, and so allocates, only if the backward error would pass about 1e-12, or some row would lose half its digits.
+    /// refines, and so allocates, only if the backward error would pass about 1e-12, or some row would lose half its
+    /// digits.
     ///
     /// # Errors
     /// As [`solve`](Self::solve). After [`Error::Overflow`], `x` holds no solution.
@@ -84,8 +85,8 @@ impl<T: Scalar> Lu<T> {
 
     /// Overwrites right-hand sides, given end to end, by forward and back substitution alone. No residual is checked.
     ///
-    /// That is for inverse iteration, or for a preconditioner. For a [singular](Self::dependence) matrix the result is in
-    /// general a huge multiple of a null vector, and solves nothing.
+    /// That is for inverse iteration, or for a preconditioner. For a [singular](Self::dependence) matrix the result is
+    /// in general a huge multiple of a null vector, and solves nothing.
     ///
     /// # Errors
     /// If `x` has the wrong length or is not finite, the result overflows, or there are no factors.

@@ -39,7 +39,8 @@ impl<V: Value> StepGroup<'_, V> {
             move |arithmetic| {
                 let (mut candidates, substitutions) = self.take_block(arithmetic);
                 for &side in &SIDES[..if self.is_symmetric { 1 } else { 2 }] {
-                    let (substitution, end) = (&substitutions[side], self.heights[side] - self.step);
+                    let substitution = &substitutions[side];
+                    let end = self.heights[side] - self.step;
                     let odd = self.len + (end - self.len) % X::LEN;
                     let first = self.substitute::<V>(side, self.len..odd, substitution, arithmetic);
                     let rest = self.substitute::<X>(side, odd..end, substitution, arithmetic);
@@ -57,7 +58,9 @@ impl<V: Value> StepGroup<'_, V> {
     /// Factors the diagonal block, padded with the identity to [`GROUP`] steps.
     #[inline(always)]
     fn take_block(&mut self, arithmetic: Arithmetic) -> ([Candidate<V>; GROUP], [Substitution<V>; 2]) {
-        let ([lower, upper], [height, width], one) = (&mut self.lines, self.heights, V::of_real(1.0));
+        let [lower, upper] = &mut self.lines;
+        let [height, width] = self.heights;
+        let one = V::of_real(1.0);
         let mut block = [[V::default(); GROUP]; GROUP];
         for k in 0..GROUP {
             block[k][k] = if k < self.len { lower[k * height + k] } else { one };
@@ -68,7 +71,8 @@ impl<V: Value> StepGroup<'_, V> {
         }
 
         let mut candidates = [Candidate { pivot: one, largest: Default::default() }; GROUP];
-        let (mut inverses, mut transposed) = ([one; GROUP], block);
+        let mut inverses = [one; GROUP];
+        let mut transposed = block;
         for k in 0..GROUP {
             let Candidate { pivot, largest: [below, right] } = &mut candidates[k];
             (*pivot, inverses[k]) = (block[k][k], block[k][k].inverse());
@@ -77,7 +81,8 @@ impl<V: Value> StepGroup<'_, V> {
                 (k + 1..GROUP).for_each(|i| block[k][i] = block[i][k]);
             }
             for i in k + 1..GROUP {
-                (*below, *right) = (block[i][k].size().larger(*below), block[k][i].size().larger(*right));
+                *below = block[i][k].size().larger(*below);
+                *right = block[k][i].size().larger(*right);
                 (block[i][k], transposed[i][k]) = (block[i][k] * inverses[k], block[k][i]);
                 for j in k + 1..GROUP {
                     block[i][j] = arithmetic.less_product(block[i][j], block[i][k], block[k][j]);
@@ -100,7 +105,8 @@ impl<V: Value> StepGroup<'_, V> {
         Substitution { multiples, scales }: &Substitution<V>,
         arithmetic: Arithmetic,
     ) -> [V::Size; GROUP] {
-        let ([lower, upper], height) = (&mut self.lines, self.heights[side]);
+        let [lower, upper] = &mut self.lines;
+        let height = self.heights[side];
         let (lines, transposed) = if side == Lower { (lower, upper) } else { (upper, lower) };
         let mut largest = [X::Size::default(); GROUP];
         for place in places.step_by(X::LEN) {
@@ -109,7 +115,8 @@ impl<V: Value> StepGroup<'_, V> {
                 if k == self.len {
                     break;
                 }
-                let (at, mut value) = (k * height + place, X::read(&lines[k * height + place..]));
+                let at = k * height + place;
+                let mut value = X::read(&lines[k * height + place..]);
                 for t in 0..k {
                     value = value.less_multiple(row[t], multiples[k][t], arithmetic);
                 }

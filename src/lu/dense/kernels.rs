@@ -46,7 +46,8 @@ impl<'a, V> DenseView<'a, V> {
     /// Its columns in turn. The iterator has no end, so the caller must limit it.
     #[inline(always)]
     pub fn columns(self) -> impl Iterator<Item = &'a [V]> {
-        let (mut start, mut stride) = (0, self.stride);
+        let mut start = 0;
+        let mut stride = self.stride;
         std::iter::repeat_with(
             #[inline(always)]
             move || {
@@ -121,9 +122,13 @@ pub fn subtract_columns<V: Value>(target: &mut [V], block: DenseView<'_, V>, fac
         #[inline(always)]
         move || {
             // Four columns at a time read and write the target once.
-            let (target, (fours, rest)) = (&mut target[..block.rows], factors.as_chunks::<4>());
+            let target = &mut target[..block.rows];
+            let (fours, rest) = factors.as_chunks::<4>();
             for (k, &[p, q, r, s]) in (0..).step_by(4).zip(fours) {
-                let (a, b, c, d) = (block.column(k), block.column(k + 1), block.column(k + 2), block.column(k + 3));
+                let a = block.column(k);
+                let b = block.column(k + 1);
+                let c = block.column(k + 2);
+                let d = block.column(k + 3);
                 for i in 0..target.len() {
                     target[i] = target[i] - a[i] * p - b[i] * q - c[i] * r - d[i] * s;
                 }

@@ -31,7 +31,9 @@ pub struct OpenPanel<V> {
 impl<V: Value> OpenPanel<V> {
     /// Sizes the panel for `width` lines. Their values are not cleared.
     pub fn reset(&mut self, width: usize, heights: [usize; 2], is_symmetric: bool) {
-        (self.heights, self.is_symmetric, self.has_pair) = (heights, is_symmetric, false);
+        self.heights = heights;
+        self.is_symmetric = is_symmetric;
+        self.has_pair = false;
         self.inverses.clear();
         for (values, height) in self.values.iter_mut().zip(heights) {
             let len = width * height + sliver_rows::<V>();
@@ -86,7 +88,8 @@ impl<V: Value> OpenPanel<V> {
         accepts: &mut impl FnMut(Candidate<V>) -> bool,
     ) -> bool {
         if steps.len() <= GROUP {
-            let (Self { values: [lower, upper], heights, is_symmetric, .. }, step) = (&mut *self, steps.start);
+            let Self { values: [lower, upper], heights, is_symmetric, .. } = &mut *self;
+            let step = steps.start;
             let lines = [&mut lower[step * heights[Lower] + step..], &mut upper[step * heights[Upper] + step..]];
             let group = StepGroup { lines, heights: *heights, step, len: steps.len(), is_symmetric: *is_symmetric };
             let (candidates, inverses) = group.take::<M::Rows>();
@@ -123,7 +126,9 @@ impl<V: Value> OpenPanel<V> {
 
     /// Subtracts the steps from `first` on from line `k`, which holds the row or the column at `place`.
     pub fn update_line(&mut self, side: Side, k: usize, place: usize, first: usize) {
-        let (end, height, other_height) = (self.taken(), self.heights[side], self.heights[side.other()]);
+        let end = self.taken();
+        let height = self.heights[side];
+        let other_height = self.heights[side.other()];
         if first == end {
             return;
         }
@@ -147,9 +152,11 @@ impl<V: Value> OpenPanel<V> {
 
     /// Takes the next step, on the diagonal.
     pub fn take(&mut self) {
-        let (step, height) = (self.taken(), self.heights[Lower]);
+        let step = self.taken();
+        let height = self.heights[Lower];
         let inverse = self.line(Lower, step)[step].inverse();
-        let ([lower, upper], line) = (&mut self.values, step * height + step + 1..(step + 1) * height);
+        let [lower, upper] = &mut self.values;
+        let line = step * height + step + 1..(step + 1) * height;
         if self.is_symmetric {
             upper[line.clone()].copy_from_slice(&lower[line.clone()]);
         }
@@ -160,7 +167,8 @@ impl<V: Value> OpenPanel<V> {
     /// Takes a 2 × 2 pivot of a symmetric panel, as two steps with their rows exchanged. What they leave is symmetric
     /// again. Both lower lines have had the updates of all earlier steps. Returns their growth.
     pub fn take_pair(&mut self) -> V::Size {
-        let (k, height) = (self.taken(), self.heights[Lower]);
+        let k = self.taken();
+        let height = self.heights[Lower];
         self.line_mut(Lower, k + 1)[k] = self.line(Lower, k)[k + 1];
         let [lower, upper] = self.values.each_mut().map_both(|values| &mut values[k * height..(k + 2) * height]);
         upper[..height].copy_from_slice(&lower[height..]);
@@ -173,7 +181,8 @@ impl<V: Value> OpenPanel<V> {
         SIDES.into_iter().for_each(|side| self.update_line(side, k + 1, k + 1, k));
         let second = self.candidate();
         self.take();
-        (self.is_symmetric, self.has_pair) = (true, true);
+        self.is_symmetric = true;
+        self.has_pair = true;
         first.growth().larger(second.growth())
     }
 

@@ -31,7 +31,8 @@ const MOST_LANE_ENTRIES: usize = 1 << 22;
 /// The entries, over all its scenarios, that repay waking a thread.
 const ENTRIES_PER_THREAD: usize = 1 << 16;
 
-/// What became of the scenarios of [`Lu::solve_batch`](crate::Lu::solve_batch). They count from 0, and each list ascends.
+/// What became of the scenarios of [`Lu::solve_batch`](crate::Lu::solve_batch). They count from 0, and each list
+/// ascends.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use = "a failed scenario is named only here, and its solution is NaN"]
 pub struct BatchReport {
@@ -58,7 +59,8 @@ impl BatchReport {
 
 impl<T: Number> Factorization<T> {
     pub fn solve_batch(&self, values: &[T], x: &mut [T]) -> Result<BatchReport, Error> {
-        let (n, nnz) = (self.equations(false)?.len(), self.matrix.pattern.given_len());
+        let n = self.equations(false)?.len();
+        let nnz = self.matrix.pattern.given_len();
         let count = if n == 0 { 0 } else { x.len().div_ceil(n) };
         Error::check_length("the array of right-hand sides", count * n, x.len())?;
         Error::check_length(VALUES, count.saturating_mul(nnz), values.len())?;
@@ -145,7 +147,8 @@ impl<T: Number> Batch<'_, T> {
             residuals: ResidualCheck::default(),
         });
 
-        let (mut report, mut meter) = (BatchReport::default(), Meter::new(self.watch));
+        let mut report = BatchReport::default();
+        let mut meter = Meter::new(self.watch);
         for (first, x) in (first..).step_by(LANES).zip(x.chunks_mut(LANES * n)) {
             meter.note(first.saturating_mul(self.plan.layout.entries))?;
             let outcomes =
@@ -178,7 +181,8 @@ impl<T: Number> Batch<'_, T> {
         x: &mut [T],
         group: &mut LaneWorkspace<T>,
     ) -> Result<[LaneOutcome; LANES], Error> {
-        let (Self { lu, plan, criteria, .. }, n) = (self, self.lu.matrix.dim());
+        let Self { lu, plan, criteria, .. } = self;
+        let n = self.lu.matrix.dim();
         let arranged: [Cow<'_, [T]>; LANES] =
             from_fn(|lane| lu.matrix.arranged(self.values(first + lane % (x.len() / n))));
         let sources: [&[T]; LANES] = from_fn(|lane| &*arranged[lane]);
@@ -194,9 +198,11 @@ impl<T: Number> Batch<'_, T> {
         cols.permute_lanes_out(&group.x, x);
         let (smallest, largest) = extremes(&group.x);
 
-        let (mut again, mut outcomes) = (None, [LaneOutcome::Failed; LANES]);
+        let mut again = None;
+        let mut outcomes = [LaneOutcome::Failed; LANES];
         for (lane, (x, b)) in x.chunks(n).zip(group.rhs.chunks(n)).enumerate() {
-            let (stability, values) = (stability.lane(lane), sources[lane]);
+            let stability = stability.lane(lane);
+            let values = sources[lane];
             let is_stable = criteria.is_stable(stability);
             let is_usable = is_stable || stability.growth <= refinable_growth::<T>();
             if is_usable

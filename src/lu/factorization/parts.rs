@@ -59,7 +59,8 @@ impl<T: Number> Factorization<T> {
 
     /// The layout that the caller sees: without the zeros that a refactorization pads it with.
     fn shown(&self) -> &Layout {
-        let (factors, plan) = (&self.numeric.factors, self.numeric.pivots.plan.get());
+        let factors = &self.numeric.factors;
+        let plan = self.numeric.pivots.plan.get();
         plan.and_then(|plan| plan.unpadded(factors)).unwrap_or(&factors.layout)
     }
 
@@ -71,7 +72,8 @@ impl<T: Number> Factorization<T> {
 
     /// P and Q as the caller sees them.
     fn shown_orders(&self) -> [Vec<u32>; 2] {
-        let (places, own) = (self.shown_places(), &self.shown().orders);
+        let places = self.shown_places();
+        let own = &self.shown().orders;
         own.each_ref().map_both(|lines| {
             let mut order = vec![0; lines.len()];
             lines.iter().zip(&own[Upper]).for_each(|(&line, &col)| order[places[col as usize] as usize] = line);
@@ -94,12 +96,14 @@ impl<T: Number> Factorization<T> {
 
     #[inline]
     pub fn for_each_pivot(&self, mut visit: impl FnMut(Pivot<T>)) -> Result<(), Error> {
-        let (Equations { factors, scaling, .. }, steps) = (self.equations(false)?, self.shown_places());
+        let Equations { factors, scaling, .. } = self.equations(false)?;
+        let steps = self.shown_places();
         for section in &factors.layout.sections {
             let [rows, cols] = SIDES.map_both(|side| &factors.layout.orders[side][section.steps.clone()]);
             for ((&row, &col), value) in rows.iter().zip(cols).zip(factors.values(&section.pivots)) {
                 let (row, col) = (row as usize, col as usize);
-                let (row_scale, value) = (power_of_two(scaling.rows[row]), value.shifted(-scaling.cols[col]));
+                let row_scale = power_of_two(scaling.rows[row]);
+                let value = value.shifted(-scaling.cols[col]);
                 visit(Pivot { step: steps[col] as usize, row, col, row_scale, value });
             }
         }
@@ -114,7 +118,8 @@ impl<T: Number> Factorization<T> {
     /// The factors of the matrix whose rows alone are scaled, by `row_exponents`. If `is_plain`, F is merged into U.
     fn parts_with(&self, row_exponents: &[i32], is_plain: bool) -> Result<LuParts<T>, Error> {
         let Equations { factors, scaling, .. } = self.equations(false)?;
-        let (n, shown) = (factors.len(), self.shown());
+        let n = factors.len();
+        let shown = self.shown();
         check_available((shown.entries + n) * COPIES * (size_of::<T>() + size_of::<usize>()))
             .map_err(|failed| failed.error(n))?;
         let ([rows, cols], places) = (&self.shown_orders(), self.shown_places());
@@ -171,7 +176,8 @@ impl<T: Number> Factorization<T> {
 
 /// Whether the order takes an odd number of exchanges.
 fn is_odd(order: &[u32]) -> bool {
-    let (mut order, mut is_odd) = (order.to_vec(), false);
+    let mut order = order.to_vec();
+    let mut is_odd = false;
     for place in 0..order.len() {
         while order[place] as usize != place {
             let home = order[place] as usize;
@@ -192,7 +198,8 @@ fn into_csc<T: Number>(mut cols: Compressed<T>) -> CsMat<T> {
 /// Each column of L starts with its one.
 fn with_outside<T: Number>(lower: &Compressed<T>, upper: &Compressed<T>, outside: &Compressed<T>) -> Compressed<T> {
     let n = lower.lines.len();
-    let (mut sum, mut work) = (Compressed::with_capacity(n, upper.values.len()), vec![None; n]);
+    let mut sum = Compressed::with_capacity(n, upper.values.len());
+    let mut work = vec![None; n];
     let mut pending = BinaryHeap::new();
     for col in upper.lines.ids() {
         for (row, value) in outside.line(col) {

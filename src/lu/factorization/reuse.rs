@@ -82,7 +82,8 @@ impl<T: Number> Reuse<T> {
         let plan = numeric.pivots.plan(&numeric.factors, matrix)?;
         let criteria = ReuseCriteria::new(numeric, plan, matrix);
         numeric.factors = plan.zeros().map_err(|failed| failed.error(matrix.dim()))?;
-        let (vectors, exponents) = (NullVectors::new(matrix.dim()), Exponents::with_capacity(matrix.values.len()));
+        let vectors = NullVectors::new(matrix.dim());
+        let exponents = Exponents::with_capacity(matrix.values.len());
         Ok(Self { criteria, workspace: RefactorWorkspace::new(plan), vectors, exponents })
     }
 
@@ -94,7 +95,8 @@ impl<T: Number> Reuse<T> {
         options: &LuOptions,
     ) -> Result<bool, Error> {
         let Numeric { pivots, scaling, factors, stability: noted, roughness, .. } = numeric;
-        let (plan, watch) = (pivots.plan(factors, matrix)?, &options.watch());
+        let plan = pivots.plan(factors, matrix)?;
+        let watch = &options.watch();
 
         let mut stability = None;
         for choice in REFACTOR_SCALINGS {

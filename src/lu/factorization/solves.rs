@@ -58,14 +58,17 @@ impl<T: Number> Factorization<T> {
 
     pub fn apply_inverse(&self, x: &mut [T], system: System) -> Result<(), Error> {
         let equations = self.checked(x, system)?;
-        let (mut scratch, mut lanes) = (SolveWorkspace::default(), Vec::new());
+        let mut scratch = SolveWorkspace::default();
+        let mut lanes = Vec::new();
         self.for_each_group(x, system, &mut |group| scratch.solve(equations, 0.0, group, &mut lanes).map(drop))
     }
 
-    /// The equations, if `x` holds whole columns that are finite. A single column is checked on its way into the factors.
+    /// The equations, if `x` holds whole columns that are finite. A single column is checked on its way into the
+    /// factors.
     #[inline]
     fn checked(&self, x: &[T], system: System) -> Result<Equations<'_, T>, Error> {
-        let (equations, n) = (self.equations(system.transposes())?, self.matrix.dim());
+        let equations = self.equations(system.transposes())?;
+        let n = self.matrix.dim();
         Error::check_length(RHS, x.len().checked_next_multiple_of(n).unwrap_or(0), x.len())?;
         if x.len() > n {
             check_finite(RHS, x, n)?;
@@ -81,7 +84,8 @@ impl<T: Number> Factorization<T> {
         system: System,
         solve: &mut dyn FnMut(&mut [T]) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (len, entries) = (usable_lanes() * self.matrix.dim().max(1), self.numeric.pivots.entries);
+        let len = usable_lanes() * self.matrix.dim().max(1);
+        let entries = self.numeric.pivots.entries;
         let watch = (x.len() > len).then(|| self.options.watch());
         let mut meter = watch.as_ref().map(Meter::new);
         for (number, group) in x.chunks_mut(len).enumerate() {
@@ -118,7 +122,8 @@ impl<T: Number> Factorization<T> {
     }
 
     pub fn solve_with_errors(&self, x: &mut [T], system: System) -> Result<Accuracy, Error> {
-        let (mut errors, mut accuracy) = (ErrorBounds::new(self.equations(system.transposes())?), Accuracy::default());
+        let mut errors = ErrorBounds::new(self.equations(system.transposes())?);
+        let mut accuracy = Accuracy::default();
         self.refined(x, system, &mut |column, equations| {
             errors.note(column, equations);
             accuracy.componentwise = accuracy.componentwise.max(column.residual.componentwise());

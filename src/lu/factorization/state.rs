@@ -48,13 +48,15 @@ impl<T: Number> Factorization<T> {
         for order in options.order.iter().flat_map(|orders| &**orders) {
             Error::check_length("the order", matrix.dim(), order.len())?;
         }
-        let (numeric, scratch) = (recover::factor(&matrix, options)?, SolveWorkspace::new(matrix.dim()));
+        let numeric = recover::factor(&matrix, options)?;
+        let scratch = SolveWorkspace::new(matrix.dim());
         let mut lu = Self { options: options.clone(), matrix, numeric, reuse: None, is_valid: true, scratch };
 
         if lu.numeric.pivots.entries <= EAGER_ENTRIES && lu.numeric.dependence.is_none() {
             let searched = lu.numeric.clone();
             if !lu.reuse_pivots()? {
-                (lu.numeric, lu.reuse) = (searched, None);
+                lu.numeric = searched;
+                lu.reuse = None;
             }
         }
         Ok(lu)
@@ -70,7 +72,8 @@ impl<T: Number> Factorization<T> {
     pub fn renew(&mut self) -> Result<Refactored, Error> {
         let is_kept = self.reuse_pivots()?;
         if !is_kept {
-            (self.numeric, self.reuse) = (recover::factor(&self.matrix, &self.options)?, None);
+            self.numeric = recover::factor(&self.matrix, &self.options)?;
+            self.reuse = None;
         }
         self.is_valid = true;
         Ok(if is_kept { Refactored::SamePivots } else { Refactored::NewPivots })
@@ -107,7 +110,9 @@ impl<T: Number> Factorization<T> {
     }
 
     pub fn pivot_growth(&self) -> Result<f64, Error> {
-        let (equations, mut given, mut grown) = (self.equations(false)?, 0.0, 0.0);
+        let equations = self.equations(false)?;
+        let mut given = 0.0;
+        let mut grown = 0.0;
         equations.for_each(|_, _, value| given = value.size().larger(given));
         equations.factors.for_each(&mut |part, _, _, value| {
             if part != Part::Lower {
@@ -122,8 +127,8 @@ impl<T: Number> Factorization<T> {
     }
 }
 
-/// Whether each pivot is in the row that the caller has asked for, if any. A row that had to move for one matrix must not
-/// stay moved for the next.
+/// Whether each pivot is in the row that the caller has asked for, if any. A row that had to move for one matrix must
+/// not stay moved for the next.
 fn has_asked_rows(layout: &Layout, options: &LuOptions) -> bool {
     let [row_steps, col_steps] = &layout.steps;
     match options.order.as_deref() {

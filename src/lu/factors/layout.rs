@@ -94,7 +94,8 @@ impl Layout {
             indices.shrink_to_fit();
         }
         for (row, col) in &mut self.outside {
-            (*row, *col) = (self.steps[Lower][*row as usize], self.steps[Upper][*col as usize]);
+            *row = self.steps[Lower][*row as usize];
+            *col = self.steps[Upper][*col as usize];
         }
     }
 
@@ -125,10 +126,12 @@ impl Layout {
     pub fn end_section(&mut self, open: &mut Section, values: [usize; 2]) {
         let mut section = open.clone();
         self.start_section(open, values);
-        (section.runs.end, section.steps.end) = (open.runs.start, open.steps.start);
+        section.runs.end = open.runs.start;
+        section.steps.end = open.steps.start;
         section.pivots.range = section.steps.clone();
         for side in SIDES {
-            (section.indices[side].end, section.values[side].range.end) = (open.indices[side].start, values[side]);
+            section.indices[side].end = open.indices[side].start;
+            section.values[side].range.end = values[side];
         }
 
         if !section.runs.is_empty() {
@@ -137,9 +140,11 @@ impl Layout {
     }
 
     pub fn start_section(&self, open: &mut Section, values: [usize; 2]) {
-        (open.runs.start, open.steps.start) = (self.runs.len(), self.len());
+        open.runs.start = self.runs.len();
+        open.steps.start = self.len();
         for side in SIDES {
-            (open.indices[side].start, open.values[side].range.start) = (self.indices[side].len(), values[side]);
+            open.indices[side].start = self.indices[side].len();
+            open.values[side].range.start = values[side];
         }
     }
 
@@ -176,7 +181,8 @@ impl Layout {
     /// Makes a stage of the sections and the entries of F since the last one ended.
     pub fn end_stage(&mut self) {
         let Stage { sections, outside } = self.stages.last().cloned().unwrap_or_default();
-        let (sections, outside) = (sections.end..self.sections.len(), outside.end..self.outside.len());
+        let sections = sections.end..self.sections.len();
+        let outside = outside.end..self.outside.len();
         self.stages.push(Stage { sections, outside });
     }
 }
@@ -196,10 +202,12 @@ impl Iterator for Panels<'_> {
     fn next(&mut self) -> Option<Panel> {
         if self.left == 0 {
             let run = self.runs.split_off_first()?;
-            (self.next.shape, self.left) = (run.shape(), run.count());
+            self.next.shape = run.shape();
+            self.left = run.count();
         }
         let panel = self.next;
-        (self.next, self.left) = (panel.after(1), self.left - 1);
+        self.next = panel.after(1);
+        self.left -= 1;
         Some(panel)
     }
 }

@@ -128,7 +128,8 @@ impl Panel {
     /// The panel that stands `count` places later, if all between have this one's shape.
     #[inline]
     pub fn after(self, count: usize) -> Self {
-        let (shape, steps) = (self.shape, count as u32 * self.shape.width);
+        let shape = self.shape;
+        let steps = count as u32 * self.shape.width;
         let indices = |side| self.indices[side] + (count * shape.len(side)) as u32;
         let values = |side| self.values[side] + (count * shape.values(side)) as u32;
         Self {

@@ -54,7 +54,9 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
     fn run(mut self, skips_no_update: bool) {
         while !self.rest.runs.is_empty() {
             let run = Self::take(&mut self.rest.runs, 1)[0];
-            let (width, mut len, count) = (run.shape().width(), run.shape().len(self.rest.side), run.count());
+            let width = run.shape().width();
+            let mut len = run.shape().len(self.rest.side);
+            let count = run.count();
             if IS_FORWARD && skips_no_update && run.shape().has_no_update() {
                 Self::take(&mut self.rest.values, count * len);
                 Self::take(&mut self.rest.indices, count * std::mem::take(&mut len));
@@ -101,7 +103,8 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
     #[inline(always)]
     fn any_width(&mut self, width: usize, len: usize, count: usize) {
         for _ in 0..count {
-            let (later, mut done) = (Self::take(&mut self.rest.indices, len), 0);
+            let later = Self::take(&mut self.rest.indices, len);
+            let mut done = 0;
             while done < width {
                 let odd = if IS_FORWARD { width - done } else { (width - done) % 4 };
                 let size = match odd {
@@ -125,10 +128,14 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
     fn group<const G: usize>(&mut self, within: usize, later: &[u32]) {
         let Self { rest: Triangle { step, values, inverses, is_unit, .. }, x, arithmetic } = self;
         let first = if IS_FORWARD { std::mem::replace(step, *step + G) } else { *step + inverses.len() - G };
-        let (values, inverses) = (Self::take(values, trapezoid(G, G + within + later.len())), Self::take(inverses, G));
+        let values = Self::take(values, trapezoid(G, G + within + later.len()));
+        let inverses = Self::take(inverses, G);
 
         // Each line is its part within the group, its part within the panel, and the rest.
-        let (mut near, mut middle, mut far, mut rest) = ([values; G], [values; G], [values; G], values);
+        let mut near = [values; G];
+        let mut middle = [values; G];
+        let mut far = [values; G];
+        let mut rest = values;
         for k in 0..G {
             (near[k], rest) = rest.split_at(G - 1 - k);
             (middle[k], rest) = rest.split_at(within);

@@ -23,7 +23,8 @@ pub struct Adjacency<'a> {
 impl<'a> Adjacency<'a> {
     /// No stored line may be empty.
     pub fn new(pattern: &'a Pattern) -> Self {
-        let (stored_side, lines) = (if pattern.by_rows { Upper } else { Lower }, &pattern.lines);
+        let stored_side = if pattern.by_rows { Upper } else { Lower };
+        let lines = &pattern.lines;
         if let Some(positions) = transposed_positions(pattern) {
             return Self { pattern, stored_side, crossing: None, positions };
         }
@@ -50,8 +51,10 @@ impl<'a> Adjacency<'a> {
     /// Visits each member of a line, ascending, with the position of its value.
     #[inline(always)]
     pub fn for_each_in(&self, side: Side, line: u32, mut visit: impl FnMut(u32, usize)) {
-        let (lines, is_stored) = (self.lines(side), side == self.stored_side);
-        let (members, positions) = (&lines.members[..], &self.positions[..lines.nnz()]);
+        let lines = self.lines(side);
+        let is_stored = side == self.stored_side;
+        let members = &lines.members[..];
+        let positions = &self.positions[..lines.nnz()];
         for at in lines.span(line) {
             visit(members[at], if is_stored { at } else { positions[at] as usize });
         }
@@ -88,7 +91,8 @@ impl<'a> Adjacency<'a> {
 /// The position of each entry's transposed entry, or `None` if the pattern is not symmetric.
 fn transposed_positions(pattern: &Pattern) -> Option<Vec<u32>> {
     let Lines { starts, members } = &pattern.lines;
-    let (mut next, mut positions) = (starts.clone(), vec![0; members.len()]);
+    let mut next = starts.clone();
+    let mut positions = vec![0; members.len()];
     let is_symmetric = pattern.entries().zip(&mut positions).all(|((line, member), transposed)| {
         *transposed = next[member];
         next[member] += 1;

@@ -58,8 +58,8 @@ impl Pattern {
         let mut given = Compressed { lines, values: sources };
         given.sort();
 
-        let (mut lines, mut places) =
-            (Lines::with_capacity(given.lines.len(), given.values.len()), vec![0; given.values.len()]);
+        let mut lines = Lines::with_capacity(given.lines.len(), given.values.len());
+        let mut places = vec![0; given.values.len()];
         for line in given.lines.ids() {
             let start = lines.nnz();
             for (member, source) in given.line(line) {
@@ -118,12 +118,16 @@ impl<T: Number> Given<T> {
         check_available_for_matrix::<T>(nrows, entries)?;
 
         if let Some(Storage { by_rows, starts, members, values }) = storage {
-            let (starts, members) = (starts.map(|start| start as u32), members.map(|member| member as u32));
+            let starts = starts.map(|start| start as u32);
+            let members = members.map(|member| member as u32);
             let lines = Lines { starts: starts.collect(), members: members.collect() };
             return Ok(Self { positions: Positions::Compressed { lines, by_rows }, values: values.to_vec() });
         }
 
-        let (mut rows, mut cols, mut values, mut outside) = (Vec::new(), Vec::new(), Vec::new(), None);
+        let mut rows = Vec::new();
+        let mut cols = Vec::new();
+        let mut values = Vec::new();
+        let mut outside = None;
         matrix.for_each_entry(|row, col, &value| {
             if row.max(col) >= nrows {
                 outside.get_or_insert(Error::OutOfBounds { row, col, nrows, ncols });
@@ -230,7 +234,8 @@ impl<T: Number> Stored<T> {
 
     /// The matrix's values, if its index arrays equal the stored ones.
     fn values_if_stored_alike<'a>(&self, matrix: &'a impl Matrix<Element = T>) -> Option<&'a [T]> {
-        let (Storage { by_rows, starts, members, values }, lines) = (matrix.storage()?, &self.pattern.lines);
+        let Storage { by_rows, starts, members, values } = matrix.storage()?;
+        let lines = &self.pattern.lines;
         let is_same = by_rows == self.pattern.by_rows
             && values.len() == self.values.len()
             && equals(starts, &lines.starts)

@@ -48,7 +48,8 @@ pub fn power_of_two(exponent: i32) -> f64 {
 fn shifted_far<V: Value>(mut value: V, mut exponent: i32) -> V {
     while exponent != 0 {
         let part = exponent.clamp(-MOST_EXPONENT, MOST_EXPONENT);
-        (value, exponent) = (value.times(power_of_two(part)), exponent - part);
+        value = value.times(power_of_two(part));
+        exponent -= part;
     }
     value
 }
@@ -56,11 +57,13 @@ fn shifted_far<V: Value>(mut value: V, mut exponent: i32) -> V {
 /// The first item of the largest size. A single item's size is not computed.
 #[inline]
 pub fn argmax<I: Copy>(mut items: impl Iterator<Item = I>, size: impl Fn(I) -> f64) -> Option<I> {
-    let (mut best, mut best_size) = (items.next()?, None);
+    let mut best = items.next()?;
+    let mut best_size = None;
     for item in items {
         let item_size = size(item);
         if item_size > *best_size.get_or_insert_with(|| size(best)) {
-            (best, best_size) = (item, Some(item_size));
+            best = item;
+            best_size = Some(item_size);
         }
     }
     Some(best)
@@ -116,7 +119,11 @@ macro_rules! values {
             #[inline(always)]
             fn less_fused(self, a: Self, b: Self) -> Self {
                 // Other processors may have to imitate the instruction.
-                if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { (-a).mul_add(b, self) } else { self - a * b }
+                if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+                    (-a).mul_add(b, self)
+                } else {
+                    self - a * b
+                }
             }
         }
 

@@ -42,7 +42,8 @@ pub struct ReductionMatrix<'a, T> {
 
 impl<'a, T: Number> ReductionMatrix<'a, T> {
     pub fn new(adjacency: &'a Adjacency<'a>, given: Scaled<'a, T>) -> Self {
-        let (values, spread) = (given.to_vec(adjacency.pattern), vec![T::zero(); adjacency.len()]);
+        let values = given.to_vec(adjacency.pattern);
+        let spread = vec![T::zero(); adjacency.len()];
         Self { adjacency, given, values, lines: Default::default(), spread }
     }
 
@@ -90,10 +91,9 @@ impl<'a, T: Number> ReductionMatrix<'a, T> {
         self.lines = [below, right];
 
         let pivot = self.value(row, col);
-        let (size, [most, row_most]) = (
-            pivot.size(),
-            self.lines.each_ref().map_both(|line| line.iter().fold(0.0, |most, entry| entry.1.size().larger(most))),
-        );
+        let size = pivot.size();
+        let [most, row_most] =
+            self.lines.each_ref().map_both(|line| line.iter().fold(0.0, |most, entry| entry.1.size().larger(most)));
         // A pivot alone in its row changes no other entry, so nothing can grow.
         let is_stable = match search.cols().len() {
             1 => size >= T::TINY * most,
@@ -115,8 +115,11 @@ impl<'a, T: Number> ReductionMatrix<'a, T> {
     /// The rank-one update: subtracts a multiple of the pivot's stored line from each stored line that the step
     /// changes.
     fn update(&mut self) {
-        let (side, values) = (self.adjacency.stored_side, &mut self.values[..]);
-        let (stored, along, across) = (self.adjacency.lines(side), &self.lines[side], &self.lines[side.other()]);
+        let side = self.adjacency.stored_side;
+        let values = &mut self.values[..];
+        let stored = self.adjacency.lines(side);
+        let along = &self.lines[side];
+        let across = &self.lines[side.other()];
         let is_spread = along.len() > 2 && across.len() > 1;
         if is_spread {
             along.iter().for_each(|&(member, value)| self.spread[member as usize] = value);

@@ -46,7 +46,8 @@ pub struct ReducedSystem<T> {
     /// The matrix that was reduced, against which each solution is checked.
     whole: Arc<Stored<T>>,
     components: OnceLock<Components>,
-    /// What factoring the whole matrix has found, if a solution was in doubt: its error, or whether norms can be trusted.
+    /// What factoring the whole matrix has found, if a solution was in doubt: its error, or whether norms can be
+    /// trusted.
     verdict: OnceLock<Result<bool, Error>>,
 }
 
@@ -67,12 +68,14 @@ impl<T: Number> ReducedSystem<T> {
     fn of_stored(matrix: &Arc<Stored<T>>, options: &LuOptions) -> Result<Self, Stop> {
         let adjacency = Adjacency::new(&matrix.pattern);
         let equilibration = Equilibration::of_whole(matrix, &adjacency);
-        let (matching, watch) = (Matching::new(&adjacency, equilibration.row_of_col)?, options.watch());
+        let matching = Matching::new(&adjacency, equilibration.row_of_col)?;
+        let watch = options.watch();
 
         // No refinement follows, so growth may cost only a quarter of the digits.
         let most_growth = T::EPSILON.powf(-0.25);
         let take = |scaling: Scaling| -> Result<Self, Stop> {
-            let (mut steps, mut matching) = (Steps::new(matrix.dim(), f64::INFINITY, &watch), matching.clone());
+            let mut steps = Steps::new(matrix.dim(), f64::INFINITY, &watch);
+            let mut matching = matching.clone();
             let mut active = ReductionMatrix::new(&adjacency, Scaled { values: &matrix.values, scaling: &scaling });
             active.take_pivots(PivotBounds { threshold: options.threshold, most_growth }, &mut matching, &mut steps)?;
 
@@ -114,7 +117,8 @@ impl<T: Number> ReducedSystem<T> {
 
     /// The right-hand sides of the smaller system.
     pub fn reduce(&self, rhs: &[T]) -> Result<Vec<T>, Error> {
-        let (mut reduced, mut by_step) = (Vec::new(), vec![T::zero(); self.factors.len()]);
+        let mut reduced = Vec::new();
+        let mut by_step = vec![T::zero(); self.factors.len()];
         for b in rhs.chunks(by_step.len().max(1)) {
             self.eliminate(b, &mut by_step);
             reduced.extend(
@@ -126,7 +130,8 @@ impl<T: Number> ReducedSystem<T> {
 
     /// Overwrites right-hand sides with their solutions, from those of the smaller system.
     pub fn expand(&self, x: &mut [T], mut y: &[T]) -> Result<(), Error> {
-        let (layout, mut by_step) = (&self.factors.layout, vec![T::zero(); self.factors.len()]);
+        let layout = &self.factors.layout;
+        let mut by_step = vec![T::zero(); self.factors.len()];
         for x in x.chunks_mut(by_step.len().max(1)) {
             self.eliminate(x, &mut by_step);
             let given = y.split_off(..self.cols.len()).expect("there is one for each right-hand side");
@@ -187,11 +192,13 @@ fn complement<T: Number>(
     rows: &[u32],
     cols: &[u32],
 ) -> Result<CsMat<T>, Error> {
-    let (names, mut has_value) = (places(cols, adjacency.len()), vec![false; cols.len()]);
+    let names = places(cols, adjacency.len());
+    let mut has_value = vec![false; cols.len()];
     let mut left = Compressed::with_capacity(rows.len(), 0);
     for &row in rows {
         adjacency.for_each_in(Upper, row, |col, at| {
-            let (name, value) = (names[col as usize], active.values[at]);
+            let name = names[col as usize];
+            let value = active.values[at];
             if name != NONE {
                 left.push(name, value.shifted(-scaling.rows[row as usize] - scaling.cols[col as usize]));
                 has_value[name as usize] |= !active.has_cancelled(row, col, value);

@@ -4,7 +4,7 @@
 use std::sync::Mutex;
 
 use super::branch::Branch;
-use super::left_looking::{PendingUpdates, UpdateWorkspace};
+use super::left_looking::{IncomingUpdates, UpdateWorkspace};
 use super::plan::{LeftUpdate, Plan};
 use crate::graph::side::{Both, Lower, SIDES};
 use crate::interrupt::Watch;
@@ -68,26 +68,33 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
         left_updates: &[LeftUpdate],
         branch: &Branch<'_, V>,
     ) {
-        let (layout, sides) = (&*shared.plan.layout, self.open.sides());
+        let layout = &*shared.plan.layout;
+        let sides = self.open.sides();
         for &side in sides {
             let steps = (panel.step..panel.step + panel.shape.width).chain(layout.later(panel, side).iter().copied());
             (0..).zip(steps).for_each(|(place, step)| self.places_of[side][step as usize] = place);
         }
 
-        let pending =
-            |side| PendingUpdates { layout, branch, panel, side, left_updates, place_of: &self.places_of[side] };
+        let incoming =
+            |side| IncomingUpdates { layout, branch, panel, side, left_updates, place_of: &self.places_of[side] };
         let tiles = (panel.shape.height(Lower) / TILE).max(1);
         if layout.forks.is_empty() || tiles == 1 {
             for &side in sides {
-                self.updater.apply_left_updates(&pending(side), 0..panel.shape.height(side), self.open.lines_mut(side));
+                self.updater.apply_left_updates(
+                    &incoming(side),
+                    0..panel.shape.height(side),
+                    self.open.lines_mut(side),
+                );
             }
             return;
         }
 
         // The tiles are the same at any number of threads, and so are the results.
-        let (open, width) = (Mutex::new(&mut self.open), panel.shape.width());
+        let open = Mutex::new(&mut self.open);
+        let width = panel.shape.width();
         threads::for_each(0..sides.len() * tiles, &|number| {
-            let (side, mut updater) = (sides[number / tiles], shared.update_workspaces.take().unwrap_or_default());
+            let side = sides[number / tiles];
+            let mut updater = shared.update_workspaces.take().unwrap_or_default();
             let [start, end] =
                 [number % tiles, number % tiles + 1].map_both(|tile| panel.shape.height(side) * tile / tiles);
             let mut tile = std::mem::take(&mut updater.tile);
@@ -95,7 +102,7 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
             (0..width).for_each(|k| tile.extend_from_slice(&locked(&open).line(side, k)[start..end]));
             tile.resize(tile.len() + sliver_rows::<V>(), V::default());
 
-            updater.apply_left_updates(&pending(side), start..end, &mut tile);
+            updater.apply_left_updates(&incoming(side), start..end, &mut tile);
             (0..width).for_each(|k| {
                 locked(&open).line_mut(side, k)[start..end].copy_from_slice(&tile[k * (end - start)..][..end - start])
             });

@@ -28,7 +28,8 @@ impl<V> Branch<'_, V> {
             let (own_values, own_inverses);
             (own_values, values) = std::mem::take(&mut values).split_at_mut((end.pivots - start.pivots) as usize);
             (own_inverses, inverses) = std::mem::take(&mut inverses).split_at_mut((end.step - start.step) as usize);
-            let (first_step, first_value) = (start.step as usize, start.pivots);
+            let first_step = start.step as usize;
+            let first_value = start.pivots;
             Branch { first_step, first_value, values: own_values, inverses: own_inverses, leading }
         })
     }

@@ -12,7 +12,7 @@ use crate::lu::factors::panel::Panel;
 use crate::lu::matrix::value::Value;
 
 /// The updates that one side of a panel is to receive.
-pub(super) struct PendingUpdates<'a, V> {
+pub(super) struct IncomingUpdates<'a, V> {
     pub layout: &'a Layout,
     pub branch: &'a Branch<'a, V>,
     pub panel: Panel,
@@ -35,14 +35,14 @@ pub(super) struct UpdateWorkspace<V, M> {
 
 impl<V: Value, M: Multiplier<V>> UpdateWorkspace<V, M> {
     /// Subtracts the updates from `target`, which holds these `places` of each of the panel's lines, end to end.
-    pub fn apply_left_updates(&mut self, pending: &PendingUpdates<'_, V>, places: Range<usize>, target: &mut [V]) {
-        let &PendingUpdates { layout, branch, panel, side, left_updates, place_of } = pending;
+    pub fn apply_left_updates(&mut self, incoming: &IncomingUpdates<'_, V>, places: Range<usize>, target: &mut [V]) {
+        let &IncomingUpdates { layout, branch, panel, side, left_updates, place_of } = incoming;
 
         // For L, the source's columns within the panel pick the lines, and its rows from the panel's first step on pick
         // the places. For U, rows and columns change roles.
         for LeftUpdate { source, owned } in left_updates {
-            let (steps, mut members) =
-                (layout.later(*source, side), owned[side].start as usize..source.shape.len(side));
+            let steps = layout.later(*source, side);
+            let mut members = owned[side].start as usize..source.shape.len(side);
             let lines = owned[side.other()].start as usize..owned[side.other()].end as usize;
             if places.len() < panel.shape.height(side) && !lines.is_empty() {
                 let before =

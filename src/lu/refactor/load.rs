@@ -40,7 +40,8 @@ impl EntryScales {
         row_of_col: &[u32],
         least: f64,
     ) {
-        let (Self { scales, rest, matched_slots }, pattern) = (self, &matrix.pattern);
+        let Self { scales, rest, matched_slots } = self;
+        let pattern = &matrix.pattern;
         scales.resize(matrix.values.len(), 0.0);
         rest.clear();
 
@@ -114,7 +115,8 @@ impl Plan {
                 let mut most = most.into_iter().fold(V::Size::default(), Size::larger);
                 for &(at, exponent) in &entry_scales.rest {
                     let value = combine(across::<T, N, 1>(sources, at)[0]).shifted(exponent);
-                    (values[self.slots[at] as usize], most) = (value, value.size().larger(most));
+                    values[self.slots[at] as usize] = value;
+                    most = value.size().larger(most);
                 }
                 [least(values, &entry_scales.matched_slots), most]
             },

@@ -38,7 +38,8 @@ impl<'a> PanelOwners<'a> {
             let owned = |steps: &[u32]| steps.iter().take_while(|&&step| step < owner.step + owner.shape.width).count();
             let (i_end, j_end) = (i + owned(&rows[i..]), j + owned(&cols[j..]));
             visit(owner, [i..i_end, j..j_end]);
-            (i, j) = (i_end, j_end);
+            i = i_end;
+            j = j_end;
         }
     }
 }

@@ -86,8 +86,8 @@ impl Plan {
         let slots = finder.of_entries(pattern);
 
         let mut modes = choose_modes(&owners, &segments, &stage_ends, most_updates(&panels, searched.entries));
-        let (targets, left_updates) =
-            (list_targets(&finder, &panels, &segments, &modes)?, list_left_updates(&owners, &mut modes));
+        let targets = list_targets(&finder, &panels, &segments, &modes)?;
+        let left_updates = list_left_updates(&owners, &mut modes);
         let was_symmetric = searched.sections.iter().any(|section| section.is_symmetric);
         let transposed_slots = (was_symmetric && left_updates.len() >= SYMMETRIC_FROM)
             .then(|| list_transposed_slots(&owners, &finder, pattern))
@@ -183,7 +183,8 @@ fn choose_modes(
     let mut modes = Vec::with_capacity(owners.panels.len());
     for Segment { panels, branch } in segments {
         let mode = |&panel: &Panel| {
-            let (updates, shape) = (panel.shape.updates(), panel.shape);
+            let updates = panel.shape.updates();
+            let shape = panel.shape;
             let is_small =
                 updates * shape.width() <= MOST_RIGHT_LOOKING_WORK && updates <= most_updates * shape.entries();
             let is_within =
@@ -264,8 +265,10 @@ fn join_runs(
     stage_ends: &[usize],
     panel_modes: &[UpdateMode],
 ) -> (Vec<UpdateMode>, Vec<PlanOffset>) {
-    let (mut modes, mut segment_starts, mut offset, mut start) =
-        (Vec::<UpdateMode>::new(), Vec::<PlanOffset>::new(), PlanOffset::default(), 0);
+    let mut modes = Vec::<UpdateMode>::new();
+    let mut segment_starts = Vec::<PlanOffset>::new();
+    let mut offset = PlanOffset::default();
+    let mut start = 0;
     for &stage_end in stage_ends {
         let first_section = layout.sections.len();
         while start < stage_end {

@@ -76,7 +76,9 @@ fn run_branch<V: Value, M: Multiplier<V>>(
     mut forks: &[Fork],
     thread_workspaces: &Idle<ThreadWorkspace<V, M>>,
 ) -> Result<V::Size, Error> {
-    let (plan, mut next, mut growth) = (shared.plan, branch.first_step, V::Size::default());
+    let plan = shared.plan;
+    let mut next = branch.first_step;
+    let mut growth = V::Size::default();
     loop {
         let end = forks.first().map_or(branch.first_step + branch.inverses.len(), |fork| fork.start);
         if next < end {
@@ -92,6 +94,7 @@ fn run_branch<V: Value, M: Multiplier<V>>(
             || run_branch(shared, first, within[0], thread_workspaces),
             || run_branch(shared, second, within[1], thread_workspaces),
         );
-        (next, growth) = (fork.end, first?.larger(second?).larger(growth));
+        next = fork.end;
+        growth = first?.larger(second?).larger(growth);
     }
 }

@@ -78,12 +78,16 @@ impl Merged {
 
 impl Schedule {
     pub fn new(old: &Layout) -> Self {
-        let (forks, mut segments) = (paying_forks(old), Vec::new());
+        let forks = paying_forks(old);
+        let mut segments = Vec::new();
         Fork::list_stretches(0..old.len(), &forks, &mut segments);
 
         let count = old.runs.iter().map(|run| run.count()).sum();
-        let (mut merged, mut sequence, mut stage_ends) = (Vec::with_capacity(count), Vec::with_capacity(count), vec![]);
-        let (mut levels, mut ranking) = (vec![0; old.len()], Ranking::default());
+        let mut merged = Vec::with_capacity(count);
+        let mut sequence = Vec::with_capacity(count);
+        let mut stage_ends = vec![];
+        let mut levels = vec![0; old.len()];
+        let mut ranking = Ranking::default();
         let is_cut = |step: usize| segments.binary_search_by_key(&step, |[steps, _]| steps.start).is_ok();
         for stage in &old.stages {
             for sections in old.sections[stage.sections.clone()].chunk_by(|_, next| !is_cut(next.steps.start)) {
@@ -113,11 +117,13 @@ impl Schedule {
         for segment in &self.segments {
             let panels = &mut self.panels[segment.panels.clone()];
             for panel in &mut *panels {
-                (panel.pivots, end) = (end as u32, end + panel.shape.width());
+                panel.pivots = end as u32;
+                end += panel.shape.width();
             }
             for side in SIDES {
                 for panel in &mut *panels {
-                    (panel.values[side], end) = (end as u32, end + panel.shape.values(side));
+                    panel.values[side] = end as u32;
+                    end += panel.shape.values(side);
                 }
             }
         }
@@ -150,16 +156,21 @@ fn paying_forks(layout: &Layout) -> Vec<Fork> {
 
 /// The steps and the indices of these panels in turn. Their values have no places yet.
 fn renumbered(old: &Layout, sequence: &[Merged]) -> (Layout, Vec<Panel>) {
-    let (mut new_steps, mut next) = (vec![0; old.len()], Panel::default());
+    let mut new_steps = vec![0; old.len()];
+    let mut next = Panel::default();
     let place = |merged: &Merged| {
         let panel = Panel { shape: merged.shape, ..next };
-        merged.steps().for_each(|step| (new_steps[step], next.step) = (next.step, next.step + 1));
+        merged.steps().for_each(|step| {
+            new_steps[step] = next.step;
+            next.step += 1;
+        });
         next.indices = SIDES.map_both(|side| panel.indices[side] + panel.shape.lens[side]);
         panel
     };
     let panels: Vec<Panel> = sequence.iter().map(place).collect();
 
-    let (mut layout, new_step) = (Layout::default(), |&step: &u32| new_steps[step as usize]);
+    let mut layout = Layout::default();
+    let new_step = |&step: &u32| new_steps[step as usize];
     for side in SIDES {
         layout.steps[side] = old.steps[side].iter().map(new_step).collect();
         layout.orders[side] = places(&layout.steps[side], old.len());
@@ -195,7 +206,8 @@ fn write_sorted(members: impl Iterator<Item = u32>, list: &mut [u32], steps: usi
 
 /// Sorts distinct steps by marking them, in O(`steps`).
 fn sort_long(list: &mut [u32], steps: usize) {
-    let (mut is_listed, mut len) = (vec![false; steps], 0);
+    let mut is_listed = vec![false; steps];
+    let mut len = 0;
     list.iter().for_each(|&step| is_listed[step as usize] = true);
     for (step, is_listed) in (0..).zip(is_listed) {
         list.get_mut(len).into_iter().for_each(|place| *place = step);
@@ -210,11 +222,15 @@ fn merge(layout: &Layout, sections: &[Section], merged: &mut Vec<Merged>) {
     let mut entries = 0;
     for section in sections {
         for Panel { shape, step, indices, .. } in layout.panels(section) {
-            let (next, heights) = (Merged { shape, step, indices }, shape.lens.map_both(|len| len + shape.width));
+            let next = Merged { shape, step, indices };
+            let heights = shape.lens.map_both(|len| len + shape.width);
             let is_near = |last: &&mut Merged| last.shape.lens == heights || last.shape.updates() >= PADDED_FROM;
             let mut last = merged.last_mut().filter(is_near);
             match last.as_deref().and_then(|&last| joined(layout, last, entries, next)).zip(last.take()) {
-                Some((joined, last)) => (*last, entries) = (joined, entries + shape.entries()),
+                Some((joined, last)) => {
+                    *last = joined;
+                    entries += shape.entries();
+                }
                 None => {
                     merged.push(next);
                     entries = shape.entries();
@@ -242,7 +258,8 @@ fn joined(layout: &Layout, first: Merged, entries: usize, next: Merged) -> Optio
 /// that of every panel that updates it.
 fn sort(layout: &Layout, panels: &[Merged], levels: &mut [u32], ranking: &mut Ranking, sequence: &mut Vec<Merged>) {
     // Levels that earlier windows have left count for nothing, as they are below this one's start.
-    let (mut floor, mut entries) = (sequence.len() as u32, 0);
+    let mut floor = sequence.len() as u32;
+    let mut entries = 0;
     for (number, &panel) in panels.iter().enumerate() {
         let (first, others) = levels[panel.steps()].split_first().expect("a panel has a step");
         let level = others.iter().fold(floor.max(*first), |level, &own| own.max(level));
@@ -257,7 +274,8 @@ fn sort(layout: &Layout, panels: &[Merged], levels: &mut [u32], ranking: &mut Ra
         entries += panel.shape.entries();
         if entries >= WINDOW || number + 1 == panels.len() {
             sequence.extend(ranking.drain().map(|number| panels[number as usize]));
-            (floor, entries) = (sequence.len() as u32, 0);
+            floor = sequence.len() as u32;
+            entries = 0;
         }
     }
 }

@@ -46,7 +46,8 @@ impl<V: Value, M: Multiplier<V>> ThreadWorkspace<V, M> {
         end: PlanOffset,
         branch: &mut Branch<'_, V>,
     ) -> Result<Stability<V::Size>, Error> {
-        let (plan, (z, w)) = (shared.plan, self.probe.split_at_mut(shared.plan.layout.len()));
+        let plan = shared.plan;
+        let (z, w) = self.probe.split_at_mut(plan.layout.len());
         let mut cursor = Cursor {
             next: start.panel.without_values(branch.first_value),
             branch: Branch { values: branch.values, inverses: branch.inverses, ..*branch },
@@ -58,7 +59,8 @@ impl<V: Value, M: Multiplier<V>> ThreadWorkspace<V, M> {
             stability: Stability::default(),
         };
 
-        let (mut targets, mut left_updates) = (&plan.targets[start.target..], &plan.left_updates[start.left_update..]);
+        let mut targets = &plan.targets[start.target..];
+        let mut left_updates = &plan.left_updates[start.left_update..];
         for (run, mode) in plan.layout.runs[start.run..end.run].iter().zip(&plan.modes[start.run..]) {
             let (own_targets, own_left_updates);
             (own_targets, targets) =
@@ -113,7 +115,9 @@ impl<V: Value> Cursor<'_, V> {
 
     /// Adds the terms of the panel just factored to the estimate of ‖A⁻¹‖.
     fn probe(&mut self) {
-        let (panel, runs, Branch { values, inverses, .. }) = (self.next, [Run::new(self.next.shape)], &self.branch);
+        let panel = self.next;
+        let runs = [Run::new(self.next.shape)];
+        let Branch { values, inverses, .. } = &self.branch;
         let triangle = |side| Triangle {
             runs: &runs,
             side,
@@ -127,10 +131,8 @@ impl<V: Value> Cursor<'_, V> {
         triangle(Upper).forward(true, self.w);
 
         for step in panel.steps() {
-            let (z, w) = (
-                take_and_reset(&mut self.z[step], self.probe_rhs[step][0]),
-                take_and_reset(&mut self.w[step], self.probe_rhs[step][1]),
-            );
+            let z = take_and_reset(&mut self.z[step], self.probe_rhs[step][0]);
+            let w = take_and_reset(&mut self.w[step], self.probe_rhs[step][1]);
             self.stability.inverse_norm = self.stability.inverse_norm + probe_term(z, w, inverses[step]);
         }
     }

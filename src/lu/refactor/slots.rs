@@ -44,7 +44,9 @@ pub struct Slots<'a> {
 
 impl<'a> Slots<'a> {
     pub fn new(layout: &'a Layout, panels: &[Panel]) -> Self {
-        let (mut steps, mut tables, long) = (Vec::with_capacity(layout.len()), Vec::new(), long_list(layout.len()));
+        let mut steps = Vec::with_capacity(layout.len());
+        let mut tables = Vec::new();
+        let long = long_list(layout.len());
         for &panel in panels {
             let line = |side: Side| LineSlots {
                 base: panel.values[side].wrapping_sub(panel.step + 1),
@@ -86,7 +88,8 @@ impl<'a> Slots<'a> {
 
     #[inline(always)]
     fn find(&self, row: u32, col: u32) -> u32 {
-        let (step, side) = (&self.steps[row.min(col) as usize], select_unpredictable(row > col, Lower, Upper));
+        let step = &self.steps[row.min(col) as usize];
+        let side = select_unpredictable(row > col, Lower, Upper);
         match self.offset(step, side, row.max(col)) {
             Some(offset) => select_unpredictable(row == col, step.pivot, step.lines[side].base.wrapping_add(offset)),
             None => self.outside(row, col),
@@ -145,7 +148,9 @@ impl<'a> Slots<'a> {
             offsets.resize(members.len(), 0);
         }
 
-        let (offsets, mut first, mut end) = (&mut offsets[..members.len()], 0, 0);
+        let offsets = &mut offsets[..members.len()];
+        let mut first = 0;
+        let mut end = 0;
         for (j, &line) in lines.iter().enumerate() {
             let step = &self.steps[line as usize];
             while let Some(&member) = members.get(first).filter(|&&member| member <= line) {

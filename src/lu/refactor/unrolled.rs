@@ -59,20 +59,23 @@ impl<V: Value> Cursor<'_, V> {
         only_vectorized(
             #[inline(always)]
             || {
-                let (first, below) = (self.next, self.next.shape.len(Lower));
+                let first = self.next;
+                let below = self.next.shape.len(Lower);
                 let steps = first.step as usize..first.step as usize + count;
                 let own = self.branch.own(&steps);
                 let (pivots, lower) = self.branch.values.split_at_mut(first.values[Lower] as usize);
-                let (pivots, inverses) = (&pivots[first.pivots as usize..][..count], &mut self.branch.inverses[own]);
-                let (z, w, probe_rhs) =
-                    (&mut self.z[steps.clone()], &mut self.w[steps.clone()], &self.probe_rhs[steps]);
+                let pivots = &pivots[first.pivots as usize..][..count];
+                let inverses = &mut self.branch.inverses[own];
+                let z = &mut self.z[steps.clone()];
+                let w = &mut self.w[steps.clone()];
+                let probe_rhs = &self.probe_rhs[steps];
 
                 let mut sum = self.stability.inverse_norm;
                 for k in 0..count {
                     let inverse = pivots[k].inverse();
                     inverses[k] = inverse;
-                    let (z, w) =
-                        (take_and_reset(&mut z[k], probe_rhs[k][0]), take_and_reset(&mut w[k], probe_rhs[k][1]));
+                    let z = take_and_reset(&mut z[k], probe_rhs[k][0]);
+                    let w = take_and_reset(&mut w[k], probe_rhs[k][1]);
                     sum = sum + probe_term(z, w * inverse, inverse);
                     for value in &mut lower[k * below..][..below] {
                         *value = *value * inverse;
@@ -88,7 +91,8 @@ impl<V: Value> Cursor<'_, V> {
         only_vectorized(
             #[inline(always)]
             || {
-                let (first, steps) = (self.next, self.next.step as usize..self.next.step as usize + count * W);
+                let first = self.next;
+                let steps = self.next.step as usize..self.next.step as usize + count * W;
                 let [below, right] = first.shape.lens.map_both(|len| if LEN == ANY { len as usize } else { LEN });
                 let own = self.branch.own(&steps);
                 let values = Cell::from_mut(&mut *self.branch.values).as_slice_of_cells();
@@ -102,7 +106,8 @@ impl<V: Value> Cursor<'_, V> {
                     w: self.w,
                 };
 
-                let (mut growth, mut sum) = (self.stability.growth, self.stability.inverse_norm);
+                let mut growth = self.stability.growth;
+                let mut sum = self.stability.inverse_norm;
                 let inverses = self.branch.inverses[own].as_chunks_mut::<W>().0;
                 let probe_rhs = self.probe_rhs[steps.clone()].as_chunks::<W>().0;
                 for (panel, (inverses, probe_rhs)) in inverses.iter_mut().zip(probe_rhs).enumerate() {
@@ -110,9 +115,11 @@ impl<V: Value> Cursor<'_, V> {
                         run.copy_lower_to_upper(trapezoid(W, W + below));
                     }
                     let (own_growth, terms) = run.take(steps.start + panel * W, below, right, inverses, probe_rhs);
-                    (growth, sum) = (own_growth.larger(growth), sum + terms);
+                    growth = own_growth.larger(growth);
+                    sum = sum + terms;
                 }
-                (self.stability.growth, self.stability.inverse_norm) = (growth, sum);
+                self.stability.growth = growth;
+                self.stability.inverse_norm = sum;
             },
         );
     }
@@ -170,7 +177,8 @@ impl<'a, V: Value> UnrolledRun<'a, V> {
     ) -> (V::Size, V::Size) {
         let [near_lower, lower] = Self::take_lines::<W>(&mut self.lines[Lower], below);
         let [near_upper, upper] = Self::take_lines::<W>(&mut self.lines[Upper], right);
-        let (pivots, rows) = (take(&mut self.pivots, W), take(&mut self.later[Lower], below));
+        let pivots = take(&mut self.pivots, W);
+        let rows = take(&mut self.later[Lower], below);
         let cols = take(&mut self.later[Upper], right);
 
         // The diagonal block, with its elements of z and w.
@@ -208,7 +216,8 @@ impl<'a, V: Value> UnrolledRun<'a, V> {
 
         // The later rows of L.
         for i in 0..below {
-            let (mut row, mut probe) = ([V::default(); W], self.z[rows[i] as usize]);
+            let mut row = [V::default(); W];
+            let mut probe = self.z[rows[i] as usize];
             for k in 0..W {
                 row[k] = lower[k][i].get();
                 for t in 0..k {
@@ -223,7 +232,8 @@ impl<'a, V: Value> UnrolledRun<'a, V> {
 
         // The later columns of U, each with its updates.
         for j in 0..right {
-            let (mut column, mut probe) = ([V::default(); W], self.w[cols[j] as usize]);
+            let mut column = [V::default(); W];
+            let mut probe = self.w[cols[j] as usize];
             for k in 0..W {
                 column[k] = upper[k][j].get();
                 for t in 0..k {

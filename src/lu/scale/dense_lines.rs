@@ -53,7 +53,8 @@ pub(super) fn dense_degree_limit(adjacency: &Adjacency<'_>) -> usize {
 
 /// Returns the lines of one side that it has scaled down. Entries where two dense lines cross are not summed.
 fn shrink_dense_lines(adjacency: &Adjacency<'_>, sizes: EntrySizes<'_>, side: Side, scaling: &mut Scaling) -> Vec<u32> {
-    let (most_degree, (own, crossing)) = (dense_degree_limit(adjacency), scaling.lines_and_members(side));
+    let most_degree = dense_degree_limit(adjacency);
+    let (own, crossing) = scaling.lines_and_members(side);
     let mut dense = Vec::new();
     for line in adjacency.lines(side).longer_than(most_degree) {
         let mut sum = 0.0;

@@ -31,7 +31,8 @@ pub(super) fn is_accidental(
     }
 
     // Dense lines meet nearly all others, so they look symmetric about any diagonal.
-    let (cols, most_degree) = (adjacency.lines(Lower), dense_degree_limit(adjacency));
+    let cols = adjacency.lines(Lower);
+    let most_degree = dense_degree_limit(adjacency);
     let col_counts = |col: u32| scaling.cols[col as usize] != NO_EXPONENT && cols.degree(col) <= most_degree;
     let row_counts =
         |row: u32| scaling.rows[row as usize] != NO_EXPONENT && adjacency.lines(Upper).degree(row) <= most_degree;

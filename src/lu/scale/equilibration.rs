@@ -92,7 +92,8 @@ impl Equilibration {
         starts_afresh: &dyn Fn(&Scaling, f64) -> bool,
         budget: MatchingBudget,
     ) -> Self {
-        let (n, mut scaling) = (adjacency.len(), Scaling::none(adjacency.len()));
+        let n = adjacency.len();
+        let mut scaling = Scaling::none(adjacency.len());
         if singletons.len() < n {
             singletons.iter().for_each(|pivot| scaling.cols[pivot.lines[Upper] as usize] = NO_EXPONENT);
             scaling.fit_rows(adjacency.pattern, sizes.exponents);
@@ -101,7 +102,8 @@ impl Equilibration {
         }
         let mut row_of_col = vec![NONE; n];
         for &Singleton { lines: [row, col], .. } in singletons {
-            (scaling.rows[row as usize], scaling.cols[col as usize]) = (NO_EXPONENT, NO_EXPONENT);
+            scaling.rows[row as usize] = NO_EXPONENT;
+            scaling.cols[col as usize] = NO_EXPONENT;
             row_of_col[col as usize] = row;
         }
 
@@ -160,9 +162,12 @@ fn fit_singletons(
     side: Side,
     scaling: &mut Scaling,
 ) -> bool {
-    let ((own, crossing), most_deficit) = (scaling.lines_and_members(side), most_shift(sizes));
+    let (own, crossing) = scaling.lines_and_members(side);
+    let most_deficit = most_shift(sizes);
     pivots.iter().rev().all(|&Singleton { lines, at, .. }| {
-        let (line, partner, mut most) = (lines[side.other()], lines[side], NO_EXPONENT);
+        let line = lines[side.other()];
+        let partner = lines[side];
+        let mut most = NO_EXPONENT;
         let pivot = sizes.exponents.at(adjacency.position(side.other(), at as usize));
         adjacency
             .for_each_in(side, line, |member, at| most = most.max(sizes.exponents.at(at) + crossing[member as usize]));
@@ -170,7 +175,8 @@ fn fit_singletons(
         // As in the core, the column keeps its units unless the row cannot do it all.
         let (own_scale, crossing_scale) = if side == Lower { (-most.max(0), -pivot) } else { (-most.max(pivot), 0) };
         let deficit = (-(pivot + own_scale + crossing_scale) - SINGLETON_SLACK).max(0);
-        (own[line as usize], crossing[partner as usize]) = (own_scale, crossing_scale + deficit);
+        own[line as usize] = own_scale;
+        crossing[partner as usize] = crossing_scale + deficit;
 
         let row_scale = if side == Lower { crossing_scale + deficit } else { own_scale };
         row_scale.abs() <= MOST_EXPONENT && deficit <= most_deficit

@@ -146,14 +146,17 @@ impl Exponents {
     /// Sets `fitted` to the exponents that bring each line's largest entry into [1, 2), with the crossing lines scaled
     /// by `others`. The lines are the stored ones if `is_stored`, and otherwise those that cross them.
     fn fit(&self, pattern: &Pattern, is_stored: bool, fitted: &mut [i32], others: &[i32]) {
-        let (others, entries) = (&others[..fitted.len()], pattern.entries().zip(&self.0));
+        let others = &others[..fitted.len()];
+        let entries = pattern.entries().zip(&self.0);
         fitted.fill(NO_EXPONENT);
         if is_stored {
             // The largest so far stays in a register, as each load would wait for the last store.
-            let (mut last, mut most) = (0, NO_EXPONENT);
+            let mut last = 0;
+            let mut most = NO_EXPONENT;
             for ((line, member), &own) in entries {
                 most = select_unpredictable(line == last, most, NO_EXPONENT).max(i32::from(own) + others[member]);
-                (fitted[line], last) = (most, line);
+                fitted[line] = most;
+                last = line;
             }
         } else {
             entries

@@ -54,7 +54,8 @@ pub(super) struct MatchingBudget {
 /// row.
 ///
 /// Past the budget the scaling so far stands: it is valid, and the lines that are left find their pivots by the
-/// threshold alone. The searches go by rows whatever the storage, so that every format of a matrix gets the same pivots.
+/// threshold alone. The searches go by rows whatever the storage, so that every format of a matrix gets the same
+/// pivots.
 pub(super) fn assign(
     adjacency: &Adjacency<'_>,
     sizes: EntrySizes<'_>,
@@ -62,7 +63,8 @@ pub(super) fn assign(
     row_of_col: &mut [u32],
     budget: MatchingBudget,
 ) -> Option<Scaling> {
-    let (mut col_of_row, mut free) = (places(row_of_col, adjacency.len()), Vec::new());
+    let mut col_of_row = places(row_of_col, adjacency.len());
+    let mut free = Vec::new();
     for (row, matched) in (0..).zip(&mut col_of_row).filter(|pair| *pair.1 == NONE) {
         *matched = largest_free(adjacency, sizes, scaling, row, row_of_col);
         match *matched {
@@ -72,7 +74,9 @@ pub(super) fn assign(
     }
 
     let levels = |row: u32, levels: &mut [u16]| {
-        let (span, own, cols) = (adjacency.lines(Upper).span(row), scaling.rows[row as usize], &scaling.cols[..]);
+        let span = adjacency.lines(Upper).span(row);
+        let own = scaling.rows[row as usize];
+        let cols = &scaling.cols[..];
         for ((at, &col), written) in span.zip(adjacency.lines(Upper).line(row)).zip(levels) {
             *written = level(sizes.exponents.at(adjacency.position(Upper, at)) + own + cols[col as usize]);
         }
@@ -90,9 +94,11 @@ fn largest_free(
     row: u32,
     row_of_col: &[u32],
 ) -> u32 {
-    let (own, cols) = (scaling.rows[row as usize], &scaling.cols[..row_of_col.len()]);
+    let own = scaling.rows[row as usize];
+    let cols = &scaling.cols[..row_of_col.len()];
     let exact = |(col, at): (u32, usize)| (sizes.exact)(at).shifted(own + cols[col as usize]);
-    let (mut most, mut best) = (-LEVEL_BITS, (NONE, 0));
+    let mut most = -LEVEL_BITS;
+    let mut best = (NONE, 0);
     adjacency.for_each_in(Upper, row, |col, at| {
         let exponent = sizes.exponents.at(at) + own + cols[col as usize];
         let exponent = select_unpredictable(row_of_col[col as usize] == NONE, exponent, i32::MIN);
@@ -100,7 +106,8 @@ fn largest_free(
         if exponent == most && best.0 != NONE && exact((col, at)) > exact(best) {
             best = (col, at);
         }
-        (most, best) = (most.max(exponent), select_unpredictable(exponent > most, (col, at), best));
+        best = select_unpredictable(exponent > most, (col, at), best);
+        most = most.max(exponent);
     });
     best.0
 }
@@ -162,7 +169,8 @@ impl<'a> AugmentingPaths<'a> {
 
     /// Augments from each free line within the budget, and returns the duals as exponents.
     fn match_all(mut self, free: &[u32], budget: MatchingBudget) -> Scaling {
-        let (mut free, most_work) = (free.iter(), budget.passes * self.lines.nnz() + budget.free_reads);
+        let mut free = free.iter();
+        let most_work = budget.passes * self.lines.nnz() + budget.free_reads;
         while self.work <= most_work && free.next().is_some_and(|&line| self.augment(line, usize::MAX).is_some()) {}
 
         if let Some(lines) = budget.short_search {
@@ -176,7 +184,8 @@ impl<'a> AugmentingPaths<'a> {
     /// Goes on past the budget, so that one costly part of a matrix does not leave the others unscaled. The allowance
     /// grows by each free line's entries, and by `short` for each search that changes the duals, so the cost is linear.
     fn match_with_short_searches(&mut self, free: &[u32], short: usize) {
-        let (mut most_work, mut waiting) = (self.work, Vec::new());
+        let mut most_work = self.work;
+        let mut waiting = Vec::new();
         for &line in free {
             most_work += self.lines.degree(line);
             waiting.push(line);
@@ -221,14 +230,18 @@ impl<'a> AugmentingPaths<'a> {
         self.near.clear();
         self.far.clear();
         self.latest_far.clear();
-        let (mut line, mut distance, mut next, mut nearest) = (root, 0, 0, (NONE, i32::MAX));
+        let mut line = root;
+        let mut distance = 0;
+        let mut next = 0;
+        let mut nearest = (NONE, i32::MAX);
         while self.work <= most_work {
             self.reach_from(line, distance, &mut nearest);
 
             let member = self.near.get(next).copied().inspect(|_| next += 1);
             let member = if distance < nearest.1 { member.or_else(|| self.next_far(nearest.1)) } else { None };
             let Some(member) = member else { return (nearest.0 != NONE).then_some(nearest) };
-            (line, distance) = (self.line_of_member[member as usize], self.distances[member as usize]);
+            line = self.line_of_member[member as usize];
+            distance = self.distances[member as usize];
         }
         None
     }
@@ -242,7 +255,8 @@ impl<'a> AugmentingPaths<'a> {
         }
         self.work += levels.len();
 
-        let (base, distances) = (distance - self.line_duals[line as usize], &mut self.distances[..]);
+        let base = distance - self.line_duals[line as usize];
+        let distances = &mut self.distances[..];
         let member_duals = &self.member_duals[..distances.len()];
         for (&member, &level) in self.lines.line(line).iter().zip(&*levels) {
             let known = &mut distances[member as usize];

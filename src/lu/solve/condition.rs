@@ -13,7 +13,8 @@ const MOST_ESTIMATES: usize = 5;
 /// Estimates ‖A‖ ‖A⁻¹‖ in the ∞-norm from below.
 pub fn condition<T: Number>(equations: Equations<'_, T>) -> f64 {
     let (rows, cols) = equations.exponents();
-    let ((norm, exponent), [rows, cols]) = (matrix_norm(equations), [rows, cols].map_both(ScaledSizes::powers));
+    let (norm, exponent) = matrix_norm(equations);
+    let [rows, cols] = [rows, cols].map_both(ScaledSizes::powers);
     (norm * inverse_norm(equations, &cols.sizes, &rows.sizes)).shifted(exponent + rows.exponent + cols.exponent)
 }
 
@@ -31,13 +32,15 @@ pub struct ErrorBounds<'a, T> {
 
 impl<'a, T: Number> ErrorBounds<'a, T> {
     pub fn new(equations: Equations<'a, T>) -> Self {
-        let (units, uncertainties) = (ScaledSizes::powers(equations.exponents().1), vec![0.0; equations.len()]);
+        let units = ScaledSizes::powers(equations.exponents().1);
+        let uncertainties = vec![0.0; equations.len()];
         Self { equations, matrix_norm: matrix_norm(equations), units, uncertainties, backward: 0.0 }
     }
 
     /// Takes in one solution. It is in the units of `equations`, which may be another scaling of the same system.
     pub fn note(&mut self, column: &Column<T>, equations: Equations<'_, T>) {
-        let (rows, x) = (equations.exponents().0, solution_norm(equations, &column.x));
+        let rows = equations.exponents().0;
+        let x = solution_norm(equations, &column.x);
         let backward = normwise_error(equations, self.matrix_norm, x, &column.b, &column.residual.rows);
         self.backward = backward.larger(self.backward);
 

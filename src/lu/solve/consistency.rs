@@ -1,7 +1,7 @@
 //! Whether a singular system has a solution: the residual is measured against b, and not against |A||x|.
 //!
-//! Where there is none, the factors give an x of about ‖b‖/ε along a null vector. Its backward error is tiny, and yet the
-//! rounding errors of Ax alone are as large as b.
+//! Where there is none, the factors give an x of about ‖b‖/ε along a null vector. Its backward error is tiny, and yet
+//! the rounding errors of Ax alone are as large as b.
 
 use super::refine::Column;
 use crate::lu::matrix::number::Number;

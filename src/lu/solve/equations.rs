@@ -64,12 +64,17 @@ impl<'a, T: Number> Equations<'a, T> {
     /// The same with a sum, which can then stay in a register.
     #[inline]
     pub fn fold<S: Copy>(&self, start: S, mut add: impl FnMut(S, usize, usize, T) -> S) -> S {
-        let (pattern, values, (rows, cols)) = (&self.matrix.pattern, &self.matrix.values, self.exponents());
-        let (entries, rows, cols) = (pattern.entries().zip(values), &rows[..self.len()], &cols[..self.len()]);
+        let pattern = &self.matrix.pattern;
+        let values = &self.matrix.values;
+        let (rows, cols) = self.exponents();
+        let entries = pattern.entries().zip(values);
+        let rows = &rows[..self.len()];
+        let cols = &cols[..self.len()];
 
         // An exponent out of range needs a call, which would push the loop's variables out of their registers.
         if !self.scaling.is_near() {
-            let (mut sum, mut add) = (start, add);
+            let mut sum = start;
+            let mut add = add;
             self.for_each_far(&mut |row, col, value| sum = add(sum, row, col, value));
             return sum;
         }

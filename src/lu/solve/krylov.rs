@@ -23,7 +23,8 @@ struct Direction<T> {
 impl<T: Number> Direction<T> {
     /// Solves for `rhs` with the factors, and orthonormalizes against the earlier directions by modified Gram-Schmidt.
     fn new(equations: Equations<'_, T>, rhs: Vec<T>, weights: &[f64], earlier: &[Self]) -> Self {
-        let (mut correction, mut image) = (rhs, vec![T::zero(); weights.len()]);
+        let mut correction = rhs;
+        let mut image = vec![T::zero(); weights.len()];
         equations.solve(&mut correction, &mut image);
         image.fill(T::zero());
         equations.for_each(|row, col, value| image[row] += value * correction[col]);
@@ -48,8 +49,11 @@ pub fn rescued<T: Number>(equations: Equations<'_, T>, mut column: Column<T>) ->
     }
 
     let weights = column.residual.weights(equations, &column.x, &column.b);
-    let (noise, plain_steps) = (ROUNDING_LEVEL * T::EPSILON, column.steps);
-    let (mut x, mut residual, mut directions) = (column.x.clone(), column.residual.clone(), Vec::new());
+    let noise = ROUNDING_LEVEL * T::EPSILON;
+    let plain_steps = column.steps;
+    let mut x = column.x.clone();
+    let mut residual = column.residual.clone();
+    let mut directions = Vec::new();
     while directions.len() < MOST_DIRECTIONS && (2.0 * noise..f64::INFINITY).contains(&residual.componentwise()) {
         let signal = |&(value, terms): &(T, f64)| if value.size() > noise * terms { value } else { T::zero() };
         let mut rhs: Vec<T> = residual.rows.iter().map(signal).collect();
@@ -63,7 +67,9 @@ pub fn rescued<T: Number>(equations: Equations<'_, T>, mut column: Column<T>) ->
 
         residual = Residual::new(equations, &x, &column.b);
         if residual.is_small() && residual.componentwise() < column.residual.componentwise() {
-            (column.x, column.residual, column.steps) = (x.clone(), residual.clone(), plain_steps + directions.len());
+            column.x = x.clone();
+            column.residual = residual.clone();
+            column.steps = plain_steps + directions.len();
         }
     }
     column

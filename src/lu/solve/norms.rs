@@ -53,7 +53,8 @@ pub fn solution_norm<T: Number>(equations: Equations<'_, T>, x: &[T]) -> (f64, i
     ScaledSizes::new(x.iter().zip(equations.exponents().1).map(|(x, &col)| (x.length(), col))).norm()
 }
 
-/// ‖b − Ax‖ / (‖A‖ ‖x‖ + ‖b‖), from the [`matrix_norm`] and the [`solution_norm`], and from b and the residual as scaled.
+/// ‖b − Ax‖ / (‖A‖ ‖x‖ + ‖b‖), from the [`matrix_norm`] and the [`solution_norm`], and from b and the residual as
+/// scaled.
 pub fn normwise_error<T: Number>(
     equations: Equations<'_, T>,
     matrix: (f64, i32),

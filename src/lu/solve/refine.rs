@@ -65,7 +65,8 @@ impl<T: Number> Residual<T> {
         equations.for_each(
             #[inline(always)]
             move |row, col, value| {
-                let (term, (residual, magnitude)) = (value * x[col], &mut sums[row]);
+                let term = value * x[col];
+                let (residual, magnitude) = &mut sums[row];
                 *residual -= term;
                 *magnitude += term.size();
             },
@@ -142,7 +143,8 @@ fn negligible_terms<T: Number>(equations: Equations<'_, T>, x_norm: f64) -> f64 
 fn is_small_unscaled<T: Number>(equations: Equations<'_, T>, rows: &[(T, f64)]) -> bool {
     let (mut worst, mut most) = (0.0, 0.0);
     for (&(residual, magnitude), scale) in rows.iter().zip(equations.exponents().0) {
-        (worst, most) = (residual.size().shifted(-scale).larger(worst), magnitude.shifted(-scale).larger(most));
+        worst = residual.size().shifted(-scale).larger(worst);
+        most = magnitude.shifted(-scale).larger(most);
     }
     most.is_finite() && worst <= SMALL * T::EPSILON * most
 }
@@ -177,7 +179,9 @@ impl<T: Number> Column<T> {
     fn correct(&mut self, equations: Equations<'_, T>, mut next: Vec<T>) {
         next.iter_mut().zip(&self.x).for_each(|(next, &old)| *next += old);
         let residual = Residual::new(equations, &next, &self.b);
-        let (new, old, is_first) = (&residual, &self.residual, self.x.is_empty());
+        let new = &residual;
+        let old = &self.residual;
+        let is_first = self.x.is_empty();
 
         // While small unknowns have no digit yet, the error of their rows stays near 1, and only their residual falls.
         let is_converging = !old.is_small()
@@ -187,7 +191,9 @@ impl<T: Number> Column<T> {
         let has_halved = is_converging || 2.0 * new.lenient < old.lenient || 2.0 * new.strict < old.strict;
         self.is_done = new.strict <= CONVERGED * T::EPSILON || !(is_first || (is_better && has_halved));
         if is_first || is_better {
-            (self.x, self.residual, self.steps) = (next, residual, self.steps + usize::from(!is_first));
+            self.x = next;
+            self.residual = residual;
+            self.steps += usize::from(!is_first);
         }
         self.is_done |= self.steps >= MOST_STEPS;
     }

@@ -60,8 +60,8 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// Whether the scaled matrix is far from singular in norm too. If not, errors that are small in norm can change every
-    /// digit of a solution.
+    /// Whether the scaled matrix is far from singular in norm too. If not, errors that are small in norm can change
+    /// every digit of a solution.
     pub fn is_well_conditioned<T: Number>(self, growth: f64) -> bool {
         is_far_from_singular::<T>(self.inverse_norm, growth, TEST_MARGIN)
     }
@@ -80,8 +80,8 @@ pub struct NullVectors<T> {
 
 impl<T: Number> NullVectors<T> {
     pub fn new(len: usize) -> Self {
-        let ([x, y, work], [row_weights, col_weights]) =
-            ([(); 3].map(|()| Vec::with_capacity(len)), [(); 2].map(|()| Vec::with_capacity(len)));
+        let [x, y, work] = [(); 3].map(|()| Vec::with_capacity(len));
+        let [row_weights, col_weights] = [(); 2].map(|()| Vec::with_capacity(len));
         Self { x, y, work, row_weights, col_weights }
     }
 
@@ -129,9 +129,9 @@ impl<T: Number> NullVectors<T> {
 
     /// The distance if A(i, j) = 0 for all i in the support of y and j in that of x, and otherwise infinity.
     ///
-    /// That is so where the constraints of a saddle point depend on each other, as in a loop of voltage sources. No change
-    /// of the entries then moves yᵀAx in first order. The distance is the product of the changes that make x and y exact
-    /// null vectors, each the largest |Ax| / |A||x| of any row (Oettli and Prager, 1964).
+    /// That is so where the constraints of a saddle point depend on each other, as in a loop of voltage sources. No
+    /// change of the entries then moves yᵀAx in first order. The distance is the product of the changes that make x and
+    /// y exact null vectors, each the largest |Ax| / |A||x| of any row (Oettli and Prager, 1964).
     fn distance_if_disjoint(&mut self, equations: Equations<'_, T>) -> f64 {
         let Self { x, y, work, row_weights, .. } = self;
         let joins = |row: usize, col: usize, value: T| is_in_support(y[row]) & is_in_support(x[col]) & !value.is_zero();
@@ -199,8 +199,8 @@ fn is_in_support<T: Number>(value: T) -> bool {
     value.size() > T::EPSILON.sqrt()
 }
 
-/// Solves for the weights with the signs of `last`, and scales the solution to size 1. Returns the size that it had, unless
-/// it overflows; `next` is then as it was.
+/// Solves for the weights with the signs of `last`, and scales the solution to size 1. Returns the size that it had,
+/// unless it overflows; `next` is then as it was.
 fn solve_aligned<T: Number>(
     equations: Equations<'_, T>,
     last: &[T],
@@ -246,7 +246,8 @@ impl ExactSum {
     }
 
     fn add_real_product(&mut self, part: usize, a: f64, b: f64, c: f64) {
-        let (pair, term) = (a * b, a * b * c);
+        let pair = a * b;
+        let term = a * b * c;
         let term_error = pair.mul_add(c, -term) + a.mul_add(b, -pair) * c;
 
         let (sum, error) = self.parts[part];

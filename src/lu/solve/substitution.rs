@@ -37,7 +37,8 @@ impl<T: Number> SolveWorkspace<T> {
         group: &mut [T],
         lanes: &mut Vec<T::Batched>,
     ) -> Result<bool, Error> {
-        let (n, (rows, cols)) = (equations.len(), equations.permutations());
+        let n = equations.len();
+        let (rows, cols) = equations.permutations();
         let Equations { factors, scaling, transpose, .. } = equations;
         let is_single = group.len() == n;
         let needs_check = if is_single {

@@ -52,8 +52,8 @@ pub fn has_small_row<T: Number>(
     })
 }
 
-/// The growth that refinement makes up for, at far less cost than other pivots: 700,000 in `f64`. From about ε^(−1/2) on,
-/// the factors could no longer tell a singular matrix.
+/// The growth that refinement makes up for, at far less cost than other pivots: 700,000 in `f64`. From about ε^(−1/2)
+/// on, the factors could no longer tell a singular matrix.
 pub fn refinable_growth<T: Number>() -> f64 {
     T::EPSILON.powf(-0.375).max(8.0 * most_unrefined_growth::<T>())
 }
@@ -84,9 +84,7 @@ impl UnscaledGrowth {
     /// Whether an unscaled term of |L||U| may pass [`most_unrefined_growth`] times the largest of the `values`.
     pub fn needs_residual_check<T: Number>(self, growth: f64, values: &[T]) -> bool {
         let least_norm = (growth / most_unrefined_growth::<T>()).shifted(self.exponent);
-        values
-            .get(self.largest_at)
-            .is_some_and(|largest_at| largest_at.size() < least_norm && largest(values) < least_norm)
+        values.get(self.largest_at).is_some_and(|value| value.size() < least_norm && largest(values) < least_norm)
     }
 }
 
@@ -146,7 +144,9 @@ impl<T: Number> ResidualCheck<T> {
             rows[row].1 += term.size();
         });
 
-        let (mut worst, mut most, mut keeps_digits) = (0.0, 0.0, true);
+        let mut worst = 0.0;
+        let mut most = 0.0;
+        let mut keeps_digits = true;
         for &(residual, magnitude) in &*rows {
             worst = residual.size().larger(worst);
             most = magnitude.larger(most);

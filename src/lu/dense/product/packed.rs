@@ -79,7 +79,8 @@ impl<T: Number> Packed<T> {
         let start = self.left_start();
         let [all_left, all_right]: [&mut [T::Part]; 2] =
             [&mut self.left, &mut self.right].map_both(|all| must_cast_slice_mut(all));
-        let (left_len, right_len) = (Self::PARTS * Self::SLIVER, Self::PARTS * COLS);
+        let left_len = Self::PARTS * Self::SLIVER;
+        let right_len = Self::PARTS * COLS;
         for_each_line(left, depth, first, sliver_rows::<T>(), |line, values| {
             let lines: &mut [T] = cast_slice_mut(&mut all_left[start + line * left_len..][..left_len]);
             let (plain, times_i) = lines.split_at_mut(sliver_rows::<T>());
@@ -97,7 +98,8 @@ impl<T: Number> Packed<T> {
     pub(super) fn subtract_in_lines(&mut self, target: &mut [T], places: &[u32], lines: &[u32], stride: usize) {
         let mut sums = std::mem::take(&mut self.sums);
         for (first, places) in (0..).step_by(SCATTERED_ROWS).zip(places.chunks(SCATTERED_ROWS)) {
-            let (rows, height) = (first..first + places.len(), places.len().next_multiple_of(sliver_rows::<T>()));
+            let rows = first..first + places.len();
+            let height = places.len().next_multiple_of(sliver_rows::<T>());
             sums.clear();
             sums.resize(height * lines.len(), T::zero());
             self.subtract(Target { values: &mut sums, stride: height, rows, cols: 0..lines.len(), is_lower: false });
@@ -142,7 +144,8 @@ fn for_each_line<T: Number>(
         let columns: [&[T]; STREAMS] = std::array::from_fn(|j| block.column((k + j).min(depth - 1)));
         let columns = &columns[..STREAMS.min(depth - k)];
         for sliver in first / size..end.div_ceil(size) {
-            let (lines, rows) = (sliver * depth + k.., first.max(sliver * size)..end.min((sliver + 1) * size));
+            let lines = sliver * depth + k..;
+            let rows = first.max(sliver * size)..end.min((sliver + 1) * size);
             if rows.len() == size {
                 lines.zip(columns).for_each(|(line, column)| visit(line, &column[rows.start - first..][..size]));
                 continue;
@@ -213,7 +216,8 @@ impl<R: Real> Tiles<'_, R> {
         sliver: usize,
         col: usize,
     ) -> usize {
-        let (size, depth) = (SLIVER_BYTES / size_of::<R>(), self.depth);
+        let size = SLIVER_BYTES / size_of::<R>();
+        let depth = self.depth;
         let mut left: [&[[R::Vector<S>; VECTORS]]; SLIVERS] = [&[]; SLIVERS];
         for s in 0..SLIVERS {
             let vectors = cast_slice(&self.left[(sliver + s) * depth * size..][..depth * size]);

@@ -25,7 +25,9 @@ fn agrees_with_sums<T: Number>(rng: &mut Rng) {
         let left = DenseView::of_lines(&values[0], depth + rows, depth..depth + rows);
         let right = DenseView::new(&values[1], depth + cols, 1..1 + cols);
 
-        let (places, lines, stride) = (spread_out(rows, rng), spread_out(cols, rng), 2 * rows);
+        let places = spread_out(rows, rng);
+        let lines = spread_out(cols, rng);
+        let stride = 2 * rows;
         let listed: Vec<u32> =
             lines.iter().flat_map(|line| places.iter().map(move |place| line * stride as u32 + place)).collect();
         for kind in [

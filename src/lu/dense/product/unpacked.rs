@@ -42,7 +42,8 @@ fn subtract_by_tiles<V: Value, X: Rows<V>>(
             let (rows, cols) = (product.left.rows, product.right.rows);
             for first in (0..cols).step_by(COLS) {
                 // The last tile of a column may overlap the one before, and its spare columns repeat one.
-                let (tile_cols, mut row) = (std::array::from_fn(|j| (first + j).min(cols - 1)), 0);
+                let tile_cols = std::array::from_fn(|j| (first + j).min(cols - 1));
+                let mut row = 0;
                 while row < rows {
                     row = if size_of::<X>() <= 32 && row + X::LEN < rows && rows >= 2 * X::LEN {
                         sum_tile::<V, X, 2>(product, row.min(rows - 2 * X::LEN), tile_cols, sums, arithmetic)
