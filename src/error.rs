@@ -101,6 +101,11 @@ impl Error {
         matches!(self, Self::StructurallySingular { .. } | Self::NumericallySingular { .. } | Self::ZeroPivot { .. })
     }
 
+    /// Whether it says nothing of the matrix, so that the same call may succeed later.
+    pub(crate) fn is_transient(&self) -> bool {
+        matches!(self, Self::Interrupted | Self::OutOfMemory { .. })
+    }
+
     /// The rows that depend on each other in a singular matrix, ascending. Empty for any other error.
     pub fn dependent_rows(&self) -> &[usize] {
         match self {

@@ -70,7 +70,7 @@ mod interop;
 pub mod table;
 
 pub use cover::{
-    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, MAX_REACH_ENTRIES,
+    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, 
     Network, Obstruction, Peak, Point, Site, Weight,
 };
 pub use elimination::{Elimination, Kernel};

@@ -1,4 +1,4 @@
-//! The one door to rayon. It panics if its threads cannot start, and hangs in a forked child, whose
+//! The only use of rayon. That panics if its threads cannot start, and hangs in a forked child, whose
 //! pool has lost them; so the pool is chosen here, once for each process.
 
 use std::cell::Cell;

@@ -18,7 +18,7 @@ mod weight;
 pub use decimal::Decimal;
 pub use domination::Domination;
 pub use effort::Effort;
-pub use location::{Client, Location, MAX_REACH_ENTRIES, Network, Point, Site};
+pub use location::{Client, Location, Network, Point, Site};
 pub use order::CoverOrder;
 pub use problem::CoverProblem;
 pub use solution::{Cover, CoverStatus, Obstruction, Peak};

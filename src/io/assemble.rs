@@ -53,7 +53,6 @@ fn assemble_as<V: Stored>(
         rows: rows.lines,
         ncols: header.ncols,
         values: V::wrap(rows.values),
-        symmetry: header.symmetry,
         warnings: warnings.0,
         dropped_zeros,
         rhs: None,

@@ -8,7 +8,7 @@ use super::ReadError;
 use super::source::Bytes;
 
 /// The longest line that is read, in bytes: 1 MiB.
-pub const MAX_LINE: usize = 1 << 20;
+const MAX_LINE: usize = 1 << 20;
 
 /// Small enough for a block and what it parses to to stay in a core's own cache.
 pub(super) const BLOCK_BYTES: usize = 1 << 18;

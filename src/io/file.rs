@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::element::Convert;
 use super::entries::{Stored, Values, with_values};
-use super::{Element, Field, ReadError, Symmetry, Warning};
+use super::{Element, Field, ReadError, Warning};
 use crate::Error;
 use crate::graph::{BipartiteGraph, Compressed, Lines, NONE, checked_places};
 use crate::memory::can_allocate;
@@ -19,7 +19,6 @@ pub struct MatrixFile {
     pub(super) rows: Lines,
     pub(super) ncols: usize,
     pub(super) values: Values,
-    pub(super) symmetry: Symmetry,
     pub(super) warnings: Vec<Warning>,
     pub(super) dropped_zeros: usize,
     pub(super) rhs: Option<Box<MatrixFile>>,
@@ -64,11 +63,6 @@ impl MatrixFile {
         with_values!(&self.values, values => values.iter().all(|&value| value.convert() == Some(1.0)))
     }
 
-    /// The symmetry in the banner.
-    pub fn symmetry(&self) -> Symmetry {
-        self.symmetry
-    }
-
     /// What was off the format: one warning for each kind, with a count.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -106,8 +100,7 @@ impl MatrixFile {
         checked_places(rows, self.nrows())?;
         let names = checked_places(cols, self.ncols)?;
         let (rows, values) = with_values!(&self.values, values => self.select(values, rows, &names));
-        let (symmetry, warnings) = (Symmetry::General, Vec::new());
-        Ok(Self { rows, ncols: cols.len(), values, symmetry, warnings, dropped_zeros: 0, rhs: None, path: None })
+        Ok(Self { rows, ncols: cols.len(), values, warnings: Vec::new(), dropped_zeros: 0, rhs: None, path: None })
     }
 
     fn select<V: Stored>(&self, values: &[V], rows: &[usize], names: &[u32]) -> (Lines, Values) {

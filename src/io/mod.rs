@@ -35,7 +35,6 @@ mod writer;
 use std::io::{Read, Write};
 use std::path::Path;
 
-pub use blocks::MAX_LINE;
 pub use element::Element;
 use error::quoted;
 pub use error::{ReadError, ReadErrorKind, Warning, WarningKind};

@@ -2,7 +2,7 @@
 
 use super::{Chain, verify_doubly_lexical, verify_gamma_free, verify_hole};
 use crate::graph::{BipartiteGraph, Permutation};
-use crate::{Error, VerifyError};
+use crate::VerifyError;
 
 /// A chordless cycle through three or more rows and as many columns: the proof that a matrix is
 /// not chordal bipartite.
@@ -68,20 +68,6 @@ impl NestOrdering {
         &self.col_order
     }
 
-    /// All edges of `graph`, each bisimplicial once the *edges* before it are deleted. Linear time.
-    ///
-    /// This is the kind of order that SageMath's `is_chordal_bipartite` returns. For Gaussian
-    /// pivots, which delete a row and a column, see [`BipartiteGraph::eliminate`].
-    ///
-    /// # Errors
-    /// If `graph` has another shape than the one that was ordered.
-    pub fn edge_elimination_order(&self, graph: &BipartiteGraph) -> Result<Vec<(usize, usize)>, Error> {
-        Error::check_length("the row order", graph.nrows(), self.row_order.len())?;
-        Error::check_length("the column order", graph.ncols(), self.col_order.len())?;
-        let permuted = graph.submatrix(&self.row_order, &self.col_order)?;
-        Ok(permuted.entries().map(|(row, col)| (self.row_order[row], self.col_order[col])).collect())
-    }
-
     /// Checks that the orders leave no Γ in `graph`, in O(nnz log n).
     ///
     /// # Errors
@@ -118,11 +104,8 @@ impl LexicalOrder {
         self.hole.as_ref()
     }
 
-    /// The same orders as a nest ordering.
-    ///
-    /// # Errors
-    /// The hole, if the matrix is not chordal bipartite.
-    pub fn into_nest_ordering(self) -> Result<NestOrdering, Hole> {
+    /// The same orders as a nest ordering, or the hole.
+    pub(super) fn into_nest_ordering(self) -> Result<NestOrdering, Hole> {
         let Self { row_order, col_order, hole } = self;
         hole.map_or(Ok(NestOrdering { row_order, col_order }), Err)
     }

@@ -51,9 +51,8 @@ fn graphs_and_orders() -> Outcome {
     lexical.verify(&graph).and(verify::doubly_lexical(&graph, rows, cols))?;
     assert!(hole.is_none());
     let nest: NestOrdering = plain(graph.nest_ordering()?);
-    assert_eq!(lexical.into_nest_ordering()?, nest);
     nest.verify(&graph).and(verify::gamma_free(&graph, nest.row_order(), nest.col_order()))?;
-    let (_, _): (Pairs, Option<NestOrdering>) = (nest.edge_elimination_order(&graph)?, graph.nest_ordering_as_given());
+    let _: Option<NestOrdering> = graph.nest_ordering_as_given();
 
     let sun: BipartiteGraph = io::read_path("data/sun.mtx")?;
     let elimination: Elimination = plain(sun.eliminate());
@@ -160,7 +159,7 @@ fn covers() -> Outcome {
         (location.open(), location.served_by(), location.unserved().count(), *location.cover().objective()),
         (&[0][..], &[Some(0)][..], 0, 3)
     );
-    assert!(network.nodes() == 2 && network.reach(&sites, &clients)?.nnz() < MAX_REACH_ENTRIES);
+    assert!(network.nodes() == 2 && network.reach(&sites, &clients)?.nrows() == clients.len());
     Ok(())
 }
 
@@ -172,8 +171,8 @@ fn vector_of<T: Element>(file: MatrixFile) -> Result<Vec<T>, ReadError> {
 fn files() -> Outcome {
     let reader: Reader = plain(Reader::new().keep_zeros(false).zero_based(false).plain_vectors(true));
     let mut file: MatrixFile = plain(reader.read_path("data/sun.mtx").and(reader.read(&b"1e-999\n2\n"[..]))?);
-    assert_eq!([file.nrows(), file.ncols(), file.nnz(), file.dropped_zeros(), io::MAX_LINE], [2, 1, 2, 0, 1 << 20]);
-    assert_eq!((file.field(), file.symmetry(), file.take_rhs()), (Field::Real, Symmetry::General, None));
+    assert_eq!([file.nrows(), file.ncols(), file.nnz(), file.dropped_zeros()], [2, 1, 2, 0]);
+    assert_eq!((file.field(), file.take_rhs()), (Field::Real, None));
     let warning: Warning = plain(file.warnings()[0]);
     assert_eq!((warning.kind(), warning.count(), warning.first_line()), (WarningKind::OutOfRange, 1, Some(1)));
     assert_eq!(vector_of::<i32>(file.submatrix(&[1], &[0])?)?, [2]);

@@ -104,19 +104,6 @@ fn a_perfect_order_needs_no_nest_ordering() {
 }
 
 #[test]
-fn the_edge_order_deletes_only_bisimplicial_edges() {
-    let mut rng = Rng::with_seed(4);
-    for _ in 0..50 {
-        let whole = shuffled(&families::intervals(9, 6, &mut rng), &mut rng);
-        let edges = whole.nest_ordering().unwrap().edge_elimination_order(&whole).unwrap();
-        assert_eq!(graph(9, 9, edges.clone()), whole);
-        for k in 0..edges.len() {
-            assert!(oracles::bisimplicial_edges(&graph(9, 9, edges[k..].to_vec())).any(|edge| edge == edges[k]));
-        }
-    }
-}
-
-#[test]
 fn a_path_and_a_ring_of_a_million_rows_need_no_deep_stack() {
     let n = 1_000_000;
     let ring = families::ring(2 * n, &mut Rng::with_seed(5));

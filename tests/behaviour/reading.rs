@@ -5,7 +5,7 @@ use std::io::Write;
 use nalgebra::{DMatrix, dmatrix};
 use num_complex::Complex64;
 use zerofill::BipartiteGraph;
-use zerofill::io::{self, Field, MAX_LINE, ReadErrorKind, Reader, WarningKind};
+use zerofill::io::{self, Field, ReadErrorKind, Reader, WarningKind};
 
 const CLEAN: &str = "%%MatrixMarket matrix coordinate real general\n2 3 3\n1 1 0.45\n2 2 4\n1 3 1200\n";
 
@@ -139,7 +139,7 @@ fn faults_are_refused_with_their_line_and_cause() {
         (edit(" 1200", ""), Some(5), "count of numbers is 2"),
         (edit("2 3 3", "2 3 1"), Some(4), "declares 1 entries, but the file has 3"),
         (edit("2 3 3", "2 3 2000000000"), Some(5), "declares 2000000000 entries, but the file has 3"),
-        (edit("1200", &"1".repeat(MAX_LINE)), Some(5), "longer than the limit"),
+        (edit("1200", &"1".repeat(1 << 20)), Some(5), "longer than the limit"),
         (edit("general", "symmetric"), Some(2), "square"),
         (text("matrix coordinate real symmetric", "2 2 2;1 2 7;2 1 8"), None, "(1, 2) is 7 and entry (2, 1) is 8"),
         (text("matrix coordinate real skew-symmetric", "2 2 1;2 2 7"), Some(3), "zero diagonal"),

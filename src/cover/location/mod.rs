@@ -10,7 +10,6 @@ mod reach;
 mod tree;
 
 pub use network::{Network, Point};
-pub use reach::MAX_REACH_ENTRIES;
 
 use self::reach::Pair;
 use self::tree::Tree;
@@ -97,7 +96,7 @@ impl Network {
     /// alone: see [`search`](Self::search).
     ///
     /// It takes O(n log² n) for the tree, and about as long as a [`CoverProblem::solve`] on the
-    /// pairs that are in reach, of which there may be [`MAX_REACH_ENTRIES`].
+    /// pairs that are in reach, of which there may be 200 million.
     ///
     /// # Errors
     /// If a point is not on the network, a number is negative, there are too many pairs, the

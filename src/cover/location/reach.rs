@@ -10,7 +10,7 @@ use crate::graph::NONE;
 use crate::memory::can_allocate;
 
 /// The most pairs of a site and a client in its reach that are built: 200 million, or about 8 GB.
-pub const MAX_REACH_ENTRIES: usize = 200_000_000;
+const MAX_REACH_ENTRIES: usize = 200_000_000;
 
 /// What a pair needs from here to the solution.
 const BYTES_PER_PAIR: usize = 40;

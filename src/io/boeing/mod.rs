@@ -162,7 +162,7 @@ impl Body<'_, '_> {
         if let Values::Pattern(counts) = &mut matrix.values {
             counts.fill(1);
         }
-        Ok(MatrixFile { symmetry, ..matrix })
+        Ok(matrix)
     }
 
     /// Any starting guesses and solutions after them are passed over.

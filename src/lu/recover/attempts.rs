@@ -50,8 +50,8 @@ pub fn until_done<T: Number>(
         };
 
         let Some(restart) = ladder::remedy(&strategy, &stop, has_dense_lines) else {
-            let is_fatal = matches!(stop, Stop::Failed(Error::Interrupted | Error::OutOfMemory { .. }));
-            break fallback.filter(|_| !is_fatal).ok_or_else(|| stop.into_error())?;
+            let error = stop.into_error();
+            break fallback.filter(|_| !error.is_transient()).ok_or(error)?;
         };
         if restart == Restart::NullPivots {
             check_nonzeros(matrix)?;

@@ -62,13 +62,13 @@ impl<'a, T: Number> Recovery<'a, T> {
         while let Some(retry) = next.filter(|_| !best.residual.is_small()) {
             let units = units.get_or_insert_with(|| best.units(own));
             let is_rescaled = retry != SolutionRetry::Diagonal;
-            let Some(other) = self.factor(if is_rescaled { units } else { own.scaling }, retry.threshold())? else {
+            let Some(other) = self.factor(if is_rescaled { &units.scaling } else { own.scaling }, retry.threshold())? else {
                 next = retry.next(false);
                 continue;
             };
 
             let solved = self.solve(&other, rhs);
-            let has_grown = is_rescaled && solved.has_outgrown_its_units();
+            let has_grown = is_rescaled && solved.has_outgrown(units);
             if has_grown {
                 *units = solved.units(other.equations(self.matrix, self.transpose));
             }
@@ -99,7 +99,7 @@ impl<'a, T: Number> Recovery<'a, T> {
         };
         match attempts::until_done(self.matrix, strategy, &self.options.watch(), &mut |_| Ok(())) {
             Ok(other) => Ok(Some(Numeric { trusts_norms: self.numeric.trusts_norms || !other.is_suspect(), ..other })),
-            Err(error @ (Error::Interrupted | Error::OutOfMemory { .. })) => Err(error),
+            Err(error) if error.is_transient() => Err(error),
             Err(_) => Ok(None),
         }
     }
@@ -158,6 +158,19 @@ mod tests {
             solve_with_factors_of(&lower([1.25, 0.5, 1.0]), &lower([1.0, 1e-30, 1.0]), &[1.0, 1e-4]).unwrap();
         assert!((x[0] - 1.0).abs() <= 1e-13 && (x[1] / 1e-4 - 1.0).abs() <= 1e-12, "{x:?}");
         assert_eq!(threshold, None);
+    }
+
+    #[test]
+    fn whether_a_solution_has_outgrown_its_units_does_not_depend_on_the_size_of_b() {
+        let (matrix, options) = (stored(&nalgebra::dmatrix![2.0, 1.0; 1.0, 3.0]), LuOptions::new());
+        let numeric = factor(&matrix, &options).unwrap();
+        let recovery = Recovery::new(&matrix, &numeric, &options, false);
+        for size in [1e-40, 1.0, 1e40] {
+            let units = recovery.solve(&numeric, &[size; 2]).units(numeric.equations(&matrix, false));
+            let other = recovery.factor(&units.scaling, 1.0).unwrap().unwrap();
+            assert!(!recovery.solve(&other, &[size; 2]).has_outgrown(&units));
+            assert!(recovery.solve(&other, &[1e12 * size; 2]).has_outgrown(&units));
+        }
     }
 
     #[test]

@@ -17,7 +17,7 @@ use crate::lu::matrix::number::{Number, all_finite};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::stored::{Given, Stored};
 use crate::lu::matrix::value::argmax;
-use crate::lu::options::LuOptions;
+use crate::lu::options::{Interrupt, LuOptions};
 use crate::lu::recover;
 use crate::lu::scale::equilibration::Equilibration;
 use crate::lu::scale::scaling::{Exponents, Scaled, Scaling};
@@ -49,6 +49,7 @@ pub struct ReducedSystem<T> {
     /// What factoring the whole matrix has found, if a solution was in doubt: its error, or whether norms can be
     /// trusted.
     verdict: OnceLock<Result<bool, Error>>,
+    interrupt: Interrupt,
 }
 
 impl<T: Number> ReducedSystem<T> {
@@ -96,6 +97,7 @@ impl<T: Number> ReducedSystem<T> {
                 whole: Arc::clone(matrix),
                 components: OnceLock::new(),
                 verdict: OnceLock::new(),
+                interrupt: options.interrupt,
             })
         };
 
@@ -163,8 +165,7 @@ impl<T: Number> ReducedSystem<T> {
             return Ok(());
         }
 
-        let verdict = self.verdict.get_or_init(|| recover::factor(whole, &LuOptions::new()).map(|lu| lu.trusts_norms));
-        let column = Column::of_solution(Equations { trusts_norms: verdict.clone()?, ..equations }, rhs, x);
+        let column = Column::of_solution(Equations { trusts_norms: self.verdict()?, ..equations }, rhs, x);
         let rows = &column.residual.rows;
         let allowed = most_residual * largest(&column.b);
         let is_near_rhs = rows.iter().all(|&(residual, terms)| residual.size() + T::EPSILON * terms <= allowed);
@@ -174,6 +175,16 @@ impl<T: Number> ReducedSystem<T> {
         Err(Error::NotASolution {
             row: argmax(0..rows.len(), |row| rows[row].0.size() / (rows[row].1 + T::TINY)).unwrap_or_default(),
         })
+    }
+
+    fn verdict(&self) -> Result<bool, Error> {
+        if let Some(known) = self.verdict.get() {
+            return known.clone();
+        }
+        match recover::factor(&self.whole, &LuOptions { interrupt: self.interrupt, ..LuOptions::new() }) {
+            Err(error) if error.is_transient() => Err(error),
+            factored => self.verdict.get_or_init(|| factored.map(|lu| lu.trusts_norms)).clone(),
+        }
     }
 
     /// L⁻¹ P R b.

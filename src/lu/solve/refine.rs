@@ -39,6 +39,12 @@ pub struct Column<T> {
     is_done: bool,
 }
 
+/// The scaling under which each unknown of a solution, and each row's terms, are about 2^`exponent` (Skeel's scaling).
+pub struct Units {
+    pub scaling: Scaling,
+    exponent: i32,
+}
+
 /// The residual of a solution, and four backward errors, from the strictest to the most lenient.
 #[derive(Clone, Default)]
 pub struct Residual<T> {
@@ -198,9 +204,7 @@ impl<T: Number> Column<T> {
         self.is_done |= self.steps >= MOST_STEPS;
     }
 
-    /// The scaling under which each unknown of this solution, and each row's terms, are about 1 (Skeel's scaling). The
-    /// factor 2^`exponent` that was taken out of b is not included.
-    pub fn units(&self, equations: Equations<'_, T>) -> Scaling {
+    pub fn units(&self, equations: Equations<'_, T>) -> Units {
         // A smaller unknown may be the rounding error of a zero.
         let least_rhs = self.b.iter().map(|b| b.size()).filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
         let floor = (T::EPSILON * largest(&self.x)).min(least_rhs).max(T::TINY);
@@ -208,12 +212,12 @@ impl<T: Number> Column<T> {
         let cols = cols.iter().zip(&self.x).map(|(col, x)| col + exponent(x.size().max(floor))).collect();
         let rows = rows.iter().zip(&self.residual.rows).map(|(row, sums)| row - exponent(sums.1.max(floor))).collect();
         let (rows, cols) = equations.oriented(rows, cols);
-        Scaling { rows, cols }
+        Units { scaling: Scaling { rows, cols }, exponent: self.exponent }
     }
 
-    /// For a solution in the [`units`](Self::units) of an earlier one: whether it is far larger than that was.
-    pub fn has_outgrown_its_units(&self) -> bool {
-        all_finite(&self.x) && largest(&self.x).shifted(self.exponent) * T::EPSILON.sqrt() > 1.0
+    /// For a solution in the units of an earlier one: whether it is far larger than that was.
+    pub fn has_outgrown(&self, units: &Units) -> bool {
+        all_finite(&self.x) && largest(&self.x).shifted(self.exponent - units.exponent) * T::EPSILON.sqrt() > 1.0
     }
 
     /// Writes the solution in the caller's units.

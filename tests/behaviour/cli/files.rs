@@ -25,6 +25,16 @@ fn the_orders_the_permuted_matrix_and_the_kernel_agree() {
     assert_eq!(load::<BipartiteGraph>(&sandbox, "k.mtx.bz2"), kernel);
 }
 
+/// `expand` repeats the reduction, so it must choose the pivots that a release chose.
+#[test]
+fn the_solution_of_a_system_that_a_release_reduced_still_expands() {
+    let sandbox = Sandbox::new();
+    sandbox.write("y.mtx", include_str!("../../stored/circuit_reduced_x.mtx"));
+    sandbox.run("expand data/circuit.mtx data/circuit_b.mtx y.mtx -o x.mtx", 0);
+    let [x, b] = ["x.mtx", "data/circuit_b.mtx"].map(|name| load::<Vec<f64>>(&sandbox, name));
+    verify::solution(&load::<DMatrix<f64>>(&sandbox, "data/circuit.mtx"), System::Plain, &x, &b, 1e-14).unwrap();
+}
+
 #[test]
 fn reduce_solve_and_expand_solve_the_system_even_if_nothing_is_left() {
     let sandbox = Sandbox::new();

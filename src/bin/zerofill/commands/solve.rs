@@ -124,7 +124,7 @@ impl Solve {
         }
 
         let entries = json.factor_entries;
-        let fill = match entries - json.shape.entries {
+        let fill = match entries.saturating_sub(json.shape.entries) {
             0 => ": no fill at all".into(),
             fill => format!(", {} of them fill", grouped(fill)),
         };
