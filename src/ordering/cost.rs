@@ -1,29 +1,33 @@
 //! The size of a front, and what fronts cost.
 
-/// Multiplications from which a block *fills heavily*. Its time is then in dense kernels, and zeros
-/// that make its fronts thicker are worth storing.
+/// Multiplications from which a block *fills heavily*. Its time is then in dense kernels, and relaxed supernodes repay
+/// the zeros that they store.
 const HEAVY: f64 = 5e7;
 
-/// A front: how many unknowns it takes, and at most how many it leaves to later ones.
+/// A node of the assembly tree, which stands for one front.
 #[derive(Clone, Copy, Default)]
 pub struct Node {
+    /// The unknowns that it eliminates.
     pub pivots: u32,
+    /// An upper bound on the rows of its contribution block: the column count of L, without the pivots.
     pub col_count: u32,
 }
 
 impl Node {
-    /// On one side of the diagonal.
+    /// Those of L below the diagonal. U has as many above it.
     pub fn entries(self) -> usize {
         self.pivots as usize * (2 * self.col_count as usize + self.pivots as usize - 1) / 2
     }
 
+    /// About those of its partial LU factorization.
     pub fn multiplications(self) -> f64 {
-        let (pivots, col_count) = (f64::from(self.pivots), f64::from(self.col_count));
+        let pivots = f64::from(self.pivots);
+        let col_count = f64::from(self.col_count);
         pivots * (col_count * (col_count + pivots) + pivots * pivots / 3.0)
     }
 }
 
-/// What some fronts take if no pivot is put off. The first two count one side of the diagonal.
+/// What some fronts take if no pivot is delayed. `entries` and `indices` count one side of the diagonal.
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
     pub entries: usize,
@@ -32,6 +36,7 @@ pub struct Cost {
     pub multiplications: f64,
     /// Rows times columns, summed.
     pub area: f64,
+    /// In rows.
     pub largest_front: usize,
 }
 

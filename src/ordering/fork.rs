@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::graph::side::Both;
 
-/// Two ranges that meet in the middle, and do not depend on each other.
+/// Two *branches*, `start..middle` and `middle..end`: ranges of fronts or of steps that do not depend on each other.
 #[derive(Clone, Copy, Debug)]
 pub struct Fork {
     pub start: usize,
@@ -13,7 +13,7 @@ pub struct Fork {
 }
 
 impl Fork {
-    /// Splits the first of a list off it, with those within each of its branches.
+    /// Removes the first fork of a list in preorder, and returns it with the forks within each of its branches.
     pub fn split_off_first<'a>(forks: &mut &'a [Self]) -> Option<(Self, [&'a [Self]; 2])> {
         let fork = *forks.split_off_first()?;
         let branches = [fork.middle, fork.end].map_both(|end| {
@@ -24,7 +24,8 @@ impl Fork {
         Some((fork, branches))
     }
 
-    /// Lists the *stretches* that the forks cut a range in, each with the innermost branch that holds it.
+    /// Lists the *stretches* of a range, each with the innermost branch that holds it. A stretch is a maximal range
+    /// with no start, middle or end of a fork inside it, so one thread takes it from end to end.
     pub fn list_stretches(branch: Range<usize>, mut forks: &[Self], stretches: &mut Vec<[Range<usize>; 2]>) {
         let mut next = branch.start;
         loop {

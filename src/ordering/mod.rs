@@ -1,10 +1,10 @@
-//! Orders a symmetric pattern without its values, and plans its fronts.
+//! Finds a fill-reducing order of a symmetric pattern, and its assembly tree.
 //!
-//! 1. [`graph`] merges unknowns with one pattern, such as the two of a bus in a Jacobian.
-//! 2. [`simplicial`] takes every vertex that makes no fill.
-//! 3. A [`chain`] of blocks keeps its numbering. [`minimum_fill`] orders any other rest: a second time, after a
-//!    [`dissection`], if that predicts much work.
-//! 4. [`tree`] gathers the order into fronts, and [`schedule`] puts them in sequence.
+//! 1. [`graph`] merges indistinguishable unknowns into supervariables, such as the two of a bus in a Jacobian.
+//! 2. [`simplicial`] eliminates the vertices that make no fill, and those of degree 2. It leaves the [`reduced`] graph.
+//! 3. A [`chain`] of blocks keeps its numbering. Any other graph is ordered by approximate [`minimum_fill`], and if
+//!    that predicts much work, a second time under the constraints of a nested [`dissection`].
+//! 4. [`tree`] amalgamates the elimination tree into fronts, and [`schedule`] puts them in sequence.
 
 mod chain;
 mod cost;
@@ -12,10 +12,10 @@ mod dissection;
 pub mod fork;
 mod given;
 mod graph;
-mod kernel;
 mod minimum_fill;
 mod order;
 pub mod ranking;
+mod reduced;
 mod schedule;
 mod simplicial;
 #[cfg(test)]
@@ -26,11 +26,11 @@ pub use self::cost::{Cost, Node};
 use self::dissection::{BYTES_PER_EDGE, Dissection};
 pub use self::given::tree_of_order;
 pub use self::graph::Graph;
-use self::kernel::Kernel;
-use self::minimum_fill::Prepared;
+use self::minimum_fill::MinimumFill;
 pub use self::minimum_fill::order_columns;
 use self::order::Order;
-use self::simplicial::Peeling;
+use self::reduced::ReducedGraph;
+use self::simplicial::SimplicialElimination;
 pub use self::tree::Tree;
 use crate::Error;
 use crate::graph::{NONE, places};
@@ -41,74 +41,89 @@ use crate::threads;
 const DISSECTED_FROM: f64 = 7e3;
 /// The second order may read one entry for so many multiplications, which takes about a sixth of their time.
 const WORK_PER_READ: f64 = 1e3;
-/// A mesh takes about this many multiplications for the cube of its first separator.
+/// Factoring a mesh takes about this many multiplications times the cube of its first separator's size.
 const WORK_PER_CUBE: f64 = 15.0;
 /// A graph of this size takes some 10 ms to order, which is worth waking a thread.
 const SHARED_FROM: usize = 150_000;
 
-/// Plans the elimination of a graph. It `is_exact` if it has no more than the pattern. `price` is what a multiplication
-/// will cost, in real ones.
-pub fn order(mut graph: Graph, is_exact: bool, price: f64, watch: &Watch) -> Result<Tree, Error> {
-    let [vertices, col_counts, heirs] = [(); 3].map(|()| Vec::with_capacity(graph.len()));
-    let mut order = Order { vertices, col_counts, heirs };
+/// Orders a graph, and builds its assembly tree. The graph `is_exact` if each of its edges is an entry of the matrix.
+/// `multiplication_cost` is that of one multiplication of the factorization, in real ones: the higher it is, the more
+/// time a better order is worth.
+pub fn order(mut graph: Graph, is_exact: bool, multiplication_cost: f64, watch: &Watch) -> Result<Tree, Error> {
+    let list = || Vec::with_capacity(graph.len());
+    let mut order = Order { vertices: list(), col_counts: list(), parents: list() };
 
-    let (peeling, simplicial) = Peeling::new(&mut graph, &mut order);
-    let peeled = order.vertices.len();
-    order_kernel(&Kernel::new(&graph, &peeling), &mut order, price, watch)?;
+    let (elimination, simplicial) = SimplicialElimination::new(&mut graph, &mut order);
+    let eliminated = order.vertices.len();
+    order_reduced(&ReducedGraph::new(&graph, &elimination), &mut order, multiplication_cost, watch)?;
+    debug_assert_eq!(order.vertices.len(), graph.len(), "every vertex is ordered");
 
+    // The parent of a vertex of the simplicial elimination is its earliest neighbour. Other parents turn into places.
     let places = places(&order.vertices, graph.len());
-    for (heir, &vertex) in order.heirs.iter_mut().zip(&order.vertices).take(peeled) {
-        *heir = peeling.neighbours(vertex).iter().fold(NONE, |first, &other| first.min(places[other as usize]));
+    for (parent, &vertex) in order.parents.iter_mut().zip(&order.vertices).take(eliminated) {
+        *parent = elimination.neighbours(vertex).iter().fold(NONE, |first, &other| first.min(places[other as usize]));
     }
-    order.heirs[peeled..].iter_mut().filter(|heir| **heir != NONE).for_each(|heir| *heir = places[*heir as usize]);
-    drop(peeling);
+    order.parents[eliminated..]
+        .iter_mut()
+        .filter(|parent| **parent != NONE)
+        .for_each(|parent| *parent = places[*parent as usize]);
+    drop(elimination);
     let tree = Tree::new(&graph, order, &places, simplicial);
     Ok(Tree { zero_fill: if is_exact { tree.zero_fill } else { 0 }, ..tree })
 }
 
-/// Adds what the simplicial vertices have left to the order.
-fn order_kernel(kernel: &Kernel<'_>, order: &mut Order, price: f64, watch: &Watch) -> Result<(), Error> {
-    if chain::add(kernel, order) {
-        order.add_hubs(kernel.graph, &kernel.hubs);
+/// Appends the reduced graph to the order.
+fn order_reduced(
+    reduced: &ReducedGraph<'_>,
+    order: &mut Order,
+    multiplication_cost: f64,
+    watch: &Watch,
+) -> Result<(), Error> {
+    if chain::add(reduced, order) {
+        order.add_dense(reduced.graph, &reduced.dense);
         return Ok(());
     }
 
-    let (peeled, size) = (order.vertices.len(), kernel.size());
-    let (may_dissect, least_work) =
-        (kernel.sparse.len() >= dissection::LEAST_GRAPH, DISSECTED_FROM * size as f64 / price);
+    let eliminated = order.vertices.len();
+    let size = reduced.size();
+    let may_dissect = reduced.sparse.len() >= dissection::LEAST_GRAPH;
+    let least_work = DISSECTED_FROM * size as f64 / multiplication_cost;
 
-    // Without slabs other threads would wait meanwhile, so they dissect a mesh that is wide enough to need that. Any other
-    // graph would wait for them: a circuit's first cut takes longer than its whole order.
-    let (prepared, bytes) = (Prepared::new(kernel), BYTES_PER_EDGE * kernel.edges);
-    let is_early = may_dissect && price > 0.0 && size >= SHARED_FROM && !prepared.has_slabs();
+    // Minimum fill without subdomains uses one thread. If the graph is a mesh so wide that a dissection will be wanted,
+    // the other threads compute that meanwhile. On other graphs it would hold up the result: a circuit's first
+    // separator takes longer than its whole order.
+    let minimum_fill = MinimumFill::new(reduced);
+    let bytes = BYTES_PER_EDGE * reduced.edges;
+    let is_early = may_dissect && multiplication_cost > 0.0 && size >= SHARED_FROM && !minimum_fill.has_subdomains();
     let least_weight = (least_work / WORK_PER_CUBE).cbrt() as u32;
-    let plainly = || prepared.order(usize::MAX, order, watch);
-    let (reads, early) = if is_early && threads::count_for(bytes) > 1 && kernel.is_mesh_of_width(least_weight) {
-        watch.over(bytes, || threads::join(plainly, || Dissection::new(kernel, least_weight..=u32::MAX, watch)))
+    let plainly = || minimum_fill.order(usize::MAX, order, watch);
+    let (reads, early) = if is_early && threads::count_for(bytes) > 1 && reduced.is_mesh_of_width(least_weight) {
+        watch.over(bytes, || threads::join(plainly, || Dissection::new(reduced, least_weight..=u32::MAX, watch)))
     } else {
         (plainly(), Ok(None))
     };
-    let (reads, early) = (reads?, early?);
+    let reads = reads?;
+    let early = early?;
     if !may_dissect {
         return Ok(());
     }
 
-    let work = order.multiplications(kernel.graph);
-    let most_reads = (price * work / WORK_PER_READ) as usize;
+    let work = order.multiplications(reduced.graph);
+    let most_reads = (multiplication_cost * work / WORK_PER_READ) as usize;
     if work < least_work || reads > most_reads {
         return Ok(());
     }
 
-    // A heavier first separator would take a third of the work by itorder.
+    // A first separator of s unknowns takes s³/3 multiplications, so a heavier one is a third of the work by itself.
     let weights = 0..=work.cbrt() as u32;
-    let dissection = if early.is_some() { early } else { Dissection::new(kernel, weights.clone(), watch)? };
+    let dissection = if early.is_some() { early } else { Dissection::new(reduced, weights.clone(), watch)? };
     let Some(dissection) = dissection.filter(|found| weights.contains(&found.weight)) else {
         return Ok(());
     };
     let mut dissected = order.clone();
-    dissected.truncate(peeled);
-    let reads = Prepared::dissected(kernel, dissection).order(most_reads, &mut dissected, watch)?;
-    if reads <= most_reads && dissected.multiplications(kernel.graph) < work {
+    dissected.truncate(eliminated);
+    let reads = MinimumFill::dissected(reduced, dissection).order(most_reads, &mut dissected, watch)?;
+    if reads <= most_reads && dissected.multiplications(reduced.graph) < work {
         *order = dissected;
     }
     Ok(())

@@ -1,5 +1,6 @@
-//! Sorts steps that are near in their order, so that those of one shape stand together and the processor can predict
-//! their loops. A step's *level* exceeds that of each step which it depends on.
+//! Sorts a batch of steps by level and then by shape, so that equal shapes are consecutive and the processor can
+//! predict their loops. A step's *level* exceeds that of each step which it depends on, so the result is a topological
+//! order.
 
 /// Fewer steps are sorted faster by comparing them than by counting.
 const COUNTED_FROM: usize = 48;
@@ -8,8 +9,10 @@ const COUNTED_FROM: usize = 48;
 pub struct Ranking {
     /// Each step's level, above a byte for its shape, above its number.
     keys: Vec<u64>,
+    /// Workspace of the counting sort.
     spare: Vec<u64>,
     counts: Vec<u32>,
+    /// The highest level so far.
     top: u32,
 }
 
@@ -34,19 +37,21 @@ impl Ranking {
         self.keys.drain(..).map(|key| key as u32)
     }
 
-    /// Keeps the order of equal digits, which are below `len`.
+    /// A stable counting sort by a digit that is below `len`.
     #[inline]
     fn sort_by(&mut self, len: usize, digit: impl Fn(u64) -> usize) {
         self.counts.clear();
         self.counts.resize(len, 0);
         self.spare.resize(self.keys.len(), 0);
-        let (next, sorted) = (&mut self.counts[..], &mut self.spare[..]);
+        let next = &mut self.counts[..];
+        let sorted = &mut self.spare[..];
 
         self.keys.iter().for_each(|&key| next[digit(key)] += 1);
         next.iter_mut().fold(0, |total, count| total + std::mem::replace(count, total));
         for &key in &self.keys {
             let next = &mut next[digit(key)];
-            (sorted[*next as usize], *next) = (key, *next + 1);
+            sorted[*next as usize] = key;
+            *next += 1;
         }
         std::mem::swap(&mut self.keys, &mut self.spare);
     }

@@ -6,8 +6,8 @@ use super::cost::Node;
 use super::fork::Fork;
 use super::ranking::Ranking;
 
-/// The entries of the fronts that are sorted together. More make longer runs of one shape, and keep
-/// more fronts waiting.
+/// The entries of the fronts that are sorted together. More make longer runs of one shape, and keep more contribution
+/// blocks in memory.
 const WINDOW: usize = 1 << 12;
 
 /// What a front costs beside its multiplications, in those: for each entry that is moved, and by itself.
@@ -23,36 +23,44 @@ const LEAST_BRANCH: f64 = 1e7;
 pub(super) struct Forest {
     pub nodes: Vec<Node>,
     pub parents: Vec<u32>,
-    /// Where each one's subtree starts.
+    /// The first front of each one's subtree.
     pub firsts: Vec<u32>,
 }
 
-/// Nearly the postorder. Fronts that are near in it and do not depend on each other are sorted by their
-/// shape, so that the processor can predict their loops, here and in every solve.
+/// Returns the sequence of the fronts, and its forks. It is the postorder, except that nearby independent fronts are
+/// sorted by shape, so that the processor can predict their loops in the factorization and in every solve.
 pub(super) fn schedule(forest: &Forest) -> (Vec<u32>, Vec<Fork>) {
-    let (forks, len) = (forks(forest), forest.nodes.len());
+    let forks = forks(forest);
+    let len = forest.nodes.len();
     let mut cuts: Vec<usize> = forks.iter().flat_map(|fork| [fork.start, fork.middle, fork.end]).chain([len]).collect();
     cuts.sort_unstable();
 
-    let (mut sequence, mut start) = (Vec::with_capacity(len), 0);
-    let (mut levels, mut ranking) = (vec![0u32; len + 1], Ranking::default());
+    let mut sequence = Vec::with_capacity(len);
+    let mut start = 0;
+    let mut levels = vec![0u32; len + 1];
+    let mut ranking = Ranking::default();
     for cut in cuts {
         while start < cut {
-            // Levels that earlier windows have left count for nothing, as they are below this one's start.
-            let (first, mut entries) = (start as u32, 0);
+            // A level is at least its window's first front, so those left by earlier windows have no effect.
+            let first = start as u32;
+            let mut entries = 0;
             while start < cut && entries < WINDOW {
-                let (node, level) = (forest.nodes[start], levels[start].max(first));
+                let node = forest.nodes[start];
+                let level = levels[start].max(first);
                 let above = &mut levels[len.min(forest.parents[start] as usize)];
                 *above = (level + 1).max(*above);
                 ranking.push(start, level - first, [node.pivots, node.col_count, node.col_count]);
-                (entries, start) = (entries + node.entries() + 1, start + 1);
+                entries = entries + node.entries() + 1;
+                start += 1;
             }
             sequence.extend(ranking.drain());
         }
     }
+    debug_assert_eq!(sequence.len(), len, "every front is scheduled");
     (sequence, forks)
 }
 
+/// The time of a front, in multiplications.
 fn work(node: Node) -> f64 {
     node.multiplications() + WORK_PER_ENTRY * f64::from(node.pivots + node.col_count).powi(2) + WORK_PER_FRONT
 }
@@ -66,7 +74,9 @@ fn forks(Forest { nodes, firsts, .. }: &Forest) -> Vec<Fork> {
     let mut before = vec![0.0; nodes.len() + 1];
     (0..nodes.len()).for_each(|at| before[at + 1] = before[at] + work(nodes[at]));
 
-    let (least, mut forks, mut open) = (LEAST_BRANCH.max(total / BRANCHES / 2.0), Vec::new(), vec![(0, nodes.len())]);
+    let least = LEAST_BRANCH.max(total / BRANCHES / 2.0);
+    let mut forks = Vec::new();
+    let mut open = vec![(0, nodes.len())];
     while let Some((start, end)) = open.pop() {
         if before[end] - before[start] < 2.0 * least {
             continue;

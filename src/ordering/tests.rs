@@ -1,10 +1,10 @@
-//! The planned fronts against a literal elimination.
+//! Checks the predicted fronts against a literal symbolic elimination.
 
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{Dissection, Graph, Kernel, Order, Peeling, Prepared, Tree};
+use super::{Dissection, Graph, MinimumFill, Order, ReducedGraph, SimplicialElimination, Tree};
 use crate::graph::{Lines, places};
 use crate::interrupt::Watch;
 
@@ -31,11 +31,12 @@ fn lines(sets: &Sets) -> Lines {
     lines
 }
 
-/// Also checks that each front has room for all that its pivots meet.
-fn checked_tree(sets: &Sets, price: f64) -> Tree {
-    let tree = super::order(Graph::new(lines(sets)), true, price, &Watch::new(None)).unwrap();
+/// Orders the graph, and checks that no front's contribution block is larger than its `col_count`.
+fn checked_tree(sets: &Sets, cost: f64) -> Tree {
+    let tree = super::order(Graph::new(lines(sets)), true, cost, &Watch::new(None)).unwrap();
 
-    let (steps, (starts, owners)) = (places(&tree.unknowns, sets.len()), tree.starts_and_owners());
+    let steps = places(&tree.unknowns, sets.len());
+    let (starts, owners) = tree.starts_and_owners();
     let named = |&unknown: &u32| sets[unknown as usize].iter().map(|&other| steps[other as usize]).collect();
     let mut later: Sets = tree.unknowns.iter().map(named).collect();
     for (step, &owner) in owners.iter().enumerate() {
@@ -52,7 +53,8 @@ fn checked_tree(sets: &Sets, price: f64) -> Tree {
 fn fronts_have_room_in_graphs_with_chains_and_clocks() {
     let mut rng = Rng::with_seed(80);
     for _ in 0..300 {
-        let (len, clocks) = (rng.usize(1..300), rng.usize(1..6));
+        let len = rng.usize(1..300);
+        let clocks = rng.usize(1..6);
         let mut edge = |k: usize| match rng.u8(0..4) {
             0 => (k % len, rng.usize(0..clocks) % len),
             1 => (k % len, rng.usize(0..len)),
@@ -65,40 +67,45 @@ fn fronts_have_room_in_graphs_with_chains_and_clocks() {
 #[test]
 fn fronts_have_room_beside_many_borders_and_count_only_those_that_they_meet() {
     let mut rng = Rng::with_seed(84);
-    for (side, col_counts, share) in [(30, 20, 0.5), (40, 100, 0.1), (40, 100, 0.3)] {
+    for (side, borders, share) in [(30, 20, 0.5), (40, 100, 0.1), (40, 100, 0.3)] {
         let len = side * side;
         let mesh = (0..len).flat_map(|k| [(k, (k + 1) % len), (k, (k + side) % len)]);
-        let links = (0..len * col_counts).filter(|_| rng.f64() < share).map(|k| (k % len, len + k / len));
-        let tree = checked_tree(&graph(len + col_counts, mesh.chain(links)), 1.0);
-        assert!((tree.nodes[0].col_count as usize) < 4 + 3 * col_counts / 4, "{}", tree.nodes[0].col_count);
+        let links = (0..len * borders).filter(|_| rng.f64() < share).map(|k| (k % len, len + k / len));
+        let tree = checked_tree(&graph(len + borders, mesh.chain(links)), 1.0);
+        assert!((tree.nodes[0].col_count as usize) < 4 + 3 * borders / 4, "{}", tree.nodes[0].col_count);
     }
 }
 
 #[test]
-fn fronts_have_room_in_chains_with_twins_cuts_and_stray_edges() {
+fn fronts_have_room_in_chains_with_supervariables_cuts_and_long_edges() {
     let mut rng = Rng::with_seed(83);
     for _ in 0..30 {
-        let (width, twins, cut) = (rng.usize(5..12), rng.usize(1..3), rng.usize(20..400));
+        let width = rng.usize(5..12);
+        let multiplicity = rng.usize(1..3);
+        let cut = rng.usize(20..400);
         let len = 2400 / width * width;
         let within = (0..len).flat_map(|k| (k / width * width..=k).map(move |other| (k, other)));
         let between = (width..len).filter(|k| !(k / width).is_multiple_of(cut)).map(|k| (k, k - width));
-        let strays: Vec<_> = (0..rng.usize(0..3)).map(|_| rng.usize(40..len)).map(|k| (k, k - 40)).collect();
+        let long_edges: Vec<_> = (0..rng.usize(0..3)).map(|_| rng.usize(40..len)).map(|k| (k, k - 40)).collect();
 
-        let copies = |(a, b)| (0..twins * twins).map(move |k| (a * twins + k / twins, b * twins + k % twins));
-        checked_tree(&graph(len * twins, within.chain(between).chain(strays).flat_map(copies)), 1.0);
+        let copies = |(a, b)| {
+            (0..multiplicity * multiplicity)
+                .map(move |k| (a * multiplicity + k / multiplicity, b * multiplicity + k % multiplicity))
+        };
+        checked_tree(&graph(len * multiplicity, within.chain(between).chain(long_edges).flat_map(copies)), 1.0);
     }
 }
 
 #[test]
 fn a_chain_of_blocks_keeps_its_numbering_and_a_wider_mesh_does_not() {
-    for (blocks, width, has_hub) in [(400, 8, false), (1600, 8, true), (40, 24, true), (160, 24, false)] {
+    for (blocks, width, has_dense_vertex) in [(400, 8, false), (1600, 8, true), (40, 24, true), (160, 24, false)] {
         let len: usize = blocks * width;
         let within = (0..len).flat_map(|k| (k / width * width..k).map(move |other| (k, other)));
         let between = (width..len).map(|k| (k, k - width));
-        let hub = (0..len).filter(|_| has_hub).map(|k| (k, len));
-        let chain = checked_tree(&graph(len + 1, within.chain(between.clone()).chain(hub)), 1.0);
+        let dense_edges = (0..len).filter(|_| has_dense_vertex).map(|k| (k, len));
+        let chain = checked_tree(&graph(len + 1, within.chain(between.clone()).chain(dense_edges)), 1.0);
         assert!(chain.unknowns.iter().filter(|&&unknown| (unknown as usize) < len).is_sorted());
-        assert!(chain.cost.entries <= len * (width + usize::from(has_hub)));
+        assert!(chain.cost.entries <= len * (width + usize::from(has_dense_vertex)));
 
         let across = (0..len).filter(|k| !k.is_multiple_of(width)).map(|k| (k, k - 1));
         let mesh = checked_tree(&graph(len, across.chain(between)), 1.0);
@@ -109,7 +116,7 @@ fn a_chain_of_blocks_keeps_its_numbering_and_a_wider_mesh_does_not() {
 #[test]
 fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
     for sets in [cubes(1, 18), cubes(3, 15)] {
-        let [plain, cheap, costly] = [0.0, 1.0, 100.0].map(|price| checked_tree(&sets, price));
+        let [plain, cheap, costly] = [0.0, 1.0, 100.0].map(|cost| checked_tree(&sets, cost));
         assert_eq!(plain.unknowns, cheap.unknowns);
         assert!(costly.cost.multiplications < 0.8 * plain.cost.multiplications);
     }
@@ -119,14 +126,16 @@ fn a_dissection_saves_work_on_cubes_and_only_where_it_pays() {
 fn no_edge_joins_two_pieces_of_a_dissection() {
     // The second is too small for the last cuts.
     for side in [18, 9] {
-        let (mut graph, watch) = (Graph::new(lines(&cubes(1, side))), Watch::new(None));
-        let (peeling, _) = Peeling::new(&mut graph, &mut Order::default());
-        let kernel = Kernel::new(&graph, &peeling);
-        let dissection = Dissection::new(&kernel, 0..=u32::MAX, &watch).unwrap().unwrap();
-        let neighbours = kernel.lines(kernel.edges);
+        let mut graph = Graph::new(lines(&cubes(1, side)));
+        let watch = Watch::new(None);
+        let (elimination, _) = SimplicialElimination::new(&mut graph, &mut Order::default());
+        let reduced = ReducedGraph::new(&graph, &elimination);
+        let dissection = Dissection::new(&reduced, 0..=u32::MAX, &watch).unwrap().unwrap();
+        let neighbours = reduced.lines(reduced.edges);
 
         for depth in 1..=4 {
-            let (pieces, between) = (dissection.pieces(depth), 1 << depth);
+            let pieces = dissection.pieces(depth);
+            let between = 1 << depth;
             assert!(pieces.contains(&0) && pieces.contains(&(between / 2)));
             for (line, &piece) in neighbours.iter().zip(&pieces).filter(|pair| *pair.1 != between) {
                 assert!(line.iter().all(|&other| [piece, between].contains(&pieces[other as usize])));
@@ -139,8 +148,8 @@ fn no_edge_joins_two_pieces_of_a_dissection() {
 fn a_cube_is_about_as_wide_as_its_face_and_no_mesh_once_it_has_a_clock() {
     let is_wide = |sets: &Sets, least: usize| {
         let mut graph = Graph::new(lines(sets));
-        let (peeling, _) = Peeling::new(&mut graph, &mut Order::default());
-        Kernel::new(&graph, &peeling).is_mesh_of_width(least as u32)
+        let (elimination, _) = SimplicialElimination::new(&mut graph, &mut Order::default());
+        ReducedGraph::new(&graph, &elimination).is_mesh_of_width(least as u32)
     };
     for (count, side) in [(1, 18), (3, 12)] {
         let mut sets = cubes(count, side);
@@ -155,29 +164,33 @@ fn a_cube_is_about_as_wide_as_its_face_and_no_mesh_once_it_has_a_clock() {
 }
 
 #[test]
-fn fronts_have_room_in_a_mesh_that_starts_in_slabs() {
-    let (side, mut rng) = (250usize, Rng::with_seed(82));
+fn fronts_have_room_in_a_mesh_that_starts_in_subdomains() {
+    let side = 250usize;
+    let mut rng = Rng::with_seed(82);
     let len = side * side;
     let along = |step: usize| (step..len).filter(move |k| !k.is_multiple_of(side)).map(move |k| (k, k - step));
     let diagonals: Vec<_> = along(side + 1).filter(|_| rng.bool()).collect();
-    // Short wires doze, and the last vertex is a hub.
+    // Short wires make long lists whose updates are skipped, and the last vertex is dense.
     let wires = (0..len).step_by(3).map(|k| (k, k / 60 * 60)).filter(|(k, first)| k / side == first / side);
-    let hub = (0..len).step_by(7).map(|k| (k, len));
-    let sets = graph(len + 1, along(1).chain(along(side)).chain(diagonals).chain(wires).chain(hub));
+    let dense_edges = (0..len).step_by(7).map(|k| (k, len));
+    let sets = graph(len + 1, along(1).chain(along(side)).chain(diagonals).chain(wires).chain(dense_edges));
 
-    let (mut mesh, mut order) = (Graph::new(lines(&sets)), Order::default());
-    let (peeling, _) = Peeling::new(&mut mesh, &mut order);
-    assert!(Prepared::new(&Kernel::new(&mesh, &peeling)).has_slabs());
-    for price in [0.0, 1000.0] {
-        assert!(checked_tree(&sets, price).cost.entries < 60 * len);
+    let mut mesh = Graph::new(lines(&sets));
+    let mut order = Order::default();
+    let (elimination, _) = SimplicialElimination::new(&mut mesh, &mut order);
+    assert!(MinimumFill::new(&ReducedGraph::new(&mesh, &elimination)).has_subdomains());
+    for cost in [0.0, 1000.0] {
+        assert!(checked_tree(&sets, cost).cost.entries < 60 * len);
     }
 }
 
 #[test]
-fn twins_are_the_unknowns_with_one_line_with_the_diagonal_stored_or_not() {
+fn supervariables_are_the_unknowns_with_one_pattern_with_the_diagonal_stored_or_not() {
     let mut rng = Rng::with_seed(81);
     for _ in 0..200 {
-        let (len, buses, share) = (rng.usize(1..60), rng.usize(1..30), rng.f64().powi(2));
+        let len = rng.usize(1..60);
+        let buses = rng.usize(1..30);
+        let share = rng.f64().powi(2);
         let bus_of: Vec<usize> = (0..len).map(|_| rng.usize(0..buses)).collect();
         let are_linked: Vec<bool> =
             (0..buses * buses).map(|at| at / buses == at % buses || rng.f64() < share).collect();

@@ -1,4 +1,5 @@
-//! Gathers an order's vertices into fronts.
+//! Turns an elimination tree into an assembly tree, whose nodes are supernodes in postorder (Liu, "The role of
+//! elimination trees in sparse factorization", 1990).
 
 use super::cost::{Cost, Node};
 use super::fork::Fork;
@@ -11,72 +12,83 @@ use crate::graph::NONE;
 /// arithmetic, and its part in every solve.
 const MOVES_PER_ZERO: u64 = 12;
 
+/// The assembly tree. Its edges are not kept: a front's parent is the owner of its first row or column that is left.
 pub struct Tree {
     /// The unknowns, front by front.
     pub unknowns: Vec<u32>,
-    /// Each comes after those that leave it anything.
+    /// Each comes after its children.
     pub nodes: Vec<Node>,
-    /// Of nodes. Each comes before those within it.
+    /// Ranges of nodes, in preorder.
     pub forks: Vec<Fork>,
     pub cost: Cost,
     /// The pivots that make no fill: the simplicial ones, and those with the pattern of the one before.
     pub zero_fill: usize,
 }
 
-/// The fronts while they are being merged. Each stands at the last place of its vertices.
-struct Merging {
+/// The supernodes while they are being merged, indexed by place in the order. Each stands at its last vertex's place.
+struct Amalgamation {
     /// One that is merged into its parent has no pivots.
     nodes: Vec<Node>,
     parents: Vec<u32>,
 }
 
-/// A front's descendants and itself, counted in fronts, and the room for those that have no place yet.
+/// The postorder numbering of a subtree.
 #[derive(Clone, Copy, Default)]
 struct Subtree {
+    /// Its fronts, with its root.
     size: u32,
+    /// The size of the largest child's subtree, or 0 once that is numbered.
     largest_child: u32,
+    /// The numbers `first..end` are still free for its children.
     first: u32,
     end: u32,
 }
 
 impl Tree {
-    /// The first `simplicial` vertices of the order make no fill.
+    /// `places` is the inverse of the order, whose first `simplicial` vertices make no fill.
     pub(super) fn new(graph: &Graph, order: Order, places: &[u32], simplicial: usize) -> Self {
+        debug_assert!((0..).zip(&order.parents).all(|(place, &parent)| parent > place), "parents follow children");
         let node = |(&vertex, col_count)| Node { pivots: graph.weight(vertex), col_count };
         let nodes = order.vertices.iter().zip(order.col_counts).map(node).collect();
-        let mut merging = Merging { nodes, parents: order.heirs };
+        let mut amalgamation = Amalgamation { nodes, parents: order.parents };
 
-        let has_taken_child = merging.merge_nested();
+        let has_taken_child = amalgamation.merge_nested();
         let zero_fill = graph.vertex_of.len() - has_taken_child[simplicial..].iter().filter(|&&has| !has).count();
-        if simplicial < graph.len() && Cost::of(&merging.nodes).is_heavy() {
-            merging.merge_thin();
+        if simplicial < graph.len() && Cost::of(&amalgamation.nodes).is_heavy() {
+            amalgamation.merge_relaxed();
         }
 
-        let (forest, mut node_of_place) = merging.into_forest();
+        let (forest, mut node_of_place) = amalgamation.into_forest();
         let (sequence, forks) = schedule(&forest);
         let nodes: Vec<Node> = sequence.iter().map(|&node| forest.nodes[node as usize]).collect();
 
         // Each vertex gets its range of unknowns: front by front, and within one in the order.
-        let (mut next, mut total) = (forest.parents, 0);
+        let mut next = forest.parents;
+        let mut total = 0;
         for (&number, node) in sequence.iter().zip(&nodes) {
-            (next[number as usize], total) = (total, total + node.pivots);
+            next[number as usize] = total;
+            total += node.pivots;
         }
         for (node, &vertex) in node_of_place.iter_mut().zip(&order.vertices) {
             let next = &mut next[*node as usize];
-            (*node, *next) = (*next, *next + graph.weight(vertex));
+            *node = *next;
+            *next += graph.weight(vertex);
         }
-        let (mut unknowns, mut next_of_place) = (vec![0; graph.vertex_of.len()], node_of_place);
+        let mut unknowns = vec![0; graph.vertex_of.len()];
+        let mut next_of_place = node_of_place;
         for (unknown, &vertex) in (0..).zip(&graph.vertex_of) {
             let next = &mut next_of_place[places[vertex as usize] as usize];
-            (unknowns[*next as usize], *next) = (unknown, *next + 1);
+            unknowns[*next as usize] = unknown;
+            *next += 1;
         }
+        debug_assert_eq!(total as usize, unknowns.len(), "every unknown is a pivot of one front");
         Self { unknowns, cost: Cost::of(&nodes), nodes, forks, zero_fill }
     }
 
     /// Where each front's pivots start, and the front of each pivot.
     pub fn starts_and_owners(&self) -> (Vec<u32>, Vec<u32>) {
-        let (mut starts, mut owners) =
-            (Vec::with_capacity(self.nodes.len() + 1), Vec::with_capacity(self.unknowns.len()));
+        let mut starts = Vec::with_capacity(self.nodes.len() + 1);
+        let mut owners = Vec::with_capacity(self.unknowns.len());
         for (number, node) in (0..).zip(&self.nodes) {
             starts.push(owners.len() as u32);
             (0..node.pivots).for_each(|_| owners.push(number));
@@ -91,38 +103,43 @@ impl Tree {
     }
 }
 
-impl Merging {
-    /// Merges each front into its parent if it holds all of that already. Tells for each place whether it took a child.
+impl Amalgamation {
+    /// Forms supernodes with no added zeros: merges into each parent one child whose contribution block is the parent's
+    /// whole front. Tells for each place whether it took a child.
     fn merge_nested(&mut self) -> Vec<bool> {
         let mut nested = vec![false; self.nodes.len()];
         for (place, &parent) in self.parents.iter().enumerate().filter(|pair| *pair.1 != NONE) {
-            let (child, Node { pivots, col_count }) = (self.nodes[place], self.nodes[parent as usize]);
+            let child = self.nodes[place];
+            let Node { pivots, col_count } = self.nodes[parent as usize];
             if child.col_count == pivots + col_count && !nested[parent as usize] {
-                (self.nodes[place].pivots, self.nodes[parent as usize].pivots) = (0, pivots + child.pivots);
+                self.nodes[place].pivots = 0;
+                self.nodes[parent as usize].pivots = pivots + child.pivots;
                 nested[parent as usize] = true;
             }
         }
         nested
     }
 
-    /// Merges a front into its parent where the zeros cost less than moving what it leaves (Ashcraft and
-    /// Grimes, "The influence of relaxed supernode partitions on the multifrontal method", 1989). The zeros that both
-    /// have already count too, or many thin children would make one huge front.
-    fn merge_thin(&mut self) {
+    /// Relaxed supernodes: merges a front into its parent if the added zeros cost less than moving its contribution
+    /// block (Ashcraft and Grimes, "The influence of relaxed supernode partitions on the multifrontal method", 1989).
+    /// The zeros that both have already count too, or many thin children would make one huge front.
+    fn merge_relaxed(&mut self) {
         self.skip_merged();
         let mut zeros = vec![0; self.nodes.len()];
         for (place, &parent) in self.parents.iter().enumerate().filter(|pair| *pair.1 != NONE) {
-            let (child, Node { pivots, col_count }) = (self.nodes[place], self.nodes[parent as usize]);
+            let child = self.nodes[place];
+            let Node { pivots, col_count } = self.nodes[parent as usize];
             let added = 2 * u64::from(child.pivots) * u64::from((pivots + col_count).saturating_sub(child.col_count));
             let all_zeros = zeros[place] + zeros[parent as usize] + added;
             if child.pivots > 0 && all_zeros.saturating_mul(MOVES_PER_ZERO) <= u64::from(child.col_count).pow(2) {
-                (self.nodes[place].pivots, self.nodes[parent as usize].pivots) = (0, pivots + child.pivots);
+                self.nodes[place].pivots = 0;
+                self.nodes[parent as usize].pivots = pivots + child.pivots;
                 zeros[parent as usize] = all_zeros;
             }
         }
     }
 
-    /// Makes each parent a place at which a front stands.
+    /// Replaces each parent that has been merged by the front that now holds it.
     fn skip_merged(&mut self) {
         for place in (0..self.nodes.len()).rev() {
             let parent = self.parents[place] as usize;
@@ -132,8 +149,8 @@ impl Merging {
         }
     }
 
-    /// The fronts in postorder, and the one that each place is in. The largest subtree goes first among its
-    /// siblings, so that few fronts wait for long.
+    /// The fronts in postorder, and the one that each place is in. The largest subtree goes first among its siblings,
+    /// so that few contribution blocks are held at once.
     fn into_forest(mut self) -> (Forest, Vec<u32>) {
         self.skip_merged();
         let Self { nodes, parents } = self;
@@ -141,17 +158,20 @@ impl Merging {
         let mut subtrees = vec![Subtree::default(); root + 1];
         for (place, (node, &parent)) in nodes.iter().zip(&parents).enumerate() {
             subtrees[place].size += u32::from(node.pivots > 0);
-            let (size, parent) = (subtrees[place].size, &mut subtrees[root.min(parent as usize)]);
-            (parent.size, parent.largest_child) = (parent.size + size, parent.largest_child.max(size));
+            let size = subtrees[place].size;
+            let parent = &mut subtrees[root.min(parent as usize)];
+            parent.size += size;
+            parent.largest_child = parent.largest_child.max(size);
         }
 
-        // From the roots down, each other subtree takes the end of the room that its parent has left.
+        // From the roots down: the largest child takes the first of its parent's free numbers, and any other the last.
         let len = subtrees[root].size as usize;
         let mut forest = Forest { nodes: vec![Node::default(); len], parents: vec![NONE; len], firsts: vec![0; len] };
         let mut numbers = vec![NONE; root + 1];
         subtrees[root].end = len as u32;
         for (place, (&node, &parent)) in nodes.iter().zip(&parents).enumerate().rev() {
-            let (parent_number, size) = (numbers[root.min(parent as usize)], subtrees[place].size);
+            let parent_number = numbers[root.min(parent as usize)];
+            let size = subtrees[place].size;
             if node.pivots == 0 {
                 numbers[place] = parent_number;
                 continue;
@@ -163,9 +183,13 @@ impl Merging {
             parent.end -= if is_largest { 0 } else { size };
             let first = if is_largest { parent.first } else { parent.end };
             let own = first + size - 1;
-            (numbers[place], subtrees[place].first, subtrees[place].end) = (own, first, own);
+            numbers[place] = own;
+            subtrees[place].first = first;
+            subtrees[place].end = own;
             let at = own as usize;
-            (forest.nodes[at], forest.parents[at], forest.firsts[at]) = (node, parent_number, first);
+            forest.nodes[at] = node;
+            forest.parents[at] = parent_number;
+            forest.firsts[at] = first;
         }
         numbers.pop();
         (forest, numbers)

@@ -1,5 +1,5 @@
-//! The frontal method (Irons, "A frontal solution program for finite element analysis", 1970), for bands and staircases:
-//! the columns pass through a [`Window`] in the order in which they are given.
+//! The frontal method (Irons, "A frontal solution program for finite element analysis", 1970), for bands and
+//! staircases: the columns pass through a [`Window`] in the order in which they are given.
 //!
 //! It makes fill only where a pivot that would make none is not stable.
 
@@ -76,7 +76,8 @@ impl Feed<'_> {
         let adjacency = self.adjacency.as_ref();
         let cols = adjacency.map_or(&self.pattern.lines, |adjacency| adjacency.lines(Lower));
         for (at, &member) in cols.span(name).zip(cols.line(name)) {
-            let (slot, missing) = (&mut self.slots[member as usize], &mut self.missing[member as usize]);
+            let slot = &mut self.slots[member as usize];
+            let missing = &mut self.missing[member as usize];
             if *slot == 0 {
                 *slot = window.pattern.admit(Lower, member)? as u8 + 1;
             }

@@ -1,5 +1,6 @@
-//! The left-looking method: x = L \ A(:,col) for each column in turn (Gilbert and Peierls, "Sparse partial pivoting in time
-//! proportional to arithmetic operations", 1988). Rows are known here by their places in that order.
+//! The left-looking method: x = L \ A(:,col) for each column in turn (Gilbert and Peierls, "Sparse partial pivoting in
+//! time proportional to arithmetic operations", 1988), with symmetric pruning (Eisenstat and Liu, 1993). A row is known
+//! here by the step at which the analysis prefers it.
 
 use std::ops::Range;
 
@@ -17,7 +18,9 @@ use crate::lu::rule::{Rule, null_pivot};
 use crate::lu::scale::scaling::Scaled;
 use crate::lu::strategy::Stop;
 
-struct Columns<T> {
+/// The columns of L and U so far, and the workspace for the next.
+struct PartialFactors<T> {
+    /// By rows, and without the unit diagonal.
     lower: Compressed<T>,
     /// By steps, and without the pivots.
     upper: Compressed<T>,
@@ -25,17 +28,19 @@ struct Columns<T> {
     /// The row of each step: taken, or preferred. And the inverse.
     rows: Vec<u32>,
     steps: Vec<u32>,
-    /// A copy of L's rows, and those of each column that a search must follow.
+    /// The pruned graph of L: column `k` leads to the rows `edges[followed[k]]`.
     edges: Vec<u32>,
     followed: Vec<Range<u32>>,
-    /// The next column, and the last step that has reached each row.
+    /// The next column as a dense vector, and the last step that has reached each row.
     work: Vec<T>,
     reached_at: Vec<u32>,
-    /// Its steps in U, and its rows that are still free.
+    /// Its pattern: the steps in U, and the rows that are not yet pivotal.
     earlier: Vec<u32>,
     free: Vec<u32>,
 }
 
+/// Factors the whole matrix. Each column takes its preferred row if that passes the threshold, and else its largest
+/// entry.
 pub fn factor<T: Number>(
     adjacency: &Adjacency<'_>,
     Scaled { values, scaling }: Scaled<'_, T>,
@@ -43,18 +48,21 @@ pub fn factor<T: Number>(
     rule: Rule,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
-    let (row_places, mut columns) = (places(rows, rows.len()), Columns::new(rows.len()));
-    let (mut meter, mut reads) = (Meter::new(steps.watch), 0);
+    let row_places = places(rows, rows.len());
+    let mut factors = PartialFactors::new(rows.len());
+    let mut meter = Meter::new(steps.watch);
+    let mut reads = 0;
 
     for &col in cols {
         adjacency.for_each_in(Lower, col, |row, at| {
-            columns.reach(row_places[row as usize]);
-            columns.work[row_places[row as usize] as usize] = scaling.apply(row as usize, col as usize, values[at]);
+            factors.reach(row_places[row as usize]);
+            factors.work[row_places[row as usize] as usize] = scaling.apply(row as usize, col as usize, values[at]);
         });
-        reads += columns.solve().map_err(|failed| steps.out_of_memory(failed))?;
+        reads += factors.solve().map_err(|failed| steps.out_of_memory(failed))?;
         meter.note(reads)?;
 
-        let (Columns { work, free, .. }, preferred) = (&columns, columns.rows[columns.pivots.len()]);
+        let PartialFactors { work, free, .. } = &factors;
+        let preferred = factors.rows[factors.pivots.len()];
         let scaled = |row: u32| work[row as usize].size();
         let given = |row: u32| scaled(row).shifted(-scaling.rows[rows[row as usize] as usize]);
         let passes = |size: &dyn Fn(u32) -> f64| free.iter().all(|&row| size(preferred) >= threshold * size(row));
@@ -62,21 +70,21 @@ pub fn factor<T: Number>(
             scaled(preferred) >= rule.least_nonzero::<T>() && (passes(&scaled) || (is_lenient && passes(&given)));
         match if is_kept { Some(preferred) } else { argmax(free.iter().copied(), scaled) } {
             Some(row) if !work[row as usize].is_finite() => return Err(Stop::Growth),
-            Some(row) if scaled(row) >= rule.least_nonzero::<T>() => columns.take(row),
+            Some(row) if scaled(row) >= rule.least_nonzero::<T>() => factors.take(row),
             Some(row) if rule.takes_null_pivots() => {
-                columns.take_null_pivot(if free.contains(&preferred) { preferred } else { row })
+                factors.take_null_pivot(if free.contains(&preferred) { preferred } else { row })
             }
             _ => return Err(Stop::ZeroPivot { col: col as usize }),
         }
-        steps.check_room(columns.lower.values.len() + columns.upper.values.len())?;
+        steps.check_room(factors.lower.values.len() + factors.upper.values.len())?;
     }
 
-    columns.record(rows, cols, steps)?;
+    factors.record(rows, cols, steps)?;
     steps.zero_fill = if steps.layout.entries == values.len() { cols.len() } else { 0 };
     Ok(())
 }
 
-impl<T: Number> Columns<T> {
+impl<T: Number> PartialFactors<T> {
     fn new(len: usize) -> Self {
         Self {
             lower: Compressed::with_capacity(len, 0),
@@ -93,15 +101,18 @@ impl<T: Number> Columns<T> {
         }
     }
 
+    /// Adds a row to the pattern of the next column, if it is new.
     #[inline]
     fn reach(&mut self, row: u32) {
-        let (now, step) = (self.pivots.len() as u32, self.steps[row as usize]);
+        let now = self.pivots.len() as u32;
+        let step = self.steps[row as usize];
         if std::mem::replace(&mut self.reached_at[row as usize], now) != now {
             if step < now { self.earlier.push(step) } else { self.free.push(row) }
         }
     }
 
-    /// Applies the earlier steps to the next column, which gives its part of U. Returns the entries read.
+    /// The sparse triangular solve: finds the reach of the next column in the graph of L, and applies those steps in
+    /// ascending order, which gives its part of U. Returns the entries read.
     fn solve(&mut self) -> Result<usize, AllocError> {
         let mut next = 0;
         while let Some(&step) = self.earlier.get(next) {
@@ -136,13 +147,17 @@ impl<T: Number> Columns<T> {
 
     /// Ends the column with its pivot in this row. The row that it displaces goes where this one was preferred.
     fn take(&mut self, row: u32) {
-        let (now, pivot) = (self.pivots.len(), std::mem::take(&mut self.work[row as usize]));
-        let (displaced, place) = (self.rows[now], self.steps[row as usize]);
+        let now = self.pivots.len();
+        let pivot = std::mem::take(&mut self.work[row as usize]);
+        let displaced = self.rows[now];
+        let place = self.steps[row as usize];
+        debug_assert!(place as usize >= now, "the row is not yet pivotal");
         self.rows.swap(now, place as usize);
         self.steps.swap(row as usize, displaced as usize);
         self.pivots.push(pivot);
 
-        let (start, inverse) = (self.edges.len() as u32, pivot.inverse());
+        let start = self.edges.len() as u32;
+        let inverse = pivot.inverse();
         for other in self.free.drain(..).filter(|&other| other != row) {
             self.lower.push(other, std::mem::take(&mut self.work[other as usize]) * inverse);
             self.edges.push(other);
@@ -150,9 +165,11 @@ impl<T: Number> Columns<T> {
         self.lower.lines.end_line();
         self.followed.push(start..self.edges.len() as u32);
 
-        // This column has every free row of one that meets it on both sides (Eisenstat and Liu, 1993).
+        // Symmetric pruning: if U(step, now) and L(row, step) are both entries, this column has all the non-pivotal
+        // rows of that one, so a search need follow only its pivotal rows.
         for step in self.earlier.drain(..) {
-            let (rows, followed) = (self.lower.lines.line(step), &mut self.followed[step as usize]);
+            let rows = self.lower.lines.line(step);
+            let followed = &mut self.followed[step as usize];
             if followed.len() == rows.len() && rows.binary_search(&row).is_ok() {
                 let taken = rows.iter().filter(|&&row| self.steps[row as usize] as usize <= now);
                 let edges = self.edges[followed.start as usize..].iter_mut();
@@ -161,6 +178,7 @@ impl<T: Number> Columns<T> {
         }
     }
 
+    /// Writes the factors to `steps`, with U transposed to rows. `rows` and `cols` give the caller's numbers.
     fn record(self, rows: &[u32], cols: &[u32], steps: &mut Steps<'_, T>) -> Result<(), Stop> {
         let Self { lower, upper, pivots, rows: taken, .. } = self;
         let entries = [lower.values.len(), upper.values.len()];

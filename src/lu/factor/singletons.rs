@@ -1,4 +1,4 @@
-//! Records the singletons, which are the first steps. They change no other entry, so nothing can grow.
+//! Records the row and column singletons, which are the first steps. They change no other entry, so nothing can grow.
 
 use super::steps::Steps;
 use crate::graph::side::{Lower, Side, Upper};
@@ -15,7 +15,7 @@ pub fn record<T: Number>(
     singletons: &Singletons,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
-    // A long line is written with its pivot, and so needs one place more.
+    // The loop below writes one place beyond each line's entries, so each side needs one more.
     let room = singletons.kinds().map(|pivots| pivots.iter().map(|pivot| pivot.later as usize).sum::<usize>() + 1);
     steps.reserve(singletons.pivots.len(), room, room)?;
     for side in [Upper, Lower] {
@@ -29,7 +29,7 @@ pub fn record<T: Number>(
     Ok(())
 }
 
-/// Those whose long lines are on one side.
+/// Records the singletons whose other entries are on one side: in L for row singletons, and in U for column singletons.
 fn record_side<T: Number>(
     adjacency: &Adjacency<'_>,
     Scaled { values, scaling }: Scaled<'_, T>,
@@ -37,29 +37,36 @@ fn record_side<T: Number>(
     side: Side,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
-    let (exponents, step_of) = ([&scaling.rows[..], &scaling.cols[..]], &singletons.steps[side][..]);
-    let (shifts, mut start) = (&exponents[side][..step_of.len()], 0);
+    let exponents = [&scaling.rows[..], &scaling.cols[..]];
+    let step_of = &singletons.steps[side][..];
+    let shifts = &exponents[side][..step_of.len()];
+    let mut start = 0;
     for (step, &Singleton { lines, at, later }) in (steps.len() as u32..).zip(singletons.kinds()[side]) {
-        let (line, later) = (lines[side.other()], later as usize);
+        let line = lines[side.other()];
+        let later = later as usize;
         let shift = exponents[side.other()][line as usize];
         let pivot = values[adjacency.position(side.other(), at as usize)].shifted(shift + shifts[lines[side] as usize]);
         if pivot.size() < T::TINY {
             return Err(Stop::ZeroPivot { col: lines[Upper] as usize });
         }
 
-        // What is not later is overwritten. A branch on that would often be mispredicted.
+        // A member that is not eliminated later is overwritten. A branch on that would often be mispredicted.
         let members = &mut steps.layout.indices[side][start..][..later + 1];
-        let (line_values, mut len) = (&mut steps.values[side][start..][..later + 1], 0);
+        let line_values = &mut steps.values[side][start..][..later + 1];
+        let mut len = 0;
         adjacency.for_each_in(side, line, |member, at| {
-            (members[len], line_values[len]) = (member, values[at].shifted(shift + shifts[member as usize]));
+            members[len] = member;
+            line_values[len] = values[at].shifted(shift + shifts[member as usize]);
             len += usize::from(step_of[member as usize] > step);
         });
 
-        let (inverse, mut shape) = (pivot.inverse(), Shape::new(1, 0, 0));
+        let inverse = pivot.inverse();
+        let mut shape = Shape::new(1, 0, 0);
         if side == Lower {
             line_values[..later].iter_mut().for_each(|value| *value *= inverse);
         }
-        (shape.lens[side], start) = (later as u32, start + later);
+        shape.lens[side] = later as u32;
+        start += later;
         steps.name_step(lines[Lower], lines[Upper], pivot, inverse);
         steps.end_panel(shape)?;
     }

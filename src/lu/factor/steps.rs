@@ -1,4 +1,5 @@
-//! The record of an elimination. Its indices are the caller's until it is finished.
+//! The factors while the engines write them. A *step* is one pivot with its column of L and its row of U, and a *panel*
+//! is a supernode of consecutive steps that share their indices. Those are the caller's until the record is finished.
 
 use std::sync::Arc;
 
@@ -15,8 +16,8 @@ use crate::lu::memory::{AllocError, reserve, shrink};
 use crate::lu::strategy::Stop;
 use crate::{Error, MAX_SIZE};
 
-/// The entries between two looks at the growth and at the caller's interrupt: a few milliseconds' work.
-const ENTRIES_PER_LOOK: usize = 1 << 13;
+/// The entries between two checks of the growth and of the caller's interrupt: a few milliseconds' work.
+const ENTRIES_PER_CHECK: usize = 1 << 13;
 
 /// The factors' buffers: these two, and then L and U of each record that went into them.
 const PIVOTS: usize = 0;
@@ -27,13 +28,14 @@ pub struct Steps<'a, T> {
     pub layout: Layout,
     /// The lines of L and of U.
     pub values: [Vec<T>; 2],
+    /// The entries of F, which lie outside the diagonal blocks.
     outside_values: Vec<T>,
     /// How many of the pivots are known to have made no fill.
     pub zero_fill: usize,
     /// The largest term of |L||U|.
     pub growth: f64,
     most_growth: f64,
-    /// For a search that can be done without.
+    /// The most entries that the factors may have.
     pub most_entries: usize,
     pub watch: &'a Watch,
     /// The rows of the whole matrix.
@@ -44,7 +46,8 @@ pub struct Steps<'a, T> {
     appended: Vec<Vec<T>>,
     /// The section that is being recorded, with its ranges still empty.
     open: Section,
-    next_look: usize,
+    /// The number of entries at which the limits are checked next.
+    next_check: usize,
 }
 
 impl<'a, T: Number> Steps<'a, T> {
@@ -64,7 +67,7 @@ impl<'a, T: Number> Steps<'a, T> {
             inverses: Vec::new(),
             appended: Vec::new(),
             open: Section { values, pivots: Span { buffer: PIVOTS, range: 0..0 }, ..Section::default() },
-            next_look: ENTRIES_PER_LOOK,
+            next_check: ENTRIES_PER_CHECK,
         }
     }
 
@@ -79,7 +82,8 @@ impl<'a, T: Number> Steps<'a, T> {
 
     /// Whether the factors may have this many more entries.
     pub fn check_room(&self, more: usize) -> Result<(), Stop> {
-        let (count, limit) = (self.layout.entries.saturating_add(more) as u64, self.most_entries as u64);
+        let count = self.layout.entries.saturating_add(more) as u64;
+        let limit = self.most_entries as u64;
         if count <= limit {
             Ok(())
         } else {
@@ -110,7 +114,7 @@ impl<'a, T: Number> Steps<'a, T> {
         self.layout.indices.iter_mut().for_each(Vec::shrink_to_fit);
     }
 
-    /// Comes before the values of a panel.
+    /// Says whether the next panels store L alone. It comes before their values.
     #[inline]
     pub fn set_symmetric(&mut self, is_symmetric: bool) {
         if is_symmetric != self.open.is_symmetric {
@@ -119,6 +123,7 @@ impl<'a, T: Number> Steps<'a, T> {
         }
     }
 
+    /// Adds a step's row, column and pivot.
     #[inline]
     pub fn name_step(&mut self, row: u32, col: u32, pivot: T, inverse: T) {
         self.layout.orders[Lower].push(row);
@@ -126,7 +131,7 @@ impl<'a, T: Number> Steps<'a, T> {
         self.push_pivot(pivot, inverse);
     }
 
-    /// For a step whose row and column are pushed apart.
+    /// Adds a pivot alone. The caller adds its row and its column to the layout.
     #[inline]
     pub fn push_pivot(&mut self, pivot: T, inverse: T) {
         debug_assert!(!pivot.is_zero(), "no rule accepts a pivot of zero");
@@ -142,6 +147,7 @@ impl<'a, T: Number> Steps<'a, T> {
         pivot.inverse()
     }
 
+    /// Adds an entry to the current column of L, or row of U.
     #[inline]
     pub fn push(&mut self, side: Side, member: u32, value: T) {
         self.layout.indices[side].push(member);
@@ -158,11 +164,12 @@ impl<'a, T: Number> Steps<'a, T> {
     /// The members and the values that were pushed last on a side.
     #[inline]
     pub fn last(&self, side: Side, len: usize) -> (&[u32], &[T]) {
-        let (indices, values) = (&self.layout.indices[side], &self.values[side]);
+        let indices = &self.layout.indices[side];
+        let values = &self.values[side];
         (&indices[indices.len() - len..], &values[values.len() - len..])
     }
 
-    /// From the largest multiplier of the last step, and the largest entry of its row.
+    /// Updates the growth from the largest multiplier of the last step, and the largest entry of its row.
     #[inline]
     pub fn note_growth(&mut self, multiplier: f64, entry: f64) {
         self.growth = step_growth(self.pivots[self.len() - 1], multiplier, entry).larger(self.growth);
@@ -180,21 +187,22 @@ impl<'a, T: Number> Steps<'a, T> {
     /// Ends the panel whose steps, values and indices have been pushed.
     #[inline(always)]
     pub fn end_panel(&mut self, shape: Shape) -> Result<(), Stop> {
-        let (is_open, runs) = (self.layout.runs.len() > self.open.runs.start, &mut self.layout.runs);
+        let is_open = self.layout.runs.len() > self.open.runs.start;
+        let runs = &mut self.layout.runs;
         if !(is_open && runs.last_mut().is_some_and(|run| run.extend(shape))) {
             runs.push(Run::new(shape));
         }
 
         self.layout.entries += shape.entries();
-        if self.layout.entries >= self.next_look {
-            self.look()?;
+        if self.layout.entries >= self.next_check {
+            self.check_limits()?;
         }
         Ok(())
     }
 
     #[cold]
-    fn look(&mut self) -> Result<(), Stop> {
-        self.next_look = self.layout.entries + ENTRIES_PER_LOOK;
+    fn check_limits(&mut self) -> Result<(), Stop> {
+        self.next_check = self.layout.entries + ENTRIES_PER_CHECK;
         self.check_room(0)?;
         self.check_growth()?;
         Ok(self.watch.check()?)
@@ -202,7 +210,8 @@ impl<'a, T: Number> Steps<'a, T> {
 
     /// Records the steps that were taken in a panel. `lines` are the rows and the columns at its places.
     pub fn record(&mut self, open: &OpenPanel<T>, lines: [&[u32]; 2]) -> Result<(), Stop> {
-        let (width, is_symmetric) = (open.taken(), open.is_symmetric && !open.has_pair);
+        let width = open.taken();
+        let is_symmetric = open.is_symmetric && !open.has_pair;
         let shape = Shape::new(width, open.height(Lower) - width, open.height(Upper) - width);
         let values = [shape.values(Lower), if is_symmetric { 0 } else { shape.values(Upper) }];
         self.reserve(width, values, SIDES.map_both(|side| shape.len(side)))?;

@@ -1,5 +1,5 @@
-//! Elimination within a [window](WindowPattern) of up to 32 rows and columns. It allocates nothing, and a step takes some
-//! tens of nanoseconds.
+//! Elimination within a [window](WindowPattern) of up to 32 rows and columns. It allocates nothing, and a step takes
+//! some tens of nanoseconds.
 
 use super::steps::Steps;
 use crate::graph::side::{Lower, Upper};
@@ -32,7 +32,8 @@ impl<T: Number> Window<T> {
         self.pattern.insert(row, col);
     }
 
-    /// The largest entry of the row in these columns, and then of that column in the rows with the same pattern.
+    /// A stable pivot, if this choice gives one: the row's largest entry among these columns picks the column, and the
+    /// pivot is that column's largest entry among the fully summed rows with the same pattern.
     #[inline(always)]
     pub fn largest_pivot(&self, row: usize, cols: SlotSet, rule: Rule) -> Option<WindowPivot> {
         let WindowPattern { members, fully_summed, .. } = &self.pattern;
@@ -42,6 +43,7 @@ impl<T: Number> Window<T> {
         self.accepted(argmax(alike, |row| self.values[col][row].size())?, col, rule)
     }
 
+    /// The entry as a pivot, if the rule accepts it.
     #[inline(always)]
     pub fn accepted(&self, row: usize, col: usize, rule: Rule) -> Option<WindowPivot> {
         let [rows, cols] = self.pattern.others(row, col);
@@ -53,7 +55,8 @@ impl<T: Number> Window<T> {
     /// One step of Gaussian elimination: a(i,j) −= a(i,col) a(row,j) / a(row,col).
     pub fn eliminate(&mut self, pivot: WindowPivot, steps: &mut Steps<'_, T>) -> Result<(), Stop> {
         let Self { pattern, values } = self;
-        let (row, col) = (pivot.row % SLOTS, pivot.col % SLOTS);
+        let row = pivot.row % SLOTS;
+        let col = pivot.col % SLOTS;
         let [rows, cols] = pattern.others(row, col);
         let inverse = steps.begin_step(pattern.names[Lower][row], pattern.names[Upper][col], values[col][row]);
 
@@ -67,7 +70,8 @@ impl<T: Number> Window<T> {
 
         let mut fill = 0;
         for other in cols {
-            let (entry, had) = (values[other][row], pattern.members[Lower][other]);
+            let entry = values[other][row];
+            let had = pattern.members[Lower][other];
             steps.push(Upper, pattern.names[Upper][other], entry);
             SlotSet(rows.0 & !had).for_each(|filled| values[other][filled] = T::zero());
             rows.for_each(|below| values[other][below] -= values[col][below] * entry);

@@ -1,13 +1,14 @@
-//! A graph at one level of coarseness (Karypis and Kumar, "A fast and high quality multilevel scheme for
-//! partitioning irregular graphs", 1998).
+//! One level of multilevel coarsening by heavy-edge matching (Karypis and Kumar, "A fast and high quality multilevel
+//! scheme for partitioning irregular graphs", 1998).
 
 use crate::graph::{Lines, NONE};
 
 pub(super) struct Level {
+    /// The adjacency lists.
     pub lines: Lines,
     /// The unknowns of each vertex.
     pub weights: Vec<u32>,
-    /// The finest edges that each edge stands for. At the finest level it is empty.
+    /// The edge weights: how many edges of the finest level each stands for. Empty at the finest level.
     strengths: Vec<u32>,
 }
 
@@ -25,16 +26,18 @@ impl Level {
         self.strengths.get(at).copied().unwrap_or(1)
     }
 
-    /// Joins vertices in pairs of at most this weight, and tells what each has become.
+    /// Contracts a matching whose pairs have at most this weight. Also returns the coarse vertex of each vertex.
     pub fn coarser(&self, most_weight: u32) -> (Self, Vec<u32>) {
         let (pairs, coarse_of) = self.pairs(most_weight);
         let mut lines = Lines::with_capacity(pairs.len(), self.lines.nnz());
-        let (mut weights, mut strengths) = (Vec::with_capacity(pairs.len()), Vec::with_capacity(self.lines.nnz()));
+        let mut weights = Vec::with_capacity(pairs.len());
+        let mut strengths = Vec::with_capacity(self.lines.nnz());
 
         // Where each coarse vertex was last listed, plus one.
         let mut listed_to = vec![0; pairs.len()];
         for (own, pair) in (0..).zip(&pairs) {
-            let (start, pair) = (lines.nnz(), &pair[..1 + usize::from(pair[0] != pair[1])]);
+            let start = lines.nnz();
+            let pair = &pair[..1 + usize::from(pair[0] != pair[1])];
             for at in pair.iter().flat_map(|&vertex| self.lines.span(vertex)) {
                 let other = coarse_of[self.lines.members[at] as usize];
                 let end = &mut listed_to[other as usize];
@@ -52,31 +55,38 @@ impl Level {
         (Self { lines, weights, strengths }, coarse_of)
     }
 
-    /// Each vertex takes the free neighbour that it is most strongly tied to, or else stands in a pair with itself.
+    /// Heavy-edge matching: each vertex is paired with the unmatched neighbour across its heaviest edge, or else with
+    /// itself.
     fn pairs(&self, most_weight: u32) -> (Vec<[u32; 2]>, Vec<u32>) {
-        let (mut pairs, mut coarse_of) = (Vec::with_capacity(self.len()), vec![NONE; self.len()]);
+        let mut pairs = Vec::with_capacity(self.len());
+        let mut coarse_of = vec![NONE; self.len()];
         for vertex in self.lines.ids() {
             if coarse_of[vertex as usize] != NONE {
                 continue;
             }
 
-            let (room, mut partner, mut strongest) =
-                (most_weight.saturating_sub(self.weights[vertex as usize]), vertex, 0);
+            let room = most_weight.saturating_sub(self.weights[vertex as usize]);
+            let mut partner = vertex;
+            let mut strongest = 0;
             for (at, &other) in self.lines.span(vertex).zip(self.lines.line(vertex)) {
                 let is_free = coarse_of[other as usize] == NONE && self.weights[other as usize] <= room;
                 if is_free && self.strength(at) > strongest {
-                    (partner, strongest) = (other, self.strength(at));
+                    partner = other;
+                    strongest = self.strength(at);
                 }
             }
-            (coarse_of[vertex as usize], coarse_of[partner as usize]) = (pairs.len() as u32, pairs.len() as u32);
+            coarse_of[vertex as usize] = pairs.len() as u32;
+            coarse_of[partner as usize] = pairs.len() as u32;
             pairs.push([vertex, partner]);
         }
         (pairs, coarse_of)
     }
 
-    /// All vertices, by their distance from `seed`. Those that it does not reach follow in the same way.
+    /// All vertices in breadth-first order from `seed`. Other components follow in the same way.
     pub fn by_distance(&self, seed: u32) -> Vec<u32> {
-        let (mut order, mut is_seen, mut next) = (Vec::with_capacity(self.len()), vec![false; self.len()], 0);
+        let mut order = Vec::with_capacity(self.len());
+        let mut is_seen = vec![false; self.len()];
+        let mut next = 0;
         for seed in std::iter::once(seed).chain(self.lines.ids()) {
             order.extend((!std::mem::replace(&mut is_seen[seed as usize], true)).then_some(seed));
             while let Some(&vertex) = order.get(next) {

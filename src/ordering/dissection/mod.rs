@@ -1,6 +1,7 @@
-//! Nested dissection (George, 1973): cuts a graph in two by a few vertices, which go last, and then each half.
+//! Nested dissection (George, "Nested dissection of a regular finite element mesh", 1973): a vertex separator, which is
+//! ordered last, cuts the graph in two, and each half is cut in turn.
 //!
-//! Only the first cuts are made here. Minimum fill orders the pieces, for much less time and no more fill.
+//! Only the first cuts are made here. Minimum fill orders the pieces, in much less time and with no more fill.
 
 mod level;
 mod separator;
@@ -8,31 +9,32 @@ mod separator;
 use std::ops::RangeInclusive;
 
 use self::level::Level;
-use self::separator::{Place, Separator};
-use super::kernel::Kernel;
+use self::separator::{CutRegion, Separator};
+use super::reduced::ReducedGraph;
 use crate::graph::NONE;
 use crate::graph::side::Both;
 use crate::interrupt::Watch;
 use crate::{Error, threads};
 
-/// A piece is left whole from this depth on, or under this many vertices. Each depth costs as much as the
-/// first, and saves less.
+/// A piece is left whole from this depth on. Each depth costs as much as the first, and saves less.
 const DEPTHS: u8 = 6;
+/// So is a piece with fewer vertices.
 const LEAST_PIECE: usize = 400;
 /// A graph with fewer vertices gains too little.
 pub(super) const LEAST_GRAPH: usize = 8 * LEAST_PIECE;
-/// About what all levels of coarseness take.
+/// About the memory of all levels of coarsening.
 pub(super) const BYTES_PER_EDGE: usize = 32;
 
 pub(super) struct Dissection {
-    /// That of the first separator.
+    /// The unknowns in the first separator.
     pub weight: u32,
-    sites: Vec<Site>,
+    /// One for each sparse vertex of the reduced graph.
+    sites: Vec<VertexSite>,
 }
 
-/// Where a vertex has ended up.
+/// A vertex's position in the tree of separators.
 #[derive(Clone, Copy, Default)]
-struct Site {
+struct VertexSite {
     /// 0 within a piece, and higher the earlier its separator was cut.
     stage: u8,
     /// The half that it was in at each cut, the first in the highest of [`DEPTHS`] bits.
@@ -41,9 +43,9 @@ struct Site {
 
 impl Dissection {
     /// `None` unless the first separator has one of these weights.
-    pub fn new(kernel: &Kernel<'_>, weights: RangeInclusive<u32>, watch: &Watch) -> Result<Option<Self>, Error> {
-        let whole = Level::finest(kernel.lines(kernel.edges), kernel.weights());
-        watch.over(BYTES_PER_EDGE * kernel.edges, || {
+    pub fn new(reduced: &ReducedGraph<'_>, weights: RangeInclusive<u32>, watch: &Watch) -> Result<Option<Self>, Error> {
+        let whole = Level::finest(reduced.lines(reduced.edges), reduced.weights());
+        watch.over(BYTES_PER_EDGE * reduced.edges, || {
             let separator = Separator::best(&whole);
             let weight = separator.weight();
             weights
@@ -53,6 +55,7 @@ impl Dissection {
         })
     }
 
+    /// For each vertex, its constraint for minimum fill: lower stages are eliminated first.
     pub fn stages(&self) -> Vec<u8> {
         self.sites.iter().map(|site| site.stage).collect()
     }
@@ -67,18 +70,20 @@ impl Dissection {
     }
 }
 
-fn dissect(piece: Level, stage: u8, watch: &Watch) -> Result<Vec<Site>, Error> {
+/// Dissects a piece with at most `stage` further levels of cuts.
+fn dissect(piece: Level, stage: u8, watch: &Watch) -> Result<Vec<VertexSite>, Error> {
     if stage == 0 || piece.len() < LEAST_PIECE {
-        return Ok(vec![Site::default(); piece.len()]);
+        return Ok(vec![VertexSite::default(); piece.len()]);
     }
     watch.check()?;
     let separator = Separator::best(&piece);
     cut(piece, separator, stage, watch)
 }
 
-fn cut(piece: Level, Separator { places, .. }: Separator, stage: u8, watch: &Watch) -> Result<Vec<Site>, Error> {
-    let [first, second] = [Place::First, Place::Second].map_both(|half| {
-        let vertices: Vec<u32> = piece.lines.ids().filter(|&vertex| places[vertex as usize] == half).collect();
+/// Dissects both halves of a separator, in parallel.
+fn cut(piece: Level, Separator { regions, .. }: Separator, stage: u8, watch: &Watch) -> Result<Vec<VertexSite>, Error> {
+    let [first, second] = [CutRegion::First, CutRegion::Second].map_both(|half| {
+        let vertices: Vec<u32> = piece.lines.ids().filter(|&vertex| regions[vertex as usize] == half).collect();
         let mut names = vec![NONE; piece.len()];
         (0..).zip(&vertices).for_each(|(name, &vertex)| names[vertex as usize] = name);
         let weights = vertices.iter().map(|&vertex| piece.weights[vertex as usize]).collect();
@@ -88,9 +93,9 @@ fn cut(piece: Level, Separator { places, .. }: Separator, stage: u8, watch: &Wat
 
     let (first, second) = threads::join(|| dissect(first, stage - 1, watch), || dissect(second, stage - 1, watch));
     let mut halves = [first?.into_iter(), second?.into_iter()];
-    let site = |&place: &Place| match halves.get_mut(place as usize).and_then(Iterator::next) {
-        Some(site) => Site { halves: site.halves | (place as u8) << (stage - 1), ..site },
-        None => Site { stage, halves: 0 },
+    let site = |&region: &CutRegion| match halves.get_mut(region as usize).and_then(Iterator::next) {
+        Some(site) => VertexSite { halves: site.halves | (region as u8) << (stage - 1), ..site },
+        None => VertexSite { stage, halves: 0 },
     };
-    Ok(places.iter().map(site).collect())
+    Ok(regions.iter().map(site).collect())
 }

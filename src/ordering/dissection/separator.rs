@@ -1,4 +1,5 @@
-//! Finds few vertices that cut a graph in nearly equal halves.
+//! Finds a small vertex separator with nearly equal halves: by multilevel bisection, refined at each level by moves in
+//! the manner of Fiduccia and Mattheyses ("A linear-time heuristic for improving network partitions", 1982).
 
 use std::collections::BinaryHeap;
 
@@ -11,28 +12,30 @@ const STALLED: f64 = 0.85;
 const SEEDS: usize = 4;
 /// The most that a half may weigh, of the whole.
 const MOST_SHARE: f64 = 0.7;
-/// The moves that a pass makes beyond its best. More climb out of deeper hollows.
+/// The moves that a pass makes beyond its best separator. More escape from deeper local minima.
 const MOST_IDLE_MOVES: usize = 100;
 const MOST_PASSES: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum CutRegion {
     First,
     Second,
-    Between,
+    Separator,
 }
 
 /// No edge joins the first half and the second.
 pub(super) struct Separator {
-    pub places: Vec<Place>,
+    /// The region of each vertex.
+    pub regions: Vec<CutRegion>,
+    /// The vertices of the separator.
     between: Vec<u32>,
-    /// The weight in each place.
+    /// The weight of each region.
     totals: [u32; 3],
 }
 
 impl Separator {
-    /// A coarse graph shows the shape of an irregular mesh. On a grid the best cuts are slanted, which only
-    /// the finest level can show.
+    /// The better of a separator that is grown on the graph itself and a multilevel one. The second suits irregular
+    /// meshes. On a grid the best cuts are diagonal, which coarsening hides.
     pub fn best(graph: &Level) -> Self {
         let far = graph.by_distance(0)[graph.len() - 1];
         let most_weight = 2 * graph.weights.iter().sum::<u32>().div_ceil(COARSEST as u32);
@@ -40,18 +43,21 @@ impl Separator {
     }
 
     pub fn weight(&self) -> u32 {
-        self.totals[Place::Between as usize]
+        self.totals[CutRegion::Separator as usize]
     }
 
+    /// |S| / (|A| |B|), by weight: it favours a small separator S, and equal halves A and B.
     fn cost(&self) -> f64 {
         let [first, second, between] = self.totals.map(|total| f64::from(total) + 1.0);
         between / (first * second)
     }
 
+    /// The one of the lower cost.
     fn or(self, other: Self) -> Self {
         if self.cost() <= other.cost() { self } else { other }
     }
 
+    /// Coarsens the graph, finds a separator there, and projects it back and refines it.
     fn from_coarser(graph: &Level, most_weight: u32) -> Self {
         let coarser = (graph.len() > COARSEST).then(|| graph.coarser(most_weight));
         let Some((coarse, coarse_of)) = coarser.filter(|level| (level.0.len() as f64) < STALLED * graph.len() as f64)
@@ -60,13 +66,14 @@ impl Separator {
             return (1..SEEDS).map(grown).fold(grown(0), Self::or);
         };
 
-        let places = Self::from_coarser(&coarse, most_weight).places;
-        Self::refined(graph, coarse_of.iter().map(|&vertex| places[vertex as usize]).collect())
+        let regions = Self::from_coarser(&coarse, most_weight).regions;
+        Self::refined(graph, coarse_of.iter().map(|&vertex| regions[vertex as usize]).collect())
     }
 
-    /// Around the half that is nearest to a vertex.
+    /// The first half is grown by breadth-first search from `seed`, and its boundary is the separator.
     fn grown(graph: &Level, seed: u32) -> Self {
-        let (mut places, mut wanted) = (vec![Place::Second; graph.len()], graph.weights.iter().sum::<u32>() / 2);
+        let mut regions = vec![CutRegion::Second; graph.len()];
+        let mut wanted = graph.weights.iter().sum::<u32>() / 2;
         let order = graph.by_distance(seed);
         let fits =
             |&&vertex: &&u32| wanted.checked_sub(graph.weights[vertex as usize]).map(|rest| wanted = rest).is_some();
@@ -74,17 +81,17 @@ impl Separator {
 
         near.iter()
             .flat_map(|&vertex| graph.lines.line(vertex))
-            .for_each(|&other| places[other as usize] = Place::Between);
-        near.iter().for_each(|&vertex| places[vertex as usize] = Place::First);
-        Self::refined(graph, places)
+            .for_each(|&other| regions[other as usize] = CutRegion::Separator);
+        near.iter().for_each(|&vertex| regions[vertex as usize] = CutRegion::First);
+        Self::refined(graph, regions)
     }
 
-    fn refined(graph: &Level, places: Vec<Place>) -> Self {
+    fn refined(graph: &Level, regions: Vec<CutRegion>) -> Self {
         let mut totals = [0; 3];
-        places.iter().zip(&graph.weights).for_each(|(&place, &weight)| totals[place as usize] += weight);
-        let between = graph.lines.ids().filter(|&vertex| places[vertex as usize] == Place::Between).collect();
-        let mut pass = Pass {
-            separator: Self { places, between, totals },
+        regions.iter().zip(&graph.weights).for_each(|(&region, &weight)| totals[region as usize] += weight);
+        let between = graph.lines.ids().filter(|&vertex| regions[vertex as usize] == CutRegion::Separator).collect();
+        let mut pass = RefinementPass {
+            separator: Self { regions, between, totals },
             graph,
             gains: vec![0; graph.len()],
             queue: BinaryHeap::new(),
@@ -93,8 +100,9 @@ impl Separator {
         };
 
         // Towards each half in turn, the lighter first, until both have failed.
-        let (mut halves, mut failures) = ([Place::First, Place::Second], 0);
-        if totals[Place::Second as usize] < totals[Place::First as usize] {
+        let mut halves = [CutRegion::First, CutRegion::Second];
+        let mut failures = 0;
+        if totals[CutRegion::Second as usize] < totals[CutRegion::First as usize] {
             halves.reverse();
         }
         for _ in 0..MOST_PASSES {
@@ -110,7 +118,7 @@ impl Separator {
 
 /// Moves vertices out of the separator into one half, which draws in their neighbours from the other (Ashcraft
 /// and Liu, "A partition improvement algorithm for generalized nested dissection", 1994).
-struct Pass<'a> {
+struct RefinementPass<'a> {
     separator: Separator,
     graph: &'a Level,
     /// For a vertex of the separator, its weight less that which it would draw in.
@@ -119,77 +127,91 @@ struct Pass<'a> {
     queue: BinaryHeap<(i32, u32, u32)>,
     queued: u32,
     /// Each vertex that has moved, and where it was.
-    moves: Vec<(u32, Place)>,
+    moves: Vec<(u32, CutRegion)>,
 }
 
-impl Pass<'_> {
-    fn improves(&mut self, [to, from]: [Place; 2]) -> bool {
-        let (graph, most) = (self.graph, MOST_SHARE * f64::from(self.separator.totals.iter().sum::<u32>()));
+impl RefinementPass<'_> {
+    /// One pass, which is rolled back to its best separator. Returns whether that is better than the one before.
+    fn improves(&mut self, [to, from]: [CutRegion; 2]) -> bool {
+        let graph = self.graph;
+        let most = MOST_SHARE * f64::from(self.separator.totals.iter().sum::<u32>());
         self.queue.clear();
         for at in 0..self.separator.between.len() {
             let vertex = self.separator.between[at];
-            let drawn = graph.lines.line(vertex).iter().filter(|&&other| self.place(other) == from);
+            let drawn = graph.lines.line(vertex).iter().filter(|&&other| self.region(other) == from);
             self.set_gain(vertex, self.weight(vertex) - drawn.map(|&other| self.weight(other)).sum::<i32>());
         }
 
-        let (mut best, mut kept, mut idle) = (self.separator.cost(), 0, 0);
+        let mut best = self.separator.cost();
+        let mut kept = 0;
+        let mut idle = 0;
         let most_idle = MOST_IDLE_MOVES.min(2 * self.separator.between.len());
         while let Some((gain, _, vertex)) = self.queue.pop()
             && idle < most_idle
             && f64::from(self.separator.totals[to as usize]) < most
         {
-            if self.place(vertex) == Place::Between && gain == self.gains[vertex as usize] {
+            if self.region(vertex) == CutRegion::Separator && gain == self.gains[vertex as usize] {
                 self.put(vertex, to);
                 graph.lines.line(vertex).iter().for_each(|&other| self.draw_in(other, from));
                 let cost = self.separator.cost();
-                (best, kept, idle) = if cost < best { (cost, self.moves.len(), 0) } else { (best, kept, idle + 1) };
+                if cost < best {
+                    best = cost;
+                    kept = self.moves.len();
+                    idle = 0;
+                } else {
+                    idle += 1;
+                }
             }
         }
 
         for at in (kept..self.moves.len()).rev() {
             self.put(self.moves[at].0, self.moves[at].1);
         }
-        let Separator { places, between, .. } = &mut self.separator;
+        let Separator { regions, between, .. } = &mut self.separator;
         between.extend(self.moves.drain(..).take(kept).filter(|moved| moved.1 == from).map(|moved| moved.0));
-        between.retain(|&vertex| places[vertex as usize] == Place::Between);
+        between.retain(|&vertex| regions[vertex as usize] == CutRegion::Separator);
         kept > 0
     }
 
+    /// Moves a vertex into the separator if it is in the half `from`, and updates the gains.
     #[inline]
-    fn draw_in(&mut self, vertex: u32, from: Place) {
-        if self.place(vertex) != from {
+    fn draw_in(&mut self, vertex: u32, from: CutRegion) {
+        if self.region(vertex) != from {
             return;
         }
 
-        let (weight, mut drawn) = (self.weight(vertex), 0);
+        let weight = self.weight(vertex);
+        let mut drawn = 0;
         for &other in self.graph.lines.line(vertex) {
-            drawn += if self.place(other) == from { self.weight(other) } else { 0 };
-            if self.place(other) == Place::Between {
+            drawn += if self.region(other) == from { self.weight(other) } else { 0 };
+            if self.region(other) == CutRegion::Separator {
                 self.set_gain(other, self.gains[other as usize] + weight);
             }
         }
-        self.put(vertex, Place::Between);
+        self.put(vertex, CutRegion::Separator);
         self.set_gain(vertex, weight - drawn);
     }
 
     #[inline]
-    fn put(&mut self, vertex: u32, place: Place) {
-        let (Separator { places, totals, .. }, weight) = (&mut self.separator, self.graph.weights[vertex as usize]);
-        let old = std::mem::replace(&mut places[vertex as usize], place);
+    fn put(&mut self, vertex: u32, region: CutRegion) {
+        let Separator { regions, totals, .. } = &mut self.separator;
+        let weight = self.graph.weights[vertex as usize];
+        let old = std::mem::replace(&mut regions[vertex as usize], region);
         totals[old as usize] -= weight;
-        totals[place as usize] += weight;
+        totals[region as usize] += weight;
         self.moves.push((vertex, old));
     }
 
     #[inline]
     fn set_gain(&mut self, vertex: u32, gain: i32) {
-        (self.gains[vertex as usize], self.queued) = (gain, self.queued.wrapping_add(1));
+        self.gains[vertex as usize] = gain;
+        self.queued = self.queued.wrapping_add(1);
         self.queue.push((gain, self.queued, vertex));
     }
 
     #[inline]
-    fn place(&self, vertex: u32) -> Place {
-        self.separator.places[vertex as usize]
+    fn region(&self, vertex: u32) -> CutRegion {
+        self.separator.regions[vertex as usize]
     }
 
     #[inline]

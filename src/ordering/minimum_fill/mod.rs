@@ -1,107 +1,123 @@
 //! Approximate minimum mean fill (Rothberg and Eisenstat, "Node selection strategies for bottom-up sparse matrix
-//! ordering", 1998), on a [`quotient`] graph. A large or a dissected mesh starts in [`slabs`].
+//! ordering", 1998), on a [`quotient`] graph. A large or a dissected mesh is first ordered in [`subdomains`], in
+//! parallel.
 
 mod columns;
-mod part;
 mod quotient;
-mod slabs;
+mod subdomains;
+mod subgraph;
 
 pub use self::columns::order_columns;
-use self::part::Part;
 use self::quotient::Quotient;
-use self::slabs::Slabs;
+use self::subdomains::Subdomains;
+use self::subgraph::Subgraph;
 use super::dissection::Dissection;
-use super::kernel::Kernel;
 use super::order::Order;
+use super::reduced::ReducedGraph;
 use crate::Error;
 use crate::graph::NONE;
 use crate::interrupt::{Meter, Watch};
 use crate::threads;
 
-/// The cliques seldom take more than this many times the room of the graph.
+/// The lists of the quotient graph seldom grow to more than this many times those of the graph.
 const ROOM: usize = 3;
-/// About what the slabs take.
+/// About the memory of the subdomains.
 const BYTES_PER_EDGE: usize = 32;
-/// A slab is left once it has this many vertices for each frozen one. Fewer leave less to one thread, and let the layers
-/// bend the order more.
-const LEFT_PER_FROZEN: usize = 4;
-/// The slabs of a dissection are its pieces after so many cuts. More serve more threads, and leave more separators to one.
-const SLAB_DEPTH: u8 = 3;
+/// The ordering of a subdomain stops once it has this many interior vertices left for each of its interface. A lower
+/// value leaves less to the sequential end, and lets the interface distort the order more.
+const LEFT_PER_INTERFACE: usize = 4;
+/// The subdomains of a dissection are its pieces after so many cuts. More serve more threads, and leave more separators
+/// to the sequential end.
+const SUBDOMAIN_DEPTH: u8 = 3;
 
-/// A kernel that is ready to be ordered.
-pub(super) struct Prepared<'a> {
-    kernel: &'a Kernel<'a>,
-    whole: Part,
-    slabs: Option<Slabs>,
+/// A reduced graph that is ready to be ordered.
+pub(super) struct MinimumFill<'a> {
+    reduced: &'a ReducedGraph<'a>,
+    whole: Subgraph,
+    subdomains: Option<Subdomains>,
 }
 
-impl<'a> Prepared<'a> {
-    pub fn new(kernel: &'a Kernel<'a>) -> Self {
-        let whole = whole(kernel);
-        Self { kernel, slabs: Slabs::new(&whole.neighbours, kernel.size()), whole }
+impl<'a> MinimumFill<'a> {
+    pub fn new(reduced: &'a ReducedGraph<'a>) -> Self {
+        let whole = whole(reduced);
+        Self { reduced, subdomains: Subdomains::new(&whole.neighbours, reduced.size()), whole }
     }
 
-    /// To go stage by stage.
-    pub fn dissected(kernel: &'a Kernel<'a>, dissection: Dissection) -> Self {
-        let slabs = Slabs::of_groups(1 << SLAB_DEPTH, dissection.pieces(SLAB_DEPTH));
-        Self { kernel, slabs: Some(slabs), whole: Part { stages: dissection.stages(), ..whole(kernel) } }
+    /// Under the constraint that each separator follows the pieces that it separates.
+    pub fn dissected(reduced: &'a ReducedGraph<'a>, dissection: Dissection) -> Self {
+        let subdomains = Subdomains::of_groups(1 << SUBDOMAIN_DEPTH, dissection.pieces(SUBDOMAIN_DEPTH));
+        Self {
+            reduced,
+            subdomains: Some(subdomains),
+            whole: Subgraph { stages: dissection.stages(), ..whole(reduced) },
+        }
     }
 
-    pub fn has_slabs(&self) -> bool {
-        self.slabs.is_some()
+    pub fn has_subdomains(&self) -> bool {
+        self.subdomains.is_some()
     }
 
-    /// Adds the kernel to `order`. Returns its reads, and stops short once those pass `most_reads`.
+    /// Appends the reduced graph to `order`. Returns the list entries that it has read. If those pass `most_reads` it
+    /// stops, and the order is incomplete.
     pub fn order(self, most_reads: usize, order: &mut Order, watch: &Watch) -> Result<usize, Error> {
-        let Self { kernel, whole, slabs } = self;
-        let job = Job { kernel, most_reads, watch };
-        let (rest, reads) = match slabs {
-            Some(slabs) => job.start_in_slabs(whole, &slabs, order)?,
+        let Self { reduced, whole, subdomains } = self;
+        let job = OrderingJob { reduced, most_reads, watch };
+        let (rest, reads) = match subdomains {
+            Some(subdomains) => job.start_in_subdomains(whole, &subdomains, order)?,
             None => (whole, 0),
         };
-        let reads = reads + Job { most_reads: most_reads.saturating_sub(reads), ..job }.run(rest, 0, order)?.reads;
-        order.add_hubs(kernel.graph, &kernel.hubs);
+        let reads =
+            reads + OrderingJob { most_reads: most_reads.saturating_sub(reads), ..job }.run(rest, 0, order)?.reads;
+        order.add_dense(reduced.graph, &reduced.dense);
         Ok(reads)
     }
 }
 
-fn whole(kernel: &Kernel<'_>) -> Part {
-    Part::new(kernel.lines(ROOM * kernel.edges), kernel.weights(), kernel.sparse.clone())
+fn whole(reduced: &ReducedGraph<'_>) -> Subgraph {
+    Subgraph::new(reduced.lines(ROOM * reduced.edges), reduced.weights(), reduced.sparse.clone())
 }
 
-struct Job<'a> {
-    kernel: &'a Kernel<'a>,
+struct OrderingJob<'a> {
+    reduced: &'a ReducedGraph<'a>,
     most_reads: usize,
     watch: &'a Watch,
 }
 
-impl Job<'_> {
-    /// Returns what is left, and the reads.
-    fn start_in_slabs(&self, whole: Part, slabs: &Slabs, order: &mut Order) -> Result<(Part, usize), Error> {
-        // Separators go last in any case, and so bend nothing.
-        let left_per_frozen = if whole.stages.is_empty() { LEFT_PER_FROZEN } else { 0 };
-        let job = Job { most_reads: self.most_reads / slabs.len(), ..*self };
-        let start = |slab: u32| -> Result<_, Error> {
-            let ((part, beside), mut own) = (slabs.part(&whole, slab, ROOM), Order::default());
-            let quotient = job.run(part, left_per_frozen * beside.len(), &mut own)?;
-            Ok((own, quotient.reads, (quotient.rest(), beside)))
+impl OrderingJob<'_> {
+    /// Orders the interiors of the subdomains in parallel. Returns the graph that is left, and the entries read.
+    fn start_in_subdomains(
+        &self,
+        whole: Subgraph,
+        subdomains: &Subdomains,
+        order: &mut Order,
+    ) -> Result<(Subgraph, usize), Error> {
+        // Separators go last in any case, so the subdomains of a dissection are ordered to their ends.
+        let left_per_interface = if whole.stages.is_empty() { LEFT_PER_INTERFACE } else { 0 };
+        let job = OrderingJob { most_reads: self.most_reads / subdomains.len(), ..*self };
+        let start = |subdomain: u32| -> Result<_, Error> {
+            let (part, adjacent) = subdomains.part(&whole, subdomain, ROOM);
+            let mut own = Order::default();
+            let quotient = job.run(part, left_per_interface * adjacent.len(), &mut own)?;
+            Ok((own, quotient.reads, (quotient.rest(), adjacent)))
         };
-        let all = || threads::map((0..slabs.len() as u32).collect(), &start);
+        let all = || threads::map((0..subdomains.len() as u32).collect(), &start);
 
-        let (mut rests, mut reads) = (Vec::new(), 0);
-        for started in self.watch.over(BYTES_PER_EDGE * self.kernel.edges, all) {
+        let mut rests = Vec::new();
+        let mut reads = 0;
+        for started in self.watch.over(BYTES_PER_EDGE * self.reduced.edges, all) {
             let (own, own_reads, mut rest) = started?;
             rest.0.last_places.iter_mut().for_each(|place| *place += order.vertices.len() as u32);
             order.append(&own);
             rests.push(rest);
             reads += own_reads;
         }
-        Ok((slabs.join(&whole, &rests), reads))
+        Ok((subdomains.join(&whole, &rests), reads))
     }
 
-    /// Takes vertices until only so many are left that are not frozen.
-    fn run(&self, part: Part, left: usize, order: &mut Order) -> Result<Quotient, Error> {
-        let (Kernel { graph, hubs, hub_weight, .. }, mut meter) = (self.kernel, Meter::new(self.watch));
+    /// Eliminates vertices until only `left` interior ones remain, or the reads pass their limit.
+    fn run(&self, part: Subgraph, left: usize, order: &mut Order) -> Result<Quotient, Error> {
+        let ReducedGraph { graph, dense, dense_weight, .. } = self.reduced;
+        let mut meter = Meter::new(self.watch);
         let mut quotient = Quotient::new(part);
         while quotient.reads <= self.most_reads
             && let Some(pivot) = quotient.next_pivot(left)
@@ -109,16 +125,18 @@ impl Job<'_> {
             meter.note(quotient.reads)?;
             let (mut taken, col_count) = quotient.eliminate(pivot);
 
+            // The vertices of one step form a path in the elimination tree. The first is the parent of each absorbed
+            // element.
             let first = order.vertices.len();
             quotient.for_each_name(pivot, |name| {
                 if order.vertices.len() > first {
-                    order.heirs[order.vertices.len() - 1] = name;
+                    order.parents[order.vertices.len() - 1] = name;
                 }
                 taken -= graph.weight(name);
-                order.push(name, taken + col_count + hub_weight, hubs.first().copied().unwrap_or(NONE));
+                order.push(name, taken + col_count + dense_weight, dense.first().copied().unwrap_or(NONE));
             });
             quotient.end_step(pivot, order.vertices.len() as u32 - 1, |place| {
-                order.heirs[place as usize] = order.vertices[first];
+                order.parents[place as usize] = order.vertices[first];
             });
         }
         Ok(quotient)

@@ -1,91 +1,102 @@
-//! A quotient graph, with the degree bounds of Amestoy, Davis and Duff (1996).
+//! A quotient graph, with the approximate degrees of AMD (Amestoy, Davis and Duff, "An approximate minimum degree
+//! ordering algorithm", 1996).
 //!
-//! A vertex that is taken becomes a *clique* of its neighbours, and absorbs the cliques that it was
-//! in, so no fill is ever stored. A vertex's score is the pairs of its neighbours that no clique of
-//! its own joins yet, shared among the unknowns that it stands for.
+//! An eliminated vertex becomes an *element*, which stands for the clique of its neighbours and absorbs the elements
+//! that it was in, so no fill is ever stored. A vertex's score estimates its fill, the pairs of its neighbours that
+//! none of its elements joins, divided by the square root of its weight.
 //!
-//! A vertex with a long list, such as a circuit's clock, *dozes* through the small steps beside it, and
-//! catches up once they amount to a share of that list. To read it at each step would take quadratic time.
+//! Unlike in AMD, long lists are updated lazily. A vertex with one, such as a circuit's clock, is *skipped* by small
+//! steps next to it, and its list is refreshed once those amount to a share of its length. To read it at each step
+//! would take quadratic time.
 
-use super::part::Part;
+use super::subgraph::Subgraph;
 use crate::graph::side::Both;
 use crate::graph::{Buckets, Lines, NONE, graded_key};
 
-/// A vertex may doze if its list is longer than this, until the cliques that it has missed have one member
-/// for so many of its own. Longer naps save time, and leave its score further off.
+/// A vertex may be skipped if its list is longer than this, until the elements that it has missed have one member for
+/// so many of its entries. Skipping for longer saves time, and makes its score less accurate.
 const LONG_LIST: u32 = 10;
 const ENTRIES_PER_MISSED: u32 = 2;
-/// A list of so many entries more than a multiple of the average, such as a border's, counts no more than so many members
-/// of a clique. Hundreds of borders would otherwise wake at every step. In a mesh of high order such naps double the fill.
-const LONGEST_LIST: (usize, usize) = (100, 2);
+/// A list is *dense* if its length exceeds this base plus this multiple of the mean, as that of a bordering row does.
+const DENSE_LIST_BASE: usize = 100;
+const DENSE_LIST_PER_MEAN: usize = 2;
+/// For a dense list a missed element counts as at most so many members. Hundreds of bordering rows would otherwise be
+/// refreshed at every step. Applied to all lists, this would double the fill of a mesh of high order.
 const MOST_MISSED: u32 = 3;
-/// A longer clique is not searched for those that doze. They then count as outside the new one.
-const SHORT_CLIQUE: u32 = 12;
+/// A longer element is not searched for skipped vertices. They then count as outside the new element.
+const SHORT_ELEMENT: u32 = 12;
 
-/// A vertex, and after its turn a clique.
+/// A vertex, and after its elimination an element.
 #[derive(Clone, Copy, Default)]
-struct Node {
-    /// A vertex lists its cliques and then its other neighbours; a clique lists its vertices.
-    /// An absorbed clique has the one that absorbed it for its `start`, and a merged vertex has no `len`.
+struct QuotientNode {
+    /// Its list is `lists[start..][..len]`. A vertex lists its `elements` and then its other neighbours; an element
+    /// lists its vertices. An absorbed element has its absorber for its `start`, and a merged vertex has a `len` of 0.
     start: u32,
-    cliques: u32,
+    elements: u32,
     len: u32,
-    /// The unknowns of a vertex: zero once it is taken or merged.
+    /// The unknowns of a vertex: zero once it is eliminated or merged.
     weight: u32,
-    /// For a vertex, a bound on the unknowns beside it. For a clique, its unknowns: zero once absorbed.
+    /// For a vertex, its approximate external degree. For an element, its unknowns: zero once absorbed.
     degree: u32,
-    /// The last step with the vertex in its clique, or that set the clique's `outside`.
+    /// For a vertex, the last step whose element had it. For an element, the last step that set `outside`.
     step: u32,
-    /// For a clique, its unknowns that are not in the newest one. For a vertex, the members that it has missed.
+    /// For an element e, |Le \ Lp|: its unknowns that are not in the pivot's element. For a vertex, the members of the
+    /// elements that it has missed while it was skipped.
     outside: u32,
-    /// The next of the vertices that are taken together.
+    /// The next in a linked list of vertices that are eliminated together.
     follower: u32,
 }
 
-/// What a step learns of a vertex of its clique.
+/// What a step computes for a vertex of the new element.
 #[derive(Clone, Copy)]
-struct Beside {
+struct VertexUpdate {
     vertex: u32,
-    /// A sum over its list, and the previous vertex whose sum falls in the same slot.
+    /// A hash of its list, and the previous update whose hash falls in the same slot.
     checksum: u32,
-    rival: u32,
-    /// A bound on its neighbours outside the new clique, in unknowns.
+    previous: u32,
+    /// A bound on its neighbours outside the new element, in unknowns.
     outside: u32,
-    /// Twice the pairs of its neighbours that older cliques join, and the new one does not.
+    /// Twice the pairs of its neighbours that older elements join, and the new one does not.
     joined: u64,
 }
 
 pub struct Quotient {
-    /// As in the part. Its cliques follow its vertices among the nodes.
+    /// As in the [`Subgraph`].
     stages: Vec<u8>,
     names: Lines,
-    first_frozen: u32,
-    /// For each clique, the place of its last step in the order.
+    first_interface: u32,
+    /// For each element, the place in the order of its last eliminated vertex.
     last_places: Vec<u32>,
-    nodes: Vec<Node>,
+    /// The subgraph's vertices, and then its elements.
+    nodes: Vec<QuotientNode>,
     lists: Vec<u32>,
     /// The last vertex of each chain of followers.
     tails: Vec<u32>,
+    /// The interior vertices, by score.
     queue: Buckets,
     step: u32,
-    longest_list: u32,
+    /// The length above which a list is dense.
+    dense_list: u32,
     /// The unknowns that are left, and the vertices in the queue.
     left: u32,
     queued: usize,
-    /// The cliques that the last step has absorbed.
+    /// The elements that the last step has absorbed.
     absorbed: Vec<u32>,
-    beside: Vec<Beside>,
-    dozing: Vec<u32>,
-    /// RefactorWorkspace for the cliques of a vertex that wakes.
+    /// The vertices of the new element: those that get a new score, and those that are skipped or in the interface.
+    updates: Vec<VertexUpdate>,
+    skipped: Vec<u32>,
+    /// Workspace for the elements of a list that is being refreshed.
     found: Vec<u32>,
-    /// The last of `beside` in each slot of checksums; [`NONE`] between steps.
+    /// A hash table: the last of `updates` in each slot; [`NONE`] between steps.
     slots: Vec<u32>,
+    /// A node is marked if its entry equals `mark`.
     marks: Vec<u32>,
     mark: u32,
+    /// The list entries read so far, as a measure of time.
     pub reads: usize,
 }
 
-/// From twice the pairs that are not joined. Dividing by the whole weight lets one clique swallow a
+/// The key in the queue: the stage, and then fill / √weight. Dividing by the whole weight lets one element swallow a
 /// long mesh from its end, and not dividing gains little on minimum degree; the root beats both.
 #[inline]
 fn key(doubled_fill: u64, weight: u32, stage: Option<&u8>) -> u32 {
@@ -99,28 +110,33 @@ fn doubled_pairs(count: u32) -> u64 {
     u64::from(count) * u64::from(count.wrapping_sub(1))
 }
 
-/// The lists of a part's vertices and then of its cliques, and their nodes. A degree counts only the vertices listed.
-fn nodes(neighbours: Lines, cliques: &Lines, weights: &[u32]) -> (Vec<u32>, Vec<Node>) {
-    let node = |start: usize, list: &[u32]| Node {
+/// The lists of a subgraph's vertices and then of its elements, and their nodes. A degree counts only the vertices
+/// listed.
+fn nodes(neighbours: Lines, elements: &Lines, weights: &[u32]) -> (Vec<u32>, Vec<QuotientNode>) {
+    let node = |start: usize, list: &[u32]| QuotientNode {
         start: start as u32,
         len: list.len() as u32,
         degree: list.iter().map(|&other| weights[other as usize]).sum(),
         follower: NONE,
-        ..Node::default()
+        ..QuotientNode::default()
     };
-    let vertex = |k: u32| Node { weight: weights[k as usize], ..node(neighbours.span(k).start, neighbours.line(k)) };
-    let (mut nodes, mut lists): (Vec<Node>, _) = (neighbours.ids().map(vertex).collect(), neighbours.members);
-    if cliques.len() == 0 {
+    let vertex =
+        |k: u32| QuotientNode { weight: weights[k as usize], ..node(neighbours.span(k).start, neighbours.line(k)) };
+    let mut nodes: Vec<QuotientNode> = neighbours.ids().map(vertex).collect();
+    let mut lists = neighbours.members;
+    if elements.len() == 0 {
         return (lists, nodes);
     }
 
-    for (node, own) in nodes.iter_mut().zip(cliques.transpose_with(weights.len(), |_| ()).lines.iter()) {
+    for (node, own) in nodes.iter_mut().zip(elements.transpose_with(weights.len(), |_| ()).lines.iter()) {
         let others = node.start as usize..(node.start + node.len) as usize;
-        (node.start, node.cliques, node.len) = (lists.len() as u32, own.len() as u32, node.len + own.len() as u32);
-        lists.extend(own.iter().map(|clique| clique + weights.len() as u32));
+        node.start = lists.len() as u32;
+        node.elements = own.len() as u32;
+        node.len += own.len() as u32;
+        lists.extend(own.iter().map(|element| element + weights.len() as u32));
         lists.extend_from_within(others);
     }
-    for members in cliques.iter() {
+    for members in elements.iter() {
         nodes.push(node(lists.len(), members));
         lists.extend_from_slice(members);
     }
@@ -128,16 +144,19 @@ fn nodes(neighbours: Lines, cliques: &Lines, weights: &[u32]) -> (Vec<u32>, Vec<
 }
 
 impl Quotient {
-    pub fn new(part: Part) -> Self {
-        let Part { neighbours, first_frozen, weights, names, stages, cliques, last_places } = part;
-        let (len, (lists, mut nodes)) = (weights.len(), nodes(neighbours, &cliques, &weights));
+    pub fn new(part: Subgraph) -> Self {
+        let Subgraph { neighbours, first_interface, weights, names, stages, elements, last_places } = part;
+        let len = weights.len();
+        let (lists, mut nodes) = nodes(neighbours, &elements, &weights);
 
-        let (mut queue, left) = (Buckets::new(len), weights.iter().sum());
-        for vertex in 0..first_frozen {
-            let Node { start, cliques, weight, degree, .. } = nodes[vertex as usize];
-            let cliques = &lists[start as usize..][..cliques as usize];
-            let within = || cliques.iter().map(|&clique| nodes[clique as usize].degree - weight);
-            let (degree, joined) = (within().fold(degree, u32::saturating_add), within().map(doubled_pairs).sum());
+        let mut queue = Buckets::new(len);
+        let left = weights.iter().sum();
+        for vertex in 0..first_interface {
+            let QuotientNode { start, elements, weight, degree, .. } = nodes[vertex as usize];
+            let elements = &lists[start as usize..][..elements as usize];
+            let within = || elements.iter().map(|&element| nodes[element as usize].degree - weight);
+            let degree = within().fold(degree, u32::saturating_add);
+            let joined = within().map(doubled_pairs).sum();
 
             let fill = doubled_pairs(degree).saturating_sub(joined);
             queue.set(vertex, key(fill, weight, stages.get(vertex as usize)));
@@ -147,18 +166,18 @@ impl Quotient {
         Self {
             stages,
             names,
-            first_frozen,
+            first_interface,
             last_places: std::iter::repeat_n(0, len).chain(last_places).collect(),
-            longest_list: (LONGEST_LIST.0 + LONGEST_LIST.1 * lists.len() / len.max(1)) as u32,
+            dense_list: (DENSE_LIST_BASE + DENSE_LIST_PER_MEAN * lists.len() / len.max(1)) as u32,
             lists,
             tails: (0..len as u32).collect(),
             queue,
             step: 0,
             left,
-            queued: first_frozen as usize,
+            queued: first_interface as usize,
             absorbed: Vec::new(),
-            beside: Vec::new(),
-            dozing: Vec::new(),
+            updates: Vec::new(),
+            skipped: Vec::new(),
             found: Vec::new(),
             slots: vec![NONE; len.next_power_of_two().min(1 << 12)],
             marks: vec![0; nodes.len()],
@@ -185,90 +204,98 @@ impl Quotient {
         }
     }
 
-    /// Notes where a pivot's names end in the order, and visits that place of each clique that it has absorbed.
+    /// Notes where a pivot's vertices end in the order, and visits that place of each element that it has absorbed.
     #[inline]
     pub fn end_step(&mut self, pivot: u32, last_place: u32, mut visit: impl FnMut(u32)) {
-        self.absorbed.drain(..).for_each(|clique| visit(self.last_places[clique as usize]));
+        self.absorbed.drain(..).for_each(|element| visit(self.last_places[element as usize]));
         self.last_places[pivot as usize] = last_place;
     }
 
-    /// What is left. The frozen vertices keep their order.
-    pub fn rest(&self) -> Part {
-        let (mut rest, mut numbers) = (Part::default(), vec![NONE; self.nodes.len()]);
+    /// The graph that is left. The interface vertices keep their order.
+    pub fn rest(&self) -> Subgraph {
+        let mut rest = Subgraph::default();
+        let mut numbers = vec![NONE; self.nodes.len()];
         for (vertex, node) in (0..).zip(&self.nodes).filter(|pair| pair.1.weight > 0) {
             numbers[vertex as usize] = rest.len() as u32;
-            rest.first_frozen += u32::from(vertex < self.first_frozen);
+            rest.first_interface += u32::from(vertex < self.first_interface);
             rest.weights.push(node.weight);
             rest.stages.extend(self.stages.get(vertex as usize));
             self.for_each_name(vertex, |name| rest.names.members.push(name));
             rest.names.end_line();
         }
 
-        for (&Node { start, len, weight, degree, .. }, &last_place) in self.nodes.iter().zip(&self.last_places) {
+        for (&QuotientNode { start, len, weight, degree, .. }, &last_place) in self.nodes.iter().zip(&self.last_places)
+        {
             let list = || self.lists[start as usize..][..len as usize].iter().map(|&other| numbers[other as usize]);
             if weight > 0 {
                 rest.neighbours.push_line(list().filter(|&number| number != NONE));
             } else if degree > 0 && len > 0 {
-                rest.cliques.push_line(list().filter(|&number| number != NONE));
+                rest.elements.push_line(list().filter(|&number| number != NONE));
                 rest.last_places.push(last_place);
             }
         }
         rest
     }
 
-    /// Returns the unknowns that were taken, and those in their clique.
+    /// One step of elimination. Returns the unknowns that it has eliminated, and those in their element.
     pub fn eliminate(&mut self, pivot: u32) -> (u32, u32) {
+        debug_assert!(pivot < self.first_interface, "the interface is never eliminated");
         self.step += 1;
-        self.wake(pivot, NONE);
+        self.refresh_list(pivot, NONE);
         let mut taken = std::mem::take(&mut self.nodes[pivot as usize].weight);
         let start = self.lists.len();
-        let mut col_count = self.gather_clique(pivot);
-        self.let_doze(start, pivot);
+        let mut col_count = self.form_element(pivot);
+        self.skip_long_lists(start, pivot);
         self.count_outside(start);
 
-        self.beside.clear();
+        self.updates.clear();
         for at in start..self.lists.len() {
             let vertex = self.lists[at];
-            let beside = self.prune(vertex, pivot);
-            if vertex >= self.first_frozen {
-                self.dozing.push(vertex);
-            } else if beside.outside > 0 {
-                self.merge_or_add(beside);
+            let update = self.prune(vertex, pivot);
+            if vertex >= self.first_interface {
+                self.skipped.push(vertex);
+            } else if update.outside > 0 {
+                self.merge_or_add(update);
             } else {
-                // It has no neighbour but the clique, so it follows at no cost.
-                let weight = self.follow(pivot, vertex);
-                (taken, col_count) = (taken + weight, col_count - weight);
+                // Mass elimination: it has no neighbour outside the new element, so it makes no further fill.
+                let weight = self.merge_into(pivot, vertex);
+                taken += weight;
+                col_count -= weight;
             }
         }
         self.left -= taken;
 
         self.lists.truncate(start);
-        for at in 0..self.beside.len() {
-            self.score(self.beside[at], col_count);
+        for at in 0..self.updates.len() {
+            self.score(self.updates[at], col_count);
         }
-        for vertex in self.dozing.drain(..) {
+        for vertex in self.skipped.drain(..) {
             self.lists.push(vertex);
             self.nodes[vertex as usize].degree = (self.nodes[vertex as usize].degree + col_count).min(self.left);
         }
-        let clique = &mut self.nodes[pivot as usize];
-        (clique.start, clique.len, clique.degree) = (start as u32, (self.lists.len() - start) as u32, col_count);
+        let element = &mut self.nodes[pivot as usize];
+        element.start = start as u32;
+        element.len = (self.lists.len() - start) as u32;
+        element.degree = col_count;
         (taken, col_count)
     }
 
-    /// Lists the pivot's neighbours at the end of `lists`, absorbs its cliques, and counts their unknowns.
+    /// Lists the pivot's neighbours at the end of `lists`, absorbs its elements, and returns the neighbours' unknowns.
     #[inline]
-    fn gather_clique(&mut self, pivot: u32) -> u32 {
-        let (nodes, step) = (&mut self.nodes[..], self.step);
-        let (Node { start, cliques, len, .. }, mut col_count) = (nodes[pivot as usize], 0);
-        for at in start..=start + cliques {
-            let sources = if at < start + cliques {
-                let clique = &mut nodes[self.lists[at as usize] as usize];
-                if std::mem::take(&mut clique.degree) == 0 {
+    fn form_element(&mut self, pivot: u32) -> u32 {
+        let nodes = &mut self.nodes[..];
+        let step = self.step;
+        let QuotientNode { start, elements, len, .. } = nodes[pivot as usize];
+        let mut col_count = 0;
+        for at in start..=start + elements {
+            let sources = if at < start + elements {
+                let element = &mut nodes[self.lists[at as usize] as usize];
+                if std::mem::take(&mut element.degree) == 0 {
                     continue;
                 }
                 self.absorbed.push(self.lists[at as usize]);
-                let first = std::mem::replace(&mut clique.start, pivot);
-                first..first + clique.len
+                let first = std::mem::replace(&mut element.start, pivot);
+                first..first + element.len
             } else {
                 at..start + len
             };
@@ -285,47 +312,50 @@ impl Quotient {
         col_count
     }
 
-    /// Moves the vertices that may doze out of the new clique, which starts at `first`, and wakes the others.
+    /// Moves the vertices that may be skipped out of the new element, which starts at `first`, and refreshes the
+    /// others.
     #[inline]
-    fn let_doze(&mut self, first: usize, pivot: u32) {
+    fn skip_long_lists(&mut self, first: usize, pivot: u32) {
         let members = (self.lists.len() - first) as u32;
         for at in (first..self.lists.len()).rev() {
             let node = &mut self.nodes[self.lists[at] as usize];
             if node.len <= LONG_LIST {
                 continue;
             }
-            let missed = if node.len > self.longest_list { members.min(MOST_MISSED) } else { members };
+            let missed = if node.len > self.dense_list { members.min(MOST_MISSED) } else { members };
             if node.outside + missed < node.len / ENTRIES_PER_MISSED {
                 node.outside += missed;
-                self.dozing.push(self.lists.swap_remove(at));
+                self.skipped.push(self.lists.swap_remove(at));
             } else {
-                self.wake(self.lists[at], pivot);
+                self.refresh_list(self.lists[at], pivot);
             }
         }
     }
 
-    /// Replaces each neighbour that was taken while the vertex dozed, and each clique that was absorbed, by
-    /// the clique that now has it. The `pivot` stays a neighbour.
+    /// Brings the list of a skipped vertex up to date: each eliminated neighbour and each absorbed element is replaced
+    /// by the element that now holds it. The `pivot` stays a neighbour.
     #[inline]
-    fn wake(&mut self, vertex: u32, pivot: u32) {
+    fn refresh_list(&mut self, vertex: u32, pivot: u32) {
         if std::mem::take(&mut self.nodes[vertex as usize].outside) == 0 {
             return;
         }
 
-        let (Node { start, len, .. }, mut kept) = (self.nodes[vertex as usize], 0);
+        let QuotientNode { start, len, .. } = self.nodes[vertex as usize];
+        let mut kept = 0;
         self.mark += 1;
         for at in (start..start + len).rev() {
             let mut other = self.lists[at as usize];
-            while let Node { weight: 0, degree: 0, len: 1.., start: heir, .. } = self.nodes[other as usize]
+            while let QuotientNode { weight: 0, degree: 0, len: 1.., start: absorber, .. } = self.nodes[other as usize]
                 && other != pivot
             {
-                // Later searches skip a link.
-                let next = self.nodes[heir as usize];
-                self.nodes[other as usize].start = if next.degree == 0 && heir != pivot { next.start } else { heir };
-                other = heir;
+                // Path compression.
+                let next = self.nodes[absorber as usize];
+                self.nodes[other as usize].start =
+                    if next.degree == 0 && absorber != pivot { next.start } else { absorber };
+                other = absorber;
             }
 
-            let Node { weight, len: other_len, .. } = self.nodes[other as usize];
+            let QuotientNode { weight, len: other_len, .. } = self.nodes[other as usize];
             if std::mem::replace(&mut self.marks[other as usize], self.mark) == self.mark {
                 continue;
             }
@@ -337,64 +367,76 @@ impl Quotient {
             }
         }
 
-        let (node, cliques) = (&mut self.nodes[vertex as usize], self.found.len() as u32);
-        (node.start, node.cliques, node.len) = (start + len - kept - cliques, cliques, cliques + kept);
-        self.lists[node.start as usize..][..cliques as usize].copy_from_slice(&self.found);
+        let node = &mut self.nodes[vertex as usize];
+        let elements = self.found.len() as u32;
+        node.start = start + len - kept - elements;
+        node.elements = elements;
+        node.len = elements + kept;
+        self.lists[node.start as usize..][..elements as usize].copy_from_slice(&self.found);
         self.found.clear();
     }
 
-    /// For each clique that meets the new one, which starts at `first`, what it has outside.
+    /// Computes |Le \ Lp| for each element e that shares a vertex with the new one, which starts at `first`.
     #[inline]
     fn count_outside(&mut self, first: usize) {
-        let (nodes, lists, now, has_dozing) =
-            (&mut self.nodes[..], &self.lists[..], self.step, !self.dozing.is_empty());
+        let nodes = &mut self.nodes[..];
+        let lists = &self.lists[..];
+        let now = self.step;
+        let has_skipped = !self.skipped.is_empty();
         for &vertex in &lists[first..] {
-            let Node { start, cliques, weight, .. } = nodes[vertex as usize];
-            for &clique in &lists[start as usize..][..cliques as usize] {
-                let Node { start, len, step, outside, degree, .. } = nodes[clique as usize];
+            let QuotientNode { start, elements, weight, .. } = nodes[vertex as usize];
+            for &element in &lists[start as usize..][..elements as usize] {
+                let QuotientNode { start, len, step, outside, degree, .. } = nodes[element as usize];
                 let mut before = if step == now { outside } else { degree };
-                if has_dozing && step != now && degree > 0 && len <= SHORT_CLIQUE {
+                if has_skipped && step != now && degree > 0 && len <= SHORT_ELEMENT {
                     let members = lists[start as usize..][..len as usize].iter().map(|&member| &nodes[member as usize]);
                     before -= members
                         .map(|node| u32::from((node.step == now) & (node.outside > 0)) * node.weight)
                         .sum::<u32>();
                 }
-                let clique = &mut nodes[clique as usize];
-                (clique.step, clique.outside) = (now, before.saturating_sub(weight));
+                let element = &mut nodes[element as usize];
+                element.step = now;
+                element.outside = before.saturating_sub(weight);
             }
         }
     }
 
-    /// Drops from the vertex's list all that the new clique covers, and adds that clique.
+    /// Drops from the vertex's list all that the new element covers, and adds that element. An older element that lies
+    /// within the new one is absorbed (aggressive absorption).
     #[inline]
-    fn prune(&mut self, vertex: u32, pivot: u32) -> Beside {
-        let (nodes, now) = (&mut self.nodes[..], self.step);
-        let Node { start, cliques, len, weight, .. } = nodes[vertex as usize];
+    fn prune(&mut self, vertex: u32, pivot: u32) -> VertexUpdate {
+        let nodes = &mut self.nodes[..];
+        let now = self.step;
+        let QuotientNode { start, elements, len, weight, .. } = nodes[vertex as usize];
         let list = &mut self.lists[start as usize..][..len as usize];
         self.reads += list.len();
-        let (mut kept, mut outside, mut joined, mut checksum) = (0, 0u64, 0u64, 0u32);
+        let mut kept = 0;
+        let mut outside = 0u64;
+        let mut joined = 0u64;
+        let mut checksum = 0u32;
 
-        for at in 0..cliques as usize {
-            let clique = &mut nodes[list[at] as usize];
-            if clique.outside == 0 {
-                if std::mem::take(&mut clique.degree) > 0 {
+        for at in 0..elements as usize {
+            let element = &mut nodes[list[at] as usize];
+            if element.outside == 0 {
+                if std::mem::take(&mut element.degree) > 0 {
                     self.absorbed.push(list[at]);
-                    clique.start = pivot;
+                    element.start = pivot;
                 }
                 continue;
             }
-            let shared = clique.degree - clique.outside - weight;
-            outside += u64::from(clique.outside);
+            let shared = element.degree - element.outside - weight;
+            outside += u64::from(element.outside);
             joined = joined
-                .saturating_add(u64::from(clique.outside) * (u64::from(clique.outside - 1) + 2 * u64::from(shared)));
+                .saturating_add(u64::from(element.outside) * (u64::from(element.outside - 1) + 2 * u64::from(shared)));
             checksum = checksum.wrapping_add(list[at]);
             list[kept] = list[at];
             kept += 1;
         }
-        let kept_cliques = kept;
+        let kept_elements = kept;
 
-        for at in cliques as usize..list.len() {
-            let (other, node) = (list[at], &nodes[list[at] as usize]);
+        for at in elements as usize..list.len() {
+            let other = list[at];
+            let node = &nodes[list[at] as usize];
             let is_outside = u32::from((node.weight > 0) & (node.step != now));
             outside += u64::from(is_outside * node.weight);
             checksum = checksum.wrapping_add(is_outside * other);
@@ -402,42 +444,44 @@ impl Quotient {
             kept += is_outside as usize;
         }
 
-        // The pivot or one of its cliques has left the list, so there is room.
-        list[kept] = list[kept_cliques];
-        list[kept_cliques] = pivot;
+        // The pivot or one of its elements has left the list, so there is room.
+        list[kept] = list[kept_elements];
+        list[kept_elements] = pivot;
         let node = &mut nodes[vertex as usize];
-        (node.cliques, node.len) = (kept_cliques as u32 + 1, kept as u32 + 1);
-        Beside { vertex, checksum, rival: NONE, outside: outside.min(u32::MAX.into()) as u32, joined }
+        node.elements = kept_elements as u32 + 1;
+        node.len = kept as u32 + 1;
+        VertexUpdate { vertex, checksum, previous: NONE, outside: outside.min(u32::MAX.into()) as u32, joined }
     }
 
-    /// Merges the vertex into an earlier one of the clique with the same list, or else keeps it.
+    /// Supervariable detection: merges the vertex into an earlier one of the element with the same list, or else adds
+    /// it to `updates`.
     #[inline]
-    fn merge_or_add(&mut self, beside: Beside) {
-        let slot = beside.checksum as usize & (self.slots.len() - 1);
-        let mut rival = self.slots[slot];
-        while rival != NONE {
-            let other = self.beside[rival as usize];
-            if other.checksum == beside.checksum && self.are_twins(other.vertex, beside.vertex) {
-                let weight = self.follow(other.vertex, beside.vertex);
+    fn merge_or_add(&mut self, update: VertexUpdate) {
+        let slot = update.checksum as usize & (self.slots.len() - 1);
+        let mut previous = self.slots[slot];
+        while previous != NONE {
+            let other = self.updates[previous as usize];
+            if other.checksum == update.checksum && self.are_indistinguishable(other.vertex, update.vertex) {
+                let weight = self.merge_into(other.vertex, update.vertex);
                 self.nodes[other.vertex as usize].weight += weight;
-                if let Some(&stage) = self.stages.get(beside.vertex as usize) {
+                if let Some(&stage) = self.stages.get(update.vertex as usize) {
                     self.stages[other.vertex as usize] = stage.min(self.stages[other.vertex as usize]);
                 }
 
-                // The twin is no neighbour any more.
-                let joined = &mut self.beside[rival as usize].joined;
+                // The merged vertex is no longer a neighbour.
+                let joined = &mut self.updates[previous as usize].joined;
                 *joined = joined.saturating_sub(2 * u64::from(other.outside) * u64::from(weight));
                 return;
             }
-            rival = other.rival;
+            previous = other.previous;
         }
-        let rival = std::mem::replace(&mut self.slots[slot], self.beside.len() as u32);
-        self.beside.push(Beside { rival, ..beside });
+        let previous = std::mem::replace(&mut self.slots[slot], self.updates.len() as u32);
+        self.updates.push(VertexUpdate { previous, ..update });
     }
 
-    fn are_twins(&mut self, a: u32, b: u32) -> bool {
+    fn are_indistinguishable(&mut self, a: u32, b: u32) -> bool {
         let [a, b] = [a, b].map_both(|vertex| {
-            let Node { start, len, .. } = self.nodes[vertex as usize];
+            let QuotientNode { start, len, .. } = self.nodes[vertex as usize];
             &self.lists[start as usize..][..len as usize]
         });
         self.mark += 1;
@@ -445,9 +489,9 @@ impl Quotient {
         a.len() == b.len() && b.iter().all(|&node| self.marks[node as usize] == self.mark)
     }
 
-    /// From now on the vertex is taken with `leader`. Returns its weight.
+    /// From now on the vertex is eliminated with `leader`. Returns its weight.
     #[inline]
-    fn follow(&mut self, leader: u32, vertex: u32) -> u32 {
+    fn merge_into(&mut self, leader: u32, vertex: u32) -> u32 {
         self.nodes[self.tails[leader as usize] as usize].follower = vertex;
         self.tails[leader as usize] = self.tails[vertex as usize];
         self.queue.remove(vertex);
@@ -456,9 +500,10 @@ impl Quotient {
         std::mem::take(&mut self.nodes[vertex as usize].weight)
     }
 
-    /// Queues the vertex afresh, and lists it in the new clique, which has `border` unknowns.
+    /// Queues the vertex with its new degree and score, and lists it in the new element, which has `col_count`
+    /// unknowns.
     #[inline]
-    fn score(&mut self, Beside { vertex, checksum, outside, joined, .. }: Beside, col_count: u32) {
+    fn score(&mut self, VertexUpdate { vertex, checksum, outside, joined, .. }: VertexUpdate, col_count: u32) {
         let slot = checksum as usize & (self.slots.len() - 1);
         self.slots[slot] = NONE;
         self.lists.push(vertex);

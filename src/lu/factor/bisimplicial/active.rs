@@ -1,8 +1,8 @@
 //! The active submatrix of the bisimplicial method, and the test of a pivot in it.
 
 use super::biclique::Biclique;
-use super::candidates::Candidates;
-use super::pending::Pending;
+use super::candidates::BicliqueSearch;
+use super::pending::PendingUpdates;
 use crate::graph::side::{Lower, Upper};
 use crate::lu::factor::steps::Steps;
 use crate::lu::factors::panel::Shape;
@@ -13,29 +13,33 @@ use crate::lu::rule::{Rule, has_cancelled};
 use crate::lu::scale::scaling::Scaled;
 use crate::lu::strategy::Stop;
 
-/// The scaled matrix while pivots are taken out of it.
-pub struct Active<'a, T> {
+/// The scaled matrix while pivots are eliminated. Its pattern only shrinks, so its values change in place.
+pub struct ActiveValues<'a, T> {
     pub adjacency: &'a Adjacency<'a>,
+    /// The values before any step, against which cancellation is measured.
     pub given: Scaled<'a, T>,
     pub rule: Rule,
-    pub candidates: Candidates<'a>,
+    pub candidates: BicliqueSearch<'a>,
     /// The value of each entry, before the pending updates.
     pub values: Vec<T>,
-    /// The last large biclique, until another is looked at.
+    /// The last large biclique, until another is tried.
     pub biclique: Biclique<'a>,
-    pub pending: Pending<T>,
+    pub pending: PendingUpdates<T>,
 }
 
 /// An entry, with the largest of its column and of its row.
 #[derive(Clone, Copy)]
-pub struct Pivot<T> {
+pub struct BicliquePivot<T> {
+    /// Its row and its column.
     pub lines: [u32; 2],
+    /// Its place among the values.
     pub position: usize,
     pub value: T,
     pub largest: [f64; 2],
 }
 
-impl<T: Number> Active<'_, T> {
+impl<T: Number> ActiveValues<'_, T> {
+    /// Applies the pending updates, and empties the biclique.
     #[inline]
     pub fn drop_biclique(&mut self) {
         if !self.biclique.is_empty() {
@@ -44,9 +48,13 @@ impl<T: Number> Active<'_, T> {
         }
     }
 
-    /// `cols` are those of its row.
+    /// Whether the pivot is stable and has not cancelled. `cols` is the number of entries in its row.
     #[inline]
-    pub fn accepts(&self, Pivot { lines: [row, col], position, value, largest }: Pivot<T>, cols: usize) -> bool {
+    pub fn accepts(
+        &self,
+        BicliquePivot { lines: [row, col], position, value, largest }: BicliquePivot<T>,
+        cols: usize,
+    ) -> bool {
         // A pivot alone in its row changes no other entry, so nothing can grow.
         let is_stable = match cols {
             1 => value.size() >= T::TINY * largest[Lower].larger(1.0),
@@ -56,8 +64,8 @@ impl<T: Number> Active<'_, T> {
     }
 }
 
-impl<T: Number> Pivot<T> {
-    /// Comes after its lines have been recorded.
+impl<T: Number> BicliquePivot<T> {
+    /// Ends the step, after its column of L and its row of U have been recorded.
     #[inline]
     pub fn end_step(self, inverse: T, shape: Shape, steps: &mut Steps<'_, T>) -> Result<(), Stop> {
         if !shape.has_no_update() {

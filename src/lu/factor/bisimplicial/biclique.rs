@@ -1,15 +1,15 @@
-//! Rows and columns that all meet, with the position of each entry's value.
+//! A *biclique*: rows and columns whose submatrix is full. It keeps the position of each entry's value.
 //!
 //! In a band or a staircase each biclique holds what the last one left. It then grows, and no entry is looked up twice.
 
-use super::candidates::Candidates;
+use super::candidates::BicliqueSearch;
 use crate::graph::NONE;
 use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::dense::kernels::Places;
 use crate::lu::matrix::adjacency::Adjacency;
 
 /// A line this many times longer than the biclique's is searched for its entries, and not read through.
-const LOPSIDED: usize = 4;
+const SEARCH_RATIO: usize = 4;
 /// The room to grow: one slot for so many lines, and a few. More would spread the lines over more memory.
 const LINES_PER_SPARE: usize = 2;
 const LEAST_SPARE: usize = 2;
@@ -19,9 +19,9 @@ pub struct Biclique<'a> {
     /// The row and the column in each slot, and the slot of each or [`NONE`].
     names: [Vec<u32>; 2],
     slots: [Vec<u32>; 2],
-    /// The slots on each side. The first free one may be overwritten.
+    /// The capacity in rows and in columns. The first free slot on each side may be overwritten.
     pub room: [usize; 2],
-    /// Column by column.
+    /// Where each entry is among the matrix's values, column by column.
     positions: Vec<u32>,
 }
 
@@ -56,16 +56,18 @@ impl<'a> Biclique<'a> {
         self.room = [0; 2];
     }
 
-    /// It is empty, or [can grow](Self::can_grow_to) to the candidate. False if that is no biclique; it has then taken only
-    /// some of its lines.
-    pub fn grow_to(&mut self, candidates: &mut Candidates<'_>) -> bool {
-        let (lines, mut reads) = (candidates.found(), 0);
+    /// Adds the lines of the current candidate. It must be empty, or [able to grow](Self::can_grow_to) to that. False
+    /// if the candidate is no biclique; it has then taken only some of its lines.
+    pub fn grow_to(&mut self, candidates: &mut BicliqueSearch<'_>) -> bool {
+        let lines = candidates.found();
+        let mut reads = 0;
         if self.is_empty() {
             self.room = lines.map(|lines| lines.len() + lines.len() / LINES_PER_SPARE + LEAST_SPARE);
             if self.positions.len() < self.room[Lower] * self.room[Upper] {
                 self.positions = vec![0; self.room[Lower] * self.room[Upper]];
             }
         }
+        debug_assert!(SIDES.into_iter().all(|side| lines[side].len() < self.room[side]), "one slot stays free");
 
         // The lines that come second are read. They are the stored ones, unless the others are far fewer.
         let crossing = self.adjacency.stored_side;
@@ -78,19 +80,22 @@ impl<'a> Biclique<'a> {
         is_full
     }
 
-    /// False unless the line meets all those across it.
+    /// Adds a row that has an entry in each of its columns, or the reverse. Otherwise it returns false.
     #[inline]
     fn admit(&mut self, side: Side, line: u32, reads: &mut usize) -> bool {
-        let (slot, across) = (self.names[side].len(), &self.names[side.other()]);
+        let slot = self.names[side].len();
+        let across = &self.names[side.other()];
         let (first, stride) = self.span(side, slot);
-        let (positions, len) = (&mut self.positions[first..], self.adjacency.lines(side.other()).degree(line));
+        let positions = &mut self.positions[first..];
+        let len = self.adjacency.lines(side.other()).degree(line);
 
         let mut met = 0;
-        if len > LOPSIDED * across.len() {
+        if len > SEARCH_RATIO * across.len() {
             for &other in across {
                 let [row, col] = if side == Lower { [line, other] } else { [other, line] };
                 let Some(at) = self.adjacency.find(row, col) else { break };
-                (positions[met * stride], met) = (at as u32, met + 1);
+                positions[met * stride] = at as u32;
+                met += 1;
             }
         } else {
             let slots = &self.slots[side.other()][..];
@@ -100,7 +105,7 @@ impl<'a> Biclique<'a> {
                 met += usize::from(other != NONE);
             });
         }
-        *reads += len.min(LOPSIDED * across.len());
+        *reads += len.min(SEARCH_RATIO * across.len());
 
         let meets_all = met == across.len();
         if meets_all {
@@ -138,8 +143,10 @@ impl<'a> Biclique<'a> {
     pub fn remove(&mut self, slots: [usize; 2]) -> [u32; 2] {
         let mut removed = [0; 2];
         for side in SIDES {
-            let (slot, last) = (slots[side], self.names[side].len() - 1);
-            let ((to, stride), (from, _)) = (self.span(side, slot), self.span(side, last));
+            let slot = slots[side];
+            let last = self.names[side].len() - 1;
+            let (to, stride) = self.span(side, slot);
+            let (from, _) = self.span(side, last);
             for k in 0..self.names[side.other()].len() {
                 self.positions[to + k * stride] = self.positions[from + k * stride];
             }

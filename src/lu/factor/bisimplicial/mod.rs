@@ -1,8 +1,10 @@
-//! Stable pivots that make no fill. Trees, bands, staircases, arrows and Hessenberg matrices end here.
+//! Perfect elimination: stable pivots that make no fill (Golumbic and Goss, "Perfect elimination and chordal bipartite
+//! graphs", 1978). It factors trees, bands, staircases, arrowhead and Hessenberg matrices completely.
 //!
-//! The lines of such a pivot span a [`biclique`], so its updates fall on entries that are there, and the values
-//! change where they stand. The pivot is the largest entry that the first twin row has in a twin column, and then the
-//! largest of that column in a twin row.
+//! An entry is a *bisimplicial edge* if the rows of its column and the columns of its row form a full submatrix, a
+//! [`biclique`]. Its updates then fall on existing entries. Every row that lies wholly in the biclique meets every such
+//! column in a bisimplicial edge. Among those the pivot is found by taking the largest in the first such row, and then
+//! the largest in that entry's column.
 
 mod active;
 mod biclique;
@@ -11,10 +13,10 @@ mod large;
 mod pending;
 mod small;
 
-use self::active::Active;
+use self::active::ActiveValues;
 use self::biclique::Biclique;
-use self::candidates::Candidates;
-use self::pending::Pending;
+use self::candidates::BicliqueSearch;
+use self::pending::PendingUpdates;
 use super::steps::Steps;
 use crate::graph::Singletons;
 use crate::interrupt::Meter;
@@ -24,7 +26,8 @@ use crate::lu::rule::Rule;
 use crate::lu::scale::scaling::Scaled;
 use crate::lu::strategy::Stop;
 
-/// Records the pivots that follow the singletons, and returns the scaled values that they leave, if there are any pivots.
+/// Records the pivots that follow the singletons, and returns the scaled values that they leave, if there are any
+/// pivots.
 pub fn take_pivots<T: Number>(
     adjacency: &Adjacency<'_>,
     singletons: &Singletons,
@@ -32,14 +35,17 @@ pub fn take_pivots<T: Number>(
     rule: Rule,
     steps: &mut Steps<'_, T>,
 ) -> Result<Option<Vec<T>>, Stop> {
-    let (candidates, values) = (Candidates::new(adjacency, singletons), given.to_vec(adjacency.pattern));
-    let (biclique, pending) = (Biclique::new(adjacency), Pending::default());
-    let mut active = Active { adjacency, given, rule, candidates, values, biclique, pending };
+    let candidates = BicliqueSearch::new(adjacency, singletons);
+    let values = given.to_vec(adjacency.pattern);
+    let biclique = Biclique::new(adjacency);
+    let pending = PendingUpdates::default();
+    let mut active = ActiveValues { adjacency, given, rule, candidates, values, biclique, pending };
 
     let mut meter = Meter::new(steps.watch);
     while active.candidates.advance() {
         meter.note(active.candidates.reads)?;
-        let ([rows, cols], before) = (active.candidates.found(), steps.len());
+        let [rows, cols] = active.candidates.found();
+        let before = steps.len();
         if rows.len() * cols.len() <= small::MOST_ENTRIES {
             active.take_small(steps)
         } else {

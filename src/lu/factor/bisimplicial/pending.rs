@@ -7,24 +7,27 @@ use crate::lu::dense::product::{Multiplier, Packed};
 use crate::lu::matrix::number::Number;
 
 /// The steps in one product: at most so many, and one for so many of the rows and of the columns. More would pass over
-/// the biclique less often, and make each look at a line dearer.
+/// the biclique less often, and make each line dearer to load.
 const MOST_DEPTH: usize = 32;
 const LINES_PER_STEP: usize = 2;
 
 #[derive(Default)]
-pub struct Pending<T> {
+pub struct PendingUpdates<T> {
     /// Each step's column of L and row of U, by slot, and then those of the next. In free slots they are zeros.
     lines: [Vec<T>; 2],
+    /// The number of pending steps.
     depth: usize,
+    /// Workspace: the pending steps' coefficients for the line that is being loaded.
     factors: Vec<T>,
     packed: Packed<T>,
 }
 
-impl<T: Number> Pending<T> {
+impl<T: Number> PendingUpdates<T> {
     /// Makes the column or the row in a slot the next step's, with all updates.
     #[inline]
     pub fn load(&mut self, side: Side, slot: usize, biclique: &Biclique<'_>, values: &[T]) {
-        let (room, other_room) = (biclique.room[side], biclique.room[side.other()]);
+        let room = biclique.room[side];
+        let other_room = biclique.room[side.other()];
         if self.depth > 0 {
             self.factors.clear();
             self.factors.extend((0..self.depth).map(|k| self.lines[side.other()][k * other_room + slot]));
@@ -50,7 +53,8 @@ impl<T: Number> Pending<T> {
     #[inline]
     pub fn remove(&mut self, slots: [usize; 2], biclique: &Biclique<'_>) {
         for side in SIDES {
-            let (lines, last) = (&mut self.lines[side][..], biclique.names()[side].len());
+            let lines = &mut self.lines[side][..];
+            let last = biclique.names()[side].len();
             for first in (0..=self.depth).map(|k| k * biclique.room[side]) {
                 lines[first + slots[side]] = lines[first + last];
                 lines[first + last] = T::zero();
@@ -58,7 +62,7 @@ impl<T: Number> Pending<T> {
         }
     }
 
-    /// The next step is taken.
+    /// Adds the next step to the pending ones, and applies them all if they are enough.
     #[inline]
     pub fn push(&mut self, biclique: &Biclique<'_>, values: &mut [T]) {
         let lens = biclique.names().map(<[u32]>::len);
@@ -74,7 +78,8 @@ impl<T: Number> Pending<T> {
     /// Brings the values up to date.
     #[inline]
     pub fn apply(&mut self, biclique: &Biclique<'_>, values: &mut [T]) {
-        let (depth, [rows, cols]) = (std::mem::take(&mut self.depth), biclique.names());
+        let depth = std::mem::take(&mut self.depth);
+        let [rows, cols] = biclique.names();
         if depth > 0 && !rows.is_empty() && !cols.is_empty() {
             let left = DenseView::new(&self.lines[Lower], biclique.room[Lower], 0..rows.len());
             let right = DenseView::new(&self.lines[Upper], biclique.room[Upper], 0..cols.len());

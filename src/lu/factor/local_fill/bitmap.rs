@@ -1,25 +1,25 @@
-//! The active matrix as a dense array with its pattern in bits, once it is no longer very sparse.
+//! The active submatrix as a dense array with its pattern in bits, once it is no longer very sparse.
 //!
 //! An update needs no search, and fill is counted 64 entries at a time. The pattern stays exact, so
 //! the factors are as sparse as from lists.
 
-use super::active::{Active, Front};
+use super::active::{ActiveSubmatrix, UpdatedLines};
 use super::recorder::Recorder;
 use crate::graph::places;
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::simd::vectorized;
 
-/// Where one row in this many is in the pivot column, a vector loop over all beats picking them out.
+/// If one row in this many is in the pivot column, a vector loop over their whole range beats indexed updates.
 const CLOSE: usize = 4;
 
 /// A square 0/1 matrix, line by line.
-struct Bits {
+struct BitMatrix {
     words: Vec<u64>,
     per_line: usize,
     degrees: Vec<u32>,
 }
 
-impl Bits {
+impl BitMatrix {
     fn new(n: usize) -> Self {
         Self { words: vec![0; n * n.div_ceil(64)], per_line: n.div_ceil(64), degrees: vec![0; n] }
     }
@@ -42,7 +42,8 @@ impl Bits {
     /// Adds line `source` to `line`, drops `member` from it, and counts what it gained.
     #[inline(always)]
     fn absorb(&mut self, line: u32, source: u32, member: u32) -> u32 {
-        let (start, source) = (line as usize * self.per_line, source as usize * self.per_line);
+        let start = line as usize * self.per_line;
+        let source = source as usize * self.per_line;
         let mut gained = 0;
         if let Ok([line, source]) =
             self.words.get_disjoint_mut([start..start + self.per_line, source..source + self.per_line])
@@ -81,20 +82,26 @@ impl Iterator for Ones<'_> {
     }
 }
 
-pub(super) struct Bitmap<T> {
+pub(super) struct ActiveBitmap<T> {
+    /// Its rows, and its columns.
     n: usize,
-    rows: Bits,
-    cols: Bits,
+    /// The pattern by rows, and by columns.
+    rows: BitMatrix,
+    cols: BitMatrix,
     /// Column by column, and zero outside the pattern.
     values: Vec<T>,
+    /// Workspace for the column of L.
     multipliers: Vec<T>,
 }
 
-impl<T: Number> Bitmap<T> {
+impl<T: Number> ActiveBitmap<T> {
     /// The given rows and columns of `source`, which has `len` of each in all.
-    pub fn new(source: &impl Active<T>, len: usize, rows: &[u32], cols: &[u32]) -> Self {
-        let (n, names) = (rows.len(), places(rows, len));
-        let (row_bits, col_bits, values) = (Bits::new(n), Bits::new(n), vec![T::zero(); n * n]);
+    pub fn new(source: &impl ActiveSubmatrix<T>, len: usize, rows: &[u32], cols: &[u32]) -> Self {
+        let n = rows.len();
+        let names = places(rows, len);
+        let row_bits = BitMatrix::new(n);
+        let col_bits = BitMatrix::new(n);
+        let values = vec![T::zero(); n * n];
         let mut bitmap = Self { n, rows: row_bits, cols: col_bits, values, multipliers: Vec::new() };
         for (col, &old) in (0..).zip(cols) {
             for (row, value) in source.column(old) {
@@ -107,19 +114,20 @@ impl<T: Number> Bitmap<T> {
         bitmap
     }
 
+    /// The body of `eliminate`, inlined into the vectorized code.
     #[inline(always)]
-    fn step(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, '_, T>) {
+    fn step(&mut self, row: u32, col: u32, updated: &mut UpdatedLines, recorder: &mut Recorder<'_, '_, T>) {
         let n = self.n;
         let column = &self.values[col as usize * n..][..n];
         let inverse = recorder.begin_step(row, col, column[row as usize]);
-        front.rows.extend(self.cols.members(col).filter(|&other| other != row));
-        let span = front.rows.first().map_or(0, |&first| first as usize)
-            ..front.rows.last().map_or(0, |&last| last as usize + 1);
+        updated.rows.extend(self.cols.members(col).filter(|&other| other != row));
+        let span = updated.rows.first().map_or(0, |&first| first as usize)
+            ..updated.rows.last().map_or(0, |&last| last as usize + 1);
 
-        let is_close = CLOSE * front.rows.len() >= span.len();
+        let is_close = CLOSE * updated.rows.len() >= span.len();
         self.multipliers.clear();
-        self.multipliers.resize(if is_close { span.len() } else { front.rows.len() }, T::zero());
-        for (k, &other) in front.rows.iter().enumerate() {
+        self.multipliers.resize(if is_close { span.len() } else { updated.rows.len() }, T::zero());
+        for (k, &other) in updated.rows.iter().enumerate() {
             let multiplier = column[other as usize] * inverse;
             self.multipliers[if is_close { other as usize - span.start } else { k }] = multiplier;
             recorder.lower(other, multiplier);
@@ -127,7 +135,7 @@ impl<T: Number> Bitmap<T> {
         }
 
         for other in self.rows.members(row).filter(|&other| other != col) {
-            front.cols.push((other, self.cols.absorb(other, col, row)));
+            updated.cols.push((other, self.cols.absorb(other, col, row)));
             let column = &mut self.values[other as usize * n..][..n];
             let above = column[row as usize];
             recorder.upper(other, above);
@@ -137,7 +145,7 @@ impl<T: Number> Bitmap<T> {
                     .zip(&self.multipliers)
                     .for_each(|(value, &multiplier)| *value -= multiplier * above);
             } else {
-                front
+                updated
                     .rows
                     .iter()
                     .zip(&self.multipliers)
@@ -146,9 +154,11 @@ impl<T: Number> Bitmap<T> {
         }
     }
 
+    /// The body of `minimum_fill`. The fill of (row, col) is the sum of |col \ other| over the row's other columns.
     #[inline(always)]
-    fn count_fill(&self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
-        let (column, degree) = (self.cols.line(col), self.cols.degrees[col as usize]);
+    fn count_fill(&self, col: u32, candidates: &[u32], identical_cols: &mut Vec<u32>) -> (u32, u64) {
+        let column = self.cols.line(col);
+        let degree = self.cols.degrees[col as usize];
         // In a banded matrix most words of a column are empty.
         let first = column.iter().position(|&word| word != 0).unwrap_or_default();
         let column = &column[first..=column.iter().rposition(|&word| word != 0).unwrap_or_default()];
@@ -163,7 +173,7 @@ impl<T: Number> Bitmap<T> {
                     .map(|(own, other)| (own & !other).count_ones())
                     .sum();
                 if missing == 0 && row == candidates[0] && other != col && self.cols.degrees[other as usize] == degree {
-                    twins.push(other);
+                    identical_cols.push(other);
                 }
                 fill += u64::from(missing);
                 if fill >= best.1 {
@@ -178,7 +188,7 @@ impl<T: Number> Bitmap<T> {
     }
 }
 
-impl<T: Number> Active<T> for Bitmap<T> {
+impl<T: Number> ActiveSubmatrix<T> for ActiveBitmap<T> {
     #[inline]
     fn row_degree(&self, row: u32) -> u32 {
         self.rows.degrees[row as usize]
@@ -199,17 +209,17 @@ impl<T: Number> Active<T> for Bitmap<T> {
         self.rows.members(row)
     }
 
-    fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
+    fn minimum_fill(&mut self, col: u32, candidates: &[u32], identical_cols: &mut Vec<u32>) -> (u32, u64) {
         vectorized::<T, _>(
             #[inline(always)]
-            || self.count_fill(col, candidates, twins),
+            || self.count_fill(col, candidates, identical_cols),
         )
     }
 
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, '_, T>) {
+    fn eliminate(&mut self, row: u32, col: u32, updated: &mut UpdatedLines, recorder: &mut Recorder<'_, '_, T>) {
         vectorized::<T, _>(
             #[inline(always)]
-            || self.step(row, col, front, recorder),
+            || self.step(row, col, updated, recorder),
         );
     }
 }

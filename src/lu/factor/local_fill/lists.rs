@@ -1,10 +1,10 @@
-//! The active matrix as lists, for as long as it is sparse.
+//! The active submatrix as lists by rows and by columns, for as long as it is sparse.
 
 use foldhash::HashMap;
 
-use super::active::{Active, Front};
-use super::hubs::Hubs;
-use super::pool::Pool;
+use super::active::{ActiveSubmatrix, UpdatedLines};
+use super::column_sets::ColumnSets;
+use super::pool::ListPool;
 use super::recorder::Recorder;
 use crate::graph::{Compressed, Lines};
 use crate::lu::matrix::number::Number;
@@ -18,34 +18,38 @@ const READS_PER_LOOKUP: usize = 16;
 const VERY_LONG: usize = 4;
 /// A pivot that cannot make more fill than this is taken to make all that it can. More saves time, and costs entries.
 const UNCOUNTED_FILL: u64 = 2;
-/// The columns that are gone which a row may keep beyond its own length. Fewer mean more sweeps.
-const SPARE_GONE: usize = 8;
+/// The eliminated columns that a row's list may keep beyond its degree. Fewer mean more frequent compaction.
+const SPARE_ELIMINATED: usize = 8;
 
 const HAS_PIVOT_ROW: &str = "each column of the pivot's row has that row";
 
 /// What is known of a column while another is scored.
 #[derive(Clone, Copy, Default)]
 struct Overlap {
-    /// The scoring that `rows` was counted in.
+    /// The value of `ActiveLists::scoring` when `rows` was counted.
     scoring: u32,
+    /// The rows that it shares with the scored column.
     rows: u32,
 }
 
-pub(super) struct Lists<T> {
+pub(super) struct ActiveLists<T> {
     /// In no order, and exact.
-    cols: Pool<T>,
-    /// Patterns only, up to about half of which may be columns that are gone.
-    rows: Pool<()>,
+    cols: ListPool<T>,
+    /// Patterns only, up to about half of which may be eliminated columns.
+    rows: ListPool<()>,
     row_degrees: Vec<u32>,
-    is_gone: Vec<bool>,
+    /// For each column.
+    is_eliminated: Vec<bool>,
     /// Where each row stands in each very long column, so that a step does not read all of it.
     indexes: HashMap<u32, HashMap<u32, u32>>,
+    /// The length above which a column may get an index.
     long: usize,
-    hubs: Hubs,
+    column_sets: ColumnSets,
 
     /// 1 for the rows of the column that is being scored.
     in_scored: Vec<u8>,
     overlaps: Vec<Overlap>,
+    /// The number of the current call of `minimum_fill`.
     scoring: u32,
 
     /// Each row's place in `multipliers`. Place 0 holds a zero for all rows outside the pivot column.
@@ -56,17 +60,18 @@ pub(super) struct Lists<T> {
     pub work: usize,
 }
 
-impl<T: Number> Lists<T> {
+impl<T: Number> ActiveLists<T> {
     pub fn new(rows: &Lines, cols: &Compressed<T>) -> Self {
-        let (n, nnz) = (rows.len(), rows.nnz());
+        let n = rows.len();
+        let nnz = rows.nnz();
         Self {
-            cols: Pool::new(&cols.lines, &cols.values),
+            cols: ListPool::new(&cols.lines, &cols.values),
             row_degrees: rows.iter().map(|row| row.len() as u32).collect(),
-            rows: Pool::new(rows, &vec![(); nnz]),
-            is_gone: vec![false; n],
+            rows: ListPool::new(rows, &vec![(); nnz]),
+            is_eliminated: vec![false; n],
             indexes: HashMap::default(),
             long: LEAST_LONG + 2 * n.isqrt(),
-            hubs: Hubs::new(n),
+            column_sets: ColumnSets::new(n),
             in_scored: vec![0; n],
             overlaps: vec![Overlap::default(); n],
             scoring: 0,
@@ -77,29 +82,30 @@ impl<T: Number> Lists<T> {
     }
 
     #[inline]
-    fn drop_gone_columns(&mut self, row: u32) {
-        self.rows.retain(row, |col| !self.is_gone[col as usize]);
+    fn drop_eliminated_columns(&mut self, row: u32) {
+        self.rows.retain(row, |col| !self.is_eliminated[col as usize]);
     }
 
     /// The fill of a pivot in the column that is being scored, counted until it reaches `limit`.
     #[inline]
-    fn fill(&mut self, row: u32, col: u32, limit: u64, twins: &mut Vec<u32>) -> u64 {
+    fn fill(&mut self, row: u32, col: u32, limit: u64, identical_cols: &mut Vec<u32>) -> u64 {
         if self.rows.len(row) != self.row_degrees[row as usize] as usize {
-            self.drop_gone_columns(row);
+            self.drop_eliminated_columns(row);
         }
-        let (scored, mut fill) = (self.cols.members(col), 0);
+        let scored = self.cols.members(col);
+        let mut fill = 0;
         for &other in self.rows.members(row) {
             let overlap = &mut self.overlaps[other as usize];
             if overlap.scoring != self.scoring {
                 let members = self.cols.members(other);
-                let rows = if members.len() > self.hubs.least_len.max(2 * scored.len()) {
-                    self.hubs.count(other, members, scored)
+                let rows = if members.len() > self.column_sets.least_len.max(2 * scored.len()) {
+                    self.column_sets.count(other, members, scored)
                 } else {
                     members.iter().map(|&row| u32::from(self.in_scored[row as usize])).sum()
                 };
                 *overlap = Overlap { scoring: self.scoring, rows };
                 if rows as usize == members.len().max(scored.len()) {
-                    twins.push(other);
+                    identical_cols.push(other);
                 }
                 self.work += scored.len();
             }
@@ -121,8 +127,8 @@ impl<T: Number> Lists<T> {
         pays || (!self.indexes.is_empty() && self.indexes.contains_key(&col))
     }
 
-    /// Takes `pivot_row`'s entry out of the column and subtracts its multiples from `rows`. It
-    /// returns that entry, and leaves the rows that the column lacks unmarked in `multipliers`.
+    /// Takes `pivot_row`'s entry u out of the column, subtracts multiplier × u from the column's other entries, and
+    /// returns u. The multipliers that it does not mark with `col` are those of the rows that fill in.
     #[inline]
     fn update(&mut self, col: u32, pivot_row: u32) -> T {
         let place = self.cols.members(col).iter().position(|&row| row == pivot_row);
@@ -157,7 +163,7 @@ impl<T: Number> Lists<T> {
     }
 }
 
-impl<T: Number> Active<T> for Lists<T> {
+impl<T: Number> ActiveSubmatrix<T> for ActiveLists<T> {
     #[inline]
     fn row_degree(&self, row: u32) -> u32 {
         self.row_degrees[row as usize]
@@ -174,10 +180,10 @@ impl<T: Number> Active<T> for Lists<T> {
     }
 
     fn row(&self, row: u32) -> impl Iterator<Item = u32> {
-        self.rows.members(row).iter().copied().filter(|&col| !self.is_gone[col as usize])
+        self.rows.members(row).iter().copied().filter(|&col| !self.is_eliminated[col as usize])
     }
 
-    fn least_fill(&mut self, col: u32, candidates: &[u32], twins: &mut Vec<u32>) -> (u32, u64) {
+    fn minimum_fill(&mut self, col: u32, candidates: &[u32], identical_cols: &mut Vec<u32>) -> (u32, u64) {
         let degree = self.col_degree(col);
         let most_fill = u64::from(degree - 1) * u64::from(self.row_degree(candidates[0]) - 1);
         if most_fill <= UNCOUNTED_FILL {
@@ -194,7 +200,7 @@ impl<T: Number> Active<T> for Lists<T> {
             let fill = if length > VERY_LONG * self.long.max(VERY_LONG * degree as usize) {
                 (length as u64 - 1) * u64::from(degree - 1)
             } else {
-                self.fill(row, col, best.1, twins)
+                self.fill(row, col, best.1, identical_cols)
             };
             if fill < best.1 {
                 best = (row, fill);
@@ -207,10 +213,10 @@ impl<T: Number> Active<T> for Lists<T> {
         best
     }
 
-    fn eliminate(&mut self, row: u32, col: u32, front: &mut Front, recorder: &mut Recorder<'_, '_, T>) {
+    fn eliminate(&mut self, row: u32, col: u32, updated: &mut UpdatedLines, recorder: &mut Recorder<'_, '_, T>) {
         let pivot = self.cols.entries(col).find(|entry| entry.0 == row).expect(HAS_PIVOT_ROW).1;
         let inverse = recorder.begin_step(row, col, pivot);
-        self.is_gone[col as usize] = true;
+        self.is_eliminated[col as usize] = true;
         if !self.indexes.is_empty() {
             self.indexes.remove(&col);
         }
@@ -221,37 +227,37 @@ impl<T: Number> Active<T> for Lists<T> {
             self.slots[other as usize] = self.multipliers.len() as u32;
             self.multipliers.push((value * inverse, col));
             self.row_degrees[other as usize] -= 1;
-            front.rows.push(other);
+            updated.rows.push(other);
             recorder.lower(other, value * inverse);
         }
 
         for k in 0..self.rows.len(row) {
             let other = self.rows.members(row)[k];
-            if self.is_gone[other as usize] {
+            if self.is_eliminated[other as usize] {
                 continue;
             }
-            let above = match self.uses_index(other, front.rows.len()) {
-                true => self.update_indexed(other, row, &front.rows),
+            let above = match self.uses_index(other, updated.rows.len()) {
+                true => self.update_indexed(other, row, &updated.rows),
                 false => self.update(other, row),
             };
             recorder.upper(other, above);
             let mut gained = 0;
-            for (&new, &(multiplier, seen_in)) in front.rows.iter().zip(&self.multipliers[1..]) {
+            for (&new, &(multiplier, seen_in)) in updated.rows.iter().zip(&self.multipliers[1..]) {
                 if seen_in != other {
                     self.cols.push(other, new, -multiplier * above);
-                    self.hubs.insert(other, new);
+                    self.column_sets.insert(other, new);
                     self.rows.push(new, other, ());
                     self.row_degrees[new as usize] += 1;
                     gained += 1;
                 }
             }
-            front.cols.push((other, gained));
+            updated.cols.push((other, gained));
         }
 
-        for &other in &front.rows {
+        for &other in &updated.rows {
             self.slots[other as usize] = 0;
-            if self.rows.len(other) > 2 * self.row_degrees[other as usize] as usize + SPARE_GONE {
-                self.drop_gone_columns(other);
+            if self.rows.len(other) > 2 * self.row_degrees[other as usize] as usize + SPARE_ELIMINATED {
+                self.drop_eliminated_columns(other);
             }
         }
     }

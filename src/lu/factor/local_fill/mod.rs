@@ -1,22 +1,23 @@
-//! The exact search, for one diagonal block: the least fill at each step, for as long as its budget lasts.
+//! Right-looking elimination of one diagonal block by minimum local fill (Markowitz, "The elimination form of the
+//! inverse and its application to linear programming", 1957; Tinney and Walker, 1967), with threshold pivoting.
 //!
-//! The active matrix changes form as it fills: lists, then a bitmap. What is left when it is dense, or
-//! when the budget ends, is handed back as a smaller matrix.
+//! The active submatrix changes form as it fills: lists, then a bitmap. The Schur complement that is left when it is
+//! dense, or when the budget ends, is handed back as a smaller matrix.
 
 mod active;
 mod bitmap;
-mod hubs;
+mod column_sets;
 mod lists;
 mod pool;
 mod recorder;
 mod search;
 pub mod small_block;
 
-use self::active::Active;
-use self::bitmap::Bitmap;
-use self::lists::Lists;
+use self::active::ActiveSubmatrix;
+use self::bitmap::ActiveBitmap;
+use self::lists::ActiveLists;
 use self::recorder::Recorder;
-use self::search::Search;
+use self::search::PivotSearch;
 use super::steps::Steps;
 use crate::graph::{Compressed, places};
 use crate::interrupt::Meter;
@@ -33,7 +34,8 @@ const SMALL: usize = 64;
 /// Lists serve until one position in this many holds an entry.
 const SPARSE: usize = 16;
 /// A block this large is finished as dense from this share of entries: the search would save little.
-const NEARLY_DENSE: (usize, f64) = (256, 0.9);
+const NEARLY_DENSE_ROWS: usize = 256;
+const NEARLY_DENSE_SHARE: f64 = 0.9;
 
 /// The Schur complement that the method leaves of a block.
 pub struct Remainder<T> {
@@ -41,9 +43,11 @@ pub struct Remainder<T> {
     pub cols: Compressed<T>,
     /// The caller's number for each of its rows and columns.
     pub names: [Vec<u32>; 2],
+    /// Whether it is full, or so nearly full that one front should take it.
     pub is_dense: bool,
 }
 
+/// Takes pivots until the block is dense or the budget is spent, and returns what is left.
 pub fn factor<T: Number>(
     block: &Block<'_>,
     values: Scaled<'_, T>,
@@ -51,12 +55,15 @@ pub fn factor<T: Number>(
     budget: Budget,
     steps: &mut Steps<'_, T>,
 ) -> Result<Remainder<T>, Stop> {
-    let (mut len, cols) = (block.len(), block.cols(values));
-    let mut lists = Lists::new(&cols.lines.transpose_with(len, |_| ()).lines, &cols);
-    let (mut search, mut recorder) = (Search::new(&cols, rule), Recorder { steps, names: block.all_names() });
+    let mut len = block.len();
+    let cols = block.cols(values);
+    let mut lists = ActiveLists::new(&cols.lines.transpose_with(len, |_| ()).lines, &cols);
+    let mut search = PivotSearch::new(&cols, rule);
+    let mut recorder = Recorder { steps, names: block.all_names() };
     drop(cols);
 
-    let is_sparse = |search: &Search| search.len > SMALL && search.len.saturating_mul(search.len) > SPARSE * search.nnz;
+    let is_sparse =
+        |search: &PivotSearch| search.len > SMALL && search.len.saturating_mul(search.len) > SPARSE * search.nnz;
     let mut meter = Meter::new(recorder.steps.watch);
     while is_sparse(&search) && lists.work < budget.reads {
         meter.note(lists.work)?;
@@ -77,36 +84,39 @@ pub fn factor<T: Number>(
     Ok(remainder(&bitmap, len, &search, recorder))
 }
 
-fn is_dense(&Search { len, nnz, .. }: &Search) -> bool {
-    nnz == len * len || (len >= NEARLY_DENSE.0 && nnz as f64 >= NEARLY_DENSE.1 * (len * len) as f64)
+fn is_dense(&PivotSearch { len, nnz, .. }: &PivotSearch) -> bool {
+    nnz == len * len || (len >= NEARLY_DENSE_ROWS && nnz as f64 >= NEARLY_DENSE_SHARE * (len * len) as f64)
 }
 
 /// A bitmap of just the lines that are left, with everything renumbered to match.
 fn shrink<T: Number>(
-    active: &impl Active<T>,
+    active: &impl ActiveSubmatrix<T>,
     len: &mut usize,
-    search: &mut Search,
+    search: &mut PivotSearch,
     recorder: &mut Recorder<'_, '_, T>,
-) -> Result<Bitmap<T>, Stop> {
+) -> Result<ActiveBitmap<T>, Stop> {
     let (rows, cols) = search.remaining();
+    debug_assert!(rows.len() == search.len && cols.len() == search.len, "each step takes one row and one column");
     // The array, and the factors that it may turn into.
     check_available((rows.len() * cols.len()).saturating_mul(3 * size_of::<T>()))
         .map_err(|failed| recorder.steps.out_of_memory(failed))?;
 
-    let bitmap = Bitmap::new(active, *len, &rows, &cols);
+    let bitmap = ActiveBitmap::new(active, *len, &rows, &cols);
     recorder.renumber([&rows, &cols]);
     *search = search.renumbered(&rows, &cols);
     *len = rows.len();
     Ok(bitmap)
 }
 
+/// Copies out the Schur complement. `len` is the number of rows that `active` began with.
 fn remainder<T: Number>(
-    active: &impl Active<T>,
+    active: &impl ActiveSubmatrix<T>,
     len: usize,
-    search: &Search,
+    search: &PivotSearch,
     mut recorder: Recorder<'_, '_, T>,
 ) -> Remainder<T> {
-    let ((rows, cols), mut left) = (search.remaining(), Compressed::with_capacity(search.len, search.nnz));
+    let (rows, cols) = search.remaining();
+    let mut left = Compressed::with_capacity(search.len, search.nnz);
     let new_rows = places(&rows, len);
     cols.iter().for_each(|&col| left.push_line(active.column(col).map(|(row, value)| (new_rows[row as usize], value))));
     recorder.renumber([&rows, &cols]);

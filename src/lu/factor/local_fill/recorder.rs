@@ -1,4 +1,4 @@
-//! Where a block's steps go. It takes the block's own row and column numbers.
+//! Records a block's steps, and translates the block's row and column numbers to the caller's.
 
 use crate::graph::side::{Lower, Upper};
 use crate::lu::factor::steps::Steps;
@@ -35,6 +35,7 @@ impl<T: Number> Recorder<'_, '_, T> {
         }
     }
 
+    /// The reason to stop at a column with no pivot.
     pub fn singular(&self, col: u32) -> Stop {
         Stop::ZeroPivot { col: self.names[Upper][col as usize] as usize }
     }

@@ -31,7 +31,7 @@ impl<'a, T: Number> SmallBlocks<'a, T> {
         debug_assert_eq!(self.window.pattern.used, [0; 2], "the last block has left the window empty");
         self.load(cols, row_of_col);
         while let Some(col) = SlotSet(self.window.pattern.used[Upper]).next() {
-            let Some(pivot) = self.zero_fill_pivot().or_else(|| self.least_fill_pivot()) else {
+            let Some(pivot) = self.zero_fill_pivot().or_else(|| self.minimum_fill_pivot()) else {
                 return Err(Stop::ZeroPivot { col: self.window.pattern.names[Upper][col] as usize });
             };
             self.window.eliminate(pivot, steps)?;
@@ -59,6 +59,7 @@ impl<'a, T: Number> SmallBlocks<'a, T> {
         window.pattern.untested = window.pattern.used[Lower];
     }
 
+    /// A stable pivot on a bisimplicial edge, from the rows that have changed since their last test.
     fn zero_fill_pivot(&mut self) -> Option<WindowPivot> {
         let Self { window, rule, .. } = self;
         loop {
@@ -71,11 +72,12 @@ impl<'a, T: Number> SmallBlocks<'a, T> {
         }
     }
 
-    /// Among equals, the largest.
-    fn least_fill_pivot(&self) -> Option<WindowPivot> {
+    /// The acceptable entry that makes the least fill, and among equals the largest.
+    fn minimum_fill_pivot(&self) -> Option<WindowPivot> {
         let Window { pattern, values } = &self.window;
         let rows_of = &pattern.members[Lower];
-        let (mut least, mut best) = ((u32::MAX, 0.0), None);
+        let mut least = (u32::MAX, 0.0);
+        let mut best = None;
         for row in SlotSet(pattern.fully_summed) {
             let cols = SlotSet(pattern.members[Upper][row]);
             for col in cols {

@@ -1,8 +1,8 @@
-//! A dense *front*: some rows and columns of the matrix, less the updates of the steps so far.
+//! A *front*, or frontal matrix: a dense matrix of some rows and columns, less the updates of the steps so far.
 //!
-//! Its columns are stored in *strips*, each with memory of its own. A strip is one thread's share of the
-//! work, is given back once its columns are taken, and holds nothing above its first row if the front
-//! is *mirrored*: symmetric, and known by its lower triangle.
+//! Its columns are stored in *strips*, each with memory of its own. A strip is one thread's share of the work, and is
+//! freed once its columns are eliminated. Of a symmetric front only the lower triangle is valid, and a strip stores no
+//! row above its first column.
 
 use std::ops::Range;
 
@@ -14,18 +14,19 @@ use crate::lu::matrix::number::Number;
 use crate::lu::memory::{AllocError, reserve};
 use crate::threads;
 
-/// The columns of a strip: whole slivers. Wider ones read the packed operands less often, and balance worse.
+/// The columns of a strip: a multiple of the matrix product's tile. Wider ones read the packed operands less often, and
+/// balance worse.
 const STRIP: usize = 96;
 /// Multiplications that repay sharing a front's strips among threads, and what moving an entry costs in those.
 const WORTH_SHARING: usize = 2_000_000;
 const WORK_PER_MOVE: usize = 30;
-/// The strips that are summed at once. More balance better, and keep more of the children in memory.
+/// The strips that are assembled at once. More balance better, and keep more of the children in memory.
 const STRIPS_PER_THREAD: usize = 2;
 
 pub struct Front<T> {
     /// Its rows and its columns, by the block's numbers.
     pub lines: [Vec<u32>; 2],
-    /// The places before `taken` are done with. Those up to `fully_summed` have all their entries.
+    /// The places before `taken` are eliminated. Those before `fully_summed` have all their entries.
     pub taken: usize,
     pub fully_summed: usize,
     pub is_symmetric: bool,
@@ -37,6 +38,7 @@ pub struct Front<T> {
 struct Strip<T> {
     cols: Range<usize>,
     rows: Range<usize>,
+    /// Column by column, with padding at the end for vector loads.
     values: Vec<T>,
 }
 
@@ -52,21 +54,26 @@ impl<T> Strip<T> {
     }
 }
 
-/// What is left of an earlier front, with the ascending places of its rows and its columns in this one.
+/// A front whose contribution block is to be assembled, with the ascending places of its rows and columns in the
+/// parent.
 pub struct Child<T> {
     pub front: Front<T>,
     pub places: [Vec<u32>; 2],
 }
 
 impl<T: Number> Front<T> {
-    /// The sum of the children. It is made a few strips at a time, in the memory that theirs give back.
+    /// The extend-add of the children's contribution blocks. It makes a few strips at a time and frees the children's
+    /// as it goes, so that their memory is reused.
     pub fn new(
         lines: [Vec<u32>; 2],
         fully_summed: usize,
-        [is_symmetric, is_shared]: [bool; 2],
+        is_symmetric: bool,
+        is_shared: bool,
         mut children: Vec<Child<T>>,
     ) -> Result<Self, AllocError> {
-        let (rows, cols) = (lines[Lower].len(), lines[Upper].len());
+        let rows = lines[Lower].len();
+        let cols = lines[Upper].len();
+        debug_assert!(fully_summed <= rows.min(cols) && (!is_symmetric || rows == cols));
         let strips = Vec::with_capacity(cols.div_ceil(STRIP));
         let mut front = Self { lines, taken: 0, fully_summed, is_symmetric, is_shared, strips };
         let is_shared = front.is_worth_sharing(WORK_PER_MOVE);
@@ -81,7 +88,7 @@ impl<T: Number> Front<T> {
                 front.strips.push(strip);
             }
 
-            // Each strip is summed while it is still in the cache from being cleared.
+            // Each strip is assembled while it is still in the cache from being cleared.
             for_each_strip(&mut front.strips[first / STRIP..], is_shared, &|strip| {
                 strip.values.resize(strip.cols.len() * strip.rows.len() + sliver_rows::<T>(), T::zero());
                 children.iter().for_each(|child| child.add_to(strip));
@@ -91,7 +98,7 @@ impl<T: Number> Front<T> {
         Ok(front)
     }
 
-    /// The rows, or the columns, that are left.
+    /// The rows, or the columns, that are not eliminated. After the last step they are those of the contribution block.
     pub fn left(&self, side: Side) -> &[u32] {
         &self.lines[side][self.taken..]
     }
@@ -139,7 +146,7 @@ impl<T: Number> Front<T> {
             return;
         }
 
-        // A strip's rows stay in the first cache from one to the next.
+        // A strip's rows stay in the L1 cache from one to the next.
         let first_col = self.taken + lines.start;
         for Strip { cols, rows, values } in &self.strips[first_col / STRIP..] {
             let start = cols.start.max(first_col);
@@ -151,7 +158,7 @@ impl<T: Number> Front<T> {
         }
     }
 
-    /// Exchanges two rows, or two columns, of a front that is not mirrored.
+    /// Exchanges two rows, or two columns, of an unsymmetric front.
     pub fn swap(&mut self, side: Side, a: usize, b: usize) {
         self.lines[side].swap(a, b);
         if side == Lower {
@@ -199,19 +206,24 @@ impl<T: Number> Front<T> {
         one.iter_mut().rev().zip(other.iter_mut().rev()).take(len).for_each(|(one, other)| std::mem::swap(one, other));
     }
 
-    /// Subtracts the product of a panel's steps from the rest, and is done with their places.
+    /// The Schur complement update of a panel: subtracts its L U from the rest, and counts its steps as taken.
     pub fn update(&mut self, product: Product<'_, T>, packed: &mut Packed<T>) {
         self.taken += product.depth;
+        debug_assert!(self.taken <= self.fully_summed, "only fully summed lines are eliminated");
         self.free_before(self.taken);
         if product.left.rows == 0 || product.right.rows == 0 {
             return;
         }
 
-        let (taken, is_lower, is_shared) = (self.taken, self.is_symmetric, self.is_worth_sharing(product.depth));
+        let taken = self.taken;
+        let is_lower = self.is_symmetric;
+        let is_shared = self.is_worth_sharing(product.depth);
         packed.pack(product, taken);
         for_each_strip(&mut self.strips[taken / STRIP..], is_shared, &|Strip { cols, rows, values }| {
-            let (row, col) = (rows.start.max(taken / sliver_rows::<T>() * sliver_rows::<T>()), cols.start.max(taken));
-            let (stride, values) = (rows.len(), &mut values[(col - cols.start) * rows.len() + row - rows.start..]);
+            let row = rows.start.max(taken / sliver_rows::<T>() * sliver_rows::<T>());
+            let col = cols.start.max(taken);
+            let stride = rows.len();
+            let values = &mut values[(col - cols.start) * rows.len() + row - rows.start..];
             packed.subtract(Target { values, stride, rows: row..rows.end, cols: col..cols.end, is_lower });
         });
     }
@@ -226,14 +238,16 @@ fn for_each_strip<T: Number>(strips: &mut [Strip<T>], is_shared: bool, job: &(dy
 }
 
 impl<T: Number> Child<T> {
-    /// Its columns before this place have been added.
+    /// Frees its columns that go before this place of the parent, which have been added.
     fn free_before(&mut self, place: usize) {
         let added = self.places[Upper].partition_point(|&own| (own as usize) < place);
         self.front.free_before(self.front.taken + added);
     }
 
+    /// The extend-add into one strip of the parent.
     fn add_to(&self, strip: &mut Strip<T>) {
-        let (Self { front, places: [rows, cols] }, first_row) = (self, strip.rows.start as u32);
+        let Self { front, places: [rows, cols] } = self;
+        let first_row = strip.rows.start as u32;
         let [start, end] =
             [strip.cols.start, strip.cols.end].map_both(|col| cols.partition_point(|&place| (place as usize) < col));
         for (j, &col) in (start..).zip(&cols[start..end]) {

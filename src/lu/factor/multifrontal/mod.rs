@@ -1,32 +1,36 @@
-//! The multifrontal method (Duff and Reid, 1983).
+//! The multifrontal method (Duff and Reid, "The multifrontal solution of indefinite sparse symmetric linear equations",
+//! 1983).
 //!
-//! A *front* is a dense matrix that sums the entries in its pivots' rows and columns, and the *contribution blocks* of its
-//! children in the assembly tree. It eliminates its fully summed rows and columns, and its Schur complement is its own
-//! contribution block. A pivot that is not stable is *delayed*: its row and column go on to the parent, where there are more
-//! to choose from. A front has only the rows and the columns that reach it, so the pattern need not be symmetric (Amestoy
-//! and Puglisi, 2002).
+//! A *front* is a dense matrix that assembles the entries in its pivots' rows and columns, and the *contribution
+//! blocks* of its children in the assembly tree. It eliminates its fully summed rows and columns, and its Schur
+//! complement is its own contribution block. A pivot that is not stable is *delayed*: its row and column go on to the
+//! parent, where there are more to choose from. A front has only the rows and the columns that reach it, so the pattern
+//! need not be symmetric (Amestoy and Puglisi, 2002).
+//!
+//! Threads take the branches of the tree's forks. The fronts between two ends of branches are a *stretch*, which one
+//! [`FrontalWorker`] factors in sequence.
 
-mod arrows;
-mod dense;
+mod arrowheads;
 mod front;
+mod joiner;
 mod large;
-mod ledger;
+mod pivoting;
 mod small;
 mod small_contribution;
-mod waiting;
+mod store;
 mod worker;
 
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
-use self::arrows::Source;
-use self::dense::Dense;
+use self::arrowheads::OrderedBlock;
 use self::front::Front;
-use self::ledger::Ledger;
+use self::joiner::RecordJoiner;
+use self::pivoting::FrontFactorizer;
 use self::small_contribution::MOST_LINES;
-use self::waiting::{Leftover, Sums, Waiting};
-use self::worker::{FrontWorkspace, Job, Worker};
+use self::store::{Contribution, ContributionStore, ContributionTotals};
+use self::worker::{FrontWorkspace, FrontalJob, FrontalWorker};
 use super::steps::Steps;
 use crate::graph::Compressed;
 use crate::graph::side::{Both, Lower, SIDES, Upper};
@@ -43,16 +47,16 @@ use crate::ordering::fork::Fork;
 use crate::ordering::{Cost, Node, Tree};
 use crate::threads::{self, Idle, locked};
 
-/// The fronts that are in memory at one time, in squares of the largest.
+/// For the estimate of memory: the fronts that are held at one time, each as large as the largest.
 const FRONTS_AT_ONCE: usize = 2;
-/// The entries that delayed pivots may add to a subtree in any case.
+/// The entries that delayed pivots may add to a stretch in any case.
 const FREE_FILL: f64 = 20_000.0;
 
 /// The contribution blocks that a range of fronts leaves to later ones, and how often it has delayed a pivot.
-type Left<T> = (Vec<Leftover<T>>, usize);
+type BranchResult<T> = (Vec<Contribution<T>>, usize);
 
-/// Factors the block that `fronts` were planned for. `names` are the caller's numbers for the rows and the columns of the
-/// `adjacency`, if they differ.
+/// Factors the block that `fronts` were planned for. `names` are the caller's numbers for the rows and the columns of
+/// the `adjacency`, if they differ.
 pub fn factor<T: Number>(
     adjacency: &Adjacency<'_>,
     values: Scaled<'_, T>,
@@ -73,10 +77,10 @@ pub fn factor<T: Number>(
     let mut block = Block::new(adjacency, lines, ranks);
     block.names = names;
     let (starts, node_of) = tree.starts_and_owners();
-    let source = Source::new(&block, values, rule.is_symmetric());
-    let job = Job {
-        is_aligned: rule.is_symmetric() || source.is_paired,
-        source,
+    let ordered = OrderedBlock::new(&block, values, rule.is_symmetric());
+    let job = FrontalJob {
+        is_aligned: rule.is_symmetric() || ordered.has_symmetric_pattern,
+        ordered,
         rule,
         tree: &tree,
         starts,
@@ -111,7 +115,10 @@ pub fn factor_one_front<T: Number>(
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
     let len = cols.lines.len();
-    let mut front = Front::new(names, len, [false, true], Vec::new()).map_err(|failed| steps.out_of_memory(failed))?;
+    let is_symmetric = false;
+    let is_shared = true;
+    let mut front =
+        Front::new(names, len, is_symmetric, is_shared, Vec::new()).map_err(|failed| steps.out_of_memory(failed))?;
     for col in cols.lines.ids() {
         let column = front.column_mut(col as usize).0;
         cols.line(col).for_each(|(row, value)| column[row as usize] = value);
@@ -119,42 +126,43 @@ pub fn factor_one_front<T: Number>(
     steps.zero_fill += if cols.values.len() == len * len { len } else { 0 };
 
     drop(cols);
-    Dense::default().factor(&mut front, rule, false, steps).map(drop)
+    FrontFactorizer::default().factor(&mut front, rule, false, steps).map(drop)
 }
 
-impl<T: Number> Job<'_, T> {
-    /// Returns how often a pivot was delayed. The threads will take about so many `bytes`.
+impl<T: Number> FrontalJob<'_, T> {
+    /// Factors all fronts, and returns how often a pivot was delayed. The threads will take about so many `bytes`.
     fn run(&self, bytes: usize, steps: &mut Steps<'_, T>) -> Result<usize, Stop> {
         let Tree { nodes, forks, .. } = self.tree;
         if forks.is_empty() {
-            return self.stretch(0..nodes.len(), &mut Vec::new(), steps);
+            return self.factor_stretch(0..nodes.len(), &mut Vec::new(), steps);
         }
 
-        let blank = steps.branch();
-        let ledger = Mutex::new(Ledger::new(self.tree, steps));
-        let stretch = |nodes: Range<usize>, leftovers: &mut Vec<Leftover<T>>| {
-            let mut record = blank.branch();
-            let delays = self.stretch(nodes.clone(), leftovers, &mut record)?;
+        let spare = steps.branch();
+        let joiner = Mutex::new(RecordJoiner::new(self.tree, steps));
+        let stretch = |nodes: Range<usize>, contributions: &mut Vec<Contribution<T>>| {
+            let mut record = spare.branch();
+            let delays = self.factor_stretch(nodes.clone(), contributions, &mut record)?;
             if !nodes.is_empty() {
                 record.shrink();
-                locked(&ledger).add(nodes, record)?;
+                locked(&joiner).add(nodes, record)?;
             }
             Ok(delays)
         };
-        let left = self.watch.over(bytes, || branch(0..nodes.len(), forks, &stretch));
+        let left = self.watch.over(bytes, || factor_branch(0..nodes.len(), forks, &stretch));
         // This comes before any other reason, which another thread may or may not have reached.
         self.check_limits()?;
 
         let (_, delays) = left?;
-        locked(&ledger).close();
+        locked(&joiner).close();
         Ok(delays)
     }
 
-    /// Factors consecutive fronts. They take their own out of `leftovers`, and add what they leave to later ones.
-    fn stretch(
+    /// Factors consecutive fronts, and returns their delays. They take their children's blocks out of `contributions`,
+    /// and add those for later fronts.
+    fn factor_stretch(
         &self,
         nodes: Range<usize>,
-        leftovers: &mut Vec<Leftover<T>>,
+        contributions: &mut Vec<Contribution<T>>,
         steps: &mut Steps<'_, T>,
     ) -> Result<usize, Stop> {
         let Cost { entries, indices, pivots, .. } = Cost::of(&self.tree.nodes[nodes.clone()]);
@@ -163,10 +171,13 @@ impl<T: Number> Job<'_, T> {
 
         let mut allowed_entries = steps.layout.entries as f64 + FREE_FILL;
         let workspace = self.idle.take().unwrap_or_else(|| FrontWorkspace::new(self.node_of.len()));
-        let waiting =
-            Waiting::new(nodes.clone(), self.starts[nodes.start]..self.starts[nodes.end], std::mem::take(leftovers));
-        let mut worker = Worker { job: self, workspace, waiting, steps, delays: 0 };
-        worker.thin_out_grown()?;
+        let store = ContributionStore::new(
+            nodes.clone(),
+            self.starts[nodes.start]..self.starts[nodes.end],
+            std::mem::take(contributions),
+        );
+        let mut worker = FrontalWorker { job: self, workspace, store, steps, delays: 0 };
+        worker.assemble_grown_early()?;
 
         for node in nodes.clone() {
             if let Some(most_fill) = self.most_fill {
@@ -179,59 +190,67 @@ impl<T: Number> Job<'_, T> {
             }
 
             let own = self.starts[node]..self.starts[node + 1];
-            worker.workspace.arrows.prepare(&self.source, &own, self.starts[nodes.end]);
+            worker.workspace.arrowheads.prepare(&self.ordered, &own, self.starts[nodes.end]);
             worker.take(node, own)?;
-            worker.thin_out_grown()?;
+            worker.assemble_grown_early()?;
         }
         self.idle.put(worker.workspace);
-        *leftovers = worker.waiting.into_leftovers();
+        *contributions = worker.store.into_contributions();
         Ok(worker.delays)
     }
 }
 
-/// Has each stretch factored of a range that no earlier front leaves anything. `forks` are those within it.
-fn branch<T: Number>(
+/// Factors whole subtrees: calls `stretch` on each of their stretches, and runs the branches of their `forks` in
+/// parallel.
+fn factor_branch<T: Number>(
     nodes: Range<usize>,
     mut forks: &[Fork],
-    stretch: &(impl Fn(Range<usize>, &mut Vec<Leftover<T>>) -> Result<usize, Stop> + Sync),
-) -> Result<Left<T>, Stop> {
-    let (mut leftovers, mut delays, mut next) = (Vec::new(), 0, nodes.start);
+    stretch: &(impl Fn(Range<usize>, &mut Vec<Contribution<T>>) -> Result<usize, Stop> + Sync),
+) -> Result<BranchResult<T>, Stop> {
+    let mut contributions = Vec::new();
+    let mut delays = 0;
+    let mut next = nodes.start;
     loop {
         let end = forks.first().map_or(nodes.end, |fork| fork.start);
-        // Even with no fronts of its own, a stretch thins out what the branches before it have left.
-        if next < end || !leftovers.is_empty() {
-            delays += stretch(next..end, &mut leftovers)?;
+        // Even a stretch with no fronts may assemble early the contribution blocks of the branches before it.
+        if next < end || !contributions.is_empty() {
+            delays += stretch(next..end, &mut contributions)?;
         }
 
-        let Some((fork, [first, second])) = Fork::split_off_first(&mut forks) else { return Ok((leftovers, delays)) };
+        let Some((fork, [first, second])) = Fork::split_off_first(&mut forks) else {
+            return Ok((contributions, delays));
+        };
         let (first, second) = threads::join(
-            || branch(fork.start..fork.middle, first, stretch),
-            || branch(fork.middle..fork.end, second, stretch),
+            || factor_branch(fork.start..fork.middle, first, stretch),
+            || factor_branch(fork.middle..fork.end, second, stretch),
         );
         for (left, own_delays) in [first?, second?] {
-            leftovers.extend(left);
+            contributions.extend(left);
             delays += own_delays;
         }
         next = fork.end;
     }
 }
 
-impl<T: Number> Worker<'_, '_, T> {
+impl<T: Number> FrontalWorker<'_, '_, T> {
+    /// Tries an early assembly for each node whose stored contribution blocks have grown large.
     #[inline]
-    fn thin_out_grown(&mut self) -> Result<(), Stop> {
-        while let Some((node, sums)) = self.waiting.next_grown() {
-            self.thin_out(node, sums)?;
+    fn assemble_grown_early(&mut self) -> Result<(), Stop> {
+        while let Some((node, totals)) = self.store.next_grown() {
+            self.assemble_early(node, totals)?;
         }
         Ok(())
     }
 
+    /// Factors a node's front, in the smallest fixed array that is sure to hold it, or else as a large front.
     #[inline]
     fn take(&mut self, node: usize, own: Range<u32>) -> Result<(), Stop> {
         let Node { pivots, col_count } = self.job.tree.nodes[node];
-        let most_lines = |Sums { delayed, lines, .. }| {
-            // The plan may count a few hubs that are not met, and both sides of a pattern that may have one.
-            let count = |side| self.workspace.arrows.entries(side, &own).len() as u32;
-            let given = || match (self.job.source.is_paired, self.job.is_aligned) {
+        let most_lines = |ContributionTotals { delayed, lines, .. }| {
+            // `col_count` is that of A + Aᵀ, and may include dense lines that the front lacks. The lines that do reach
+            // the front may give a tighter bound.
+            let count = |side| self.workspace.arrowheads.entries(side, &own).len() as u32;
+            let given = || match (self.job.ordered.has_symmetric_pattern, self.job.is_aligned) {
                 (true, _) => count(Lower),
                 (_, true) => count(Lower) + count(Upper),
                 _ => count(Lower).max(count(Upper)),
@@ -239,7 +258,7 @@ impl<T: Number> Worker<'_, '_, T> {
             let listed = if pivots + col_count > 4 { given().saturating_add(lines) } else { col_count };
             (pivots + delayed + col_count.min(listed), delayed as usize)
         };
-        let is_done = match self.waiting.only_smalls(node).filter(|_| has_vectors()).map(most_lines) {
+        let is_done = match self.store.only_smalls(node).filter(|_| has_vectors()).map(most_lines) {
             Some((..=4, delayed)) => self.take_small::<4>(node, own.clone(), delayed),
             Some((..=8, delayed)) => self.take_small::<8>(node, own.clone(), delayed),
             Some((..=16, delayed)) => self.take_small::<16>(node, own.clone(), delayed),

@@ -1,13 +1,13 @@
-//! Fronts of a few lines, as nearly all of a network's are. Each is summed in one pass, in an array of a
-//! fixed size, and takes its pivots there. Anything harder is left to the large fronts' code.
+//! Fronts of a few lines, as nearly all of a network's are. Each is assembled in one pass, in an array of a fixed size,
+//! and factored there. If it is left with several pivots to choose among, it goes on as a large front.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::arrows::{Arrows, Entry};
-use super::small_contribution::Small;
-use super::waiting::Waiting;
-use super::worker::{Job, Worker};
+use super::arrowheads::{ArrowheadEntry, Arrowheads};
+use super::small_contribution::SmallContribution;
+use super::store::ContributionStore;
+use super::worker::{FrontalJob, FrontalWorker};
 use crate::graph::NONE;
 use crate::graph::side::{Lower, Upper};
 use crate::lu::factor::steps::Steps;
@@ -21,17 +21,17 @@ use crate::lu::rule::Rule;
 use crate::lu::strategy::Stop;
 
 /// The rows or the columns of a front while they are listed.
-struct List<'a, const N: usize> {
-    /// Twice, so that `N` can be read from any place on.
+struct IndexList<'a, const N: usize> {
+    /// The lines are in the first array. The second is padding, so that `N` can be read from any place on.
     lines: [[u32; N]; 2],
     len: usize,
-    /// For each of its lines, `stamp` and the place. For any other, less than `stamp`.
+    /// For each of its lines, `stamp` plus the place. For any other, less than `stamp`.
     places: &'a mut [u32],
     stamp: u32,
 }
 
-impl<const N: usize> List<'_, N> {
-    /// Adds the line if it is new, without a branch that would often be mispredicted.
+impl<const N: usize> IndexList<'_, N> {
+    /// Returns the line's place, and adds it if it is new, without a branch that would often be mispredicted.
     #[inline(always)]
     fn place(&mut self, line: u32) -> usize {
         let noted = &mut self.places[line as usize];
@@ -50,46 +50,51 @@ impl<const N: usize> List<'_, N> {
 }
 
 /// A front that is being factored. Outside its lines it is zeros.
-struct Array<'a, T, const N: usize> {
-    rows: List<'a, N>,
-    cols: List<'a, N>,
+struct SmallFront<'a, T, const N: usize> {
+    rows: IndexList<'a, N>,
+    cols: IndexList<'a, N>,
     columns: [[T; N]; N],
 }
 
-impl<T: Number> Worker<'_, '_, T> {
-    /// The front has at most `N` lines: its `own` pivots, then those that were `delayed`, then the rest.
-    /// False if it has left pivots to try for [`take_large`](Self::take_large).
+impl<T: Number> FrontalWorker<'_, '_, T> {
+    /// Factors a front of at most `N` lines: its `own` pivots, then those that were `delayed`, then the rest. False if
+    /// it has stored the rest of the front for [`take_large`](Self::take_large) to go on with.
     pub(super) fn take_small<const N: usize>(
         &mut self,
         node: usize,
         own: Range<u32>,
         delayed: usize,
     ) -> Result<bool, Stop> {
+        debug_assert!(own.len() + delayed <= N);
         only_vectorized(
             #[inline(always)]
             move || {
-                let (Self { job, workspace, waiting, steps, delays }, fully_summed) = (self, own.len() + delayed);
-                let (stamp, [row_places, col_places]) = (workspace.next_stamp(), &mut workspace.places);
-                let list = |places| List { lines: [[NONE; N]; 2], len: fully_summed, places, stamp };
-                let mut array = Array { rows: list(row_places), cols: list(col_places), columns: [[T::zero(); N]; N] };
-                array.add_entries(job, &workspace.arrows, own.clone(), waiting);
-                array.add_children(job.is_aligned, waiting, node, own.len());
+                let Self { job, workspace, store, steps, delays } = self;
+                let fully_summed = own.len() + delayed;
+                let stamp = workspace.next_stamp();
+                let [row_places, col_places] = &mut workspace.places;
+                let list = |places| IndexList { lines: [[NONE; N]; 2], len: fully_summed, places, stamp };
+                let mut array =
+                    SmallFront { rows: list(row_places), cols: list(col_places), columns: [[T::zero(); N]; N] };
+                array.add_entries(job, &workspace.arrowheads, own.clone(), store);
+                array.add_children(job.is_aligned, store, node, own.len());
 
                 let taken = array.eliminate(fully_summed, job.rule, steps)?;
-                let (row, col) = (array.rows.least_from(fully_summed), array.cols.least_from(fully_summed));
+                let row = array.rows.least_from(fully_summed);
+                let col = array.cols.least_from(fully_summed);
                 if taken == fully_summed && row.max(col) == NONE {
                     return Ok(true);
                 }
                 let is_single = row == col && [array.rows.len, array.cols.len] == [taken + 1; 2] && row != NONE;
-                if is_single && let Some(left) = waiting.diagonal(row) {
-                    *left += array.columns[taken % N][taken % N];
+                if is_single && let Some(update) = store.diagonal(row) {
+                    *update += array.columns[taken % N][taken % N];
                     return Ok(true);
                 }
 
-                // A lone pivot has no other row to try.
+                // A single rejected pivot has no other row to try, so it is delayed at once.
                 let is_done = fully_summed - taken <= 1 && row.min(col) != NONE;
-                array.leave(taken, fully_summed, waiting.blank());
-                waiting.add_blank(if is_done { job.node_of[row.min(col) as usize] } else { node as u32 });
+                array.write_contribution(taken, fully_summed, store.spare());
+                store.add_spare(if is_done { job.node_of[row.min(col) as usize] } else { node as u32 });
                 *delays += if is_done { fully_summed - taken } else { 0 };
                 Ok(is_done)
             },
@@ -97,55 +102,75 @@ impl<T: Number> Worker<'_, '_, T> {
     }
 }
 
-impl<T: Number, const N: usize> Array<'_, T, N> {
+impl<T: Number, const N: usize> SmallFront<'_, T, N> {
+    /// Assembles the arrowheads of the `own` pivots, and the 1×1 contributions to their diagonal.
     #[inline(always)]
-    fn add_entries(&mut self, job: &Job<'_, T>, arrows: &Arrows<T>, own: Range<u32>, waiting: &mut Waiting<T>) {
-        let (Self { rows, cols, columns }, is_symmetric) = (self, job.rule.is_symmetric());
+    fn add_entries(
+        &mut self,
+        job: &FrontalJob<'_, T>,
+        arrowheads: &Arrowheads<T>,
+        own: Range<u32>,
+        store: &mut ContributionStore<T>,
+    ) {
+        let Self { rows, cols, columns } = self;
+        let is_symmetric = job.rule.is_symmetric();
         for (place, pivot) in (0..N).zip(own.clone()) {
-            (rows.lines[0][place], cols.lines[0][place]) = (pivot, pivot);
+            rows.lines[0][place] = pivot;
+            cols.lines[0][place] = pivot;
             rows.places[pivot as usize] = rows.stamp + place as u32;
             if !job.is_aligned {
                 cols.places[pivot as usize] = cols.stamp + place as u32;
             }
         }
 
-        let place = |entry: &Entry| (entry.pivot - own.start) as usize % N;
-        let (entries, lower) = arrows.lower(&own);
+        let place = |entry: &ArrowheadEntry| (entry.pivot - own.start) as usize % N;
+        let (entries, lower) = arrowheads.lower(&own);
         if job.is_aligned {
-            let images = if is_symmetric { lower } else { arrows.values(Lower, Upper, &own) };
+            let images = if is_symmetric { lower } else { arrowheads.values(Lower, Upper, &own) };
             for ((entry, &value), &image) in entries.iter().zip(lower).zip(images) {
                 let row = rows.place(entry.member);
-                (columns[place(entry)][row], columns[row][place(entry)]) = (value, image);
+                columns[place(entry)][row] = value;
+                columns[row][place(entry)] = image;
             }
         } else {
             for (entry, &value) in entries.iter().zip(lower) {
                 columns[place(entry)][rows.place(entry.member)] = value;
             }
-            for (entry, &value) in arrows.entries(Upper, &own).iter().zip(arrows.values(Upper, Upper, &own)) {
+            for (entry, &value) in arrowheads.entries(Upper, &own).iter().zip(arrowheads.values(Upper, Upper, &own)) {
                 columns[cols.place(entry.member)][place(entry)] = value;
             }
         }
 
-        // Symmetric values may still lack the mirror image of a rounding error.
-        if is_symmetric && !job.source.is_paired {
-            arrows.entries(Upper, &own).iter().for_each(|entry| _ = rows.place(entry.member));
+        // Values that count as symmetric may have a negligible entry whose transposed one is not stored.
+        if is_symmetric && !job.ordered.has_symmetric_pattern {
+            arrowheads.entries(Upper, &own).iter().for_each(|entry| _ = rows.place(entry.member));
         }
-        for (place, &left) in (0..N).zip(waiting.diagonals(own)) {
-            columns[place][place] += left;
+        for (place, &update) in (0..N).zip(store.diagonals(own)) {
+            columns[place][place] += update;
         }
     }
 
-    /// Their delayed lines go to the places from `next_delayed` on.
+    /// The extend-add of the children. Their delayed lines go to the places from `next_delayed` on.
     #[inline(always)]
-    fn add_children(&mut self, is_aligned: bool, waiting: &mut Waiting<T>, node: usize, mut next_delayed: usize) {
+    fn add_children(
+        &mut self,
+        is_aligned: bool,
+        store: &mut ContributionStore<T>,
+        node: usize,
+        mut next_delayed: usize,
+    ) {
         let Self { rows, cols, columns } = self;
-        while let Some(child) = waiting.take_small(node) {
-            let (delayed, [below, right]) = (child.delayed(), child.lens.map(|len| N.min(len as usize)));
-            let (mut row_targets, mut col_targets) = ([0; N], [0; N]);
+        while let Some(child) = store.take_small(node) {
+            let delayed = child.delayed();
+            let [below, right] = child.lens.map(|len| N.min(len as usize));
+            let mut row_targets = [0; N];
+            let mut col_targets = [0; N];
             for k in 0..delayed.min(N) {
-                (rows.lines[0][next_delayed], cols.lines[0][next_delayed]) =
-                    (child.lines[Lower][k], child.lines[Upper][k]);
-                (row_targets[k], col_targets[k], next_delayed) = (next_delayed, next_delayed, next_delayed + 1);
+                rows.lines[0][next_delayed] = child.lines[Lower][k];
+                cols.lines[0][next_delayed] = child.lines[Upper][k];
+                row_targets[k] = next_delayed;
+                col_targets[k] = next_delayed;
+                next_delayed += 1;
             }
             (delayed..below).for_each(|k| row_targets[k] = rows.place(child.lines[Lower][k]));
             if !is_aligned {
@@ -153,7 +178,8 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
             }
 
             for (j, &col) in if is_aligned { &row_targets } else { &col_targets }[..right].iter().enumerate() {
-                let (column, added) = (&mut columns[col % N], &child.values[child.start(j)..][..below]);
+                let column = &mut columns[col % N];
+                let added = &child.values[child.start(j)..][..below];
                 (0..below).for_each(|i| column[row_targets[i] % N] += added[i]);
             }
         }
@@ -167,19 +193,24 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
     /// Takes the columns in turn, as one panel, for as long as each has a pivot. Returns their number.
     #[inline(always)]
     fn eliminate(&mut self, fully_summed: usize, rule: Rule, steps: &mut Steps<'_, T>) -> Result<usize, Stop> {
-        let (Self { rows, cols, columns }, mut k) = (self, 0);
+        let Self { rows, cols, columns } = self;
+        let mut k = 0;
         steps.set_symmetric(rule.is_symmetric());
         while k < fully_summed.min(N) {
-            let (pivot, mut column, mut row) = (columns[k][k], [[T::zero(); N]; 2], [T::zero(); N]);
+            let pivot = columns[k][k];
+            let mut column = [[T::zero(); N]; 2];
+            let mut row = [T::zero(); N];
             (0..N).for_each(|i| column[0][i] = if i > k { columns[k][i] } else { T::zero() });
-            let (later, mut largest) = (k + 1..cols.len.min(N), [largest(column[0]), 0.0]);
+            let later = k + 1..cols.len.min(N);
+            let mut largest = [largest(column[0]), 0.0];
             for j in later.clone() {
                 // The triangles differ by rounding errors, which each step that read both would multiply.
                 row[j - k - 1] = if rule.is_symmetric() { columns[k][j] } else { columns[j][k] };
                 largest[Upper] = row[j - k - 1].size().larger(largest[Upper]);
             }
             if !rule.accepts::<T>(pivot.size(), largest) {
-                let (lines, lower) = (&mut rows.lines[0][..rows.len], &mut steps.values[Lower]);
+                let lines = &mut rows.lines[0][..rows.len];
+                let lower = &mut steps.values[Lower];
                 if rule.is_symmetric() || !exchange(lines, columns.as_flattened_mut(), N, k..fully_summed, rule, lower)
                 {
                     break;
@@ -192,7 +223,8 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
             vectors().for_each(|i| T::Rows::read(&column[0][i..]).multiple(inverse).write(&mut column[0][i..]));
             for (target, &entry) in columns[later.clone()].iter_mut().zip(&row) {
                 for i in vectors() {
-                    let (old, multipliers) = (T::Rows::read(&target[i..]), T::Rows::read(&column[0][i..]));
+                    let old = T::Rows::read(&target[i..]);
+                    let multipliers = T::Rows::read(&column[0][i..]);
                     old.less_multiple(multipliers, entry, Arithmetic::Fused).write(&mut target[i..]);
                 }
             }
@@ -214,9 +246,12 @@ impl<T: Number, const N: usize> Array<'_, T, N> {
         Ok(k)
     }
 
+    /// Copies out what is left after `taken` steps.
     #[inline(always)]
-    fn leave(&self, taken: usize, fully_summed: usize, small: &mut Small<T>) {
-        (small.delayed, small.first, small.stride) = ((fully_summed - taken) as u32, taken as u32, N as u32);
+    fn write_contribution(&self, taken: usize, fully_summed: usize, small: &mut SmallContribution<T>) {
+        small.delayed = (fully_summed - taken) as u32;
+        small.first = taken as u32;
+        small.stride = N as u32;
         for (side, list) in [(Lower, &self.rows), (Upper, &self.cols)] {
             small.lens[side] = (list.len - taken) as u32;
             small.lines[side][..N].copy_from_slice(&list.lines.as_flattened()[taken..][..N]);
@@ -234,8 +269,8 @@ fn extend<I: Copy, const N: usize>(all: &mut Vec<I>, items: &[I], len: usize) {
     all.truncate(end);
 }
 
-/// Brings a row with a stable pivot to the first of the `fully_summed` places, if there is one. `lower` ends with
-/// the lines of the steps before.
+/// Swaps a row with a stable pivot into the first of the `fully_summed` places, and returns whether there is one.
+/// `lower` ends with this panel's columns of L, whose rows are swapped too.
 #[inline(never)]
 fn exchange<T: Number>(
     rows: &mut [u32],
@@ -245,7 +280,8 @@ fn exchange<T: Number>(
     rule: Rule,
     lower: &mut [T],
 ) -> bool {
-    let (k, column) = (fully_summed.start, &array[fully_summed.start * stride..][..rows.len()]);
+    let k = fully_summed.start;
+    let column = &array[fully_summed.start * stride..][..rows.len()];
     let Some(best) = argmax(fully_summed, |row| column[row].size()).filter(|&best| best != k) else { return false };
     let row = array.chunks(stride).skip(k + 1).fold(0.0, |most, column| column[best].size().larger(most));
     if !rule.accepts::<T>(column[best].size(), [largest_in(&column[k..]), row]) {
@@ -261,10 +297,11 @@ fn exchange<T: Number>(
     true
 }
 
-/// By halves, so that the comparisons do not wait for each other.
+/// The largest size, by a pairwise reduction, so that the comparisons do not wait for each other.
 #[inline(always)]
 fn largest<T: Number, const N: usize>(values: [T; N]) -> f64 {
-    let (mut sizes, mut len) = ([0.0; N], N);
+    let mut sizes = [0.0; N];
+    let mut len = N;
     (0..N).for_each(|k| sizes[k] = values[k].size());
     while len > 1 {
         len /= 2;

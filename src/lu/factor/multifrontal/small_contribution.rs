@@ -7,13 +7,15 @@ use crate::lu::matrix::number::Number;
 /// The most rows, and columns, of a small front.
 pub const MOST_LINES: usize = 32;
 
-/// What a small front leaves. It has both triangles even if it is mirrored, and its lines are in no order.
+/// It has both triangles even if it is symmetric, and its lines are in no order.
 #[derive(Default)]
-pub struct Small<T> {
+pub struct SmallContribution<T> {
+    /// Its rows, and its columns.
     pub lines: [[u32; MOST_LINES]; 2],
-    /// These are whole words, as a load of several bytes that were just stored one by one would stall.
+    /// How many those are. They are whole words, as a load of several bytes that were just stored one by one would
+    /// stall.
     pub lens: [u32; 2],
-    /// The first so many of them are fully_summed.
+    /// The first so many rows and columns are delayed pivots.
     pub delayed: u32,
     /// The columns lie a `stride` apart, from the `first` value on.
     pub first: u32,
@@ -21,17 +23,19 @@ pub struct Small<T> {
     pub values: Vec<T>,
 }
 
-impl<T: Number> Small<T> {
+impl<T: Number> SmallContribution<T> {
     #[inline]
     pub fn delayed(&self) -> usize {
         self.delayed as usize
     }
 
+    /// Its rows or its columns that are not delayed, whichever are more.
     #[inline]
     pub fn later_lines(&self) -> u32 {
         self.lens[Lower].max(self.lens[Upper]) - self.delayed
     }
 
+    /// The values that it holds.
     #[inline]
     pub fn area(&self) -> u32 {
         self.stride * self.lens[Upper]
@@ -43,6 +47,7 @@ impl<T: Number> Small<T> {
         &self.lines[side][..self.lens[side] as usize]
     }
 
+    /// Where column `j` starts in `values`.
     #[inline]
     pub fn start(&self, j: usize) -> usize {
         self.first as usize + j * self.stride as usize
@@ -53,11 +58,14 @@ impl<T: Number> Small<T> {
         &self.values[self.start(j)..][..self.lens[Lower] as usize]
     }
 
-    /// Becomes what a front has left, which is small.
+    /// Becomes a copy of a large front's contribution block, which has at most [`MOST_LINES`] rows and columns.
     pub fn copy(&mut self, front: &mut Front<T>) {
-        let (lens, first) = (SIDES.map_both(|side| front.left(side).len()), front.taken);
-        (self.first, self.delayed) = (0, (front.fully_summed - first) as u32);
-        (self.lens, self.stride) = (lens.map(|len| len as u32), lens[Lower] as u32);
+        let lens = SIDES.map_both(|side| front.left(side).len());
+        let first = front.taken;
+        self.first = 0;
+        self.delayed = (front.fully_summed - first) as u32;
+        self.lens = lens.map(|len| len as u32);
+        self.stride = lens[Lower] as u32;
         SIDES.into_iter().for_each(|side| self.lines[side][..lens[side]].copy_from_slice(front.left(side)));
 
         self.values.clear();

@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::arrows::{Arrows, Source};
-use super::dense::Dense;
+use super::arrowheads::{Arrowheads, OrderedBlock};
+use super::pivoting::FrontFactorizer;
 use super::small_contribution::MOST_LINES;
-use super::waiting::Waiting;
+use super::store::ContributionStore;
 use crate::graph::side::Both;
 use crate::interrupt::Watch;
 use crate::lu::factor::steps::Steps;
@@ -21,16 +21,17 @@ const FIRST_STAMP: u32 = 1 << 31;
 const AREA_PER_TEST: usize = 1 << 18;
 
 /// What all threads know of a block, which is in the tree's order.
-pub struct Job<'a, T: Number> {
-    pub source: Source<'a, T>,
+pub struct FrontalJob<'a, T: Number> {
+    pub ordered: OrderedBlock<'a, T>,
     pub rule: Rule,
-    /// Whether a front's later rows are its later columns.
+    /// Whether each front has the same rows as columns, apart from the delayed ones.
     pub is_aligned: bool,
     pub tree: &'a Tree,
     /// Where each front's pivots start, and the front of each pivot.
     pub starts: Vec<u32>,
     pub node_of: Vec<u32>,
     pub watch: &'a Watch,
+    /// Workspaces that no thread is using.
     pub idle: Idle<FrontWorkspace<T>>,
     /// The limits of the analysis, and the area of the large fronts so far.
     pub most_fill: Option<f64>,
@@ -39,9 +40,10 @@ pub struct Job<'a, T: Number> {
     pub is_past_limit: AtomicBool,
 }
 
-impl<T: Number> Job<'_, T> {
-    /// Comes before a large front is assembled, and after its search. The total does not depend on the threads.
-    pub fn spend(&self, area: usize) -> Result<(), Stop> {
+impl<T: Number> FrontalJob<'_, T> {
+    /// Adds to the area, and stops at its limit. It is called before a large front is assembled, and for its rejected
+    /// candidates. The total does not depend on the threads.
+    pub fn count_area(&self, area: usize) -> Result<(), Stop> {
         let before = self.area.fetch_add(area, Relaxed);
         if before + area > self.most_area {
             self.is_past_limit.store(true, Relaxed);
@@ -67,14 +69,14 @@ pub struct FrontWorkspace<T: Number> {
     /// Each row's and column's place in the front, if the front has it there.
     pub places: [Vec<u32>; 2],
     stamp: u32,
-    pub arrows: Arrows<T>,
-    pub dense: Dense<T>,
+    pub arrowheads: Arrowheads<T>,
+    pub factorizer: FrontFactorizer<T>,
 }
 
 impl<T: Number> FrontWorkspace<T> {
     pub fn new(len: usize) -> Self {
         let places = [(); 2].map_both(|()| vec![0; len]);
-        Self { places, stamp: FIRST_STAMP, arrows: Arrows::default(), dense: Dense::default() }
+        Self { places, stamp: FIRST_STAMP, arrowheads: Arrowheads::default(), factorizer: FrontFactorizer::default() }
     }
 
     /// A multiple of [`MOST_LINES`] that is above all that `places` hold.
@@ -89,11 +91,11 @@ impl<T: Number> FrontWorkspace<T> {
     }
 }
 
-/// One thread's way through consecutive fronts.
-pub struct Worker<'a, 's, T: Number> {
-    pub job: &'a Job<'a, T>,
+/// One thread's state while it factors a stretch of fronts.
+pub struct FrontalWorker<'a, 's, T: Number> {
+    pub job: &'a FrontalJob<'a, T>,
     pub workspace: FrontWorkspace<T>,
-    pub waiting: Waiting<T>,
+    pub store: ContributionStore<T>,
     pub steps: &'a mut Steps<'s, T>,
     /// How often a pivot was delayed.
     pub delays: usize,

@@ -1,4 +1,5 @@
-//! Joins the records of stretches of fronts, which end in any order, to the record of the whole.
+//! Joins the records of the [stretches](Fork::list_stretches) of fronts, which threads finish in any order, to the
+//! record of the whole, in the order of the tree.
 
 use std::ops::Range;
 
@@ -8,16 +9,16 @@ use crate::lu::strategy::Stop;
 use crate::ordering::Tree;
 use crate::ordering::fork::Fork;
 
-pub struct Ledger<'a, 's, T> {
+pub struct RecordJoiner<'a, 's, T> {
     tree: &'a Tree,
     steps: &'a mut Steps<'s, T>,
-    /// The first front of each stretch, and its record from its end until its turn.
+    /// The first front of each stretch, and its record if that is finished but not yet joined.
     stretches: Vec<(usize, Option<Steps<'s, T>>)>,
-    /// The first step of each that has had its turn.
+    /// The first step of each stretch that has been joined.
     first_steps: Vec<usize>,
 }
 
-impl<'a, 's, T: Number> Ledger<'a, 's, T> {
+impl<'a, 's, T: Number> RecordJoiner<'a, 's, T> {
     pub fn new(tree: &'a Tree, steps: &'a mut Steps<'s, T>) -> Self {
         let mut stretches = Vec::new();
         Fork::list_stretches(0..tree.nodes.len(), &tree.forks, &mut stretches);
@@ -30,14 +31,14 @@ impl<'a, 's, T: Number> Ledger<'a, 's, T> {
         self.stretches.partition_point(|stretch| stretch.0 < node)
     }
 
-    /// Takes the record of a stretch, and joins those whose turn has come. The sooner that is, the more of their memory
-    /// the next ones reuse.
+    /// Takes the record of a stretch, and joins all whose predecessors are joined. The sooner that is, the more of
+    /// their memory the next ones reuse.
     pub fn add(&mut self, nodes: Range<usize>, record: Steps<'s, T>) -> Result<(), Stop> {
         let number = self.number(nodes.start);
         self.stretches[number].1 = Some(record);
         while let Some(record) = self.stretches.get_mut(self.first_steps.len()).and_then(|stretch| stretch.1.take()) {
             if self.first_steps.is_empty() {
-                // RefactorWorkspace that grew by turns would leave as much again in pieces, which the process keeps.
+                // Buffers that grew step by step would leave as much again in freed pieces, which the process keeps.
                 self.steps.reserve(self.tree.cost.pivots, [0; 2], [self.tree.cost.indices; 2])?;
             }
             self.first_steps.push(self.steps.len());
@@ -46,7 +47,7 @@ impl<'a, 's, T: Number> Ledger<'a, 's, T> {
         Ok(())
     }
 
-    /// Comes after every stretch has been added.
+    /// Records the forks, as ranges of steps. It comes after every stretch has been added.
     pub fn close(&mut self) {
         debug_assert_eq!(self.first_steps.len(), self.stretches.len());
         self.first_steps.push(self.steps.len());

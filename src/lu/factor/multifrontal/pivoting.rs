@@ -1,8 +1,8 @@
-//! Pivoting among the fully_summed rows and columns of a front.
+//! Blocked partial LU of a front, with threshold pivoting among its fully summed rows and columns.
 //!
-//! A panel's lines are computed from the untouched front (Crout's order), so a candidate that fails costs
-//! nothing to undo. The rest then takes one matrix product for each panel. While diagonal pivots pass,
-//! they are tried many at a time, by matrix products too.
+//! A panel's lines are computed from the untouched front (Crout's order), so a rejected candidate needs no undoing. The
+//! rest of the front then takes one matrix product for each panel. While diagonal pivots pass, they are tried many at a
+//! time, by matrix products too.
 
 use std::ops::Range;
 
@@ -19,69 +19,73 @@ use crate::lu::matrix::value::Size;
 use crate::lu::rule::{Rule, null_pivot};
 use crate::lu::strategy::Stop;
 
-/// After this many diagonal pivots in a row, as many more are tried together.
-const LEAST_STREAK: usize = 4;
-/// A panel ends at this width if so many of its candidates were tried alone. Each of those reads the
-/// whole panel, and each panel the whole front.
-const CAREFUL_WIDTH: usize = 32;
-const MOST_CAREFUL: usize = 8;
-/// How often the candidates take turns before they are put off. More would find a few more pivots.
-const MOST_TURNS: usize = 3;
+/// After a run of at least this many diagonal pivots, as many as the run has are tried together.
+const LEAST_DIAGONAL_RUN: usize = 4;
+/// A panel ends at this width if so many of its candidates were tried singly. Each of those reads the whole panel, and
+/// each panel the whole front.
+const NARROW_WIDTH: usize = 32;
+const MOST_TRIED_SINGLY: usize = 8;
+/// The sweeps over the candidates before those that are left are delayed. More would find a few more pivots.
+const MOST_SWEEPS: usize = 3;
 
-/// The scratch space for any number of fronts.
+/// Factors fronts, and keeps its workspace from one to the next.
 #[derive(Default)]
-pub struct Dense<T> {
+pub struct FrontFactorizer<T> {
     open: OpenPanel<T>,
     packed: Packed<T>,
 }
 
-/// A front's search for pivots. Its places count from the start of the open panel.
-struct Turns<'a, T> {
+/// A sweep over a front's fully summed columns in search of pivots. Its places count from the start of the open panel.
+struct PivotSweep<'a, T> {
     front: &'a mut Front<T>,
     open: &'a mut OpenPanel<T>,
     rule: Rule,
-    /// In the front's places: the candidates from here on have failed in this turn.
+    /// In the front's places: the candidates from here on have been rejected in this sweep.
     untried_end: usize,
-    /// The diagonal pivots that have passed in a row.
-    streak: usize,
+    /// The consecutive diagonal pivots that have just passed.
+    diagonal_run: usize,
+    /// The largest term of |L||U| so far.
     growth: f64,
-    wasted: usize,
+    /// The entries in the lines of the rejected candidates.
+    rejected_entries: usize,
 }
 
-/// A column has no entry left.
-struct Vanished;
+/// A fully summed column is zero, so the matrix is singular.
+struct ZeroColumn;
 
-impl<T: Number> Dense<T> {
-    /// Takes the pivots that it can, and leaves their Schur complement in the front. `is_promising` says that
-    /// the diagonal is likely to serve. Returns the entries in the lines of the candidates that failed.
+impl<T: Number> FrontFactorizer<T> {
+    /// Takes the pivots that it can, and leaves their Schur complement in the front. If it `expects_diagonal` pivots,
+    /// it starts with a whole panel of them. Returns the entries in the lines of the rejected candidates.
     pub fn factor(
         &mut self,
         front: &mut Front<T>,
         rule: Rule,
-        is_promising: bool,
+        expects_diagonal: bool,
         steps: &mut Steps<'_, T>,
     ) -> Result<usize, Stop> {
-        let (fully_summed, is_last) =
-            (front.fully_summed, front.lines.iter().all(|lines| lines.len() == front.fully_summed));
-        let streak = if is_promising { MOST_WIDTH } else { 0 };
-        let mut turns = Turns {
+        let fully_summed = front.fully_summed;
+        let is_last = front.lines.iter().all(|lines| lines.len() == front.fully_summed);
+        let diagonal_run = if expects_diagonal { MOST_WIDTH } else { 0 };
+        let mut sweep = PivotSweep {
             front,
             open: &mut self.open,
             rule,
             untried_end: fully_summed,
-            streak,
+            diagonal_run,
             growth: steps.growth,
-            wasted: 0,
+            rejected_entries: 0,
         };
 
-        for _ in 0..if is_last { fully_summed } else { MOST_TURNS } {
-            let before = turns.front.taken;
-            turns.untried_end = fully_summed;
-            while turns.front.taken < turns.untried_end {
-                let filled = turns.fill_panel(&mut self.packed);
-                let (front, open) = (&mut *turns.front, &*turns.open);
-                steps.growth = turns.growth;
-                if let Err(Vanished) = filled {
+        // A root has no parent to delay pivots to, so it sweeps for as long as it finds any.
+        for _ in 0..if is_last { fully_summed } else { MOST_SWEEPS } {
+            let before = sweep.front.taken;
+            sweep.untried_end = fully_summed;
+            while sweep.front.taken < sweep.untried_end {
+                let filled = sweep.fill_panel(&mut self.packed);
+                let front = &mut *sweep.front;
+                let open = &*sweep.open;
+                steps.growth = sweep.growth;
+                if let Err(ZeroColumn) = filled {
                     return Err(Stop::ZeroPivot { col: front.left(Upper)[open.taken()] as usize });
                 }
                 if open.taken() > 0 {
@@ -89,46 +93,49 @@ impl<T: Number> Dense<T> {
                     front.update(open.update(), &mut self.packed);
                 }
             }
-            if [before, fully_summed].contains(&turns.front.taken) {
+            if [before, fully_summed].contains(&sweep.front.taken) {
                 break;
             }
         }
 
-        if is_last && turns.front.taken < fully_summed {
+        if is_last && sweep.front.taken < fully_summed {
             // The largest entry always passes, unless the values have overflowed.
             return Err(Stop::Growth);
         }
-        Ok(turns.wasted)
+        Ok(sweep.rejected_entries)
     }
 }
 
-impl<T: Number> Turns<'_, T> {
-    fn fill_panel(&mut self, packed: &mut Packed<T>) -> Result<(), Vanished> {
-        let (first, rule, mut careful) = (self.front.taken, self.rule, 0);
+impl<T: Number> PivotSweep<'_, T> {
+    /// Starts a new panel, and takes pivots until it is full or no candidate is untried.
+    fn fill_panel(&mut self, packed: &mut Packed<T>) -> Result<(), ZeroColumn> {
+        let first = self.front.taken;
+        let rule = self.rule;
+        let mut tried_singly = 0;
         let width = MOST_WIDTH.min(self.front.fully_summed - first);
         self.open.reset(width, SIDES.map_both(|side| self.front.left(side).len()), self.front.is_symmetric);
 
         loop {
             let step = self.open.taken();
             let room = width.min(self.untried_end - first).saturating_sub(step);
-            if room > 0 && self.streak >= LEAST_STREAK {
-                let next = step..step + room.min(self.streak);
+            if room > 0 && self.diagonal_run >= LEAST_DIAGONAL_RUN {
+                let next = step..step + room.min(self.diagonal_run);
                 self.open.sides().iter().for_each(|&side| self.front.load(side, step, next.clone(), self.open));
                 self.open.update_lines(next.clone(), 0, packed);
                 let have_passed = self.open.take_diagonal(next.clone(), packed, &mut |step| {
                     rule.accepts_step(step).then(|| self.growth = step.growth().larger(self.growth)).is_some()
                 });
-                self.streak = if have_passed { self.streak + next.len() } else { 0 };
+                self.diagonal_run = if have_passed { self.diagonal_run + next.len() } else { 0 };
                 continue;
             }
 
-            // A pair needs room for two.
-            if room == 0 || step + 2 > MOST_WIDTH || (step >= CAREFUL_WIDTH && careful >= MOST_CAREFUL) {
+            // A 2×2 pivot needs room for two steps.
+            if room == 0 || step + 2 > MOST_WIDTH || (step >= NARROW_WIDTH && tried_singly >= MOST_TRIED_SINGLY) {
                 return Ok(());
             }
-            careful += 1;
+            tried_singly += 1;
             if !self.try_column()? {
-                self.wasted += self.open.height(Lower) + self.open.height(Upper);
+                self.rejected_entries += self.open.height(Lower) + self.open.height(Upper);
                 self.untried_end -= 1;
                 self.swap_both(step, self.untried_end - first, step);
             }
@@ -149,16 +156,17 @@ impl<T: Number> Turns<'_, T> {
         }
     }
 
-    /// Takes the next step in the next column, if that has a pivot in a fully_summed row.
-    fn try_column(&mut self) -> Result<bool, Vanished> {
-        let (step, fully_summed) = (self.open.taken(), self.front.fully_summed - self.front.taken);
+    /// Takes a step in the next column, if that has a stable pivot in a fully summed row. Returns whether it did.
+    fn try_column(&mut self) -> Result<bool, ZeroColumn> {
+        let step = self.open.taken();
+        let fully_summed = self.front.fully_summed - self.front.taken;
         self.load(Lower, step, step);
         let column = self.open.line(Lower, step);
         let most = largest_in(&column[step..]);
         if most < self.rule.least_nonzero::<T>() {
             return match column[step].is_finite() {
                 true if self.rule.takes_null_pivots() => Ok(self.try_null_pivot()),
-                true => Err(Vanished),
+                true => Err(ZeroColumn),
                 false => Ok(false),
             };
         }
@@ -166,18 +174,18 @@ impl<T: Number> Turns<'_, T> {
 
         // The diagonal first: its pivots are the likeliest to stay stable when the values change.
         if self.try_row(step, most) {
-            self.streak += 1;
+            self.diagonal_run += 1;
             return Ok(true);
         }
-        self.streak = 0;
+        self.diagonal_run = 0;
         if self.front.is_symmetric {
             return Ok(best != step && self.try_pair(best));
         }
         Ok((best != step && self.try_row(best, most)) || (self.rule.goes_by_rows_too() && self.try_along_row()))
     }
 
-    /// The next column has cancelled. It gets a null pivot if the next row has too, and otherwise waits for such a row:
-    /// any other may be needed for a later column.
+    /// The next column has cancelled. It gets a null pivot if the next row has too, and is otherwise delayed until it
+    /// meets such a row: any other may be needed for a later column.
     fn try_null_pivot(&mut self) -> bool {
         let step = self.open.taken();
         if !self.front.is_symmetric {
@@ -196,20 +204,24 @@ impl<T: Number> Turns<'_, T> {
         true
     }
 
-    /// Takes the next step at the next row's largest fully_summed entry, with the rule's sides exchanged. A row that has
-    /// cancelled, as those of a penalty do, is small in every column and would otherwise wait for the last front.
+    /// Pivots on the next row's largest fully summed entry, with the roles of row and column exchanged in the test. A
+    /// row that has cancelled, as those of a penalty do, is small in every column and would otherwise be delayed to the
+    /// root.
     fn try_along_row(&mut self) -> bool {
-        let (step, fully_summed) = (self.open.taken(), self.front.fully_summed - self.front.taken);
+        let step = self.open.taken();
+        let fully_summed = self.front.fully_summed - self.front.taken;
         self.load(Upper, step, step);
         let row = self.open.line(Upper, step);
-        let (best, most) = (place_of_largest(row, step..fully_summed), largest_in(&row[step..]));
+        let best = place_of_largest(row, step..fully_summed);
+        let most = largest_in(&row[step..]);
         if !self.rule.accepts_step(Candidate { pivot: row[best], largest: [most, 0.0] }) {
             return false;
         }
 
         self.load(Lower, step, best);
         let column = self.open.line(Lower, step);
-        let (pivot, col_most) = (column[step], largest_in(&column[step..]));
+        let pivot = column[step];
+        let col_most = largest_in(&column[step..]);
         if !self.rule.accepts_step(Candidate { pivot, largest: [most, col_most] }) {
             return false;
         }
@@ -218,7 +230,7 @@ impl<T: Number> Turns<'_, T> {
         true
     }
 
-    /// The pivot's lines are loaded. The row, or the column, comes from this place.
+    /// Takes the step whose lines are loaded, after swapping in its row or its column from this place.
     fn take(&mut self, side: Side, place: usize, candidate: Candidate<T>) {
         let step = self.open.taken();
         if place != step {
@@ -229,14 +241,14 @@ impl<T: Number> Turns<'_, T> {
         self.growth = candidate.growth().larger(self.growth);
     }
 
-    /// `most` is the largest entry of the next column.
+    /// Pivots on this row of the next column, if the rule accepts that. `most` is the column's largest entry.
     fn try_row(&mut self, row: usize, most: f64) -> bool {
         let step = self.open.taken();
         let pivot = self.open.line(Lower, step)[row];
         let row_most = if self.front.is_symmetric {
             most
         } else if !self.rule.accepts_step(Candidate { pivot, largest: [most, 0.0] }) {
-            // No row can save it, and a row is slow to read.
+            // It fails the column test, so the row, which is slow to read, is not loaded.
             return false;
         } else {
             self.load(Upper, step, row);
@@ -251,9 +263,10 @@ impl<T: Number> Turns<'_, T> {
         true
     }
 
-    /// Takes the next column together with a later one, if neither can go alone (Bunch and Parlett, 1971).
+    /// A 2×2 pivot of the next column and a later one, if neither is stable alone (Bunch and Parlett, 1971).
     fn try_pair(&mut self, partner: usize) -> bool {
-        let (step, first) = (self.open.taken(), self.front.taken);
+        let step = self.open.taken();
+        let first = self.front.taken;
         self.swap_both(step + 1, partner, step + 1);
         self.load(Lower, step + 1, step + 1);
 
@@ -261,7 +274,8 @@ impl<T: Number> Turns<'_, T> {
             let line = self.open.line(Lower, k);
             Candidate { pivot: line[k], largest: [largest_in(&line[step + 2..]); 2] }
         };
-        let (across, pair) = (self.open.line(Lower, step)[step + 1], [beyond(step), beyond(step + 1)]);
+        let across = self.open.line(Lower, step)[step + 1];
+        let pair = [beyond(step), beyond(step + 1)];
         let alone = Candidate { largest: pair[1].largest.map_both(|most| most.larger(across.size())), ..pair[1] };
         if self.rule.accepts_step(alone) || !self.rule.accepts_pair(across, pair) {
             self.swap_both(step + 1, partner, step);
@@ -276,6 +290,7 @@ impl<T: Number> Turns<'_, T> {
 }
 
 fn place_of_largest<T: Number>(line: &[T], mut places: Range<usize>) -> usize {
-    let (first, most) = (places.start, largest_in(&line[places.clone()]));
+    let first = places.start;
+    let most = largest_in(&line[places.clone()]);
     places.find(|&place| line[place].size() == most).unwrap_or(first)
 }

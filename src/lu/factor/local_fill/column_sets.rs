@@ -3,12 +3,12 @@
 use crate::graph::NONE;
 
 /// A shorter column is read through as fast as its set is looked up.
-const LEAST_HUB: usize = 16;
+const LEAST_LEN: usize = 16;
 /// The memory that a set may take for each entry of its column, unless that is very long.
 const BITS_PER_ENTRY: usize = 256;
 
-/// A column gets its set when one is first needed. Rows that are gone stay in it, and are never asked for.
-pub(super) struct Hubs {
+/// A column gets its set when one is first needed. Eliminated rows stay in it, and are never asked for.
+pub(super) struct ColumnSets {
     /// Below this length a set would take too much memory for each entry.
     pub least_len: usize,
     /// Each column's set, or [`NONE`].
@@ -17,9 +17,9 @@ pub(super) struct Hubs {
     words_per_set: usize,
 }
 
-impl Hubs {
+impl ColumnSets {
     pub fn new(n: usize) -> Self {
-        let least_len = LEAST_HUB + (n / BITS_PER_ENTRY).min(2 * n.isqrt());
+        let least_len = LEAST_LEN + (n / BITS_PER_ENTRY).min(2 * n.isqrt());
         Self { least_len, sets: vec![NONE; n], words: Vec::new(), words_per_set: n.div_ceil(64) }
     }
 
