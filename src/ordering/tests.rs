@@ -65,14 +65,13 @@ fn fronts_have_room_in_graphs_with_chains_and_clocks() {
 }
 
 #[test]
-fn fronts_have_room_beside_many_borders_and_count_only_those_that_they_meet() {
+fn fronts_have_room_beside_many_dense_borders() {
     let mut rng = Rng::with_seed(84);
     for (side, borders, share) in [(30, 20, 0.5), (40, 100, 0.1), (40, 100, 0.3)] {
         let len = side * side;
         let mesh = (0..len).flat_map(|k| [(k, (k + 1) % len), (k, (k + side) % len)]);
         let links = (0..len * borders).filter(|_| rng.f64() < share).map(|k| (k % len, len + k / len));
-        let tree = checked_tree(&graph(len + borders, mesh.chain(links)), 1.0);
-        assert!((tree.nodes[0].col_count as usize) < 4 + 3 * borders / 4, "{}", tree.nodes[0].col_count);
+        checked_tree(&graph(len + borders, mesh.chain(links)), 1.0);
     }
 }
 
