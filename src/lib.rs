@@ -70,8 +70,8 @@ mod interop;
 pub mod table;
 
 pub use cover::{
-    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, 
-    Network, Obstruction, Peak, Point, Site, Weight,
+    Client, Cover, CoverOrder, CoverProblem, CoverStatus, Decimal, Domination, Effort, Location, Network, Obstruction,
+    Peak, Point, Site, Weight,
 };
 pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};

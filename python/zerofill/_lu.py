@@ -218,7 +218,7 @@ class LU:
             warnings.warn(f"the solution is NaN: {faults[0]}", RuntimeWarning, stacklevel=2)
         elif faults and not self._has_warned:
             self._has_warned = True
-            warnings.warn(f"the result is a null vector, and no solution: {faults[0]}", LinAlgWarning, stacklevel=2)
+            warnings.warn(f"the result may be a null vector, and no solution: {faults[0]}", LinAlgWarning, stacklevel=2)
         return x
 
     def solve_with_errors(self, rhs: ArrayLike, trans: str = "N") -> Solution:

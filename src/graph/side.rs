@@ -2,8 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
-/// The columns, as of L, whose members are rows; or the rows, as of U, whose members are columns.
-/// So a pair of lists of members has the rows first.
+/// `Lower` is the side of L, which is stored by columns that list row indices. `Upper` is that of U, which is stored by
+/// rows that list column indices. So `lines(Lower)` are columns, and a list of indices `[Lower]` holds rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Lower,

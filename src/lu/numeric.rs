@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::factors::stability::Stability;
 use super::factors::values::Factors;
 use super::matrix::number::Number;
-use super::matrix::stored::Stored;
+use super::matrix::stored::StoredMatrix;
 use super::memory::check_available_for_matrix;
 use super::refactor::Plan;
 use super::report::Report;
@@ -37,7 +37,7 @@ pub struct Pivots {
 
 impl Pivots {
     /// The refactorization plan, compiled at the first call. `factors` have these pivots, in any layout.
-    pub fn plan<T: Number>(&self, factors: &Factors<T>, matrix: &Stored<T>) -> Result<&Plan, Error> {
+    pub fn plan<T: Number>(&self, factors: &Factors<T>, matrix: &StoredMatrix<T>) -> Result<&Plan, Error> {
         if let Some(plan) = self.plan.get() {
             return Ok(plan);
         }
@@ -56,7 +56,7 @@ pub struct Numeric<T> {
     pub factors: Factors<T>,
     pub stability: Stability<f64>,
     /// Caches [`needs_residual_check`](Self::needs_residual_check).
-    pub roughness: OnceLock<bool>,
+    pub needs_check: OnceLock<bool>,
     /// Set if the matrix is singular and that is tolerated.
     pub dependence: Option<Arc<Dependence>>,
     /// See [`Equations::trusts_norms`].
@@ -68,7 +68,7 @@ impl<T: Number> Numeric<T> {
     pub fn needs_residual_check(&self, values: &[T]) -> bool {
         let layout = &self.factors.layout;
         let growth = self.stability.growth;
-        *self.roughness.get_or_init(|| {
+        *self.needs_check.get_or_init(|| {
             UnscaledGrowth::new(layout, &self.scaling, values, growth).needs_residual_check(growth, values)
         })
     }
@@ -78,7 +78,7 @@ impl<T: Number> Numeric<T> {
         is_suspect::<T>(self.stability, || self.factors.probe(&mut Vec::new(), true))
     }
 
-    pub fn equations<'a>(&'a self, matrix: &'a Stored<T>, transpose: bool) -> Equations<'a, T> {
+    pub fn equations<'a>(&'a self, matrix: &'a StoredMatrix<T>, transpose: bool) -> Equations<'a, T> {
         Equations { matrix, scaling: &self.scaling, factors: &self.factors, transpose, trusts_norms: self.trusts_norms }
     }
 }

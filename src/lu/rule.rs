@@ -115,7 +115,7 @@ impl Rule {
     /// Whether a pivot may also pass the test of the transposed matrix. That bounds the growth, but not the
     /// multipliers.
     #[inline]
-    pub fn goes_by_rows_too(self) -> bool {
+    pub fn allows_transposed_test(self) -> bool {
         !self.keeps_diagonal() && self.threshold() <= LuOptions::DEFAULT_THRESHOLD
     }
 

@@ -1,8 +1,8 @@
 //! The two answers to "is this matrix chordal bipartite?", and the order behind both.
 
 use super::{Chain, verify_doubly_lexical, verify_gamma_free, verify_hole};
-use crate::graph::{BipartiteGraph, Permutation};
 use crate::VerifyError;
+use crate::graph::{BipartiteGraph, Permutation};
 
 /// A chordless cycle through three or more rows and as many columns: the proof that a matrix is
 /// not chordal bipartite.

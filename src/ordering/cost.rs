@@ -6,14 +6,14 @@ const HEAVY: f64 = 5e7;
 
 /// A node of the assembly tree, which stands for one front.
 #[derive(Clone, Copy, Default)]
-pub struct Node {
+pub struct FrontSize {
     /// The unknowns that it eliminates.
     pub pivots: u32,
     /// An upper bound on the rows of its contribution block: the column count of L, without the pivots.
     pub col_count: u32,
 }
 
-impl Node {
+impl FrontSize {
     /// Those of L below the diagonal. U has as many above it.
     pub fn entries(self) -> usize {
         self.pivots as usize * (2 * self.col_count as usize + self.pivots as usize - 1) / 2
@@ -41,7 +41,7 @@ pub struct Cost {
 }
 
 impl Cost {
-    pub fn of(nodes: &[Node]) -> Self {
+    pub fn of(nodes: &[FrontSize]) -> Self {
         nodes.iter().filter(|node| node.pivots > 0).fold(Self::default(), |cost, node| Self {
             entries: cost.entries + node.entries(),
             indices: cost.indices + node.col_count as usize,

@@ -24,17 +24,17 @@ impl Fork {
         Some((fork, branches))
     }
 
-    /// Lists the *stretches* of a range, each with the innermost branch that holds it. A stretch is a maximal range
+    /// Lists the *segments* of a range, each with the innermost branch that holds it. A segment is a maximal range
     /// with no start, middle or end of a fork inside it, so one thread takes it from end to end.
-    pub fn list_stretches(branch: Range<usize>, mut forks: &[Self], stretches: &mut Vec<[Range<usize>; 2]>) {
+    pub fn list_segments(branch: Range<usize>, mut forks: &[Self], segments: &mut Vec<[Range<usize>; 2]>) {
         let mut next = branch.start;
         loop {
             let end = forks.first().map_or(branch.end, |fork| fork.start);
-            stretches.extend((next < end).then(|| [next..end, branch.clone()]));
+            segments.extend((next < end).then(|| [next..end, branch.clone()]));
 
             let Some((fork, [first, second])) = Self::split_off_first(&mut forks) else { return };
-            Self::list_stretches(fork.start..fork.middle, first, stretches);
-            Self::list_stretches(fork.middle..fork.end, second, stretches);
+            Self::list_segments(fork.start..fork.middle, first, segments);
+            Self::list_segments(fork.middle..fork.end, second, segments);
             next = fork.end;
         }
     }

@@ -3,13 +3,13 @@
 
 use super::graph::Graph;
 use super::order::Order;
-use super::tree::Tree;
+use super::tree::AssemblyTree;
 use crate::Error;
 use crate::graph::{Lines, NONE, places};
 use crate::interrupt::{Meter, Watch};
 
 /// The time is proportional to the entries of L.
-pub fn tree_of_order(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Result<Tree, Error> {
+pub fn tree_of_order(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Result<AssemblyTree, Error> {
     let len = vertices.len();
     let places = places(&vertices, vertices.len());
     let mut col_counts = vec![0; len];
@@ -34,5 +34,5 @@ pub fn tree_of_order(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Re
 
     let simplicial = if 2 * entries == neighbours.nnz() { len } else { 0 };
     let graph = Graph::unmerged(neighbours);
-    Ok(Tree::new(&graph, Order { vertices, col_counts, parents }, &places, simplicial))
+    Ok(AssemblyTree::new(&graph, Order { vertices, col_counts, parents }, &places, simplicial))
 }

@@ -22,7 +22,7 @@ mod simplicial;
 mod tests;
 mod tree;
 
-pub use self::cost::{Cost, Node};
+pub use self::cost::{Cost, FrontSize};
 use self::dissection::{BYTES_PER_EDGE, Dissection};
 pub use self::given::tree_of_order;
 pub use self::graph::Graph;
@@ -31,7 +31,7 @@ pub use self::minimum_fill::order_columns;
 use self::order::Order;
 use self::reduced::ReducedGraph;
 use self::simplicial::SimplicialElimination;
-pub use self::tree::Tree;
+pub use self::tree::AssemblyTree;
 use crate::Error;
 use crate::graph::{NONE, places};
 use crate::interrupt::Watch;
@@ -49,7 +49,7 @@ const SHARED_FROM: usize = 150_000;
 /// Orders a graph, and builds its assembly tree. The graph `is_exact` if each of its edges is an entry of the matrix.
 /// `multiplication_cost` is that of one multiplication of the factorization, in real ones: the higher it is, the more
 /// time a better order is worth.
-pub fn order(mut graph: Graph, is_exact: bool, multiplication_cost: f64, watch: &Watch) -> Result<Tree, Error> {
+pub fn order(mut graph: Graph, is_exact: bool, multiplication_cost: f64, watch: &Watch) -> Result<AssemblyTree, Error> {
     let list = || Vec::with_capacity(graph.len());
     let mut order = Order { vertices: list(), col_counts: list(), parents: list() };
 
@@ -68,8 +68,8 @@ pub fn order(mut graph: Graph, is_exact: bool, multiplication_cost: f64, watch: 
         .filter(|parent| **parent != NONE)
         .for_each(|parent| *parent = places[*parent as usize]);
     drop(elimination);
-    let tree = Tree::new(&graph, order, &places, simplicial);
-    Ok(Tree { zero_fill: if is_exact { tree.zero_fill } else { 0 }, ..tree })
+    let tree = AssemblyTree::new(&graph, order, &places, simplicial);
+    Ok(AssemblyTree { zero_fill: if is_exact { tree.zero_fill } else { 0 }, ..tree })
 }
 
 /// Appends the reduced graph to the order.

@@ -1,6 +1,6 @@
 //! An elimination order, with its elimination tree and its column counts.
 
-use super::cost::Node;
+use super::cost::FrontSize;
 use super::graph::Graph;
 use crate::graph::NONE;
 
@@ -36,8 +36,8 @@ impl Order {
 
     /// Those of an LU factorization in this order.
     pub fn multiplications(&self, graph: &Graph) -> f64 {
-        let node = |(&vertex, &col_count)| Node { pivots: graph.weight(vertex), col_count };
-        self.vertices.iter().zip(&self.col_counts).map(node).map(Node::multiplications).sum()
+        let node = |(&vertex, &col_count)| FrontSize { pivots: graph.weight(vertex), col_count };
+        self.vertices.iter().zip(&self.col_counts).map(node).map(FrontSize::multiplications).sum()
     }
 
     /// Appends the dense vertices, as if they formed a clique.

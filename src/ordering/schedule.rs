@@ -2,7 +2,7 @@
 //!
 //! Neither depends on the number of threads, so the factors do not.
 
-use super::cost::Node;
+use super::cost::FrontSize;
 use super::fork::Fork;
 use super::ranking::Ranking;
 
@@ -21,7 +21,7 @@ const LEAST_BRANCH: f64 = 1e7;
 
 /// Fronts in postorder.
 pub(super) struct Forest {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<FrontSize>,
     pub parents: Vec<u32>,
     /// The first front of each one's subtree.
     pub firsts: Vec<u32>,
@@ -61,7 +61,7 @@ pub(super) fn schedule(forest: &Forest) -> (Vec<u32>, Vec<Fork>) {
 }
 
 /// The time of a front, in multiplications.
-fn work(node: Node) -> f64 {
+fn work(node: FrontSize) -> f64 {
     node.multiplications() + WORK_PER_ENTRY * f64::from(node.pivots + node.col_count).powi(2) + WORK_PER_FRONT
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{Dissection, Graph, MinimumFill, Order, ReducedGraph, SimplicialElimination, Tree};
+use super::{AssemblyTree, Dissection, Graph, MinimumFill, Order, ReducedGraph, SimplicialElimination};
 use crate::graph::{Lines, places};
 use crate::interrupt::Watch;
 
@@ -32,7 +32,7 @@ fn lines(sets: &Sets) -> Lines {
 }
 
 /// Orders the graph, and checks that no front's contribution block is larger than its `col_count`.
-fn checked_tree(sets: &Sets, cost: f64) -> Tree {
+fn checked_tree(sets: &Sets, cost: f64) -> AssemblyTree {
     let tree = super::order(Graph::new(lines(sets)), true, cost, &Watch::new(None)).unwrap();
 
     let steps = places(&tree.unknowns, sets.len());

@@ -1,7 +1,7 @@
 //! Turns an elimination tree into an assembly tree, whose nodes are supernodes in postorder (Liu, "The role of
 //! elimination trees in sparse factorization", 1990).
 
-use super::cost::{Cost, Node};
+use super::cost::{Cost, FrontSize};
 use super::fork::Fork;
 use super::graph::Graph;
 use super::order::Order;
@@ -13,11 +13,11 @@ use crate::graph::NONE;
 const MOVES_PER_ZERO: u64 = 12;
 
 /// The assembly tree. Its edges are not kept: a front's parent is the owner of its first row or column that is left.
-pub struct Tree {
+pub struct AssemblyTree {
     /// The unknowns, front by front.
     pub unknowns: Vec<u32>,
     /// Each comes after its children.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<FrontSize>,
     /// Ranges of nodes, in preorder.
     pub forks: Vec<Fork>,
     pub cost: Cost,
@@ -28,7 +28,7 @@ pub struct Tree {
 /// The supernodes while they are being merged, indexed by place in the order. Each stands at its last vertex's place.
 struct Amalgamation {
     /// One that is merged into its parent has no pivots.
-    nodes: Vec<Node>,
+    nodes: Vec<FrontSize>,
     parents: Vec<u32>,
 }
 
@@ -44,11 +44,11 @@ struct Subtree {
     end: u32,
 }
 
-impl Tree {
+impl AssemblyTree {
     /// `places` is the inverse of the order, whose first `simplicial` vertices make no fill.
     pub(super) fn new(graph: &Graph, order: Order, places: &[u32], simplicial: usize) -> Self {
         debug_assert!((0..).zip(&order.parents).all(|(place, &parent)| parent > place), "parents follow children");
-        let node = |(&vertex, col_count)| Node { pivots: graph.weight(vertex), col_count };
+        let node = |(&vertex, col_count)| FrontSize { pivots: graph.weight(vertex), col_count };
         let nodes = order.vertices.iter().zip(order.col_counts).map(node).collect();
         let mut amalgamation = Amalgamation { nodes, parents: order.parents };
 
@@ -60,7 +60,7 @@ impl Tree {
 
         let (forest, mut node_of_place) = amalgamation.into_forest();
         let (sequence, forks) = schedule(&forest);
-        let nodes: Vec<Node> = sequence.iter().map(|&node| forest.nodes[node as usize]).collect();
+        let nodes: Vec<FrontSize> = sequence.iter().map(|&node| forest.nodes[node as usize]).collect();
 
         // Each vertex gets its range of unknowns: front by front, and within one in the order.
         let mut next = forest.parents;
@@ -110,7 +110,7 @@ impl Amalgamation {
         let mut nested = vec![false; self.nodes.len()];
         for (place, &parent) in self.parents.iter().enumerate().filter(|pair| *pair.1 != NONE) {
             let child = self.nodes[place];
-            let Node { pivots, col_count } = self.nodes[parent as usize];
+            let FrontSize { pivots, col_count } = self.nodes[parent as usize];
             if child.col_count == pivots + col_count && !nested[parent as usize] {
                 self.nodes[place].pivots = 0;
                 self.nodes[parent as usize].pivots = pivots + child.pivots;
@@ -128,7 +128,7 @@ impl Amalgamation {
         let mut zeros = vec![0; self.nodes.len()];
         for (place, &parent) in self.parents.iter().enumerate().filter(|pair| *pair.1 != NONE) {
             let child = self.nodes[place];
-            let Node { pivots, col_count } = self.nodes[parent as usize];
+            let FrontSize { pivots, col_count } = self.nodes[parent as usize];
             let added = 2 * u64::from(child.pivots) * u64::from((pivots + col_count).saturating_sub(child.col_count));
             let all_zeros = zeros[place] + zeros[parent as usize] + added;
             if child.pivots > 0 && all_zeros.saturating_mul(MOVES_PER_ZERO) <= u64::from(child.col_count).pow(2) {
@@ -166,7 +166,8 @@ impl Amalgamation {
 
         // From the roots down: the largest child takes the first of its parent's free numbers, and any other the last.
         let len = subtrees[root].size as usize;
-        let mut forest = Forest { nodes: vec![Node::default(); len], parents: vec![NONE; len], firsts: vec![0; len] };
+        let mut forest =
+            Forest { nodes: vec![FrontSize::default(); len], parents: vec![NONE; len], firsts: vec![0; len] };
         let mut numbers = vec![NONE; root + 1];
         subtrees[root].end = len as u32;
         for (place, (&node, &parent)) in nodes.iter().zip(&parents).enumerate().rev() {

@@ -83,7 +83,7 @@ fn factorizations() -> Outcome {
     let options: LuOptions = plain(
         LuOptions::new().threshold(LuOptions::DEFAULT_THRESHOLD).method(Method::Singletons).tolerate_singular(false),
     );
-    assert_eq!(options, LuOptions::default());
+    assert_ne!(options, LuOptions::default());
     let mut lu: Lu<f64> = plain(Lu::new(&a).and(Lu::with_options(&a, &options))?);
     assert!(matches!(lu.refactor(&a)?, Refactored::SamePivots | Refactored::NewPivots));
     let _: (Vec<f64>, Vec<f64>, DVector<f64>, DMatrix<f64>) =

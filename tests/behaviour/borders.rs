@@ -38,7 +38,7 @@ impl Borders {
 }
 
 #[test]
-fn a_wide_arrow_stores_few_zeros_and_holds_few_fronts() {
+fn a_wide_arrow_stores_few_zeros_and_takes_little_memory() {
     let (full, mut rng) = (Borders::FULL, Rng::with_seed(110));
     let all = [
         Borders { count: 130, is_symmetric: true, ..full },
@@ -50,16 +50,16 @@ fn a_wide_arrow_stores_few_zeros_and_holds_few_fronts() {
     for (borders, n) in all.into_iter().flat_map(|borders| [(borders, 1500), (borders, 4000)]) {
         let a = borders.around(&CsMat::eye_csc(n), &mut rng);
         let mut found = None;
-        let (held, _) = with_work(|| allocation_counter::measure(|| found = Lu::new(&a).ok()).count_max);
+        let (held, _) = with_work(|| allocation_counter::measure(|| found = Lu::new(&a).ok()).bytes_max);
         let lu = found.unwrap();
 
         let (entries, most) = (lu.factor_entries(), if borders.has_corner { a.nnz() } else { 3 * a.nnz() / 2 });
-        assert!(entries <= most && held <= 2000, "{entries} entries and {held} allocations for {}", a.nnz());
+        assert!(entries <= most && held <= 100 * a.nnz() as u64, "{entries} entries and {held} bytes for {}", a.nnz());
         check_product(&lu, &a, 1e-13);
     }
 }
 
-/// The shaft's weak pivots are put off, and so are summed early with the rest.
+/// The shaft's weak pivots are delayed, and so are summed early with the rest.
 #[test]
 fn fronts_that_are_summed_early_give_the_same_bits_on_any_number_of_threads() {
     let (n, mut rng) = (3000, Rng::with_seed(111));

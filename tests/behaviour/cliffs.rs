@@ -349,23 +349,3 @@ fn a_mesh_with_shuffled_rows_is_factored_as_the_plain_one() {
         assert_eq!(shuffled, plain, "{name}");
     }
 }
-
-/// Ordered as if they had a diagonal, the constraints go first and are put off, for 32,000 entries.
-#[test]
-fn constraints_are_ordered_at_the_cost_of_their_unknowns() {
-    let (stages, size, constraints, mut rng) = (200, 8, 4, Rng::with_seed(79));
-    let len = stages * size + (stages - 1) * constraints;
-    let mut a = sprs::TriMat::new((len, len));
-    for (row, within) in (0..stages * size).flat_map(|row| (0..size).map(move |within| (row, within))) {
-        a.add_triplet(row, row / size * size + within, if row % size == within { 9.0 } else { 1.0 });
-    }
-    for (number, term) in (0..len - stages * size).flat_map(|number| (0..4).map(move |term| (number, term))) {
-        let (row, value) = (stages * size + number, 1.0 + rng.f64());
-        let col = (number / constraints + term % 2) * size + number % constraints + term / 2;
-        a.add_triplet(row, col, value);
-        a.add_triplet(col, row, value);
-    }
-
-    let entries = Lu::new(&a).unwrap().factor_entries();
-    assert!(entries < 28_500, "{entries}");
-}

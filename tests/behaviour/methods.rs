@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use sprs::{CsMat, TriMat};
 use zerofill::{Lu, LuOptions, Method, Permutation, Restart, System, verify};
 
-use crate::accuracy::{convection, network, wilkinson};
+use crate::accuracy::{convection, wilkinson};
 use crate::cliffs::{BEAM, bordered_beam, of_kind};
 use crate::common::families::{self, dominant};
 use crate::common::kinds::KINDS;
@@ -78,7 +78,11 @@ fn each_rung_of_the_ladder_is_reached_and_gives_a_solution() {
         (bordered_beam(4000, BEAM, 1e-10, &[0]), plain(), Restart::DemotedDenseLines),
         (shifted, plain().order(shuffle.clone(), shuffle), Restart::LeftLooking),
         (sparse(&wilkinson(120).map(|value| value + 1e-30)), plain(), Restart::RookPivots),
-        (network(2, 0.0, || 1.0), plain().tolerate_singular(true), Restart::NullPivots),
+        (
+            sparse(&nalgebra::dmatrix![1.0, -1.0, 0.0; -1.0, 2.0, -1.0; 0.0, -1.0, 1.0]),
+            plain().tolerate_singular(true),
+            Restart::NullPivots,
+        ),
         (sparse(&convection(&[-1.0, 20.0, -90.0], 30)), plain(), Restart::DiagonalPivots),
     ] {
         let lu = Lu::with_options(&a, &options).unwrap();

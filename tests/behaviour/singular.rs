@@ -124,10 +124,45 @@ fn no_solution_gets_none_and_many_get_one() {
 #[test]
 fn the_small_load_of_an_island_is_not_measured_against_the_main_network() {
     let rng = &mut Rng::with_seed(41);
-    let lu = Lu::with_options(&beside(&grounded_path(20, rng), &floating_path(5, rng)), &tolerant()).unwrap();
+    let apart = beside(&grounded_path(20, rng), &floating_path(5, rng));
+    let lu = Lu::with_options(&apart, &tolerant()).unwrap();
     let loads = |island: f64| DVector::from_fn(25, |node, _| if node < 20 { 1.0 } else { island });
     assert_eq!(lu.solve(&loads(1e-12)).unwrap_err().dependent_rows(), [20, 21, 22, 23, 24]);
     assert_eq!(lu.solve(&loads(0.0)).unwrap().rows(20, 5).amax(), 0.0);
+
+    // A controlled source in the main network senses a voltage on the island.
+    let mut sensed = apart;
+    sensed[(5, 21)] = 0.01;
+    sensed[(5, 23)] = -0.01;
+    let [plain, transposed] = [sensed.clone(), sensed.transpose()].map(|a| Lu::with_options(&a, &tolerant()).unwrap());
+    for (island, is_solved) in [(1e-6, false), (1e-12, false), (0.0, true)] {
+        assert_eq!(plain.solve(&loads(island)).is_ok(), is_solved, "{island}");
+        assert_eq!(transposed.solve_transpose(&loads(island)).is_ok(), is_solved, "{island}");
+    }
+}
+
+#[test]
+fn a_residual_that_is_small_only_once_scaled_is_no_solution() {
+    let tie = DVector::from_fn(30, |node, _| f64::from(node == 5) - f64::from(node == 20));
+    let a = incidence(30).transpose() * incidence(30) + DMatrix::identity(30, 30) / 4.0 + &tie * tie.transpose() * 4e15;
+    let lu = Lu::with_options(&a, &tolerant()).unwrap();
+    assert!(lu.solve(&DVector::repeat(30, 1.0)).unwrap_err().is_singular());
+}
+
+/// The left null vector of a queue falls geometrically, so a null pivot at its far end would magnify every rounding error.
+#[test]
+fn a_null_vector_that_spans_many_decades_hides_no_solution() {
+    for (len, load) in [(40, 0.5), (300, 0.5), (300, 0.75), (100, 2.0)] {
+        let rates = DMatrix::from_fn(len, len, |i, j| f64::from(i == j + 1) + load * f64::from(i + 1 == j));
+        let queue = &rates - DMatrix::from_diagonal(&rates.column_sum());
+        let b = &queue * DVector::from_fn(len, |state, _| (state * state) as f64 / 10.0);
+        let [plain, transposed] =
+            [queue.clone(), queue.transpose()].map(|a| Lu::with_options(&a, &tolerant()).unwrap());
+        for x in [plain.solve(&b), transposed.solve_transpose(&b)] {
+            assert!((&queue * x.unwrap() - &b).amax() <= 1e-10 * b.amax(), "{len} states at {load}");
+        }
+        assert!(plain.solve(&b.add_scalar(1.0)).unwrap_err().is_singular());
+    }
 }
 
 #[test]

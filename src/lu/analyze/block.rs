@@ -7,8 +7,8 @@ use crate::lu::matrix::adjacency::{Adjacency, HARMLESS_ASYMMETRY};
 use crate::lu::matrix::number::Number;
 use crate::lu::scale::scaling::{Scaled, Scaling};
 
-/// The matrix's own diagonal is tried if at most one of so many columns is a *stray*: far from the row of its number.
-const LINES_PER_STRAY: usize = 10;
+/// The matrix's own diagonal is tried if at most one of so many columns is *displaced*: unrelated to the row of its number.
+const COLS_PER_DISPLACED: usize = 10;
 /// About so many rows are looked at before the whole pattern is.
 const SAMPLED_ROWS: usize = 64;
 /// With this much asymmetry about the matrix's own diagonal, the matching cannot be twice as bad.
@@ -65,7 +65,8 @@ impl<'a> Block<'a> {
         std::mem::replace(&mut self.lines[Lower], rows)
     }
 
-    /// Keeps its diagonal, unless the pattern is far more symmetric about the matrix's own.
+    /// Keeps its diagonal, unless the pattern is far more symmetric about the matrix's own. A matching of large entries
+    /// can scramble a mesh with a weak diagonal, and so double its time.
     pub fn most_symmetric(&mut self) -> Symmetrized {
         let Some(own_rows) = self.own_rows() else {
             return Symmetrized::new(self);
@@ -95,34 +96,36 @@ impl<'a> Block<'a> {
         self.adjacency.asymmetry(cols, row_of)
     }
 
-    /// Each column's namesake, if few columns are strays and that changes its diagonal. A stray gets the row that the
-    /// matching leads to, which is near it: rows from anywhere would tie distant parts of a mesh together, and no order
-    /// could then avoid the fill.
+    /// Row j for each column j, if few columns are displaced and that changes the diagonal. A displaced column gets the
+    /// free row at the end of its path in the matching, which is near it. Rows from anywhere would tie distant parts of a
+    /// mesh together, and no order could then avoid the fill.
     fn own_rows(&self) -> Option<Vec<u32>> {
         let [rows, cols] = &self.lines;
         if rows == cols || self.sampled_asymmetry() <= HARMLESS_ASYMMETRY {
             return None;
         }
 
-        let (mut is_stray, mut strays) = (vec![false; self.len()], 0);
-        for k in (0..self.len()).filter(|&k| rows[k] != cols[k] && !self.is_near_namesake(cols[k])) {
-            (is_stray[k], strays) = (true, strays + 1);
-            if strays * LINES_PER_STRAY > self.len() {
+        let mut is_displaced = vec![false; self.len()];
+        let mut displaced = 0;
+        for k in (0..self.len()).filter(|&k| rows[k] != cols[k] && !self.is_near_own_row(cols[k])) {
+            is_displaced[k] = true;
+            displaced += 1;
+            if displaced * COLS_PER_DISPLACED > self.len() {
                 return None;
             }
         }
 
         let taker =
-            |row: u32| Some(self.ranks[Upper][row as usize] as usize).filter(|&k| is_stray.get(k) == Some(&false));
+            |row: u32| Some(self.ranks[Upper][row as usize] as usize).filter(|&k| is_displaced.get(k) == Some(&false));
         let free_row = |k: usize| std::iter::successors(Some(rows[k]), |&row| taker(row).map(|k| rows[k])).last();
         let own: Option<Vec<u32>> =
-            (0..self.len()).map(|k| if is_stray[k] { free_row(k) } else { Some(cols[k]) }).collect();
+            (0..self.len()).map(|k| if is_displaced[k] { free_row(k) } else { Some(cols[k]) }).collect();
         own.filter(|own| own != rows)
     }
 
-    /// Whether the block has the row of this column's number, and the two meet or half of the row is mirrored. Dense
-    /// lines meet all rows, and so tell nothing.
-    fn is_near_namesake(&self, col: u32) -> bool {
+    /// Whether the block has row j for this column j, and has A(j, j) or the transposes of half of that row. Dense
+    /// columns meet all rows, and so tell nothing.
+    fn is_near_own_row(&self, col: u32) -> bool {
         let (adjacency, most_degree) = (self.adjacency, most_sparse_degree(self.adjacency.len()));
         let tells = |&&other: &&u32| {
             self.ranks[Upper][other as usize] != NONE && adjacency.lines(Lower).degree(other) <= most_degree
@@ -166,8 +169,8 @@ impl<'a> Block<'a> {
         copy
     }
 
-    /// Whether each of its lines has the same members as its mirror image, even in the whole matrix.
-    pub fn is_aligned(&self) -> bool {
+    /// Whether the whole matrix has a symmetric pattern, and this is a principal submatrix of it.
+    pub fn has_symmetric_pattern(&self) -> bool {
         self.adjacency.is_symmetric() && self.lines[Lower] == self.lines[Upper]
     }
 
@@ -211,7 +214,7 @@ pub struct Symmetrized {
 
 impl Symmetrized {
     pub fn new(block: &Block<'_>) -> Self {
-        if block.lines[Lower] == block.lines[Upper] && !block.is_aligned() {
+        if block.lines[Lower] == block.lines[Upper] && !block.has_symmetric_pattern() {
             let lines = SIDES.map_both(|side| block.adjacency.lines(side));
             return Self::union(lines, block.lines[Lower].iter().copied(), |line| block.ranks[Lower][line as usize]);
         }
@@ -223,12 +226,12 @@ impl Symmetrized {
 
     /// If the pattern is symmetric already.
     pub fn exactly(block: &Block<'_>) -> Option<Self> {
-        (block.is_aligned() || block.sampled_asymmetry() == 0.0).then(|| Self::of_rows(block).ok())?
+        (block.has_symmetric_pattern() || block.sampled_asymmetry() == 0.0).then(|| Self::of_rows(block).ok())?
     }
 
     fn of_rows(block: &Block<'_>) -> Result<Self, Lines> {
         let rows = block.off_diagonal();
-        if block.is_aligned() || rows.is_symmetric() {
+        if block.has_symmetric_pattern() || rows.is_symmetric() {
             Ok(Self { neighbours: rows, added: 0, thin: 0 })
         } else {
             Err(rows)
@@ -258,13 +261,17 @@ impl Symmetrized {
             while i < col.len() && j < row.len() {
                 let (in_col, in_row) = (usize::from(col[i] <= row[j]), usize::from(row[j] <= col[i]));
                 let added = add(col[i].min(row[j]));
-                (below, right, i, j) = (below + (added & in_col), right + (added & in_row), i + in_col, j + in_row);
+                below += added & in_col;
+                right += added & in_row;
+                i += in_col;
+                j += in_row;
             }
             let (rest, count) = if i < col.len() { (&col[i..], &mut below) } else { (&row[j..], &mut right) };
             rest.iter().for_each(|&member| *count += add(member));
 
             *end = len as u32;
-            (given, thin) = (given + right, thin + usize::from((below.min(right) <= 1) & (len > start + 2)));
+            given += right;
+            thin += usize::from((below.min(right) <= 1) & (len > start + 2));
         }
         members.truncate(len);
         Self { added: len - given, neighbours: Lines { starts, members }, thin }

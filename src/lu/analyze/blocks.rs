@@ -22,7 +22,7 @@ use crate::interrupt::Watch;
 use crate::lu::factors::layout::Layout;
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::Number;
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::report::Method;
 use crate::lu::rule::Rule;
 use crate::lu::scale::equilibration::Equilibration;
@@ -137,7 +137,7 @@ fn choose<T: Number>(
 
 /// For what the local-fill method has left when its budget ended, about a matching of its large entries.
 pub fn analyze_remainder<T: Number>(
-    matrix: &Stored<T>,
+    matrix: &StoredMatrix<T>,
     adjacency: &Adjacency<'_>,
     rule: Rule,
     watch: &Watch,

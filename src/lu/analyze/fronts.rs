@@ -10,36 +10,36 @@ use crate::lu::matrix::number::Number;
 use crate::lu::rule::Rule;
 use crate::lu::scale::scaling::Scaled;
 use crate::lu::strategy::{Stop, Strategy};
-use crate::ordering::{Graph, Tree, order, tree_of_order};
+use crate::ordering::{AssemblyTree, Graph, order, tree_of_order};
 
 /// A diagonal is *weak* if this share of its scaled entries is small or missing.
 const WEAK_SHARE: f64 = 0.2;
 /// Delayed pivots on a weak diagonal, or in a given order, may make so many times the predicted entries.
 const MOST_FILL: f64 = 1.5;
 
-/// The *area* of all large fronts, rows times columns, may be so many times the predicted one, and one more for each
-/// predicted multiplication. Pivots that are delayed again and again would otherwise take cubic time.
+/// Pivots that are delayed again and again would take cubic time. So the *area* of the fronts, Σ rows × columns, is held to
+/// `MOST_AREA` × predicted area + predicted multiplications + allowance × (`AREA_PER_FRONT` × fronts + `FREE_AREA`).
 const MOST_AREA: f64 = 2.0;
-/// To that is added so much for each front, and so much in any case: about the time of the left-looking method.
+/// With an allowance of 1, the last term is about the time of the left-looking method.
 const AREA_PER_FRONT: usize = 300;
 const FREE_AREA: usize = 1 << 21;
-/// The addition is less where dense lines can be demoted, which is a cheap restart. It is more after a restart, since the
-/// left-looking method lets a dense row fill all of U.
-const PATIENCE_BEFORE_DEMOTION: f64 = 0.125;
-const PATIENCE_AFTER_RESTART: f64 = 4.0;
+/// The allowance is less where dense lines can be demoted, which is a cheap restart. It is more after a restart, since the
+/// left-looking method lets a dense row fill all of U. Each is worth two or three times on a beam with dense borders.
+const ALLOWANCE_BEFORE_DEMOTION: f64 = 0.125;
+const ALLOWANCE_AFTER_RESTART: f64 = 4.0;
 
 pub struct Fronts {
     /// The rows and the columns, front by front. Row `k` and column `k` are the planned pivot.
     pub lines: [Vec<u32>; 2],
-    pub tree: Tree,
+    pub tree: AssemblyTree,
     /// If it is symmetric, half of the work and of the factors will do.
     pub rule: Rule,
     /// If set, the method stops with [`Stop::Fill`] at so many times the predicted entries.
     pub most_fill: Option<f64>,
     /// Whether it stops with [`Stop::MovedPivot`] unless every pivot is taken as planned.
     pub keeps_order: bool,
-    /// The multiple of [`AREA_PER_FRONT`] and [`FREE_AREA`] that is allowed.
-    patience: f64,
+    /// See [`MOST_AREA`].
+    area_allowance: f64,
 }
 
 /// What a multiplication costs, in those of real numbers with no symmetry.
@@ -49,10 +49,10 @@ pub fn multiplication_cost<T: Number>(is_symmetric: bool) -> f64 {
 
 impl Fronts {
     /// `tree` is one of the block's graph.
-    pub fn new(block: &Block<'_>, tree: Tree, rule: Rule) -> Self {
+    pub fn new(block: &Block<'_>, tree: AssemblyTree, rule: Rule) -> Self {
         debug_assert_eq!(tree.unknowns.len(), block.len());
         let lines = block.lines.each_ref().map_both(|lines| tree.unknowns.iter().map(|&k| lines[k as usize]).collect());
-        Self { lines, tree, rule, most_fill: None, keeps_order: false, patience: 1.0 }
+        Self { lines, tree, rule, most_fill: None, keeps_order: false, area_allowance: 1.0 }
     }
 
     /// In a fill-reducing order. The graph `is_exact` if it has no more edges than the block has entries.
@@ -85,7 +85,7 @@ impl Fronts {
     }
 
     /// A weak diagonal mostly does well in the plain order, and is held to its prediction there. If that has failed, it is
-    /// ordered in pairs, which makes about twice the entries and halves the time of a mesh in a strong wind.
+    /// ordered in pairs, which makes about twice the entries and halves the time of a convection-dominated mesh.
     pub fn for_weak_diagonal<T: Number>(
         self,
         block: &Block<'_>,
@@ -103,17 +103,17 @@ impl Fronts {
         } else {
             Self { most_fill: is_weak.then_some(MOST_FILL), ..self }
         };
-        Ok(fronts.with_patience_of(survey, strategy))
+        Ok(fronts.with_allowance_of(survey, strategy))
     }
 
-    pub fn with_patience_of(self, survey: &Survey, strategy: &Strategy<'_>) -> Self {
+    pub fn with_allowance_of(self, survey: &Survey, strategy: &Strategy<'_>) -> Self {
         let can_demote = !survey.equilibration.dense_lines.is_empty() && strategy.scaling.is_none();
-        let patience = match strategy.follows_instability() {
-            true => PATIENCE_AFTER_RESTART,
-            false if can_demote => PATIENCE_BEFORE_DEMOTION,
+        let area_allowance = match strategy.follows_instability() {
+            true => ALLOWANCE_AFTER_RESTART,
+            false if can_demote => ALLOWANCE_BEFORE_DEMOTION,
             false => 1.0,
         };
-        Self { patience, ..self }
+        Self { area_allowance, ..self }
     }
 
     /// The area at which the method stops, with [`Stop::Fill`] if that has a limit and otherwise with [`Stop::Delays`].
@@ -123,6 +123,6 @@ impl Fronts {
             return usize::MAX;
         }
         let predicted = MOST_AREA * self.tree.cost.area + self.tree.cost.multiplications;
-        (predicted + self.patience * (AREA_PER_FRONT * self.tree.nodes.len() + FREE_AREA) as f64) as usize
+        (predicted + self.area_allowance * (AREA_PER_FRONT * self.tree.nodes.len() + FREE_AREA) as f64) as usize
     }
 }

@@ -25,16 +25,18 @@ impl Matching {
         }
     }
 
-    /// For a symmetric pattern. Each gap in the diagonal exchanges rows with a neighbour, which leaves few to search for.
+    /// For a symmetric pattern. Each column with no diagonal entry exchanges rows with a neighbour, which leaves few to
+    /// search for.
     pub fn of_symmetric(adjacency: &Adjacency<'_>) -> Result<Self, Stop> {
         let (lines, diagonal) = (&adjacency.pattern.lines, adjacency.pattern.diagonal());
         let mut row_of_col: Vec<u32> = (0..).zip(diagonal).map(|(k, at)| if at == NONE { NONE } else { k }).collect();
-        for gap in lines.ids() {
+        for col in lines.ids() {
             let is_unpaired = |other: u32| [NONE, other].contains(&row_of_col[other as usize]);
-            if row_of_col[gap as usize] == NONE
-                && let Some(&other) = lines.line(gap).iter().find(|&&other| is_unpaired(other))
+            if row_of_col[col as usize] == NONE
+                && let Some(&other) = lines.line(col).iter().find(|&&other| is_unpaired(other))
             {
-                (row_of_col[gap as usize], row_of_col[other as usize]) = (other, gap);
+                row_of_col[col as usize] = other;
+                row_of_col[other as usize] = col;
             }
         }
         Self::new(adjacency, row_of_col)
@@ -44,8 +46,10 @@ impl Matching {
     #[inline]
     pub fn take(&mut self, row: u32, col: u32) {
         let (other_row, other_col) = (self.row_of_col[col as usize], self.col_of_row[row as usize]);
-        (self.row_of_col[other_col as usize], self.col_of_row[other_row as usize]) = (other_row, other_col);
-        (self.row_of_col[col as usize], self.col_of_row[row as usize]) = (NONE, NONE);
+        self.row_of_col[other_col as usize] = other_row;
+        self.col_of_row[other_row as usize] = other_col;
+        self.row_of_col[col as usize] = NONE;
+        self.col_of_row[row as usize] = NONE;
     }
 
     /// The rows of these columns, and the columns.

@@ -8,8 +8,11 @@
 //! | Is to keep a diagonal, or is known to be singular | Multifrontal |
 //! | Is triangular, in some order | Singletons |
 //! | Begins as a band or a staircase | Band |
-//! | Has a symmetric pattern, but for singletons | Singletons, then multifrontal |
+//! | Has a symmetric *core*, which is what the singletons leave | Singletons, then multifrontal |
 //! | Is anything else | Singletons, then bisimplicial |
+//!
+//! A symmetric core that lacks diagonal entries goes on to the last row if its graph is chordal or falls into small blocks: see
+//! [`Analyzer::symmetric_core`].
 //!
 //! The bisimplicial and the local-fill methods choose pivots by their values, so what they leave is known only once they
 //! have run. Each hands back that Schur complement, and [`blocks`] analyzes it in turn.
@@ -72,7 +75,7 @@ pub struct ColumnOrder {
     /// The least share of its column's largest entry with which the preferred row is taken.
     pub threshold: f64,
     /// Whether that share may also be reached in the caller's units.
-    pub is_lenient: bool,
+    pub allows_unscaled_test: bool,
 }
 
 /// It takes about the time of a matching and an ordering.
@@ -141,12 +144,13 @@ impl<T: Number> Analyzer<'_, T> {
             return Ok(Choice::Band);
         }
 
-        // The fronts need only know that there is a perfect matching. Blocks need one of large entries.
-        let takes_any = self.adjacency.is_symmetric() && self.survey.equilibration.row_of_col.contains(&NONE);
-        let matching = if takes_any { Matching::of_symmetric(self.adjacency)? } else { self.matching()? };
+        // The multifrontal method need only know that a perfect matching exists, and any is up to a third faster to find for
+        // a saddle point. The other methods take their diagonal from one of large entries.
+        let uses_any_matching = self.adjacency.is_symmetric() && self.survey.equilibration.row_of_col.contains(&NONE);
+        let matching = if uses_any_matching { Matching::of_symmetric(self.adjacency)? } else { self.matching()? };
         match self.symmetric_core(&matching)? {
             Some(fronts) => Ok(Choice::SingletonsThenMultifrontal(fronts)),
-            None => Ok(Choice::SingletonsThenBisimplicial(if takes_any { self.matching()? } else { matching })),
+            None => Ok(Choice::SingletonsThenBisimplicial(if uses_any_matching { self.matching()? } else { matching })),
         }
     }
 
@@ -164,7 +168,10 @@ impl<T: Number> Analyzer<'_, T> {
         if is_symmetric { self.strategy.rule.symmetric() } else { self.strategy.rule }
     }
 
-    /// With a full diagonal, a symmetric pattern's bisimplicial edges are its simplicial vertices, which its order takes first.
+    /// `None` unless the core is symmetric, and pivots on its diagonal serve it best.
+    ///
+    /// With a full diagonal, the bisimplicial edges of a symmetric pattern are its simplicial vertices, which the order
+    /// takes first. With a zero there the pivot is delayed and makes fill, where an edge off the diagonal may make none.
     fn symmetric_core(&self, matching: &Matching) -> Result<Option<Fronts>, Stop> {
         let mut ranks = Ranks::new(self.adjacency.len());
         let Some(Core { block, graph, is_exact }) = self.survey.symmetric_core(self.adjacency, &mut ranks) else {
@@ -176,6 +183,9 @@ impl<T: Number> Analyzer<'_, T> {
 
         let rule = self.rule(self.survey.is_symmetric(self.values.scaling));
         let fronts = Fronts::ordered::<T>(&block, graph, is_exact, rule, self.watch)?;
+        if fronts.tree.is_perfect() && self.survey.equilibration.missing_diagonal > 0 {
+            return Ok(None);
+        }
         fronts.for_weak_diagonal(&block, self.values, self.survey, self.strategy, self.watch).map(Some)
     }
 
@@ -190,7 +200,7 @@ impl<T: Number> Analyzer<'_, T> {
         let mut block = Block::new(self.adjacency, lines, &mut ranks);
         let graph = if is_own_diagonal || is_symmetric { Symmetrized::new(&block) } else { block.most_symmetric() };
         let fronts = Fronts::of_graph::<T>(&block, graph, self.rule(is_symmetric), self.watch)?;
-        Ok(Choice::Multifrontal(fronts.with_patience_of(self.survey, self.strategy)))
+        Ok(Choice::Multifrontal(fronts.with_allowance_of(self.survey, self.strategy)))
     }
 
     fn in_given_order(&self, order: &[Permutation; 2]) -> Result<Choice, Stop> {
@@ -204,7 +214,11 @@ impl<T: Number> Analyzer<'_, T> {
         }
 
         let lines = order.each_ref().map_both(|order| order.iter().map(|&line| line as u32).collect());
-        Ok(Choice::LeftLooking(ColumnOrder { lines, threshold: rule.least_share::<T>(), is_lenient: !rule.is_rook() }))
+        Ok(Choice::LeftLooking(ColumnOrder {
+            lines,
+            threshold: rule.least_share::<T>(),
+            allows_unscaled_test: !rule.is_rook(),
+        }))
     }
 
     /// `None` unless dense kernels would pay.
@@ -226,6 +240,10 @@ impl<T: Number> Analyzer<'_, T> {
     fn left_looking(&self) -> Result<Choice, Stop> {
         let cols = order_columns(self.adjacency.lines(Upper), self.watch)?;
         let threshold = self.strategy.rule.least_share::<T>().max(LEFT_LOOKING_THRESHOLD);
-        Ok(Choice::LeftLooking(ColumnOrder { lines: self.matching()?.lines(cols), threshold, is_lenient: false }))
+        Ok(Choice::LeftLooking(ColumnOrder {
+            lines: self.matching()?.lines(cols),
+            threshold,
+            allows_unscaled_test: false,
+        }))
     }
 }

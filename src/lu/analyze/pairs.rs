@@ -1,7 +1,7 @@
-//! Pairs each unknown that has no diagonal to speak of with one that can stand in (Duff and Pralet, "Strategies
+//! Pairs each unknown that has a small or missing diagonal entry with a neighbour, for a 2×2 pivot (Duff and Pralet, "Strategies
 //! for scaling and pivoting for sparse symmetric indefinite problems", 2005).
 //!
-//! Where a part of the mesh has more weak pivots than partners for them, the rest wait for ever larger fronts.
+//! Where a subtree has more such unknowns than partners for them, the rest are delayed to ever larger fronts.
 //! An order that keeps both ends of a large entry together prevents that, at about twice the entries.
 
 use super::block::Block;
@@ -37,7 +37,8 @@ pub fn partners<T: Number>(
         while let Some(other) = matched(own).filter(|&other| [partners[own], partners[other]] == [NONE; 2])
             && (is_weak(own) || is_weak(other))
         {
-            (partners[own], partners[other]) = (other as u32, own as u32);
+            partners[own] = other as u32;
+            partners[other] = own as u32;
             own = matched(other).unwrap_or(own);
         }
     }

@@ -1,4 +1,7 @@
 //! What the zero-fill pivots leave, in block triangular form.
+//!
+//! Those pivots are the *leading* steps. The entries above the diagonal blocks are not factored, and make up F. Blocks that
+//! do not depend on each other form a *stage*, so a solve alternates between a stage and its rows of F.
 
 use super::matching::Matching;
 use crate::graph::side::{Lower, Upper};

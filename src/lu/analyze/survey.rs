@@ -6,14 +6,14 @@ use crate::graph::side::{Both, Lower, SIDES, Upper};
 use crate::graph::{NONE, Singletons, diagonal_blocks};
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::Number;
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::matrix::value::Size;
 use crate::lu::scale::equilibration::Equilibration;
 use crate::lu::scale::scaling::Scaling;
 use crate::ordering::Graph;
 
-/// Mirror images may differ by this many ε of their line's largest entry off the diagonal, as those
-/// do that were summed in two orders.
+/// A(i, j) and A(j, i) may differ by this many ε of their line's largest entry off the diagonal, as they do if they were
+/// summed in two orders. Exact symmetry alone would cost an assembled elasticity problem half as much time again.
 const ASYMMETRY: f64 = 4.0;
 
 pub struct Survey {
@@ -28,7 +28,7 @@ pub struct Survey {
 pub struct Core<'a> {
     pub block: Block<'a>,
     pub graph: Graph,
-    /// Whether the graph has no more than the pattern.
+    /// Whether the graph has no edge that the pattern lacks.
     pub is_exact: bool,
 }
 
@@ -39,7 +39,7 @@ impl<'a> Core<'a> {
 }
 
 impl Survey {
-    pub fn new<T: Number>(matrix: &Stored<T>, adjacency: &Adjacency<'_>) -> Self {
+    pub fn new<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>) -> Self {
         let singletons = Singletons::new(adjacency.lines(Upper), adjacency.lines(Lower));
         let has_symmetric_values =
             has_square_core(&singletons) && has_symmetric_values(adjacency, &matrix.values, &singletons);
@@ -58,11 +58,11 @@ impl Survey {
         let Singletons { steps, degrees: [row_degrees, col_degrees], .. } = &self.singletons;
         let mut cols = Vec::with_capacity(adjacency.len() - self.singletons.pivots.len());
         cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
-        if adjacency.is_symmetric() && self.equilibration.diagonal_gaps == 0 && has_square_core(&self.singletons) {
+        if adjacency.is_symmetric() && self.equilibration.missing_diagonal == 0 && has_square_core(&self.singletons) {
             let graph = Graph::with_diagonal(&adjacency.pattern.lines, &cols);
             return Some(Core { block: Block::new(adjacency, [cols.clone(), cols], ranks), graph, is_exact: true });
         }
-        // Symmetric values may still lack the mirror image of a rounding error.
+        // An entry that is only rounding error may lack its transpose.
         if self.has_symmetric_values {
             let block = Block::new(adjacency, [cols.clone(), cols], ranks);
             return Some(Core::new(Symmetrized::new(&block), block));
@@ -76,11 +76,11 @@ impl Survey {
         Some(Core::new(Symmetrized::exactly(&block)?, block))
     }
 
-    /// Whether a symmetric core with gaps in its diagonal has a block triangular form with no large block. A bipartite
-    /// graph's adjacency matrix has, and makes under half the entries that way.
+    /// Whether a symmetric core has a block triangular form with no large block. The adjacency matrix of a bipartite graph
+    /// has, and makes under half the entries that way.
     pub fn falls_into_blocks(&self, core: &Block<'_>, matching: &Matching) -> bool {
-        // The unknowns of the gaps must meet no more others than they are.
-        let is_possible = 2 * self.equilibration.diagonal_gaps >= core.len();
+        // That takes a zero diagonal block of half the order.
+        let is_possible = 2 * self.equilibration.missing_diagonal >= core.len();
         let blocks = || diagonal_blocks(core.adjacency.lines(Lower), &matching.col_of_row);
         is_possible && blocks().iter().all(|block| 2 * block.len() <= core.len())
     }
@@ -108,9 +108,11 @@ fn has_symmetric_values<T: Number>(adjacency: &Adjacency<'_>, values: &[T], sing
             let below = if i <= j { values[adjacency.position(Lower, col.start)] } else { T::zero() };
             let beside = if j <= i { values[adjacency.position(Upper, row.start)] } else { T::zero() };
             if i.min(j) != line && is_in_core(i.min(j)) {
-                (most, difference) = (below.size().larger(most), (below - beside).size().larger(difference));
+                most = below.size().larger(most);
+                difference = (below - beside).size().larger(difference);
             }
-            (col.start, row.start) = (col.start + usize::from(i <= j), row.start + usize::from(j <= i));
+            col.start += usize::from(i <= j);
+            row.start += usize::from(j <= i);
         }
         difference <= ASYMMETRY * T::EPSILON * most
     })

@@ -7,7 +7,7 @@ use super::columns::checked_values;
 use super::scalar::Scalar;
 use crate::Error;
 use crate::graph::Matrix;
-use crate::lu::matrix::stored::Given;
+use crate::lu::matrix::stored::InputMatrix;
 use crate::lu::options::LuOptions;
 use crate::lu::reduce::reduced::ReducedSystem;
 use crate::lu::solve::system::RHS;
@@ -53,7 +53,7 @@ impl<T: Scalar> Reduction<T> {
     /// As [`new`](Self::new), or if the threshold is out of range.
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         options.check()?;
-        (T::table().reduction)(Given::new(matrix)?, options).map(Self)
+        (T::table().reduction)(InputMatrix::new(matrix)?, options).map(Self)
     }
 
     /// The Schur complement, as CSR. Its pattern is that of the matrix in the rows and columns left.

@@ -12,7 +12,7 @@ use crate::lu::factorization::parts::LuParts;
 use crate::lu::factorization::solves::Accuracy;
 use crate::lu::factorization::state::{Factorization, Refactored};
 use crate::lu::matrix::number::Number;
-use crate::lu::matrix::stored::{Given, Stored};
+use crate::lu::matrix::stored::{InputMatrix, StoredMatrix};
 use crate::lu::options::LuOptions;
 use crate::lu::reduce::reduced::ReducedSystem;
 use crate::lu::solve::substitution::SolveWorkspace;
@@ -57,8 +57,8 @@ macro_rules! table {
     };
 }
 table! {
-    store = Stored::new: fn(Given<T>) -> Stored<T>;
-    factor = Factorization::new: fn(Given<T>, &LuOptions) -> Factorization<T>;
+    store = StoredMatrix::new: fn(InputMatrix<T>) -> StoredMatrix<T>;
+    factor = Factorization::new: fn(InputMatrix<T>, &LuOptions) -> Factorization<T>;
     renew = Factorization::renew: fn(&mut Factorization<T>) -> Refactored;
     refactor_values = Factorization::refactor_values: fn(&mut Factorization<T>, &[T]) -> Refactored;
     solve = Factorization::solve: fn(&Factorization<T>, &mut [T], System) -> ();
@@ -75,7 +75,7 @@ table! {
     parts = Factorization::parts: fn(&Factorization<T>) -> LuParts<T>;
     plain_parts = Factorization::plain_parts: fn(&Factorization<T>) -> LuParts<T>;
     log_determinant = Factorization::log_determinant: fn(&Factorization<T>) -> (T, f64);
-    reduction = ReducedSystem::new: fn(Given<T>, &LuOptions) -> ReducedSystem<T>;
+    reduction = ReducedSystem::new: fn(InputMatrix<T>, &LuOptions) -> ReducedSystem<T>;
     reduce = ReducedSystem::reduce: fn(&ReducedSystem<T>, &[T]) -> Vec<T>;
     expand = ReducedSystem::expand: fn(&ReducedSystem<T>, &mut [T], &[T]) -> ();
 }

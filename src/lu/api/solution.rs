@@ -6,7 +6,7 @@ use super::scalar::Scalar;
 use crate::error::require;
 use crate::graph::Matrix;
 use crate::lu::factorization::solves::Accuracy;
-use crate::lu::matrix::stored::Given;
+use crate::lu::matrix::stored::InputMatrix;
 use crate::lu::solve::system::RHS;
 use crate::lu::solve::system::System;
 use crate::{Error, VerifyError};
@@ -87,7 +87,7 @@ pub fn verify_solution<T: Scalar>(
     rhs: &(impl Rhs<T> + ?Sized),
     tolerance: f64,
 ) -> Result<(), VerifyError> {
-    let mut matrix = (T::table().store)(Given::new(matrix)?)?;
+    let mut matrix = (T::table().store)(InputMatrix::new(matrix)?)?;
     let n = matrix.dim();
     system.conjugate(&mut matrix.values);
     Error::check_length("a row of the solution", rhs.dimensions().1, x.dimensions().1)?;

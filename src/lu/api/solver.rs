@@ -6,7 +6,7 @@ use crate::graph::Matrix;
 use crate::lu::factorization::parts::{LuParts, Pivot};
 use crate::lu::factorization::state::Factorization;
 use crate::lu::factorization::state::Refactored;
-use crate::lu::matrix::stored::Given;
+use crate::lu::matrix::stored::InputMatrix;
 use crate::lu::options::LuOptions;
 use crate::lu::report::Report;
 use crate::lu::solve::dependence::Dependence;
@@ -44,7 +44,7 @@ impl<T: Scalar> Lu<T> {
     /// As [`new`](Self::new), or if the threshold is out of range or an order has the wrong length.
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         options.check()?;
-        (T::table().factor)(Given::new(matrix)?, options).map(Self)
+        (T::table().factor)(InputMatrix::new(matrix)?, options).map(Self)
     }
 
     /// Factors new values on the same pattern, with the same pivots if they are still stable. Where the caller has

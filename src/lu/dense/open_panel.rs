@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::group::{GROUP, StepGroup};
 use super::kernels::{DenseView, Places, Product, scale, subtract_columns};
-use super::product::{Multiplier, sliver_rows};
+use super::product::{Multiplier, tile_rows};
 use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::factors::stability::{Candidate, largest_in};
 use crate::lu::matrix::value::{Size, Value};
@@ -36,7 +36,7 @@ impl<V: Value> OpenPanel<V> {
         self.has_pair = false;
         self.inverses.clear();
         for (values, height) in self.values.iter_mut().zip(heights) {
-            let len = width * height + sliver_rows::<V>();
+            let len = width * height + tile_rows::<V>();
             if values.len() < len {
                 *values = vec![V::default(); len.next_power_of_two()];
             }

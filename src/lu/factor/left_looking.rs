@@ -44,7 +44,7 @@ struct PartialFactors<T> {
 pub fn factor<T: Number>(
     adjacency: &Adjacency<'_>,
     Scaled { values, scaling }: Scaled<'_, T>,
-    &ColumnOrder { lines: [ref rows, ref cols], threshold, is_lenient }: &ColumnOrder,
+    &ColumnOrder { lines: [ref rows, ref cols], threshold, allows_unscaled_test }: &ColumnOrder,
     rule: Rule,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
@@ -66,8 +66,8 @@ pub fn factor<T: Number>(
         let scaled = |row: u32| work[row as usize].size();
         let given = |row: u32| scaled(row).shifted(-scaling.rows[rows[row as usize] as usize]);
         let passes = |size: &dyn Fn(u32) -> f64| free.iter().all(|&row| size(preferred) >= threshold * size(row));
-        let is_kept =
-            scaled(preferred) >= rule.least_nonzero::<T>() && (passes(&scaled) || (is_lenient && passes(&given)));
+        let is_kept = scaled(preferred) >= rule.least_nonzero::<T>()
+            && (passes(&scaled) || (allows_unscaled_test && passes(&given)));
         match if is_kept { Some(preferred) } else { argmax(free.iter().copied(), scaled) } {
             Some(row) if !work[row as usize].is_finite() => return Err(Stop::Growth),
             Some(row) if scaled(row) >= rule.least_nonzero::<T>() => factors.take(row),

@@ -1,7 +1,7 @@
 //! The second stage: runs the engines that the analysis has chosen.
 //!
-//! An engine takes pivots and records them in [`Steps`]. It calls no other engine and never starts again: where it cannot
-//! go on, it ends with a [`Stop`].
+//! An engine takes pivots and records them in [`Steps`]. It calls no other engine and never starts again: where it
+//! cannot go on, it ends with a [`Stop`].
 
 mod band;
 mod bisimplicial;
@@ -23,7 +23,7 @@ use super::analyze::{Choice, Symbolic};
 use super::factors::values::Factors;
 use super::matrix::adjacency::Adjacency;
 use super::matrix::number::Number;
-use super::matrix::stored::Stored;
+use super::matrix::stored::StoredMatrix;
 use super::report::{Method, Report};
 use super::scale::scaling::{Scaled, Scaling};
 use super::strategy::{Stop, Strategy};
@@ -127,6 +127,7 @@ impl<'a, T: Number> Driver<'a, T> {
         self.blocks(adjacency, values, &matching, blocks)
     }
 
+    /// Goes through the [block triangular form](super::analyze::split) stage by stage.
     fn blocks(
         &mut self,
         adjacency: &Adjacency<'_>,
@@ -174,7 +175,7 @@ impl<'a, T: Number> Driver<'a, T> {
         }
 
         cols.sort();
-        let matrix = Stored::of_cols(cols);
+        let matrix = StoredMatrix::of_cols(cols);
         let adjacency = Adjacency::new(&matrix.pattern);
         let fronts = analyze_remainder(&matrix, &adjacency, rule, self.steps.watch)?;
         let values = Scaled { values: &matrix.values, scaling: &Scaling::none(matrix.dim()) };

@@ -13,7 +13,7 @@ use crate::lu::factors::stability::Stability;
 use crate::lu::factors::values::Factors;
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::{Number, all_finite};
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::numeric::Numeric;
 use crate::lu::options::LuOptions;
 use crate::lu::recover::ladder::{REFACTOR_SCALINGS, RefactorScaling};
@@ -43,7 +43,7 @@ pub(super) struct ReuseCriteria {
 }
 
 impl ReuseCriteria {
-    pub fn new<T: Number>(Numeric { pivots, scaling, .. }: &Numeric<T>, plan: &Plan, matrix: &Stored<T>) -> Self {
+    pub fn new<T: Number>(Numeric { pivots, scaling, .. }: &Numeric<T>, plan: &Plan, matrix: &StoredMatrix<T>) -> Self {
         let most_growth = most_unrefined_growth::<T>().max(GROWTH_SLACK * pivots.growth);
         let mut criteria =
             Self { entry_scales: EntryScales::default(), unscaled_growth: UnscaledGrowth::default(), most_growth };
@@ -51,7 +51,14 @@ impl ReuseCriteria {
         criteria
     }
 
-    fn set<T: Number>(&mut self, scaling: &Scaling, row_of_col: &[u32], plan: &Plan, matrix: &Stored<T>, growth: f64) {
+    fn set<T: Number>(
+        &mut self,
+        scaling: &Scaling,
+        row_of_col: &[u32],
+        plan: &Plan,
+        matrix: &StoredMatrix<T>,
+        growth: f64,
+    ) {
         self.entry_scales.set(plan, matrix, scaling, row_of_col, LEAST_NEWLY_MATCHED);
         self.unscaled_growth = UnscaledGrowth::new(&plan.layout, scaling, &matrix.values, growth);
     }
@@ -77,7 +84,7 @@ pub(super) struct Reuse<T> {
 
 impl<T: Number> Reuse<T> {
     /// Moves the factors to the plan's layout, without their values.
-    pub fn new(numeric: &mut Numeric<T>, matrix: &Stored<T>) -> Result<Self, Error> {
+    pub fn new(numeric: &mut Numeric<T>, matrix: &StoredMatrix<T>) -> Result<Self, Error> {
         numeric.factors.buffers = Vec::new();
         let plan = numeric.pivots.plan(&numeric.factors, matrix)?;
         let criteria = ReuseCriteria::new(numeric, plan, matrix);
@@ -91,10 +98,10 @@ impl<T: Number> Reuse<T> {
     pub fn refactor(
         &mut self,
         numeric: &mut Numeric<T>,
-        matrix: &Stored<T>,
+        matrix: &StoredMatrix<T>,
         options: &LuOptions,
     ) -> Result<bool, Error> {
-        let Numeric { pivots, scaling, factors, stability: noted, roughness, .. } = numeric;
+        let Numeric { pivots, scaling, factors, stability: noted, needs_check, .. } = numeric;
         let plan = pivots.plan(factors, matrix)?;
         let watch = &options.watch();
 
@@ -126,7 +133,7 @@ impl<T: Number> Reuse<T> {
         let Some(stability) = stability else { return Ok(false) };
 
         *noted = stability;
-        *roughness = self.criteria.unscaled_growth.needs_residual_check(stability.growth, &matrix.values).into();
+        *needs_check = self.criteria.unscaled_growth.needs_residual_check(stability.growth, &matrix.values).into();
         let is_suspect =
             options.singular_check && is_suspect::<T>(stability, || self.workspace.probe(plan, factors, true));
         numeric.dependence = None;
@@ -147,7 +154,7 @@ impl<T: Number> Reuse<T> {
         &mut self,
         plan: &Plan,
         factors: &mut Factors<T>,
-        matrix: &Stored<T>,
+        matrix: &StoredMatrix<T>,
         watch: &Watch,
     ) -> Result<Option<Stability<f64>>, Error> {
         let [least_matched, largest_entry] =

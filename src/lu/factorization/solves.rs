@@ -9,7 +9,7 @@ use crate::lu::memory::check_available;
 use crate::lu::recover::solution::Recovery;
 use crate::lu::solve::condition::ErrorBounds;
 use crate::lu::solve::equations::Equations;
-use crate::lu::solve::refine::{Column, REFINING_VECTORS, refine};
+use crate::lu::solve::refine::{REFINING_VECTORS, RefinedSolution, refine};
 use crate::lu::solve::substitution::SolveWorkspace;
 use crate::lu::solve::system::{RHS, System};
 use crate::lu::solve::unrefined::least_row_share;
@@ -144,7 +144,7 @@ impl<T: Number> Factorization<T> {
     }
 }
 
-type SolutionVisitor<'a, T> = dyn FnMut(&Column<T>, Equations<'_, T>) + 'a;
+type SolutionVisitor<'a, T> = dyn FnMut(&RefinedSolution<T>, Equations<'_, T>) + 'a;
 
 /// Overwrites as many right-hand sides as there are lanes with their solutions.
 fn refine_group<T: Number>(

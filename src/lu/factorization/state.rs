@@ -5,7 +5,7 @@ use crate::Error;
 use crate::lu::factors::layout::Layout;
 use crate::lu::factors::values::Part;
 use crate::lu::matrix::number::Number;
-use crate::lu::matrix::stored::{Given, Stored};
+use crate::lu::matrix::stored::{InputMatrix, StoredMatrix};
 use crate::lu::matrix::value::Size;
 use crate::lu::numeric::Numeric;
 use crate::lu::options::LuOptions;
@@ -33,7 +33,7 @@ pub enum Refactored {
 #[derive(Clone, Debug)]
 pub struct Factorization<T> {
     pub(super) options: LuOptions,
-    pub matrix: Stored<T>,
+    pub matrix: StoredMatrix<T>,
     pub numeric: Numeric<T>,
     /// Made by the first refactorization with these pivots.
     pub(super) reuse: Option<Reuse<T>>,
@@ -43,8 +43,8 @@ pub struct Factorization<T> {
 }
 
 impl<T: Number> Factorization<T> {
-    pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
-        let matrix = Stored::new(matrix)?;
+    pub fn new(matrix: InputMatrix<T>, options: &LuOptions) -> Result<Self, Error> {
+        let matrix = StoredMatrix::new(matrix)?;
         for order in options.order.iter().flat_map(|orders| &**orders) {
             Error::check_length("the order", matrix.dim(), order.len())?;
         }

@@ -131,7 +131,7 @@ pub fn conjugate_sign<T: Number>(value: T) -> T {
 
 /// A pseudo-random number of size ½ to 1½ and either sign, which depends on `k` alone.
 #[inline]
-pub fn arbitrary(k: usize) -> f64 {
+pub fn pseudo_random(k: usize) -> f64 {
     let uniform = f64::from((mixed(k) >> 32) as i32) / 2f64.powi(31);
     uniform + 0.5f64.copysign(uniform)
 }

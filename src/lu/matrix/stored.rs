@@ -97,7 +97,7 @@ impl Pattern {
 }
 
 /// A caller's square matrix, copied as it stands. This is all that is compiled for each type of matrix.
-pub struct Given<T> {
+pub struct InputMatrix<T> {
     positions: Positions,
     values: Vec<T>,
 }
@@ -107,7 +107,7 @@ enum Positions {
     Triplets { len: usize, rows: Vec<u32>, cols: Vec<u32> },
 }
 
-impl<T: Number> Given<T> {
+impl<T: Number> InputMatrix<T> {
     pub fn new(matrix: &impl Matrix<Element = T>) -> Result<Self, Error> {
         let (nrows, ncols) = matrix.dimensions();
         Error::check_square(nrows, ncols)?;
@@ -160,16 +160,16 @@ impl Positions {
 
 /// A square matrix in the caller's numbering and units.
 #[derive(Clone, Debug)]
-pub struct Stored<T> {
+pub struct StoredMatrix<T> {
     pub pattern: Arc<Pattern>,
     pub values: Vec<T>,
     /// Workspace for loading a matrix of another format: whether each entry has been seen.
     is_seen: Vec<bool>,
 }
 
-impl<T: Number> Stored<T> {
+impl<T: Number> StoredMatrix<T> {
     /// Refuses a matrix that is not finite.
-    pub fn new(Given { positions, values }: Given<T>) -> Result<Self, Error> {
+    pub fn new(InputMatrix { positions, values }: InputMatrix<T>) -> Result<Self, Error> {
         let pattern = positions.into_pattern();
         let values =
             pattern.places.as_ref().map(|places| added_up(places, &values, pattern.lines.nnz())).unwrap_or(values);
@@ -197,6 +197,13 @@ impl<T: Number> Stored<T> {
                 visit(row as usize, col as usize, value);
             }
         }
+    }
+
+    /// A copy without the stored zeros.
+    pub fn nonzeros_by_cols(&self) -> Compressed<T> {
+        let mut nonzeros = Compressed { lines: self.pattern.lines.clone(), values: self.values.clone() };
+        nonzeros.retain(|value| !value.is_zero());
+        if self.pattern.by_rows { nonzeros.transpose(self.dim()) } else { nonzeros }
     }
 
     /// Takes values in the order of the matrix that this was made from.

@@ -11,7 +11,7 @@ use crate::lu::factor::{Factored, factor};
 use crate::lu::factors::stability::Stability;
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::{Number, all_finite};
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::memory::check_available_for_matrix;
 use crate::lu::numeric::{Numeric, Pivots};
 use crate::lu::report::Restart;
@@ -23,7 +23,7 @@ pub type Check<'a, T> = dyn FnMut(&mut Numeric<T>) -> Result<(), Stop> + 'a;
 
 /// Factors a matrix that has no empty stored line.
 pub fn until_done<T: Number>(
-    matrix: &Stored<T>,
+    matrix: &StoredMatrix<T>,
     mut strategy: Strategy<'_>,
     watch: &Watch,
     check: &mut Check<'_, T>,
@@ -65,7 +65,7 @@ pub fn until_done<T: Number>(
 }
 
 fn attempt<T: Number>(
-    matrix: &Stored<T>,
+    matrix: &StoredMatrix<T>,
     adjacency: Adjacency<'_>,
     survey: &Survey,
     strategy: &Strategy<'_>,
@@ -95,7 +95,7 @@ fn attempt<T: Number>(
         scaling,
         factors,
         stability,
-        roughness: OnceLock::new(),
+        needs_check: OnceLock::new(),
         dependence: None,
         trusts_norms: true,
     })

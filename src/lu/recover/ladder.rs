@@ -1,5 +1,5 @@
-//! Every retry of the LU, in three short lists: for a factorization that stops, for old pivots that look unstable, and
-//! for a solution that stays inaccurate. Nothing here does any arithmetic.
+//! Every retry of the LU, in short lists: for a factorization that stops, for old pivots that look unstable, and for a
+//! solution that stays inaccurate or is not found. Nothing here does any arithmetic.
 
 use crate::lu::matrix::number::Number;
 use crate::lu::options::LuOptions;
@@ -10,6 +10,10 @@ use crate::lu::strategy::{Stop, Strategy};
 /// How often the matrix is factored again in the units of the latest solution, while that still grows. Each round can
 /// find it 1/ε times as large as the last.
 const MOST_RESCALINGS: usize = 8;
+
+/// Where the factors of a singular matrix miss a solution that seems to exist, one unknown is *pinned* to zero and the
+/// matrix is factored again. That is repeated for up to so many null vectors; a free body has six.
+pub const MOST_PINS: usize = 8;
 
 /// The remedy for a factorization that has stopped, or `None` if there is none. Each changes the strategy so that its own
 /// cause cannot come back, so the ladder ends.
@@ -26,11 +30,12 @@ pub fn remedy(strategy: &Strategy<'_>, stop: &Stop, has_dense_lines: bool) -> Op
         Stop::NotABand => Some(Restart::WithoutBand),
         Stop::MovedPivot | Stop::Fill if order.is_some() => Some(Restart::LeftLooking),
         Stop::Fill => Some(Restart::PairedPivots),
-        // Along a beam with a dense border, the border's entries sum up and then hold up every pivot.
+        // A dense row collects an update from every step, outgrows the diagonal, and then makes each pivot look unstable.
         Stop::Delays | Stop::Growth if can_demote && !rule.keeps_diagonal() => Some(Restart::DemotedDenseLines),
         Stop::Delays => Some(Restart::LeftLooking),
         // Partial pivoting does not bound the growth of Wilkinson's matrix, or of a long periodic problem.
         Stop::Growth if !rule.is_rook() && !rule.keeps_diagonal() => Some(Restart::RookPivots),
+        // A row and a column that have both cancelled get a pivot of a few ε: see `Rule::with_null_pivots`.
         Stop::ZeroPivot { .. } | Stop::TinyPivots if strategy.allows_null_pivots && !rule.takes_null_pivots() => {
             Some(Restart::NullPivots)
         }
@@ -83,7 +88,7 @@ pub enum SolutionRetry {
 }
 
 impl SolutionRetry {
-    /// Where norms can be trusted, the diagonal has nothing to offer.
+    /// Diagonal pivots help only where a small normwise error is not enough: see `Equations::trusts_norms`.
     pub fn first(trusts_norms: bool) -> Self {
         if trusts_norms { Self::Rescaled { round: 1 } } else { Self::Diagonal }
     }
@@ -100,11 +105,11 @@ impl SolutionRetry {
         }
     }
 
-    pub fn threshold(self) -> f64 {
+    pub fn rule(self) -> Rule {
         match self {
-            Self::Diagonal => 0.0,
-            Self::Rescaled { .. } => LuOptions::DEFAULT_THRESHOLD,
-            Self::Partial => 1.0,
+            Self::Diagonal => Rule::DIAGONAL,
+            Self::Rescaled { .. } => Rule::with_threshold(LuOptions::DEFAULT_THRESHOLD),
+            Self::Partial => Rule::with_threshold(1.0),
         }
     }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use self::verdict::judge;
 use super::matrix::number::Number;
-use super::matrix::stored::Stored;
+use super::matrix::stored::StoredMatrix;
 use super::numeric::Numeric;
 use super::options::LuOptions;
 use super::solve::dependence::{Dependence, check_pattern};
@@ -21,7 +21,7 @@ use super::strategy::{Stop, Strategy};
 use crate::Error;
 
 /// Factors a matrix as the caller's options ask, with the verdict on it.
-pub fn factor<T: Number>(matrix: &Stored<T>, options: &LuOptions) -> Result<Numeric<T>, Error> {
+pub fn factor<T: Number>(matrix: &StoredMatrix<T>, options: &LuOptions) -> Result<Numeric<T>, Error> {
     if matrix.pattern.has_empty_line() {
         check_pattern(matrix)?;
     }
@@ -35,7 +35,7 @@ pub fn factor<T: Number>(matrix: &Stored<T>, options: &LuOptions) -> Result<Nume
 }
 
 /// Notes the verdict in the factors, and stops if they do not serve.
-fn check<T: Number>(matrix: &Stored<T>, numeric: &mut Numeric<T>, options: &LuOptions) -> Result<(), Stop> {
+fn check<T: Number>(matrix: &StoredMatrix<T>, numeric: &mut Numeric<T>, options: &LuOptions) -> Result<(), Stop> {
     let has_null_pivots = numeric.pivots.rule.takes_null_pivots();
     if !has_null_pivots && !numeric.is_suspect() {
         return Ok(());

@@ -1,17 +1,21 @@
 //! Runs the ladder for a solution that refinement leaves inaccurate.
 
 use super::attempts;
-use super::ladder::SolutionRetry;
+use super::ladder::{MOST_PINS, SolutionRetry};
 use crate::lu::matrix::number::{Number, all_finite};
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::simd::largest;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::memory::check_available;
 use crate::lu::numeric::Numeric;
 use crate::lu::options::LuOptions;
 use crate::lu::rule::Rule;
 use crate::lu::scale::scaling::Scaling;
+use crate::lu::solve::consistency::consistency_tolerance;
+use crate::lu::solve::dependence::Dependence;
 use crate::lu::solve::equations::Equations;
-use crate::lu::solve::krylov::{MOST_DIRECTIONS, rescued};
-use crate::lu::solve::refine::{Column, REFINING_VECTORS, refine};
+use crate::lu::solve::krylov::{MOST_DIRECTIONS, with_krylov_steps};
+use crate::lu::solve::refine::{REFINING_VECTORS, RefinedSolution, refine};
+use crate::lu::solve::singular::{NullVectors, is_singular};
 use crate::lu::strategy::Strategy;
 use crate::{Error, MAX_SIZE};
 
@@ -20,9 +24,12 @@ use crate::{Error, MAX_SIZE};
 const MOST_ENTRIES_RATIO: usize = 8;
 const FREE_ENTRIES: usize = 1 << 21;
 
+/// A solution, with the equations in whose units it is.
+type Solved<'a, T> = (RefinedSolution<T>, Equations<'a, T>);
+
 /// Makes the solutions of one call accurate.
 pub struct Recovery<'a, T> {
-    matrix: &'a Stored<T>,
+    matrix: &'a StoredMatrix<T>,
     numeric: &'a Numeric<T>,
     options: &'a LuOptions,
     transpose: bool,
@@ -31,17 +38,15 @@ pub struct Recovery<'a, T> {
 }
 
 impl<'a, T: Number> Recovery<'a, T> {
-    pub fn new(matrix: &'a Stored<T>, numeric: &'a Numeric<T>, options: &'a LuOptions, transpose: bool) -> Self {
+    pub fn new(matrix: &'a StoredMatrix<T>, numeric: &'a Numeric<T>, options: &'a LuOptions, transpose: bool) -> Self {
         Self { matrix, numeric, options, transpose, other: None }
     }
 
-    /// `column` is the refined solution for `rhs`. Returns the best that can be had, with the equations in whose units it is.
-    pub fn accurate(&mut self, column: Column<T>, rhs: &[T]) -> Result<(Column<T>, Equations<'_, T>), Error> {
+    /// `column` is the refined solution for `rhs`. Returns the best that can be had.
+    pub fn accurate(&mut self, column: RefinedSolution<T>, rhs: &[T]) -> Result<Solved<'_, T>, Error> {
         let own = self.numeric.equations(self.matrix, self.transpose);
         if let Some(dependence) = &self.numeric.dependence {
-            let is_solved =
-                !dependence.repeats_an_equation(self.transpose) && dependence.is_solved(&column, self.transpose);
-            return if is_solved { Ok((column, own)) } else { Err(dependence.to_error()) };
+            return self.one_of_many(dependence, column, rhs)?.ok_or_else(|| dependence.to_error());
         }
         if column.residual.is_small() {
             return Ok((column, own));
@@ -55,14 +60,15 @@ impl<'a, T: Number> Recovery<'a, T> {
         let by_other =
             self.other.as_ref().map(|other| self.solve(other, rhs)).filter(|solved| solved.residual.is_small());
         let mut is_by_other = by_other.is_some();
-        let mut best = by_other.unwrap_or_else(|| rescued(own, column));
+        let mut best = by_other.unwrap_or_else(|| with_krylov_steps(own, column));
 
         let mut units = None;
         let mut next = Some(SolutionRetry::first(own.trusts_norms));
         while let Some(retry) = next.filter(|_| !best.residual.is_small()) {
             let units = units.get_or_insert_with(|| best.units(own));
             let is_rescaled = retry != SolutionRetry::Diagonal;
-            let Some(other) = self.factor(if is_rescaled { &units.scaling } else { own.scaling }, retry.threshold())? else {
+            let scaling = if is_rescaled { &units.scaling } else { own.scaling };
+            let Some(other) = self.factor(self.matrix, scaling, retry.rule())? else {
                 next = retry.next(false);
                 continue;
             };
@@ -85,19 +91,73 @@ impl<'a, T: Number> Recovery<'a, T> {
         if best.residual.is_tolerable() { Ok((best, equations)) } else { Err(Error::Inaccurate) }
     }
 
-    fn solve(&self, numeric: &Numeric<T>, rhs: &[T]) -> Column<T> {
+    /// For a singular matrix. `None` if the system has no solution.
+    fn one_of_many(
+        &mut self,
+        dependence: &Dependence,
+        column: RefinedSolution<T>,
+        rhs: &[T],
+    ) -> Result<Option<Solved<'_, T>>, Error> {
+        let own = self.numeric.equations(self.matrix, self.transpose);
+        if dependence.repeats_an_equation(self.transpose) {
+            return Ok(None);
+        }
+        if dependence.is_solved(&column, own) {
+            return Ok(Some((column, own)));
+        }
+
+        if self.other.is_none() {
+            self.other = self.pinned(&column.b)?;
+        }
+        let Some(other) = &self.other else { return Ok(None) };
+        let equations = other.equations(self.matrix, self.transpose);
+        let column = refine(equations, rhs).swap_remove(0);
+        Ok(dependence.is_solved(&column, equations).then_some((column, equations)))
+    }
+
+    /// Factors in which each null vector is pinned where it is large, and not where the elimination happened to end.
+    /// `None` if the scaled `b` is out of the range.
+    ///
+    /// Let yᵀA = 0 and yᵀb = 0. With the entry (i, j) doubled, yᵀ times the system reads y(i) A(i, j) x(j) = 0. So x(j) is
+    /// zero, and x solves the given system too.
+    fn pinned(&self, b: &[T]) -> Result<Option<Numeric<T>>, Error> {
+        let rule = Rule::with_threshold(LuOptions::DEFAULT_THRESHOLD).with_null_pivots::<T>();
+        let mut matrix = self.matrix.clone();
+        let mut vectors = NullVectors::new(matrix.dim());
+        let mut pinned: Option<Numeric<T>> = None;
+        for _ in 0..MOST_PINS {
+            let numeric = pinned.as_ref().unwrap_or(self.numeric);
+            let equations = numeric.equations(&matrix, self.transpose);
+            if !is_singular::<T>(vectors.estimate(equations, numeric.stability.growth).distance) {
+                break;
+            }
+            if vectors.imbalance(b) > consistency_tolerance::<T>() * largest(b) {
+                return Ok(None);
+            }
+            let Some((equation, unknown)) = vectors.largest_term(equations) else { break };
+
+            let (row, col) = equations.oriented(equation, unknown);
+            let at = matrix.pattern.find(row, col).expect("a term has its entry");
+            matrix.values[at] = matrix.values[at].times(2.0);
+            let Some(next) = self.factor(&matrix, &self.numeric.scaling, rule)? else { break };
+            pinned = Some(next);
+        }
+        Ok(pinned)
+    }
+
+    fn solve(&self, numeric: &Numeric<T>, rhs: &[T]) -> RefinedSolution<T> {
         let equations = numeric.equations(self.matrix, self.transpose);
-        rescued(equations, refine(equations, rhs).swap_remove(0))
+        with_krylov_steps(equations, refine(equations, rhs).swap_remove(0))
     }
 
     /// `None` if there are no such factors, or they would be too large.
-    fn factor(&self, scaling: &Scaling, threshold: f64) -> Result<Option<Numeric<T>>, Error> {
+    fn factor(&self, matrix: &StoredMatrix<T>, scaling: &Scaling, rule: Rule) -> Result<Option<Numeric<T>>, Error> {
         let strategy = Strategy {
             scaling: Some(scaling),
             most_entries: (MOST_ENTRIES_RATIO * self.numeric.pivots.entries + FREE_ENTRIES).min(MAX_SIZE),
-            ..Strategy::with_rule(Rule::with_threshold(threshold))
+            ..Strategy::with_rule(rule)
         };
-        match attempts::until_done(self.matrix, strategy, &self.options.watch(), &mut |_| Ok(())) {
+        match attempts::until_done(matrix, strategy, &self.options.watch(), &mut |_| Ok(())) {
             Ok(other) => Ok(Some(Numeric { trusts_norms: self.numeric.trusts_norms || !other.is_suspect(), ..other })),
             Err(error) if error.is_transient() => Err(error),
             Err(_) => Ok(None),
@@ -110,17 +170,17 @@ mod tests {
     use num_complex::Complex64;
 
     use super::*;
-    use crate::lu::matrix::stored::Given;
+    use crate::lu::matrix::stored::InputMatrix;
     use crate::lu::recover::factor;
 
-    fn stored<T: Number>(matrix: &impl crate::Matrix<Element = T>) -> Stored<T> {
-        Stored::new(Given::new(matrix).unwrap()).unwrap()
+    fn stored<T: Number>(matrix: &impl crate::Matrix<Element = T>) -> StoredMatrix<T> {
+        StoredMatrix::new(InputMatrix::new(matrix).unwrap()).unwrap()
     }
 
     /// Solves with the factors of another matrix. Returns the solution, and the threshold of any new factors.
     fn solve_with_factors_of<T: Number>(
-        other: &Stored<T>,
-        matrix: &Stored<T>,
+        other: &StoredMatrix<T>,
+        matrix: &StoredMatrix<T>,
         rhs: &[T],
     ) -> Result<(Vec<T>, Option<f64>), Error> {
         let options = LuOptions::new();
@@ -167,7 +227,7 @@ mod tests {
         let recovery = Recovery::new(&matrix, &numeric, &options, false);
         for size in [1e-40, 1.0, 1e40] {
             let units = recovery.solve(&numeric, &[size; 2]).units(numeric.equations(&matrix, false));
-            let other = recovery.factor(&units.scaling, 1.0).unwrap().unwrap();
+            let other = recovery.factor(&matrix, &units.scaling, SolutionRetry::Partial.rule()).unwrap().unwrap();
             assert!(!recovery.solve(&other, &[size; 2]).has_outgrown(&units));
             assert!(recovery.solve(&other, &[1e12 * size; 2]).has_outgrown(&units));
         }
@@ -175,8 +235,10 @@ mod tests {
 
     #[test]
     fn a_solution_that_no_rung_makes_accurate_is_an_error() {
-        let (regular, singular) = (nalgebra::dmatrix![2.0, 1.0; 1.0, 2.0], nalgebra::dmatrix![1.0, 1.0; 1.0, 1.0]);
-        assert_eq!(solve_with_factors_of(&stored(&regular), &stored(&singular), &[1.0, 2.0]), Err(Error::Inaccurate));
+        let regular = stored(&nalgebra::dmatrix![2.0, 1.0; 1.0, 2.0]);
+        let mut zero = regular.clone();
+        zero.values.fill(0.0);
+        assert_eq!(solve_with_factors_of(&regular, &zero, &[1.0, 2.0]), Err(Error::Inaccurate));
     }
 
     #[test]
@@ -192,8 +254,8 @@ mod tests {
         let recovery = Recovery::new(&matrix, &numeric, &options, false);
 
         let mut scaling = numeric.scaling.clone();
-        assert!(recovery.factor(&scaling, 1.0).unwrap().is_some());
+        assert!(recovery.factor(&matrix, &scaling, SolutionRetry::Partial.rule()).unwrap().is_some());
         scaling.rows[0] += 16;
-        assert!(recovery.factor(&scaling, 1.0).unwrap().is_none());
+        assert!(recovery.factor(&matrix, &scaling, SolutionRetry::Partial.rule()).unwrap().is_none());
     }
 }

@@ -3,12 +3,12 @@
 
 use super::attempts;
 use crate::graph::{Compressed, NONE, diagonal_blocks, maximum_matching, places};
-use crate::lu::matrix::number::{Number, all_finite, arbitrary};
+use crate::lu::matrix::number::{Number, all_finite, pseudo_random};
 use crate::lu::matrix::simd::largest;
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::options::LuOptions;
 use crate::lu::rule::Rule;
-use crate::lu::solve::dependence::{Dependence, check_nonzeros, nonzeros};
+use crate::lu::solve::dependence::{Dependence, check_nonzeros};
 use crate::lu::solve::equations::Equations;
 use crate::lu::solve::refine::refine_scaled;
 use crate::lu::solve::singular::{NullVectors, is_singular};
@@ -71,23 +71,22 @@ pub fn judge<T: Number>(
 /// a chain, would add a large null vector even to that solution.
 fn solves_a_consistent_system<T: Number>(equations: Equations<'_, T>, dependence: &Dependence) -> bool {
     let mut b = vec![T::zero(); equations.len()];
-    equations.for_each(|row, col, value| b[row] += value.times(arbitrary(col)));
+    equations.for_each(|row, col, value| b[row] += value.times(pseudo_random(col)));
     let column = refine_scaled(Equations { trusts_norms: true, ..equations }, b);
-    dependence.is_solved(&column, false) && largest(&column.x) <= T::EPSILON.powf(-0.25)
+    dependence.is_solved(&column, equations) && largest(&column.x) <= T::EPSILON.powf(-0.25)
 }
 
 /// For an arbitrary b. A solution that overflows is no fault of the factors.
 fn keeps_the_digits_of_each_row<T: Number>(equations: Equations<'_, T>) -> bool {
-    let column = refine_scaled(equations, (0..equations.len()).map(|row| T::of_real(arbitrary(row))).collect());
+    let column = refine_scaled(equations, (0..equations.len()).map(|row| T::of_real(pseudo_random(row))).collect());
     (column.residual.is_small() && column.steps <= MOST_STEPS) || !all_finite(&column.x)
 }
 
 /// A matrix is singular just if a diagonal block of its block triangular form is. Factors and tests each by itself, and
 /// returns the lines at fault in the first that is, with its distance.
-fn singular_block<T: Number>(matrix: &Stored<T>, options: &LuOptions) -> Result<Option<(Submatrix, f64)>, Error> {
+fn singular_block<T: Number>(matrix: &StoredMatrix<T>, options: &LuOptions) -> Result<Option<(Submatrix, f64)>, Error> {
     check_nonzeros(matrix)?;
-    let stored = nonzeros(matrix);
-    let cols = if matrix.pattern.by_rows { stored.transpose(matrix.dim()) } else { stored };
+    let cols = matrix.nonzeros_by_cols();
     let row_of_col = maximum_matching(&cols.lines.transpose(matrix.dim()), &cols.lines, &[]);
     let blocks = diagonal_blocks(&cols.lines, &places(&row_of_col, matrix.dim()));
 
@@ -107,7 +106,7 @@ fn singular_block<T: Number>(matrix: &Stored<T>, options: &LuOptions) -> Result<
         }
         block_rows.iter().for_each(|&row| place_of_row[row as usize] = NONE);
 
-        let block = Stored::of_cols(block);
+        let block = StoredMatrix::of_cols(block);
         let numeric = attempts::until_done(&block, strategy, &options.watch(), &mut |_| Ok(()))?;
         let mut vectors = NullVectors::new(block.dim());
         let distance = vectors.estimate(numeric.equations(&block, false), numeric.stability.growth).distance;

@@ -15,16 +15,16 @@ use crate::lu::factors::values::Factors;
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::{Number, all_finite};
 use crate::lu::matrix::simd::largest;
-use crate::lu::matrix::stored::{Given, Stored};
+use crate::lu::matrix::stored::{InputMatrix, StoredMatrix};
 use crate::lu::matrix::value::argmax;
 use crate::lu::options::{Interrupt, LuOptions};
 use crate::lu::recover;
 use crate::lu::scale::equilibration::Equilibration;
 use crate::lu::scale::scaling::{Exponents, Scaled, Scaling};
-use crate::lu::solve::consistency::{Components, consistency_tolerance};
+use crate::lu::solve::consistency::{Subsystems, consistency_tolerance};
 use crate::lu::solve::dependence::check_pattern;
 use crate::lu::solve::equations::Equations;
-use crate::lu::solve::refine::Column;
+use crate::lu::solve::refine::RefinedSolution;
 use crate::lu::strategy::Stop;
 
 /// If a column's scale is beyond 2 to ± this, scaling the rows alone is not tried.
@@ -44,8 +44,8 @@ pub struct ReducedSystem<T> {
     /// The Schur complement, in the caller's units.
     pub matrix: CsMat<T>,
     /// The matrix that was reduced, against which each solution is checked.
-    whole: Arc<Stored<T>>,
-    components: OnceLock<Components>,
+    whole: Arc<StoredMatrix<T>>,
+    subsystems: OnceLock<Subsystems>,
     /// What factoring the whole matrix has found, if a solution was in doubt: its error, or whether norms can be
     /// trusted.
     verdict: OnceLock<Result<bool, Error>>,
@@ -53,8 +53,8 @@ pub struct ReducedSystem<T> {
 }
 
 impl<T: Number> ReducedSystem<T> {
-    pub fn new(matrix: Given<T>, options: &LuOptions) -> Result<Self, Error> {
-        let matrix = Arc::new(Stored::new(matrix)?);
+    pub fn new(matrix: InputMatrix<T>, options: &LuOptions) -> Result<Self, Error> {
+        let matrix = Arc::new(StoredMatrix::new(matrix)?);
         if matrix.pattern.has_empty_line() {
             check_pattern(&matrix)?;
         }
@@ -66,7 +66,7 @@ impl<T: Number> ReducedSystem<T> {
         }
     }
 
-    fn of_stored(matrix: &Arc<Stored<T>>, options: &LuOptions) -> Result<Self, Stop> {
+    fn of_stored(matrix: &Arc<StoredMatrix<T>>, options: &LuOptions) -> Result<Self, Stop> {
         let adjacency = Adjacency::new(&matrix.pattern);
         let equilibration = Equilibration::of_whole(matrix, &adjacency);
         let matching = Matching::new(&adjacency, equilibration.row_of_col)?;
@@ -95,7 +95,7 @@ impl<T: Number> ReducedSystem<T> {
                 cols: widen(cols),
                 matrix: smaller,
                 whole: Arc::clone(matrix),
-                components: OnceLock::new(),
+                subsystems: OnceLock::new(),
                 verdict: OnceLock::new(),
                 interrupt: options.interrupt,
             })
@@ -157,15 +157,15 @@ impl<T: Number> ReducedSystem<T> {
     fn check(&self, rhs: &[T], x: &[T]) -> Result<(), Error> {
         let Self { whole, scaling, factors, .. } = self;
         let equations = Equations { matrix: whole, scaling, factors, transpose: false, trusts_norms: true };
-        let column = Column::of_solution(equations, rhs, x);
+        let column = RefinedSolution::of_solution(equations, rhs, x);
         let most_residual = MOST_RESIDUAL.max(consistency_tolerance::<T>());
         let error =
             |residual: f64, terms: f64| residual / most_residual + T::EPSILON * terms / consistency_tolerance::<T>();
-        if self.components.get_or_init(|| Components::new(whole)).are_within_rhs(&column, false, error) {
+        if self.subsystems.get_or_init(|| Subsystems::new(whole)).are_within_rhs(&column, false, error) {
             return Ok(());
         }
 
-        let column = Column::of_solution(Equations { trusts_norms: self.verdict()?, ..equations }, rhs, x);
+        let column = RefinedSolution::of_solution(Equations { trusts_norms: self.verdict()?, ..equations }, rhs, x);
         let rows = &column.residual.rows;
         let allowed = most_residual * largest(&column.b);
         let is_near_rhs = rows.iter().all(|&(residual, terms)| residual.size() + T::EPSILON * terms <= allowed);

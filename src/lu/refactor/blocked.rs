@@ -10,7 +10,7 @@ use crate::graph::side::{Both, Lower, SIDES};
 use crate::interrupt::Watch;
 use crate::lu::dense::kernels::Places;
 use crate::lu::dense::open_panel::OpenPanel;
-use crate::lu::dense::product::{Multiplier, sliver_rows};
+use crate::lu::dense::product::{Multiplier, tile_rows};
 use crate::lu::factors::panel::Panel;
 use crate::lu::matrix::value::{Size, Value};
 use crate::threads;
@@ -100,7 +100,7 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
             let mut tile = std::mem::take(&mut updater.tile);
             tile.clear();
             (0..width).for_each(|k| tile.extend_from_slice(&locked(&open).line(side, k)[start..end]));
-            tile.resize(tile.len() + sliver_rows::<V>(), V::default());
+            tile.resize(tile.len() + tile_rows::<V>(), V::default());
 
             updater.apply_left_updates(&incoming(side), start..end, &mut tile);
             (0..width).for_each(|k| {

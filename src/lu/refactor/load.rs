@@ -4,7 +4,7 @@ use super::plan::Plan;
 use crate::lu::factors::values::Factors;
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::simd::{prefetch, vectorized};
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::matrix::value::{Size, Value};
 use crate::lu::scale::scaling::Scaling;
 
@@ -35,7 +35,7 @@ impl EntryScales {
     pub fn set<T: Number>(
         &mut self,
         plan: &Plan,
-        matrix: &Stored<T>,
+        matrix: &StoredMatrix<T>,
         scaling: &Scaling,
         row_of_col: &[u32],
         least: f64,

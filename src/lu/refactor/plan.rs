@@ -318,7 +318,7 @@ fn section(runs: Range<usize>, start: Panel, end: Panel) -> Section {
 mod tests {
     use super::*;
     use crate::LuOptions;
-    use crate::lu::matrix::stored::{Given, Stored};
+    use crate::lu::matrix::stored::{InputMatrix, StoredMatrix};
 
     #[test]
     fn small_panels_that_all_meet_a_dense_line_stay_right_looking() {
@@ -335,7 +335,7 @@ mod tests {
                         mesh.add_triplet(other, node, -0.5);
                     }
                 }
-                let matrix = Stored::new(Given::new(&mesh).unwrap()).unwrap();
+                let matrix = StoredMatrix::new(InputMatrix::new(&mesh).unwrap()).unwrap();
                 let searched = crate::lu::recover::factor::<f64>(&matrix, &LuOptions::new()).unwrap().factors.layout;
                 let plan = Plan::new(&searched, &matrix.pattern).unwrap();
 

@@ -80,7 +80,7 @@ impl Schedule {
     pub fn new(old: &Layout) -> Self {
         let forks = paying_forks(old);
         let mut segments = Vec::new();
-        Fork::list_stretches(0..old.len(), &forks, &mut segments);
+        Fork::list_segments(0..old.len(), &forks, &mut segments);
 
         let count = old.runs.iter().map(|run| run.count()).sum();
         let mut merged = Vec::with_capacity(count);
@@ -141,7 +141,7 @@ fn paying_forks(layout: &Layout) -> Vec<Fork> {
         return forks;
     }
 
-    Fork::list_stretches(0..layout.len(), &forks, &mut segments);
+    Fork::list_segments(0..layout.len(), &forks, &mut segments);
     let (mut work, mut left_looking) = (0, 0);
     for section in &layout.sections {
         let [_, branch] = &segments[segments.partition_point(|[steps, _]| steps.end <= section.steps.start)];

@@ -15,7 +15,7 @@ use crate::graph::side::{Lower, SIDES, Side, Upper};
 use crate::graph::{NONE, Singleton, Singletons};
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::Number;
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::matrix::value::{MOST_EXPONENT, exponent};
 
 /// More passes would give a mesh with a weak diagonal its best scaling, which the multifrontal method does not need.
@@ -37,14 +37,14 @@ pub struct Equilibration {
     /// How many columns of the core have a diagonal entry that is small or missing.
     pub weak_diagonal: usize,
     /// How many of those have no diagonal entry.
-    pub diagonal_gaps: usize,
+    pub missing_diagonal: usize,
     pub dense_lines: DenseLines,
 }
 
 impl Equilibration {
     /// For a factorization. The core is scaled by its own entries alone, and the singletons are then fitted to it.
     pub fn new<T: Number>(
-        matrix: &Stored<T>,
+        matrix: &StoredMatrix<T>,
         adjacency: &Adjacency<'_>,
         singletons: &Singletons,
         is_symmetric: bool,
@@ -77,7 +77,7 @@ impl Equilibration {
     }
 
     /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
-    pub fn of_whole<T: Number>(matrix: &Stored<T>, adjacency: &Adjacency<'_>) -> Self {
+    pub fn of_whole<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>) -> Self {
         with_sizes(&matrix.values, |sizes| {
             Self::of_core(adjacency, sizes, &[], &|_, missing_share| missing_share > 0.0, REDUCTION_BUDGET)
         })
@@ -107,18 +107,18 @@ impl Equilibration {
             row_of_col[col as usize] = row;
         }
 
-        let (mut weak_diagonal, mut diagonal_gaps) = (0, 0);
+        let (mut weak_diagonal, mut missing_diagonal) = (0, 0);
         let diagonal = if singletons.len() < n { adjacency.pattern.diagonal() } else { Vec::new() };
         for (k, (matched, &at)) in row_of_col.iter_mut().zip(&diagonal).enumerate().filter(|pair| *pair.1.0 == NONE) {
             let is_large =
                 at != NONE && level(sizes.exponents.at(at as usize) + scaling.rows[k] + scaling.cols[k]) == 0;
             weak_diagonal += usize::from(!is_large);
-            diagonal_gaps += usize::from(at == NONE);
+            missing_diagonal += usize::from(at == NONE);
             *matched = if is_large { k as u32 } else { NONE };
         }
 
         let is_afresh =
-            singletons.len() < n && starts_afresh(&scaling, diagonal_gaps as f64 / (n - singletons.len()) as f64);
+            singletons.len() < n && starts_afresh(&scaling, missing_diagonal as f64 / (n - singletons.len()) as f64);
         if is_afresh {
             row_of_col.fill(NONE);
             singletons.iter().for_each(|&Singleton { lines: [row, col], .. }| row_of_col[col as usize] = row);
@@ -131,7 +131,7 @@ impl Equilibration {
             scaling.rows.iter_mut().zip(shifts.rows).for_each(|(row, shift)| *row += shift);
             scaling.cols.iter_mut().zip(shifts.cols).for_each(|(col, shift)| *col += shift);
         }
-        Self { scaling, row_of_col, weak_diagonal, diagonal_gaps, dense_lines: DenseLines::default() }
+        Self { scaling, row_of_col, weak_diagonal, missing_diagonal, dense_lines: DenseLines::default() }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::equations::Equations;
 use super::norms::{ScaledSizes, matrix_norm, normwise_error, ratio, solution_norm};
-use super::refine::{Column, refine_scaled};
+use super::refine::{RefinedSolution, refine_scaled};
 use crate::graph::side::Both;
 use crate::lu::matrix::number::{Number, all_finite, conjugate_sign};
 use crate::lu::matrix::value::{Size, Value};
@@ -38,7 +38,7 @@ impl<'a, T: Number> ErrorBounds<'a, T> {
     }
 
     /// Takes in one solution. It is in the units of `equations`, which may be another scaling of the same system.
-    pub fn note(&mut self, column: &Column<T>, equations: Equations<'_, T>) {
+    pub fn note(&mut self, column: &RefinedSolution<T>, equations: Equations<'_, T>) {
         let rows = equations.exponents().0;
         let x = solution_norm(equations, &column.x);
         let backward = normwise_error(equations, self.matrix_norm, x, &column.b, &column.residual.rows);

@@ -1,11 +1,12 @@
 //! What is known of a singular matrix: the rows and columns that depend on each other, and which right-hand sides have
 //! a solution.
 
-use super::consistency::Components;
-use super::refine::Column;
-use crate::graph::{Compressed, Deficiency, Lines, NONE, maximum_matching};
+use super::consistency::Subsystems;
+use super::equations::Equations;
+use super::refine::RefinedSolution;
+use crate::graph::{Deficiency, Lines, NONE, maximum_matching};
 use crate::lu::matrix::number::Number;
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::{Error, Submatrix};
 
 /// A dependence among at most this many rows or columns is taken for a mistake in the model. One among more is taken
@@ -21,15 +22,15 @@ pub struct Dependence {
     pub(in crate::lu) distance: f64,
     /// Whether it is singular in exact arithmetic, and not just to working precision.
     is_exact: bool,
-    components: Components,
+    subsystems: Subsystems,
 }
 
 impl Dependence {
-    pub(in crate::lu) fn new<T: Number>(matrix: &Stored<T>, lines: Submatrix, distance: f64) -> Self {
+    pub(in crate::lu) fn new<T: Number>(matrix: &StoredMatrix<T>, lines: Submatrix, distance: f64) -> Self {
         // The distance is a multiple of ε² for an exactly singular matrix, and about ε for one that was rounded from
         // such.
         let is_exact = distance <= T::EPSILON.powf(1.25);
-        Self { lines, distance, is_exact, components: Components::new(matrix) }
+        Self { lines, distance, is_exact, subsystems: Subsystems::new(matrix) }
     }
 
     /// The rows that depend on each other, ascending: where a left null vector is not zero.
@@ -61,8 +62,8 @@ impl Dependence {
     }
 
     /// Whether the column is one of the many solutions.
-    pub(in crate::lu) fn is_solved<T: Number>(&self, column: &Column<T>, transpose: bool) -> bool {
-        column.residual.keeps_half_the_digits() && self.components.is_solved(column, transpose)
+    pub(in crate::lu) fn is_solved<T: Number>(&self, column: &RefinedSolution<T>, equations: Equations<'_, T>) -> bool {
+        column.residual.keeps_half_the_digits() && self.subsystems.is_solved(column, equations)
     }
 }
 
@@ -71,8 +72,10 @@ fn numerically_singular(lines: Submatrix) -> Error {
 }
 
 /// Refuses a matrix whose stored pattern is singular whatever the values.
-pub fn check_pattern<T: Number>(matrix: &Stored<T>) -> Result<(), Error> {
-    let Some(Deficiency { overdetermined, underdetermined }) = deficiency(matrix, &matrix.pattern.lines) else {
+pub fn check_pattern<T: Number>(matrix: &StoredMatrix<T>) -> Result<(), Error> {
+    let crossing = matrix.pattern.lines.transpose(matrix.dim());
+    let (rows, cols) = matrix.pattern.orient(&matrix.pattern.lines, &crossing);
+    let Some(Deficiency { overdetermined, underdetermined }) = deficiency(rows, cols) else {
         return Ok(());
     };
     Err(Error::StructurallySingular {
@@ -83,9 +86,10 @@ pub fn check_pattern<T: Number>(matrix: &Stored<T>) -> Result<(), Error> {
 }
 
 /// The same, and then for its nonzeros alone, so that a stored zero changes no verdict.
-pub fn check_nonzeros<T: Number>(matrix: &Stored<T>) -> Result<(), Error> {
+pub fn check_nonzeros<T: Number>(matrix: &StoredMatrix<T>) -> Result<(), Error> {
     check_pattern(matrix)?;
-    match deficiency(matrix, &nonzeros(matrix).lines) {
+    let cols = matrix.nonzeros_by_cols().lines;
+    match deficiency(&cols.transpose(matrix.dim()), &cols) {
         None => Ok(()),
         Some(parts) => {
             Err(numerically_singular(Submatrix { rows: parts.overdetermined.rows, cols: parts.underdetermined.cols }))
@@ -93,17 +97,8 @@ pub fn check_nonzeros<T: Number>(matrix: &Stored<T>) -> Result<(), Error> {
     }
 }
 
-/// The stored lines without their zeros.
-pub(in crate::lu) fn nonzeros<T: Number>(matrix: &Stored<T>) -> Compressed<T> {
-    let mut nonzeros = Compressed { lines: matrix.pattern.lines.clone(), values: matrix.values.clone() };
-    nonzeros.retain(|value| !value.is_zero());
-    nonzeros
-}
-
-/// The Dulmage-Mendelsohn parts of `lines`, a subset of the stored pattern. `None` if it has full structural rank.
-fn deficiency<T: Number>(matrix: &Stored<T>, lines: &Lines) -> Option<Deficiency> {
-    let crossing = lines.transpose(lines.len());
-    let (rows, cols) = matrix.pattern.orient(lines, &crossing);
+/// The Dulmage-Mendelsohn parts of a square pattern. `None` if it has full structural rank.
+fn deficiency(rows: &Lines, cols: &Lines) -> Option<Deficiency> {
     let row_of_col = maximum_matching(rows, cols, &[]);
     row_of_col.contains(&NONE).then(|| Deficiency::new(rows, cols, &row_of_col))
 }

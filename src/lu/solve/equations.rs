@@ -4,14 +4,14 @@ use crate::graph::side::{Lower, Upper};
 use crate::lu::factors::permute::ScaledPermutation;
 use crate::lu::factors::values::Factors;
 use crate::lu::matrix::number::Number;
-use crate::lu::matrix::stored::Stored;
+use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::matrix::value::{Value, power_of_two};
 use crate::lu::scale::scaling::Scaling;
 
 /// Vectors are in the caller's numbering and in scaled units. "Row" means a row of this system.
 #[derive(Clone, Copy)]
 pub struct Equations<'a, T> {
-    pub matrix: &'a Stored<T>,
+    pub matrix: &'a StoredMatrix<T>,
     pub scaling: &'a Scaling,
     pub factors: &'a Factors<T>,
     pub transpose: bool,
@@ -47,7 +47,7 @@ impl<'a, T: Number> Equations<'a, T> {
     }
 
     #[inline]
-    pub(super) fn oriented<I>(&self, rows: I, cols: I) -> (I, I) {
+    pub fn oriented<I>(&self, rows: I, cols: I) -> (I, I) {
         if self.transpose { (cols, rows) } else { (rows, cols) }
     }
 

@@ -4,7 +4,7 @@
 //! generalized conjugate residual method (Eisenstat, Elman and Schultz, 1983), with the factors as its preconditioner.
 
 use super::equations::Equations;
-use super::refine::{Column, Residual};
+use super::refine::{RefinedSolution, Residual};
 use crate::lu::matrix::number::Number;
 
 /// The most search directions, of two vectors each. More would rescue a few more solutions, and waste time on all
@@ -43,7 +43,7 @@ impl<T: Number> Direction<T> {
 }
 
 /// The column with a small residual if that can be had, and otherwise as it was.
-pub fn rescued<T: Number>(equations: Equations<'_, T>, mut column: Column<T>) -> Column<T> {
+pub fn with_krylov_steps<T: Number>(equations: Equations<'_, T>, mut column: RefinedSolution<T>) -> RefinedSolution<T> {
     if column.residual.is_small() {
         return column;
     }

@@ -28,7 +28,7 @@ const SMALL: f64 = 1e3;
 
 /// One right-hand side on its way to a solution, in scaled units.
 #[derive(Clone)]
-pub struct Column<T> {
+pub struct RefinedSolution<T> {
     pub b: Vec<T>,
     pub x: Vec<T>,
     /// The power of two that was taken out of b, to keep x in the middle of the range.
@@ -155,7 +155,7 @@ fn is_small_unscaled<T: Number>(equations: Equations<'_, T>, rows: &[(T, f64)]) 
     most.is_finite() && worst <= SMALL * T::EPSILON * most
 }
 
-impl<T: Number> Column<T> {
+impl<T: Number> RefinedSolution<T> {
     fn new(equations: Equations<'_, T>, rhs: &[T]) -> Self {
         let entries = || rhs.iter().zip(equations.exponents().0);
         let nonzeros = entries().filter(|entry| !entry.0.is_zero());
@@ -230,19 +230,22 @@ impl<T: Number> Column<T> {
 }
 
 /// Solves for one right-hand side, which is given as scaled.
-pub fn refine_scaled<T: Number>(equations: Equations<'_, T>, b: Vec<T>) -> Column<T> {
-    refine_columns(equations, vec![Column::of_scaled(b, 0)]).swap_remove(0)
+pub fn refine_scaled<T: Number>(equations: Equations<'_, T>, b: Vec<T>) -> RefinedSolution<T> {
+    refine_columns(equations, vec![RefinedSolution::of_scaled(b, 0)]).swap_remove(0)
 }
 
 /// Solves up to [`LANES`] right-hand sides, given end to end. Each sweep of the factors serves all.
-pub fn refine<T: Number>(equations: Equations<'_, T>, rhs: &[T]) -> Vec<Column<T>> {
-    refine_columns(equations, rhs.chunks(equations.len()).map(|rhs| Column::new(equations, rhs)).collect())
+pub fn refine<T: Number>(equations: Equations<'_, T>, rhs: &[T]) -> Vec<RefinedSolution<T>> {
+    refine_columns(equations, rhs.chunks(equations.len()).map(|rhs| RefinedSolution::new(equations, rhs)).collect())
 }
 
-fn refine_columns<T: Number>(equations: Equations<'_, T>, mut columns: Vec<Column<T>>) -> Vec<Column<T>> {
+fn refine_columns<T: Number>(
+    equations: Equations<'_, T>,
+    mut columns: Vec<RefinedSolution<T>>,
+) -> Vec<RefinedSolution<T>> {
     let n = equations.len();
     loop {
-        let open: Vec<&mut Column<T>> = columns.iter_mut().filter(|column| !column.is_done).collect();
+        let open: Vec<&mut RefinedSolution<T>> = columns.iter_mut().filter(|column| !column.is_done).collect();
         let mut vectors: Vec<Vec<T>> = open.iter().map(|column| column.next_rhs()).collect();
         match &mut vectors[..] {
             [] => return columns,

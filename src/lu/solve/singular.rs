@@ -10,7 +10,7 @@ use num_complex::Complex;
 use super::equations::Equations;
 use crate::Submatrix;
 use crate::lu::factors::stability::Stability;
-use crate::lu::matrix::number::{Number, all_finite, arbitrary, conjugate_sign};
+use crate::lu::matrix::number::{Number, all_finite, conjugate_sign, pseudo_random};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::value::{Size, Value};
 
@@ -95,8 +95,8 @@ impl<T: Number> NullVectors<T> {
         [&mut self.row_weights, &mut self.col_weights]
             .into_iter()
             .for_each(|weights| weights.resize(equations.len(), 0.0));
-        self.y.iter_mut().enumerate().for_each(|(k, value)| *value = T::of_real(arbitrary(k)));
-        self.row_weights.iter_mut().enumerate().for_each(|(k, weight)| *weight = arbitrary(k).abs());
+        self.y.iter_mut().enumerate().for_each(|(k, value)| *value = T::of_real(pseudo_random(k)));
+        self.row_weights.iter_mut().enumerate().for_each(|(k, weight)| *weight = pseudo_random(k).abs());
         self.col_weights.fill(1.0);
 
         let Some(inverse_norm) = self.iterate(equations) else {
@@ -184,6 +184,20 @@ impl<T: Number> NullVectors<T> {
         let mut exact = ExactSum::default();
         equations.for_each(|row, col, value| exact.add_product(y[row].widened(), value.widened(), x[col].widened()));
         exact.size() / bound
+    }
+
+    /// |yᵀb|. No solution of a singular system leaves a smaller residual in the 1-norm, as y has size 1.
+    pub fn imbalance(&self, b: &[T]) -> f64 {
+        self.y.iter().zip(b).fold(T::zero(), |sum, (&y, &b)| sum + y * b).size()
+    }
+
+    /// The row and the column of the largest term of |y|ᵀ|A||x|, unless all are rounding errors.
+    pub fn largest_term(&self, equations: Equations<'_, T>) -> Option<(usize, usize)> {
+        let (size, lines) = equations.fold((0.0, (0, 0)), |most, row, col, value| {
+            let size = (self.y[row] * value * self.x[col]).size();
+            if size > most.0 { (size, (row, col)) } else { most }
+        });
+        is_in_support(T::of_real(size)).then_some(lines)
     }
 
     /// The rows and the columns that depend on each other, if the matrix is singular.

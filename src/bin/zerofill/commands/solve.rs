@@ -13,6 +13,9 @@ use crate::output::report::{Report, Shape, count};
 use crate::run::{Phase, Run};
 use crate::text::grouped;
 
+const NO_SOLUTION: &str = "No solution was written. Those rows need one more equation, such as a ground or a boundary \
+    condition, or a right-hand side that balances. For inverse iteration, add --no-singular-check.";
+
 /// Solve A X = B with the sparsest factors that are stable
 #[derive(Args)]
 #[command(
@@ -75,7 +78,12 @@ impl Solve {
         run.begin(Phase::Solve);
         let solution = lu
             .solve_with_errors(&rhs, if self.transpose { System::Transposed } else { System::Plain })
-            .map_err(&failure)?;
+            .map_err(|error| match failure(error) {
+                Failure::Unsolved(why) if lu.dependence().is_some() => {
+                    Failure::Unsolved(format!("{why}\n{NO_SOLUTION}"))
+                }
+                other => other,
+            })?;
         let json = Json {
             shape,
             zero_fill_pivots: lu.zero_fill_pivots(),

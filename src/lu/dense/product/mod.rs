@@ -5,7 +5,7 @@ mod packed;
 mod tests;
 mod unpacked;
 
-pub use self::packed::{Packed, Target, sliver_rows};
+pub use self::packed::{Packed, Target, tile_rows};
 use self::unpacked::THIN;
 use super::kernels::{Places, Product};
 use crate::lu::matrix::number::Number;

@@ -29,7 +29,7 @@ const SLIVERS_PER_PASS: usize = 30;
 const SCATTERED_ROWS: usize = 192;
 
 /// The rows of a left sliver. A target is written in whole slivers, so it needs as many spare values past its last.
-pub const fn sliver_rows<T>() -> usize {
+pub const fn tile_rows<T>() -> usize {
     SLIVER_BYTES.div_ceil(size_of::<T>())
 }
 
@@ -68,7 +68,7 @@ impl<T: Number> Packed<T> {
     #[inline(never)]
     pub fn pack(&mut self, Product { left, right, depth }: Product<'_, T>, first: usize) {
         self.depth = depth * Self::PARTS;
-        let left_len = ((first + left.rows).div_ceil(sliver_rows::<T>()) * self.depth + 1) * Self::SLIVER;
+        let left_len = ((first + left.rows).div_ceil(tile_rows::<T>()) * self.depth + 1) * Self::SLIVER;
         let right_len = (first + right.rows).next_multiple_of(COLS) * self.depth;
         for (packed, len) in [(&mut self.left, left_len), (&mut self.right, right_len)] {
             if packed.len() * Self::PARTS < len {
@@ -81,9 +81,9 @@ impl<T: Number> Packed<T> {
             [&mut self.left, &mut self.right].map_both(|all| must_cast_slice_mut(all));
         let left_len = Self::PARTS * Self::SLIVER;
         let right_len = Self::PARTS * COLS;
-        for_each_line(left, depth, first, sliver_rows::<T>(), |line, values| {
+        for_each_line(left, depth, first, tile_rows::<T>(), |line, values| {
             let lines: &mut [T] = cast_slice_mut(&mut all_left[start + line * left_len..][..left_len]);
-            let (plain, times_i) = lines.split_at_mut(sliver_rows::<T>());
+            let (plain, times_i) = lines.split_at_mut(tile_rows::<T>());
             plain.copy_from_slice(values);
             times_i.iter_mut().zip(values).for_each(|(times_i, value)| *times_i = value.times_i());
         });
@@ -99,7 +99,7 @@ impl<T: Number> Packed<T> {
         let mut sums = std::mem::take(&mut self.sums);
         for (first, places) in (0..).step_by(SCATTERED_ROWS).zip(places.chunks(SCATTERED_ROWS)) {
             let rows = first..first + places.len();
-            let height = places.len().next_multiple_of(sliver_rows::<T>());
+            let height = places.len().next_multiple_of(tile_rows::<T>());
             sums.clear();
             sums.resize(height * lines.len(), T::zero());
             self.subtract(Target { values: &mut sums, stride: height, rows, cols: 0..lines.len(), is_lower: false });
@@ -118,9 +118,9 @@ impl<T: Number> Packed<T> {
             depth: self.depth,
             target: must_cast_slice_mut(values),
             stride: stride * Self::PARTS,
-            slivers: rows.start / sliver_rows::<T>()..rows.end.div_ceil(sliver_rows::<T>()),
+            slivers: rows.start / tile_rows::<T>()..rows.end.div_ceil(tile_rows::<T>()),
             cols,
-            lower_sliver_rows: is_lower.then_some(sliver_rows::<T>()),
+            lower_sliver_rows: is_lower.then_some(tile_rows::<T>()),
         };
         tiles.subtract();
     }
@@ -151,7 +151,7 @@ fn for_each_line<T: Number>(
                 continue;
             }
 
-            let mut padded = [T::zero(); sliver_rows::<f32>()];
+            let mut padded = [T::zero(); tile_rows::<f32>()];
             for (line, column) in lines.zip(columns) {
                 rows.clone().for_each(|row| padded[row % size] = column[row - first]);
                 visit(line, &padded[..size]);

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use num_complex::{Complex32, Complex64};
 
-use super::{Multiplier, Packed, sliver_rows};
+use super::{Multiplier, Packed, tile_rows};
 use crate::lu::dense::kernels::{DenseView, Places, Product};
 use crate::lu::matrix::number::Number;
 
@@ -35,7 +35,7 @@ fn agrees_with_sums<T: Number>(rng: &mut Rng) {
             Places::InLines { places: &places, lines: &lines, stride },
             Places::Listed { places: &listed, stride: rows },
         ] {
-            let mut target = numbers::<T>(2 * cols * stride + sliver_rows::<T>(), rng);
+            let mut target = numbers::<T>(2 * cols * stride + tile_rows::<T>(), rng);
             let mut expected = target.clone();
             for (j, i) in (0..cols).flat_map(|j| (0..rows).map(move |i| (j, i))) {
                 let at = if matches!(kind, Places::Together { .. }) {

@@ -30,7 +30,7 @@ pub struct OrderedBlock<'a, T> {
 impl<'a, T: Number> OrderedBlock<'a, T> {
     pub fn new(block: &'a Block<'a>, Scaled { values, scaling }: Scaled<'a, T>, is_symmetric: bool) -> Self {
         let exponents = block.exponents(scaling);
-        Self { block, values, exponents, has_symmetric_pattern: block.is_aligned(), is_symmetric }
+        Self { block, values, exponents, has_symmetric_pattern: block.has_symmetric_pattern(), is_symmetric }
     }
 
     /// The scaled values of entries on a side.

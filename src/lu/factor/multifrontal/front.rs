@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::graph::side::{Both, Lower, Side, Upper};
 use crate::lu::dense::kernels::{Product, add_at};
 use crate::lu::dense::open_panel::OpenPanel;
-use crate::lu::dense::product::{Packed, Target, sliver_rows};
+use crate::lu::dense::product::{Packed, Target, tile_rows};
 use crate::lu::matrix::number::Number;
 use crate::lu::memory::{AllocError, reserve};
 use crate::threads;
@@ -84,13 +84,13 @@ impl<T: Number> Front<T> {
             for start in (first..end).step_by(STRIP) {
                 let rows = if is_symmetric { start } else { 0 }..rows;
                 let mut strip = Strip { cols: start..end.min(start + STRIP), rows, values: Vec::new() };
-                reserve(&mut strip.values, strip.cols.len() * strip.rows.len() + sliver_rows::<T>())?;
+                reserve(&mut strip.values, strip.cols.len() * strip.rows.len() + tile_rows::<T>())?;
                 front.strips.push(strip);
             }
 
             // Each strip is assembled while it is still in the cache from being cleared.
             for_each_strip(&mut front.strips[first / STRIP..], is_shared, &|strip| {
-                strip.values.resize(strip.cols.len() * strip.rows.len() + sliver_rows::<T>(), T::zero());
+                strip.values.resize(strip.cols.len() * strip.rows.len() + tile_rows::<T>(), T::zero());
                 children.iter().for_each(|child| child.add_to(strip));
             });
             children.iter_mut().for_each(|child| child.free_before(end));
@@ -220,7 +220,7 @@ impl<T: Number> Front<T> {
         let is_shared = self.is_worth_sharing(product.depth);
         packed.pack(product, taken);
         for_each_strip(&mut self.strips[taken / STRIP..], is_shared, &|Strip { cols, rows, values }| {
-            let row = rows.start.max(taken / sliver_rows::<T>() * sliver_rows::<T>());
+            let row = rows.start.max(taken / tile_rows::<T>() * tile_rows::<T>());
             let col = cols.start.max(taken);
             let stride = rows.len();
             let values = &mut values[(col - cols.start) * rows.len() + row - rows.start..];

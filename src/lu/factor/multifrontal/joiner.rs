@@ -1,4 +1,4 @@
-//! Joins the records of the [stretches](Fork::list_stretches) of fronts, which threads finish in any order, to the
+//! Joins the records of the [segments](Fork::list_segments) of fronts, which threads finish in any order, to the
 //! record of the whole, in the order of the tree.
 
 use std::ops::Range;
@@ -6,37 +6,37 @@ use std::ops::Range;
 use crate::lu::factor::steps::Steps;
 use crate::lu::matrix::number::Number;
 use crate::lu::strategy::Stop;
-use crate::ordering::Tree;
+use crate::ordering::AssemblyTree;
 use crate::ordering::fork::Fork;
 
 pub struct RecordJoiner<'a, 's, T> {
-    tree: &'a Tree,
+    tree: &'a AssemblyTree,
     steps: &'a mut Steps<'s, T>,
-    /// The first front of each stretch, and its record if that is finished but not yet joined.
-    stretches: Vec<(usize, Option<Steps<'s, T>>)>,
-    /// The first step of each stretch that has been joined.
+    /// The first front of each segment, and its record if that is finished but not yet joined.
+    segments: Vec<(usize, Option<Steps<'s, T>>)>,
+    /// The first step of each segment that has been joined.
     first_steps: Vec<usize>,
 }
 
 impl<'a, 's, T: Number> RecordJoiner<'a, 's, T> {
-    pub fn new(tree: &'a Tree, steps: &'a mut Steps<'s, T>) -> Self {
-        let mut stretches = Vec::new();
-        Fork::list_stretches(0..tree.nodes.len(), &tree.forks, &mut stretches);
-        let stretches = stretches.into_iter().map(|[nodes, _]| (nodes.start, None)).collect();
-        Self { tree, steps, stretches, first_steps: Vec::new() }
+    pub fn new(tree: &'a AssemblyTree, steps: &'a mut Steps<'s, T>) -> Self {
+        let mut segments = Vec::new();
+        Fork::list_segments(0..tree.nodes.len(), &tree.forks, &mut segments);
+        let segments = segments.into_iter().map(|[nodes, _]| (nodes.start, None)).collect();
+        Self { tree, steps, segments, first_steps: Vec::new() }
     }
 
-    /// The stretch that starts at a front, or the one after the last.
+    /// The segment that starts at a front, or the one after the last.
     fn number(&self, node: usize) -> usize {
-        self.stretches.partition_point(|stretch| stretch.0 < node)
+        self.segments.partition_point(|segment| segment.0 < node)
     }
 
-    /// Takes the record of a stretch, and joins all whose predecessors are joined. The sooner that is, the more of
+    /// Takes the record of a segment, and joins all whose predecessors are joined. The sooner that is, the more of
     /// their memory the next ones reuse.
     pub fn add(&mut self, nodes: Range<usize>, record: Steps<'s, T>) -> Result<(), Stop> {
         let number = self.number(nodes.start);
-        self.stretches[number].1 = Some(record);
-        while let Some(record) = self.stretches.get_mut(self.first_steps.len()).and_then(|stretch| stretch.1.take()) {
+        self.segments[number].1 = Some(record);
+        while let Some(record) = self.segments.get_mut(self.first_steps.len()).and_then(|segment| segment.1.take()) {
             if self.first_steps.is_empty() {
                 // Buffers that grew step by step would leave as much again in freed pieces, which the process keeps.
                 self.steps.reserve(self.tree.cost.pivots, [0; 2], [self.tree.cost.indices; 2])?;
@@ -47,9 +47,9 @@ impl<'a, 's, T: Number> RecordJoiner<'a, 's, T> {
         Ok(())
     }
 
-    /// Records the forks, as ranges of steps. It comes after every stretch has been added.
+    /// Records the forks, as ranges of steps. It comes after every segment has been added.
     pub fn close(&mut self) {
-        debug_assert_eq!(self.first_steps.len(), self.stretches.len());
+        debug_assert_eq!(self.first_steps.len(), self.segments.len());
         self.first_steps.push(self.steps.len());
         for &Fork { start, middle, end } in &self.tree.forks {
             let [start, middle, end] = [start, middle, end].map(|node| self.first_steps[self.number(node)]);

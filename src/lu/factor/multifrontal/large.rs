@@ -10,7 +10,7 @@ use crate::graph::NONE;
 use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
 use crate::lu::matrix::number::Number;
 use crate::lu::strategy::Stop;
-use crate::ordering::Node;
+use crate::ordering::FrontSize;
 
 /// The area that is counted for each entry of a rejected candidate's lines, which is loaded, updated and moved aside.
 /// More would restart factorizations that are nearly done with the slower left-looking method.
@@ -48,7 +48,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
         node: usize,
         ContributionTotals { delayed, area, .. }: ContributionTotals,
     ) -> Result<(), Stop> {
-        let Node { pivots, col_count } = self.job.tree.nodes[node];
+        let FrontSize { pivots, col_count } = self.job.tree.nodes[node];
         if area as usize / MOST_STORED > ((pivots + col_count + delayed) as usize).pow(2) {
             let front = self.assemble(node, 0..0)?;
             self.pass_to_parent(front);
@@ -143,7 +143,11 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
         };
         contributions().for_each(|(_, rest)| rest.iter().copied().for_each(&mut add));
         let is_listed = |&listed: &Side| {
-            if job.ordered.has_symmetric_pattern { listed == Lower } else { listed == side || job.is_aligned }
+            if job.ordered.has_symmetric_pattern {
+                listed == Lower
+            } else {
+                listed == side || job.has_symmetric_pattern
+            }
         };
         for listed in SIDES.into_iter().filter(|listed| !own.is_empty() && is_listed(listed)) {
             workspace.arrowheads.entries(listed, &own).iter().for_each(|entry| add(entry.member));

@@ -7,7 +7,7 @@
 //! parent, where there are more to choose from. A front has only the rows and the columns that reach it, so the pattern
 //! need not be symmetric (Amestoy and Puglisi, 2002).
 //!
-//! Threads take the branches of the tree's forks. The fronts between two ends of branches are a *stretch*, which one
+//! Threads take the branches of the tree's forks. The fronts between two ends of branches are a *segment*, which one
 //! [`FrontalWorker`] factors in sequence.
 
 mod arrowheads;
@@ -44,12 +44,12 @@ use crate::lu::rule::Rule;
 use crate::lu::scale::scaling::Scaled;
 use crate::lu::strategy::Stop;
 use crate::ordering::fork::Fork;
-use crate::ordering::{Cost, Node, Tree};
+use crate::ordering::{AssemblyTree, Cost, FrontSize};
 use crate::threads::{self, Idle, locked};
 
 /// For the estimate of memory: the fronts that are held at one time, each as large as the largest.
 const FRONTS_AT_ONCE: usize = 2;
-/// The entries that delayed pivots may add to a stretch in any case.
+/// The entries that delayed pivots may add to a segment in any case.
 const FREE_FILL: f64 = 20_000.0;
 
 /// The contribution blocks that a range of fronts leaves to later ones, and how often it has delayed a pivot.
@@ -79,7 +79,7 @@ pub fn factor<T: Number>(
     let (starts, node_of) = tree.starts_and_owners();
     let ordered = OrderedBlock::new(&block, values, rule.is_symmetric());
     let job = FrontalJob {
-        is_aligned: rule.is_symmetric() || ordered.has_symmetric_pattern,
+        has_symmetric_pattern: rule.is_symmetric() || ordered.has_symmetric_pattern,
         ordered,
         rule,
         tree: &tree,
@@ -132,23 +132,23 @@ pub fn factor_one_front<T: Number>(
 impl<T: Number> FrontalJob<'_, T> {
     /// Factors all fronts, and returns how often a pivot was delayed. The threads will take about so many `bytes`.
     fn run(&self, bytes: usize, steps: &mut Steps<'_, T>) -> Result<usize, Stop> {
-        let Tree { nodes, forks, .. } = self.tree;
+        let AssemblyTree { nodes, forks, .. } = self.tree;
         if forks.is_empty() {
-            return self.factor_stretch(0..nodes.len(), &mut Vec::new(), steps);
+            return self.factor_segment(0..nodes.len(), &mut Vec::new(), steps);
         }
 
         let spare = steps.branch();
         let joiner = Mutex::new(RecordJoiner::new(self.tree, steps));
-        let stretch = |nodes: Range<usize>, contributions: &mut Vec<Contribution<T>>| {
+        let segment = |nodes: Range<usize>, contributions: &mut Vec<Contribution<T>>| {
             let mut record = spare.branch();
-            let delays = self.factor_stretch(nodes.clone(), contributions, &mut record)?;
+            let delays = self.factor_segment(nodes.clone(), contributions, &mut record)?;
             if !nodes.is_empty() {
                 record.shrink();
                 locked(&joiner).add(nodes, record)?;
             }
             Ok(delays)
         };
-        let left = self.watch.over(bytes, || factor_branch(0..nodes.len(), forks, &stretch));
+        let left = self.watch.over(bytes, || factor_branch(0..nodes.len(), forks, &segment));
         // This comes before any other reason, which another thread may or may not have reached.
         self.check_limits()?;
 
@@ -159,7 +159,7 @@ impl<T: Number> FrontalJob<'_, T> {
 
     /// Factors consecutive fronts, and returns their delays. They take their children's blocks out of `contributions`,
     /// and add those for later fronts.
-    fn factor_stretch(
+    fn factor_segment(
         &self,
         nodes: Range<usize>,
         contributions: &mut Vec<Contribution<T>>,
@@ -200,29 +200,29 @@ impl<T: Number> FrontalJob<'_, T> {
     }
 }
 
-/// Factors whole subtrees: calls `stretch` on each of their stretches, and runs the branches of their `forks` in
+/// Factors whole subtrees: calls `segment` on each of their segments, and runs the branches of their `forks` in
 /// parallel.
 fn factor_branch<T: Number>(
     nodes: Range<usize>,
     mut forks: &[Fork],
-    stretch: &(impl Fn(Range<usize>, &mut Vec<Contribution<T>>) -> Result<usize, Stop> + Sync),
+    segment: &(impl Fn(Range<usize>, &mut Vec<Contribution<T>>) -> Result<usize, Stop> + Sync),
 ) -> Result<BranchResult<T>, Stop> {
     let mut contributions = Vec::new();
     let mut delays = 0;
     let mut next = nodes.start;
     loop {
         let end = forks.first().map_or(nodes.end, |fork| fork.start);
-        // Even a stretch with no fronts may assemble early the contribution blocks of the branches before it.
+        // Even a segment with no fronts may assemble early the contribution blocks of the branches before it.
         if next < end || !contributions.is_empty() {
-            delays += stretch(next..end, &mut contributions)?;
+            delays += segment(next..end, &mut contributions)?;
         }
 
         let Some((fork, [first, second])) = Fork::split_off_first(&mut forks) else {
             return Ok((contributions, delays));
         };
         let (first, second) = threads::join(
-            || factor_branch(fork.start..fork.middle, first, stretch),
-            || factor_branch(fork.middle..fork.end, second, stretch),
+            || factor_branch(fork.start..fork.middle, first, segment),
+            || factor_branch(fork.middle..fork.end, second, segment),
         );
         for (left, own_delays) in [first?, second?] {
             contributions.extend(left);
@@ -245,12 +245,12 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
     /// Factors a node's front, in the smallest fixed array that is sure to hold it, or else as a large front.
     #[inline]
     fn take(&mut self, node: usize, own: Range<u32>) -> Result<(), Stop> {
-        let Node { pivots, col_count } = self.job.tree.nodes[node];
+        let FrontSize { pivots, col_count } = self.job.tree.nodes[node];
         let most_lines = |ContributionTotals { delayed, lines, .. }| {
             // `col_count` is that of A + Aᵀ, and may include dense lines that the front lacks. The lines that do reach
             // the front may give a tighter bound.
             let count = |side| self.workspace.arrowheads.entries(side, &own).len() as u32;
-            let given = || match (self.job.ordered.has_symmetric_pattern, self.job.is_aligned) {
+            let given = || match (self.job.ordered.has_symmetric_pattern, self.job.has_symmetric_pattern) {
                 (true, _) => count(Lower),
                 (_, true) => count(Lower) + count(Upper),
                 _ => count(Lower).max(count(Upper)),

@@ -181,7 +181,7 @@ impl<T: Number> PivotSweep<'_, T> {
         if self.front.is_symmetric {
             return Ok(best != step && self.try_pair(best));
         }
-        Ok((best != step && self.try_row(best, most)) || (self.rule.goes_by_rows_too() && self.try_along_row()))
+        Ok((best != step && self.try_row(best, most)) || (self.rule.allows_transposed_test() && self.try_along_row()))
     }
 
     /// The next column has cancelled. It gets a null pivot if the next row has too, and is otherwise delayed until it

@@ -77,7 +77,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
                 let mut array =
                     SmallFront { rows: list(row_places), cols: list(col_places), columns: [[T::zero(); N]; N] };
                 array.add_entries(job, &workspace.arrowheads, own.clone(), store);
-                array.add_children(job.is_aligned, store, node, own.len());
+                array.add_children(job.has_symmetric_pattern, store, node, own.len());
 
                 let taken = array.eliminate(fully_summed, job.rule, steps)?;
                 let row = array.rows.least_from(fully_summed);
@@ -118,14 +118,14 @@ impl<T: Number, const N: usize> SmallFront<'_, T, N> {
             rows.lines[0][place] = pivot;
             cols.lines[0][place] = pivot;
             rows.places[pivot as usize] = rows.stamp + place as u32;
-            if !job.is_aligned {
+            if !job.has_symmetric_pattern {
                 cols.places[pivot as usize] = cols.stamp + place as u32;
             }
         }
 
         let place = |entry: &ArrowheadEntry| (entry.pivot - own.start) as usize % N;
         let (entries, lower) = arrowheads.lower(&own);
-        if job.is_aligned {
+        if job.has_symmetric_pattern {
             let images = if is_symmetric { lower } else { arrowheads.values(Lower, Upper, &own) };
             for ((entry, &value), &image) in entries.iter().zip(lower).zip(images) {
                 let row = rows.place(entry.member);
@@ -154,7 +154,7 @@ impl<T: Number, const N: usize> SmallFront<'_, T, N> {
     #[inline(always)]
     fn add_children(
         &mut self,
-        is_aligned: bool,
+        has_symmetric_pattern: bool,
         store: &mut ContributionStore<T>,
         node: usize,
         mut next_delayed: usize,
@@ -173,18 +173,19 @@ impl<T: Number, const N: usize> SmallFront<'_, T, N> {
                 next_delayed += 1;
             }
             (delayed..below).for_each(|k| row_targets[k] = rows.place(child.lines[Lower][k]));
-            if !is_aligned {
+            if !has_symmetric_pattern {
                 (delayed..right).for_each(|k| col_targets[k] = cols.place(child.lines[Upper][k]));
             }
 
-            for (j, &col) in if is_aligned { &row_targets } else { &col_targets }[..right].iter().enumerate() {
+            for (j, &col) in if has_symmetric_pattern { &row_targets } else { &col_targets }[..right].iter().enumerate()
+            {
                 let column = &mut columns[col % N];
                 let added = &child.values[child.start(j)..][..below];
                 (0..below).for_each(|i| column[row_targets[i] % N] += added[i]);
             }
         }
 
-        if is_aligned {
+        if has_symmetric_pattern {
             (0..N).for_each(|k| cols.lines[0][k] = if k < next_delayed { cols.lines[0][k] } else { rows.lines[0][k] });
             cols.len = rows.len;
         }

@@ -14,7 +14,7 @@ const FREE_AREA: u32 = 1 << 14;
 /// The memory of a small block beside its values, counted in values.
 const SMALL_AREA: u32 = 40;
 
-/// A contribution block that passes from one stretch to a later one, with its parent's number.
+/// A contribution block that passes from one segment to a later one, with its parent's number.
 pub enum Contribution<T> {
     Small(u32, Box<SmallContribution<T>>),
     Large(u32, Front<T>),
@@ -43,7 +43,7 @@ impl ContributionList {
 }
 
 pub struct ContributionStore<T> {
-    /// The fronts of the stretch.
+    /// The fronts of the segment.
     nodes: Range<usize>,
     /// The first pivot of those fronts.
     first_pivot: u32,
@@ -91,7 +91,7 @@ impl<T: Number> ContributionStore<T> {
         store
     }
 
-    /// The blocks for later stretches. It comes after the last of the nodes.
+    /// The blocks for later segments. It comes after the last of the nodes.
     pub fn into_contributions(mut self) -> Vec<Contribution<T>> {
         let mut contributions: Vec<_> =
             self.large.into_iter().map(|(node, front)| Contribution::Large(node, front)).collect();
@@ -121,7 +121,7 @@ impl<T: Number> ContributionStore<T> {
         self.later[at].1
     }
 
-    /// The sum of the 1×1 contributions to a pivot, if that belongs to this stretch.
+    /// The sum of the 1×1 contributions to a pivot, if that belongs to this segment.
     #[inline]
     pub fn diagonal(&mut self, pivot: u32) -> Option<&mut T> {
         self.diagonal.get_mut((pivot - self.first_pivot) as usize)

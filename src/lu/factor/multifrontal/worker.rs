@@ -12,7 +12,7 @@ use crate::lu::factor::steps::Steps;
 use crate::lu::matrix::number::Number;
 use crate::lu::rule::Rule;
 use crate::lu::strategy::Stop;
-use crate::ordering::Tree;
+use crate::ordering::AssemblyTree;
 use crate::threads::Idle;
 
 /// Above any place in a large front.
@@ -25,8 +25,8 @@ pub struct FrontalJob<'a, T: Number> {
     pub ordered: OrderedBlock<'a, T>,
     pub rule: Rule,
     /// Whether each front has the same rows as columns, apart from the delayed ones.
-    pub is_aligned: bool,
-    pub tree: &'a Tree,
+    pub has_symmetric_pattern: bool,
+    pub tree: &'a AssemblyTree,
     /// Where each front's pivots start, and the front of each pivot.
     pub starts: Vec<u32>,
     pub node_of: Vec<u32>,
@@ -91,7 +91,7 @@ impl<T: Number> FrontWorkspace<T> {
     }
 }
 
-/// One thread's state while it factors a stretch of fronts.
+/// One thread's state while it factors a segment of fronts.
 pub struct FrontalWorker<'a, 's, T: Number> {
     pub job: &'a FrontalJob<'a, T>,
     pub workspace: FrontWorkspace<T>,
