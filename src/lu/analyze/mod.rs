@@ -11,14 +11,16 @@
 //! | Has a symmetric *core*, which is what the singletons leave | Singletons, then multifrontal |
 //! | Is anything else | Singletons, then bisimplicial |
 //!
-//! A symmetric core that lacks diagonal entries goes on to the last row if its graph is chordal or falls into small blocks: see
+//! A symmetric core that lacks diagonal entries goes on to the last row if it needs no fill or falls into small blocks: see
 //! [`Analyzer::symmetric_core`].
 //!
 //! The bisimplicial and the local-fill methods choose pivots by their values, so what they leave is known only once they
 //! have run. Each hands back that Schur complement, and [`blocks`] analyzes it in turn.
 
+pub mod biclique;
 pub mod block;
 pub mod blocks;
+pub mod candidates;
 pub mod fronts;
 pub mod matching;
 mod pairs;
@@ -26,6 +28,7 @@ pub mod split;
 pub mod survey;
 pub mod window;
 
+use self::biclique::has_perfect_order;
 use self::block::{Block, Ranks, Symmetrized};
 use self::fronts::Fronts;
 use self::matching::Matching;
@@ -177,15 +180,15 @@ impl<T: Number> Analyzer<'_, T> {
         let Some(Core { block, graph, is_exact }) = self.survey.symmetric_core(self.adjacency, &mut ranks) else {
             return Ok(None);
         };
-        if self.survey.falls_into_blocks(&block, matching) {
+        if self.survey.equilibration.missing_diagonal > 0
+            && (self.survey.falls_into_blocks(&block, matching)
+                || has_perfect_order(self.adjacency, &self.survey.singletons))
+        {
             return Ok(None);
         }
 
         let rule = self.rule(self.survey.is_symmetric(self.values.scaling));
         let fronts = Fronts::ordered::<T>(&block, graph, is_exact, rule, self.watch)?;
-        if fronts.tree.is_perfect() && self.survey.equilibration.missing_diagonal > 0 {
-            return Ok(None);
-        }
         fronts.for_weak_diagonal(&block, self.values, self.survey, self.strategy, self.watch).map(Some)
     }
 

@@ -1,9 +1,9 @@
 //! The active submatrix of the bisimplicial method, and the test of a pivot in it.
 
-use super::biclique::Biclique;
-use super::candidates::BicliqueSearch;
 use super::pending::PendingUpdates;
 use crate::graph::side::{Lower, Upper};
+use crate::lu::analyze::biclique::Biclique;
+use crate::lu::analyze::candidates::BicliqueSearch;
 use crate::lu::factor::steps::Steps;
 use crate::lu::factors::panel::Shape;
 use crate::lu::matrix::adjacency::Adjacency;

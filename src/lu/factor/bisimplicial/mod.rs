@@ -7,19 +7,17 @@
 //! the largest in that entry's column.
 
 mod active;
-mod biclique;
-mod candidates;
 mod large;
 mod pending;
 mod small;
 
 use self::active::ActiveValues;
-use self::biclique::Biclique;
-use self::candidates::BicliqueSearch;
 use self::pending::PendingUpdates;
 use super::steps::Steps;
 use crate::graph::Singletons;
 use crate::interrupt::Meter;
+use crate::lu::analyze::biclique::Biclique;
+use crate::lu::analyze::candidates::BicliqueSearch;
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::Number;
 use crate::lu::rule::Rule;

@@ -1,7 +1,7 @@
 //! The steps in a biclique whose updates are held back until they make one matrix product.
 
-use super::biclique::Biclique;
 use crate::graph::side::{Lower, SIDES, Side, Upper};
+use crate::lu::analyze::biclique::Biclique;
 use crate::lu::dense::kernels::{DenseView, Product, subtract_columns};
 use crate::lu::dense::product::{Multiplier, Packed};
 use crate::lu::matrix::number::Number;

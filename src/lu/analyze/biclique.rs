@@ -3,8 +3,8 @@
 //! In a band or a staircase each biclique holds what the last one left. It then grows, and no entry is looked up twice.
 
 use super::candidates::BicliqueSearch;
-use crate::graph::NONE;
 use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
+use crate::graph::{NONE, Singletons};
 use crate::lu::dense::kernels::Places;
 use crate::lu::matrix::adjacency::Adjacency;
 
@@ -157,4 +157,27 @@ impl<'a> Biclique<'a> {
         }
         removed
     }
+}
+
+/// Whether the pattern has a perfect elimination order. It follows the bisimplicial method, with no values.
+pub fn has_perfect_order(adjacency: &Adjacency<'_>, singletons: &Singletons) -> bool {
+    let mut candidates = Candidates::new(adjacency, singletons);
+    let mut biclique = Biclique::new(adjacency);
+    let mut taken = singletons.pivots.len();
+    while candidates.advance() {
+        if !biclique.can_grow_to(candidates.found()) {
+            biclique.clear();
+        }
+        if biclique.grow_to(&mut candidates) {
+            let before = taken;
+            while let [Some(row), Some(col)] =
+                SIDES.map_both(|side| candidates.twins(side, biclique.names()[side]).next())
+            {
+                candidates.take_out(biclique.remove([row, col]));
+                taken += 1;
+            }
+            candidates.shorten(taken - before);
+        }
+    }
+    taken == adjacency.len()
 }
