@@ -30,6 +30,15 @@ def test_version_2_opens():
     assert_allclose(failed.solve([6, 4]), [1, 2])
 
 
+def test_the_results_of_version_2_open_and_verify():
+    results = pickle.loads((Path(__file__).parent / "pickles/version2_results.pickle").read_bytes())
+    order, cover, domination, plan, infeasible = results
+    assert all(result.verify() for result in results)
+    assert (order.perfect, cover.chosen, cover.unused_columns, list(domination.vertices)) == (True, [1], {}, [1])
+    assert (plan.sites_of, plan.underserved, plan.unreachable) == ({"farm": ["tap"], "mill": []}, ["mill"], [])
+    assert infeasible.unreachable == ["mill"]
+
+
 def test_a_pickle_holds_the_latest_values(system):
     A = system()
     lu = zerofill.splu(A)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._matrix import Array, Matrix, dropped_zeros, graph_of
 from ._patterns import Proven, pattern_of, require
-from ._tables import Columns, Headers, Options, Table, is_frame, of_frame, of_weights
+from ._tables import AS_GIVEN, Columns, Headers, Options, Table, is_frame, of_frame, of_weights
 
 Progress: TypeAlias = Callable[[float, float], object]
 # One number for all, one for each, or a series or a mapping by label.
@@ -130,6 +130,14 @@ class Cover(Proven, Bounded):
     _data: list[Array] = field(repr=False)
     _labels: list[Hashable] | None = field(repr=False)
     _options: Options = field(repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from before there were limits.
+        if "_options" not in state:
+            sets = len(state["x"])
+            limits = [np.zeros(sets), np.full(sets, np.inf)]
+            state |= {"unused_columns": {}, "_options": AS_GIVEN, "_data": [*state["_data"], *limits]}
+        vars(self).update(state)
 
     @property
     def chosen(self) -> list[Hashable]:

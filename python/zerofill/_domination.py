@@ -11,7 +11,18 @@ from . import _core
 from ._covering import Bounded, Progress, Status, Weights, check_cover, verdict
 from ._matrix import Array, Matrix, dropped_zeros, graph_of
 from ._patterns import Hole, Proven, pattern_of, require
-from ._tables import Columns, Headers, Options, Table, is_frame, is_networkx, of_frame, of_networkx, of_weights
+from ._tables import (
+    AS_GIVEN,
+    Columns,
+    Headers,
+    Options,
+    Table,
+    is_frame,
+    is_networkx,
+    of_frame,
+    of_networkx,
+    of_weights,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +57,10 @@ class Domination(Proven, Bounded):
     _cost: Array = field(repr=False)
     _y: Array = field(repr=False)
     _independent: bool = field(repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Older pickles lack these two.
+        vars(self).update({"unused_columns": {}, "_options": AS_GIVEN} | state)
 
     def verify(self, G: Matrix | None = None) -> bool:
         """Check that the set dominates `G`, by default the graph that was solved, and its cost.

@@ -11,7 +11,7 @@ from ._covering import Bounded, Progress, Status, check_cover, verdict
 from ._matrix import Array
 from ._network import Places, of_edges, of_places
 from ._patterns import pattern_of, require
-from ._tables import Columns, Headers, Options, Table, digits
+from ._tables import AS_GIVEN, Columns, Headers, Options, Table, digits
 
 
 class Siting(NamedTuple):
@@ -64,6 +64,9 @@ class Location(Bounded):
     _names: tuple[list[Hashable], list[Hashable]] = field(repr=False)
     _y: Array = field(repr=False)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "_options" in state else _migrated(state))
+
     def verify(self) -> bool:
         """Measure the distances anew, and check the plan and its cost against them.
 
@@ -80,6 +83,34 @@ class Location(Bounded):
         shortfall[excused] = 0
         check_cover(graph, data, [x, shortfall, self._y], self.objective, excused)
         return True
+
+
+def _migrated(state: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a `Location` from a pickle that holds its network as numbered nodes, and has no demands."""
+
+    def table(name: str, headers: list[str], rows: list[tuple[Any, ...]]) -> Table:
+        return Table.of(name, headers, [[row[field] for row in rows] for field in range(len(headers))])
+
+    def places(name: str, amount: str, rows: list[tuple[Any, ...]]) -> Table:
+        cells = [
+            (number, node, toward, None if toward is None else offset, radius, None if value == np.inf else value)
+            for number, (node, toward, offset, radius, value) in enumerate(rows)
+        ]
+        return table(name, ["name", "node", "toward", "offset", "radius", amount], cells)
+
+    nodes, links, sites, clients = state["_siting"]
+    edges = table("edges", ["from", "to", "length"], [*((node, node, None) for node in range(nodes)), *links])
+    site_numbers, client_numbers = state["_names"]
+    served_by, unserved = state["served_by"], state["unserved"]
+    return state | {
+        "underserved": unserved,
+        "unreachable": [client for client in unserved if clients[client_numbers[client]][4] == np.inf],
+        "sites_of": {client: [served_by[client]] if client in served_by else [] for client in client_numbers},
+        "unused_columns": {},
+        "_siting": Siting(edges, places("sites", "cost", sites), places("clients", "penalty", clients), *[None] * 4),
+        "_options": AS_GIVEN,
+        "_names": (list(site_numbers), list(client_numbers)),
+    }
 
 
 def locate(

@@ -54,6 +54,10 @@ class Options(NamedTuple):
         return self._replace(exact_names=True, undirected=self.undirected or not given.is_directed(), network=True)
 
 
+# For data that have been checked already.
+AS_GIVEN = Options([], [], None, exact_names=True, undirected=True, network=True)
+
+
 def _all(given: Any) -> list[Any]:
     if given is None:
         return []

@@ -161,7 +161,7 @@ impl<'a> Biclique<'a> {
 
 /// Whether the pattern has a perfect elimination order. It follows the bisimplicial method, with no values.
 pub fn has_perfect_order(adjacency: &Adjacency<'_>, singletons: &Singletons) -> bool {
-    let mut candidates = Candidates::new(adjacency, singletons);
+    let mut candidates = BicliqueSearch::new(adjacency, singletons);
     let mut biclique = Biclique::new(adjacency);
     let mut taken = singletons.pivots.len();
     while candidates.advance() {
@@ -171,7 +171,7 @@ pub fn has_perfect_order(adjacency: &Adjacency<'_>, singletons: &Singletons) -> 
         if biclique.grow_to(&mut candidates) {
             let before = taken;
             while let [Some(row), Some(col)] =
-                SIDES.map_both(|side| candidates.twins(side, biclique.names()[side]).next())
+                SIDES.map_both(|side| candidates.contained(side, biclique.names()[side]).next())
             {
                 candidates.take_out(biclique.remove([row, col]));
                 taken += 1;
