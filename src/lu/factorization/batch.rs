@@ -10,10 +10,10 @@ use crate::interrupt::{Meter, Watch};
 use crate::lu::dense::product::InLanes;
 use crate::lu::factors::permute::ScaledPermutation;
 use crate::lu::factors::values::Factors;
-use crate::lu::matrix::lanes::{Batched, LANES};
+use crate::lu::matrix::lanes::{Batched, LANES, Lanes};
 use crate::lu::matrix::number::{Number, all_finite};
-use crate::lu::matrix::simd::{extremes, has_vectors};
-use crate::lu::matrix::stored::VALUES;
+use crate::lu::matrix::simd::{has_vectors, only_vectorized};
+use crate::lu::matrix::stored::{Pattern, VALUES};
 use crate::lu::memory::check_available;
 use crate::lu::recover::verdict::judge;
 use crate::lu::refactor::{Plan, RefactorWorkspace};
@@ -21,8 +21,7 @@ use crate::lu::solve::equations::Equations;
 use crate::lu::solve::refine::refine;
 use crate::lu::solve::singular::{NullVectors, is_suspect};
 use crate::lu::solve::system::System;
-use crate::lu::solve::unrefined::refinable_growth;
-use crate::lu::solve::unrefined::{ResidualCheck, has_small_row, least_row_share};
+use crate::lu::solve::unrefined::{ResidualCheck, ResidualSizes, has_small_row, least_row_share, refinable_growth};
 use crate::{Error, threads};
 
 /// Larger factors take their scenarios one at a time. Their time is in dense products, which fill the
@@ -110,7 +109,40 @@ struct LaneWorkspace<T: Number> {
     workspace: RefactorWorkspace<T::Batched, InLanes<T::Batched>>,
     x: Vec<T::Batched>,
     rhs: Vec<T>,
-    residuals: ResidualCheck<T>,
+    residuals: LaneResiduals<T>,
+}
+
+/// The memory for the residuals of a group.
+#[derive(Default)]
+struct LaneResiduals<T: Number> {
+    check: ResidualCheck<T::Batched, Lanes<f64>>,
+    /// In the caller's order and units.
+    x: Vec<T::Batched>,
+}
+
+impl<T: Number> LaneResiduals<T> {
+    /// One pass over the pattern for all lanes. `x` and `b` hold their columns end to end.
+    fn measure(&mut self, pattern: &Pattern, values: [&[T]; LANES], x: &[T], b: &[T]) -> ResidualSizes<Lanes<f64>> {
+        #[inline(always)]
+        fn in_lanes<T: Number>(lists: [&[T]; LANES]) -> impl Iterator<Item = T::Batched> {
+            let [first, second, third, fourth] = lists;
+            let entries = first.iter().zip(second).zip(third).zip(fourth);
+            entries.map(|(((&a, &b), &c), &d)| T::Batched::gather(|lane| [a, b, c, d][lane]))
+        }
+
+        let n = pattern.lines.len();
+        let [x, b] = [x, b].map(|all| from_fn(|lane| &all[lane * n % all.len()..][..n]));
+        self.x.resize(n, T::Batched::default());
+        only_vectorized(
+            #[inline(always)]
+            || {
+                for (lanes, given) in self.x.iter_mut().zip(in_lanes(x)) {
+                    *lanes = given;
+                }
+                self.check.measure::<T>(pattern, in_lanes(values), false, &self.x, in_lanes(b))
+            },
+        )
+    }
 }
 
 /// The result of one scenario in its lane. One that has `Failed` is solved again by itself.
@@ -144,7 +176,7 @@ impl<T: Number> Batch<'_, T> {
             workspace: RefactorWorkspace::new(self.plan),
             x: vec![T::Batched::default(); n],
             rhs: Vec::new(),
-            residuals: ResidualCheck::default(),
+            residuals: LaneResiduals::default(),
         });
 
         let mut report = BatchReport::default();
@@ -195,10 +227,11 @@ impl<T: Number> Batch<'_, T> {
         rows.permute_lanes_in(x, &mut group.x);
         x.clone_into(&mut group.rhs);
         group.factors.solve(false, &mut group.x);
-        cols.permute_lanes_out(&group.x, x);
-        let (smallest, largest) = extremes(&group.x);
+        let (smallest, largest) = cols.permute_lanes_out(&group.x, x);
 
         let mut again = None;
+        let mut residuals = None;
+        let (all_x, all_b) = (&*x, &group.rhs[..]);
         let mut outcomes = [LaneOutcome::Failed; LANES];
         for (lane, (x, b)) in x.chunks(n).zip(group.rhs.chunks(n)).enumerate() {
             let stability = stability.lane(lane);
@@ -218,11 +251,12 @@ impl<T: Number> Batch<'_, T> {
                 let needs_check = needs_residual_check
                     || (smallest.lane(lane) < least
                         && has_small_row(&plan.layout, false, &lu.numeric.scaling, b, least, unknown));
+                let measure = || group.residuals.measure(&lu.matrix.pattern, sources, all_x, all_b);
                 let checks = LaneChecks {
                     growth: stability.growth,
                     needs_singular_test: lu.options.singular_check && is_suspect::<T>(stability, probe_again),
                     needs_refinement: needs_check
-                        && !group.residuals.are_small(&lu.matrix.pattern, values, false, x, b),
+                        && !residuals.get_or_insert_with(measure).lane(lane).are_small(values, x),
                 };
                 let needs_checks = checks.needs_singular_test || checks.needs_refinement;
                 outcomes[lane] = if needs_checks { LaneOutcome::NeedsChecks(checks) } else { LaneOutcome::Solved };

@@ -107,7 +107,15 @@ impl<T: Number> Factorization<T> {
     ) -> Result<(), Error> {
         let n = equations.len();
         for (x, b) in group.chunks_mut(n).zip(scratch.rhs.chunks(n)) {
-            if !scratch.residuals.are_small(&self.matrix.pattern, &self.matrix.values, equations.transpose, x, b) {
+            let (pattern, values) = (&self.matrix.pattern, &self.matrix.values);
+            let sizes = scratch.residuals.measure::<T>(
+                pattern,
+                values.iter().copied(),
+                equations.transpose,
+                x,
+                b.iter().copied(),
+            );
+            if !sizes.are_small(values, x) {
                 x.copy_from_slice(b);
                 let mut recovery = Recovery::new(&self.matrix, &self.numeric, &self.options, equations.transpose);
                 refine_group(equations, x, &mut recovery, &mut |_, _| ())?;

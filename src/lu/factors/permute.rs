@@ -6,10 +6,10 @@ use std::array::from_fn;
 
 use super::layout::Layout;
 use crate::graph::side::{Lower, Upper};
-use crate::lu::matrix::lanes::{Batched, LANES};
+use crate::lu::matrix::lanes::{Batched, LANES, Lanes};
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::simd::{only_vectorized, prefetch, vectorized};
-use crate::lu::matrix::value::{MOST_EXPONENT, Value, power_of_two};
+use crate::lu::matrix::value::{MOST_EXPONENT, Size, Value, power_of_two};
 use crate::lu::scale::scaling::Scaling;
 
 /// The values that are scaled and checked together, by vector instructions.
@@ -128,14 +128,19 @@ impl<'a> ScaledPermutation<'a> {
         );
     }
 
-    /// As [`permute_out`](Self::permute_out), for as many columns as `results` holds.
-    pub fn permute_lanes_out<T: Number>(self, by_step: &[T::Batched], results: &mut [T]) {
+    /// As [`permute_out`](Self::permute_out), for as many columns as `results` holds. Returns the least size in
+    /// `by_step` and the largest, which saves a pass.
+    pub fn permute_lanes_out<T: Number>(self, by_step: &[T::Batched], results: &mut [T]) -> (Lanes<f64>, Lanes<f64>) {
         let mut results = results.chunks_mut(self.steps.len());
         let mut columns: [&mut [T]; LANES] = from_fn(|_| results.next().unwrap_or_default());
         only_vectorized(
             #[inline(always)]
             move || {
+                let mut least = Lanes::of_real(f64::INFINITY);
+                let mut most = Lanes::default();
                 for (line, (step, exponent)) in self.lines_from(0).enumerate() {
+                    least = by_step[step].size().smaller(least);
+                    most = by_step[step].size().larger(most);
                     let lanes = by_step[step].shifted(exponent);
                     for (lane, column) in columns.iter_mut().enumerate() {
                         if let Some(value) = column.get_mut(line) {
@@ -143,7 +148,8 @@ impl<'a> ScaledPermutation<'a> {
                         }
                     }
                 }
+                (least, most)
             },
-        );
+        )
     }
 }

@@ -72,7 +72,7 @@ pub fn argmax<I: Copy>(mut items: impl Iterator<Item = I>, size: impl Fn(I) -> f
 /// ⌊log₂ size⌋ of a size that is finite. Zero gives −1023.
 #[inline]
 pub fn exponent(size: f64) -> i32 {
-    // StoredMatrix zeros are common and irregular, so they take the same branch as normal numbers.
+    // Stored zeros are common and irregular, so they take the same branch as normal numbers.
     let bits = size.to_bits();
     if (1..1 << 52).contains(&bits) { bits.ilog2() as i32 - 1074 } else { (bits >> 52) as i32 - 1023 }
 }

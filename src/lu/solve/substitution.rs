@@ -15,7 +15,7 @@ pub struct SolveWorkspace<T> {
     single: Vec<T>,
     /// A copy of the right-hand sides, if their residuals must be checked.
     pub rhs: Vec<T>,
-    pub residuals: ResidualCheck<T>,
+    pub residuals: ResidualCheck<T, f64>,
 }
 
 impl<T: Number> SolveWorkspace<T> {

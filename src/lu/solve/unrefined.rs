@@ -8,6 +8,7 @@
 use super::refine::underflow;
 use crate::graph::side::SIDES;
 use crate::lu::factors::layout::Layout;
+use crate::lu::matrix::lanes::{Batched, Lanes};
 use crate::lu::matrix::number::{Number, all_finite};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::stored::Pattern;
@@ -115,46 +116,77 @@ fn by_panels(layout: &Layout, scaling: &Scaling) -> i32 {
     worst
 }
 
-/// b − A x and |A||x| + |b| for each row, in the caller's units.
+/// b − A x and |A||x| + |b| for each row, in the caller's units: of one system, or of one in each lane.
 #[derive(Clone, Debug, Default)]
-pub struct ResidualCheck<T> {
-    rows: Vec<(T, f64)>,
+pub struct ResidualCheck<V, S> {
+    rows: Vec<(V, S)>,
 }
 
-impl<T: Number> ResidualCheck<T> {
+/// The maxima over all rows that decide whether a residual is small.
+#[derive(Clone, Copy, Default)]
+pub struct ResidualSizes<S> {
+    residual: S,
+    terms: S,
+    /// Of |r| less what [`most_row_error`] allows the row, and 0.
+    excess: S,
+}
+
+impl<V: Value> ResidualCheck<V, V::Size> {
     pub fn with_capacity(len: usize) -> Self {
         Self { rows: Vec::with_capacity(len) }
     }
 
-    /// Whether `x` meets both bounds on the backward error, for the matrix or for its transpose.
-    pub fn are_small(&mut self, pattern: &Pattern, values: &[T], transpose: bool, x: &[T], b: &[T]) -> bool {
+    /// For the matrix, or for its transpose. `values` are in the order of the pattern's entries.
+    #[inline(always)]
+    pub fn measure<T: Number>(
+        &mut self,
+        pattern: &Pattern,
+        values: impl Iterator<Item = V>,
+        transpose: bool,
+        x: &[V],
+        b: impl Iterator<Item = V>,
+    ) -> ResidualSizes<V::Size> {
+        self.rows.resize(x.len(), Default::default());
+        let rows = &mut self.rows[..x.len()];
+        for (row, b) in rows.iter_mut().zip(b) {
+            *row = (b, b.size());
+        }
         let by_rows = pattern.by_rows != transpose;
-        let terms = || {
-            pattern.entries().zip(values).map(move |((line, member), &value)| {
-                let (row, col) = if by_rows { (line, member) } else { (member, line) };
-                (row, value * x[col])
-            })
-        };
-
-        self.rows.clear();
-        self.rows.extend(b.iter().map(|&b| (b, b.size())));
-        let rows = &mut self.rows[..];
-        terms().for_each(|(row, term)| {
-            rows[row].0 -= term;
-            rows[row].1 += term.size();
-        });
-
-        let mut worst = 0.0;
-        let mut most = 0.0;
-        let mut keeps_digits = true;
-        for &(residual, magnitude) in &*rows {
-            worst = residual.size().larger(worst);
-            most = magnitude.larger(most);
-            keeps_digits &= residual.size() <= most_row_error::<T>() * (magnitude + underflow::<T>());
+        for ((line, member), value) in pattern.entries().zip(values) {
+            let (row, col) = if by_rows { (line, member) } else { (member, line) };
+            let term = value * x[col];
+            rows[row] = (rows[row].0 - term, rows[row].1 + term.size());
         }
 
+        let mut most = ResidualSizes::<V::Size>::default();
+        for &(residual, terms) in &*rows {
+            let allowed = (terms + V::Size::of_real(underflow::<T>())).times(most_row_error::<T>());
+            most.residual = residual.size().larger(most.residual);
+            most.terms = terms.larger(most.terms);
+            most.excess = (residual.size() - allowed).larger(most.excess);
+        }
+        most
+    }
+}
+
+impl ResidualSizes<Lanes<f64>> {
+    #[inline]
+    pub fn lane(self, lane: usize) -> ResidualSizes<f64> {
+        ResidualSizes {
+            residual: self.residual.lane(lane),
+            terms: self.terms.lane(lane),
+            excess: self.excess.lane(lane),
+        }
+    }
+}
+
+impl ResidualSizes<f64> {
+    /// Whether `x` meets both bounds on the backward error.
+    pub fn are_small<T: Number>(self, values: &[T], x: &[T]) -> bool {
         // Both norms are at most ‖A‖ ‖x‖ + ‖b‖.
-        let is_small = |norm: f64| norm.is_finite() && worst <= most_unrefined_growth::<T>() / 2.0 * T::EPSILON * norm;
-        keeps_digits && all_finite(x) && most.is_finite() && (is_small(most) || is_small(largest(values) * largest(x)))
+        let share = most_unrefined_growth::<T>() / 2.0 * T::EPSILON;
+        let is_small = |norm: f64| norm.is_finite() && self.residual <= share * norm;
+        let is_finite = all_finite(x) && self.terms.is_finite();
+        is_finite && self.excess == 0.0 && (is_small(self.terms) || is_small(largest(values) * largest(x)))
     }
 }

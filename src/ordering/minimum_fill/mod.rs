@@ -1,4 +1,4 @@
-//! Approximate minimum mean fill (Rothberg and Eisenstat, "FrontSize selection strategies for bottom-up sparse matrix
+//! Approximate minimum mean fill (Rothberg and Eisenstat, "Node selection strategies for bottom-up sparse matrix
 //! ordering", 1998), on a [`quotient`] graph. A large or a dissected mesh is first ordered in [`subdomains`], in
 //! parallel.
 
