@@ -65,7 +65,7 @@ impl LuOptions {
 
     /// Starts with this method, and not with the one that the analysis would choose. That is for tests and comparisons:
     /// [`LocalFill`](Method::LocalFill) then has no limit on its time. A method that takes only some of the pivots leaves
-    /// the rest to the usual choice, and a given [`order`](Self::order) or [diagonal](Self::keep_diagonal) comes first.
+    /// the rest to the usual choice, which is all that [`Singletons`](Method::Singletons) does, and a given [`order`](Self::order) or [diagonal](Self::keep_diagonal) comes first.
     pub fn method(self, method: Method) -> Self {
         Self { method: Some(method), ..self }
     }

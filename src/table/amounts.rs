@@ -1,5 +1,6 @@
 //! The numbers in a table whose columns are decided.
 
+use super::base::header::known_unit;
 use super::base::numbers::{Amount, is_missing, is_number, plain, shown_mark, without_currency};
 use super::base::refusal::Result;
 use super::base::text::quoted;
@@ -10,8 +11,9 @@ impl Table<'_> {
     pub fn settle_numbers(&mut self, columns: &[&str]) -> Result<()> {
         let numeric: Vec<_> = columns.iter().filter_map(|&column| Some((column, self.field(column)?))).collect();
         for &(column, field) in &numeric {
-            let unit =
-                self.heading(field).and_then(|heading| heading.unit.as_deref()).filter(|unit| !unit.contains(' '));
+            // Several words in brackets are a remark, unless they end in a unit, as `nautical miles` does.
+            let is_unit = |text: &&str| text.rsplit_once(' ').is_none_or(|(_, last)| known_unit(last).is_some());
+            let unit = self.heading(field).and_then(|heading| heading.unit.as_deref()).filter(is_unit);
             unit.map_or(Ok(()), |unit| self.reader.note_unit(&self.origin, column, unit))?;
         }
         for (field, _) in self.unused().filter(|(_, heading)| heading.is_one_of(&["unit", "units", "currency"])) {

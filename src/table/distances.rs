@@ -46,7 +46,7 @@ impl Sides {
 
     /// Why the rows look like distances between places, if they do. `pairs` counts the pairs of different nodes that
     /// have a row, and `are_apart` says that the sites are given on one side and the clients on the other.
-    pub fn sign(&self, table: &Table<'_>, links: &[Link], pairs: usize, are_apart: bool) -> Option<&'static str> {
+    pub fn evidence(&self, table: &Table<'_>, links: &[Link], pairs: usize, are_apart: bool) -> Option<&'static str> {
         let len = self.is_origin.len();
         let [origins, destinations] =
             [&self.is_origin, &self.is_destination].map(|side| side.iter().filter(|&&is_on| is_on).count());

@@ -77,7 +77,7 @@ impl Keys<'_> {
             return Ok(Some(field));
         }
 
-        // An index that counts is what is left when the names are dropped, even if they are such numbers.
+        // 0, 1, 2 and so on may be pandas' default index, even if the names are such numbers too.
         let may_be_names = index.filter(|&field| known(field) == self.len && self.len > 1);
         if may_be_names.is_some_and(|field| !self.has_order || !table.cells.column(field).eq(names.iter())) {
             let how = if table.origin.is_frame { "with rename_axis" } else { "in the header" };
@@ -89,8 +89,8 @@ impl Keys<'_> {
         Ok(None)
     }
 
-    /// Whole numbers under an unknown header may be keys, or a quantity such as hours. If they ascend it is all one,
-    /// and if they count the rows their field is returned.
+    /// Whole numbers under an unknown header may be keys, or a quantity such as hours. If they ascend both readings
+    /// agree, and if they count the rows their field is returned.
     fn check_unheaded(self, table: &Table<'_>, field: usize) -> Result<Option<usize>> {
         let numbers: Vec<usize> = table.cells.column(field).map_while(|cell| cell.parse().ok()).collect();
         let in_range = numbers.iter().filter(|&&number| number <= self.len).count();
@@ -130,7 +130,9 @@ impl Keys<'_> {
             }
         }
         let name = |index: usize| if self.names.is_some() { self.name(index) } else { (index + first).to_string() };
-        let missing = |index: usize| table.origin.refuse(format!("the {} {} has no {what}", self.noun, name(index)));
+        let advice = if ["min", "max"].contains(&what) { "; list it with an empty value for no limit" } else { "" };
+        let missing =
+            |index: usize| table.origin.refuse(format!("the {} {} has no {what}{advice}", self.noun, name(index)));
         (0..self.len).map(|index| places[index].ok_or_else(|| missing(index))).collect()
     }
 

@@ -88,10 +88,10 @@ impl<'r> Places<'r> {
     pub fn read(reader: &'r Reader, sheet: Sheet, kind: Kind, nodes: &Names, defaults: Defaults) -> Result<Self> {
         let mut table = columns(reader, sheet, kind, nodes)?;
         let services = table.find_service();
+        table.check_no_rule(kind.columns())?;
         let defaulted =
             kind.columns().iter().copied().filter(|&column| column != "demand" && !kind.is_given(column, defaults));
         table.check_defaults(&defaulted.collect::<Vec<_>>())?;
-        table.check_no_rule(&[])?;
         table.settle_numbers(&[kind.columns(), &["offset"]].concat())?;
         table.report();
 

@@ -160,7 +160,7 @@ fn check_unused(table: &Table<'_>, needs_cost: bool) -> Result<()> {
         }
         has_numbers |= table.is_numeric(field);
     }
-    table.check_no_rule(&OF_SETS)?;
+    table.check_no_rule(&[&OF_ITEMS[..], &OF_SETS].concat())?;
     if needs_cost && has_numbers { table.check_defaults(&["cost"]) } else { Ok(()) }
 }
 

@@ -170,10 +170,10 @@ fn check_network(
     let (options, arcs, [sites, clients]) = (&table.options, shortest(links.iter().copied()), given);
     let pairs = arcs.iter().filter(|arc| arc.0 < arc.1 || length_of(&arcs, arc.1, arc.0).is_none()).count();
     let are_apart = sites.and(clients).is_some() && (sides.fit(sites, clients) || sides.swapped().fit(sites, clients));
-    if let Some(sign) = sides.sign(table, links, pairs, are_apart).filter(|_| !options.network) {
+    if let Some(evidence) = sides.evidence(table, links, pairs, are_apart).filter(|_| !options.network) {
         let [direct, chained] = ["distances", "network"].map(|name| options.switch(name));
         let advice = format!("{direct} takes each row as it stands, and {chained} chains the rows into routes");
-        return Err(table.origin.refuse(format!("this may be a table of distances, as {sign}; {advice}")));
+        return Err(table.origin.refuse(format!("this may be a table of distances, as {evidence}; {advice}")));
     }
 
     let is_uneven =

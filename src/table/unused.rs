@@ -6,25 +6,8 @@ use super::base::refusal::{Refusal, Result};
 use super::base::text::quoted;
 use super::columns::Table;
 
-/// Words in the header of a limit or a rule.
-const BINDING: [&str; 16] = [
-    "capacity",
-    "cap",
-    "limit",
-    "budget",
-    "stock",
-    "supply",
-    "fixed",
-    "max",
-    "maximum",
-    "min",
-    "minimum",
-    "required",
-    "mandatory",
-    "forced",
-    "existing",
-    "forbidden",
-];
+/// Words in the header of a rule that no column can express.
+const OTHER_RULES: [&str; 4] = ["budget", "fixed", "existing", "forbidden"];
 const IN_SERVICE: [&str; 6] = ["open", "active", "in service", "enabled", "available", "on"];
 const OUT_OF_SERVICE: [&str; 6] = ["closed", "inactive", "out of service", "disabled", "unavailable", "off"];
 
@@ -55,7 +38,7 @@ impl Table<'_> {
         found
     }
 
-    /// Whether a row counts. It is left out only on the word of a header and a cell that have one meaning.
+    /// Whether a row counts. It is left out only if both the header and the cell are unambiguous.
     pub fn is_in_service(&self, row: usize, services: &[Service]) -> Result<bool> {
         for &Service { column, field, fit } in services {
             let cell = self.cells.text(row, field);
@@ -87,13 +70,20 @@ impl Table<'_> {
         Ok(true)
     }
 
-    /// For a table of which every row must count, as one of costs.
-    pub fn check_all_in_service(&mut self) -> Result<()> {
+    /// For a table of which every row must count, as one of costs. It may have these `columns` too.
+    pub fn check_all_in_service(&mut self, columns: &[&str]) -> Result<()> {
         for service in self.find_service() {
             let is_out = |&row: &usize| !self.is_in_service(row, &[service]).is_ok_and(|counts| counts);
             if let Some(row) = self.cells.rows().find(is_out) {
-                let fault =
-                    format!("may mean that the row does not count, yet it would; {}", self.ignore(service.field));
+                let header = &self.headings[service.field].text;
+                let mut fault = format!(
+                    "may mean that the row does not count; {} uses it all the same",
+                    self.options.flag("ignore", header)
+                );
+                if columns.contains(&"max") {
+                    let flag = self.options.column_flags(&[("max", header)]);
+                    fault += &format!(", and {flag} reads numbers there as limits, of which 0 forbids a set");
+                }
                 return Err(self.refuse_service(row, service.field, &fault));
             }
         }
@@ -104,27 +94,30 @@ impl Table<'_> {
         self.at(row, format!("{} under {} {fault}", quoted(self.cells.text(row, field)), self.names([field])))
     }
 
-    /// Refuses a limit or a rule that is not taken. `limits` are the columns that it could be taken as.
-    pub fn check_no_rule(&self, limits: &[&str]) -> Result<()> {
-        for (field, heading) in self.unused() {
-            if heading.has_any_of(&BINDING) && !self.cells.column(field).all(is_missing) {
-                let column = if heading.has_any_of(&["min", "minimum", "required", "mandatory", "forced"]) {
-                    "min"
-                } else {
-                    "max"
-                };
-                let advice = if limits.contains(&column) && !self.has(column) {
-                    self.take_or_ignore(column, field)
-                } else {
-                    self.ignore(field)
-                };
-                return Err(self.origin.refuse(format!(
-                    "{} looks like a limit or a rule, and would be passed over; {advice}",
-                    self.names([field])
-                )));
+    /// Refuses a limit or a rule that is not taken, and numbers whose header suggests one of `columns` that the table lacks.
+    /// Costs are left to [`check_defaults`](Self::check_defaults), as another file may give them.
+    pub fn check_no_rule(&self, columns: &[&str]) -> Result<()> {
+        for (field, heading) in self.unused().filter(|&(field, _)| !self.cells.column(field).all(is_missing)) {
+            let is_suggested = |column: &&str| *column != "cost" && !self.has(column) && heading.suggests(column);
+            let suggested: Vec<&str> = columns.iter().copied().filter(is_suggested).collect();
+            let is_rule = heading.has_any_of(&OTHER_RULES) || heading.suggests("min") || heading.suggests("max");
+            if is_rule || (!suggested.is_empty() && self.is_numeric(field)) {
+                let cause = format!("{} may change the answer, and would be passed over", self.names([field]));
+                return Err(self.origin.refuse(format!("{cause}; {}", self.take_any_or_ignore(&suggested, field))));
             }
         }
         Ok(())
+    }
+
+    /// The options that take a field for each of these columns, and that leave it out.
+    fn take_any_or_ignore(&self, columns: &[&str], field: usize) -> String {
+        let header = &self.headings[field].text;
+        let flags: Vec<_> = columns.iter().map(|column| self.options.column_flags(&[(column, header)])).collect();
+        if flags.is_empty() {
+            self.ignore(field)
+        } else {
+            format!("{} takes it, and {}", flags.join(" or "), self.ignore(field))
+        }
     }
 
     /// The first column of numbers that is not used, and is not known to be harmless.

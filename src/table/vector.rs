@@ -57,7 +57,7 @@ impl Reader {
             let [found, needed] = counts.map(|(number, noun)| count(number, noun));
             return Err(table.origin.refuse(format!("the {column} vector has {found}, but the matrix has {needed}")));
         }
-        table.check_all_in_service()?;
+        table.check_all_in_service(family)?;
         table.check_no_rule(family)?;
         table.report();
 
@@ -109,7 +109,7 @@ impl Reader {
             None => sheet,
         };
         let mut table = Table::new(self, sheet)?;
-        // What the user asks for here is ignored in other tables alone.
+        // `--ignore cost` does not apply to the file that `--cost` names.
         table.options.ignore.retain(|header| Heading::new(header).fit(column, &[]).is_none());
         if let Some(header) = header(&table, column, keys) {
             let may_have_names = table.cells.starts_quoted(header) || table.cells.row(header).len() == 1;
@@ -250,13 +250,17 @@ fn only_values(table: &Table<'_>, column: &str) -> Result<usize> {
         fields.remove(0);
     }
 
-    let has_digits = |&field: &usize| table.cells.column(field).any(|cell| cell.contains(is_digit));
+    let has_digits = |&field: &usize| table.cells.column(field).any(|cell| cell.contains(is_digit) || is_value(cell));
     let is_note = |field: usize| table.heading(field).is_some_and(Heading::is_harmless);
     let is_service =
         |field: usize| table.heading(field).and_then(|own| own.fit("active", &[])).is_some_and(|fit| fit < Fit::Weak);
     let possible: Vec<usize> =
         fields.iter().copied().filter(|&field| !is_note(field) && !is_service(field)).filter(has_digits).collect();
+    let is_limit = |own: &Heading| !own.suggests("cost") && (own.suggests("min") || own.suggests("max"));
     match (&possible[..], &fields[..]) {
+        (&[field], _) if column == "cost" && table.heading(field).is_some_and(is_limit) => {
+            Err(table.refuse_missing(&[column]))
+        }
         (&[field], _) | ([], &[field]) => Ok(field),
         ([], _) => Err(table.refuse_missing(&[column])),
         _ => Err(table.refuse_choice(column, &possible)),

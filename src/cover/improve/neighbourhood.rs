@@ -28,7 +28,7 @@ pub struct Neighbourhoods<'a> {
     surplus: Vec<i64>,
     /// Scratch, clear between regions: the rows that the breadth-first search has met, and a number for each column.
     is_met: Vec<bool>,
-    names: Vec<u32>,
+    local_index: Vec<u32>,
 }
 
 /// The columns that were given up, as (column, count), and the rows that are short for it.
@@ -45,7 +45,7 @@ impl<'a> Neighbourhoods<'a> {
             x: vec![0; instance.costs.len()],
             surplus: instance.demands.iter().map(|demand| -demand).collect(),
             is_met: vec![false; instance.demands.len()],
-            names: vec![NONE; instance.costs.len()],
+            local_index: vec![NONE; instance.costs.len()],
         }
     }
 
@@ -61,10 +61,11 @@ impl<'a> Neighbourhoods<'a> {
             let released = region.released.iter();
             let saved: i128 =
                 released.map(|&(col, count)| i128::from(instance.costs[col as usize]) * i128::from(count)).sum();
-            let (rest, cols) = self.rest(region.short, &is_promising, &mut steps);
-            steps += SETUP_PER_ENTRY * rest.graph.nnz();
-            let found = meter
-                .nested(SEARCH_PER_ENTRY * rest.graph.nnz() as u64, |meter| solve_exactly(&rest, saved + 1, meter));
+            let (subproblem, cols) = self.subproblem(region.short, &is_promising, &mut steps);
+            steps += SETUP_PER_ENTRY * subproblem.graph.nnz();
+            let found = meter.nested(SEARCH_PER_ENTRY * subproblem.graph.nnz() as u64, |meter| {
+                solve_exactly(&subproblem, saved + 1, meter)
+            });
 
             // A search that the effort cut short is not used: with more it would have ended otherwise.
             if found.cost <= saved && !meter.is_over() {
@@ -100,7 +101,7 @@ impl<'a> Neighbourhoods<'a> {
             next += 1;
             *steps += cols.len();
             for &col in cols.iter().filter(|&&col| is_promising[col as usize]) {
-                if std::mem::replace(&mut self.names[col as usize], 0) != NONE {
+                if std::mem::replace(&mut self.local_index[col as usize], 0) != NONE {
                     continue;
                 }
                 seen.push(col);
@@ -115,12 +116,12 @@ impl<'a> Neighbourhoods<'a> {
             }
         }
         met.into_iter().for_each(|row| self.is_met[row as usize] = false);
-        seen.into_iter().for_each(|col| self.names[col as usize] = NONE);
+        seen.into_iter().for_each(|col| self.local_index[col as usize] = NONE);
         region
     }
 
     /// The problem of covering the short rows, and the numbers that its columns have in the part.
-    fn rest(&mut self, mut short: Vec<u32>, is_promising: &[bool], steps: &mut usize) -> (Instance, Vec<u32>) {
+    fn subproblem(&mut self, mut short: Vec<u32>, is_promising: &[bool], steps: &mut usize) -> (Instance, Vec<u32>) {
         let Instance { graph, costs, limits, .. } = self.instance;
 
         // The rows keep their circular order and start after the widest gap, so a run past the last row is unbroken.
@@ -137,26 +138,26 @@ impl<'a> Neighbourhoods<'a> {
             *steps += graph.rows.degree(row);
             for &col in graph.rows.line(row) {
                 if is_promising[col as usize] && self.x[col as usize] < limits[col as usize] {
-                    if self.names[col as usize] == NONE {
-                        self.names[col as usize] = cols.len() as u32;
+                    if self.local_index[col as usize] == NONE {
+                        self.local_index[col as usize] = cols.len() as u32;
                         cols.push(col);
                     }
-                    lines.members.push(self.names[col as usize]);
+                    lines.members.push(self.local_index[col as usize]);
                 }
             }
             let start = lines.starts[lines.len()] as usize;
             lines.members[start..].sort_unstable();
             lines.end_line();
         }
-        cols.iter().for_each(|&col| self.names[col as usize] = NONE);
+        cols.iter().for_each(|&col| self.local_index[col as usize] = NONE);
 
-        let rest = Instance::new(
+        let subproblem = Instance::new(
             BipartiteGraph::from_rows(lines, cols.len()),
             cols.iter().map(|&col| costs[col as usize]).collect(),
             short.iter().map(|&row| -self.surplus[row as usize]).collect(),
             cols.iter().map(|&col| limits[col as usize] - self.x[col as usize]).collect(),
         );
-        (rest, cols)
+        (subproblem, cols)
     }
 }
 

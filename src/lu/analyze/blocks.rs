@@ -5,7 +5,7 @@
 //! | The block | Method |
 //! |---|---|
 //! | Has under 32 rows | Local fill, in a window |
-//! | Is far from symmetric, and is small or has many thin pivots | Local fill, within a budget |
+//! | Is over 35% unsymmetric, and has at most 10,000 entries or 25% of thin pivots (5% if it is costly) | Local fill, within a budget |
 //! | Is anything else | Multifrontal |
 //!
 //! A pivot is *thin* if its row or its column has just one other entry. It adds no entry on balance, which an order of

@@ -4,10 +4,10 @@
 //!
 //! | The matrix | Method |
 //! |---|---|
-//! | Has an order from the caller | Multifrontal if its pattern is symmetric and fills heavily, and otherwise left-looking |
+//! | Has an order from the caller | Multifrontal if its pattern is nearly symmetric and fills heavily, and otherwise left-looking |
 //! | Is to keep a diagonal, or is known to be singular | Multifrontal |
 //! | Is triangular, in some order | Singletons |
-//! | Begins as a band or a staircase | Band |
+//! | Begins as a band or a staircase that fits a 32×32 [`window`] | Band |
 //! | Has a symmetric *core*, which is what the singletons leave | Singletons, then multifrontal |
 //! | Is anything else | Singletons, then bisimplicial |
 //!

@@ -15,8 +15,8 @@ const MOST_RESCALINGS: usize = 8;
 /// matrix is factored again. That is repeated for up to so many null vectors; a free body has six.
 pub const MOST_PINS: usize = 8;
 
-/// The remedy for a factorization that has stopped, or `None` if there is none. Each changes the strategy so that its own
-/// cause cannot come back, so the ladder ends.
+/// The remedy for a factorization that has stopped, or `None` if there is none. The ladder ends, as each remedy
+/// is taken once. Only pairing and the left-looking method are undone by a later one, and may then be taken again.
 pub fn remedy(strategy: &Strategy<'_>, stop: &Stop, has_dense_lines: bool) -> Option<Restart> {
     let Strategy { rule, order, .. } = strategy;
     let can_demote = has_dense_lines && !strategy.demotes_dense_lines && strategy.scaling.is_none();

@@ -54,6 +54,19 @@ const SYNONYMS: [(&str, &[&str], &[&str]); 13] = [
 /// Words that say nothing beside those of an edge's end, as in `from_bus` and `Source Node ID`.
 const FILLERS: [&str; 7] = ["node", "bus", "junction", "vertex", "id", "name", "no"];
 
+/// Words that suggest a column wherever they stand in a header, as in `Staff needed`. That is too little to take the
+/// column, and too much to pass it over.
+const HINTS: [(&str, &[&str]); 6] = [
+    ("cost", &["cost", "costs", "price", "prices", "wage", "wages", "salary", "fee"]),
+    ("demand", &["demand", "demands", "need", "needs", "needed", "required", "requirement", "staff", "headcount"]),
+    ("penalty", &["penalty", "penalties"]),
+    ("radius", &["radius", "range", "reach"]),
+    ("min", &["min", "minimum", "required", "mandatory", "forced"]),
+    ("max", &["max", "maximum", "capacity", "cap", "limit", "stock", "supply"]),
+];
+/// The last words of a header over names or text, whatever comes before, as in `Staff ID` and `cost note`.
+const IDENTIFIERS: [&str; 10] = ["id", "no", "nr", "key", "name", "code", "note", "notes", "comment", "comments"];
+
 /// The last words of a header over keys.
 const KEYS: [&str; 14] =
     ["id", "index", "idx", "no", "nr", "key", "name", "row", "col", "column", "vertex", "node", "set", "item"];
@@ -167,6 +180,10 @@ impl Heading {
         Self { text: text.into(), words, unit: unit.or(trailing.or(alone).map(String::from)) }
     }
 
+    pub fn is_one_word(&self) -> bool {
+        self.words.len() == 1
+    }
+
     /// Whether it is this header, in any case and with any spacing.
     pub fn is_named(&self, name: &str) -> bool {
         self.text.to_lowercase().split_whitespace().eq(name.to_lowercase().split_whitespace())
@@ -189,8 +206,18 @@ impl Heading {
         self.words.last().is_some_and(|last| words.contains(&&last[..]))
     }
 
+    /// Whether one of its words points to this column.
+    pub fn suggests(&self, column: &str) -> bool {
+        !self.ends_in(&IDENTIFIERS) && HINTS.iter().any(|(own, words)| *own == column && self.has_any_of(words))
+    }
+
+    /// Whether it heads an amount, whatever its last word, as `cost_per_year` does.
+    fn is_amount(&self) -> bool {
+        self.has_any_of(&["per"]) || HINTS.iter().any(|(column, _)| self.suggests(column))
+    }
+
     pub fn is_key(&self) -> bool {
-        self.is_blank() || self.text == "#" || self.ends_in(&KEYS)
+        self.is_blank() || self.text == "#" || (self.ends_in(&KEYS) && !self.is_amount())
     }
 
     pub fn is_label(&self) -> bool {
@@ -199,7 +226,7 @@ impl Heading {
 
     /// Whether it heads keys, notes or coordinates.
     pub fn is_harmless(&self) -> bool {
-        self.is_key() || self.ends_in(&NOTES)
+        self.is_key() || (self.ends_in(&NOTES) && !self.is_amount())
     }
 
     /// `renamed` has the user's (column, header). A header that is in it fits no other column.
@@ -222,6 +249,8 @@ impl Heading {
             _ if is_in(&[column]) => Some(Fit::Spelt),
             Some((_, sure, _)) if is_in(sure) => Some(Fit::Synonym),
             Some((.., weak)) if is_in(weak) => Some(if has_fillers { Fit::Synonym } else { Fit::Weak }),
+            // As in `one-way street`.
+            _ if column == "oneway" && self.words.concat().contains("oneway") => Some(Fit::Synonym),
             // As in `road_closed` and `Pipe status`.
             Some((_, sure, weak)) if column.ends_with("active") => {
                 (self.ends_in(&[column]) || self.ends_in(sure) || self.ends_in(weak)).then_some(Fit::Weak)

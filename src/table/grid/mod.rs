@@ -1,13 +1,13 @@
 //! A grid of marks, whose rows are items and whose columns are sets.
 
+mod classify;
 mod labels;
 mod marks;
-mod sorting;
 
+use self::classify::{set_fields, take_rows};
 pub use self::labels::row_names;
 use self::labels::{column_names, header, label_field};
 pub use self::marks::entries;
-use self::sorting::{set_fields, take_rows};
 use super::base::cells::counts;
 use super::base::header::Heading;
 use super::base::names::Names;

@@ -409,3 +409,41 @@ fn networks_from_r_and_from_epanet_are_read() {
         assert_eq!((&found["open"], &said[..]), (&json!(["b"]), ""), "{text}");
     }
 }
+
+#[test]
+fn a_header_that_only_suggests_a_column_is_never_passed_over() {
+    let pairs = |header: &str| format!("set,item,cost,{header}\nA,i,5,3\nA,j,5,2\n");
+    for header in ["Staff_needed", "Headcount", "Required"] {
+        let [take, leave] = [format!("--column demand={header}"), format!("--ignore {header}")];
+        is_settled_by("cover a", &[&pairs(header)], &[(&take, 15.0), (&leave, 5.0)]);
+    }
+    is_settled_by("cover a", &[&pairs("penalties").replace(",2\n", ",1\n")], &[("--column penalty=penalties", 4.0)]);
+    costs("cover a", &[&pairs("staff_id")], 5.0);
+
+    for header in ["cost_per_year", "price_per_set"] {
+        let take = format!("--column cost={header}");
+        is_settled_by("cover a", &[&format!("set,item,{header}\nA,i,5\n")], &[(&take, 5.0)]);
+        is_settled_by("locate a --sites b --radius 1", &[LINE, &format!("node,{header}\nA,5\n")], &[(&take, 5.0)]);
+    }
+    let sites = "node,cost,Range_km\nA,1,0\nB,3,1\n";
+    is_settled_by("locate a --sites b --radius 1", &[LINE, sites], &[("--column radius=Range_km", 3.0)]);
+    let clients = "node,Sites_needed\nA,2\n";
+    is_settled_by("locate a --clients b --radius 1", &[LINE, clients], &[("--column demand=Sites_needed", 2.0)]);
+    is_settled_by("locate a --radius 1", &["from,to,length,one-way street\nA,B,1,yes\n"], &[("--undirected", 1.0)]);
+}
+
+#[test]
+fn a_row_or_a_column_of_a_grid_that_is_a_rule_is_no_item_and_no_set() {
+    let grid = "item,A,B\ni,1,1\nMax_staff,1,1\ncost,2,3\n";
+    is_settled_by("cover a --demand 2", &[grid], &[("--column max=Max_staff", 5.0), ("--exact-names", 4.0)]);
+    is_settled_by("cover a", &["item,A,B\ni,Y,N\navailable,N,Y\n"], &[("--ignore available", 1.0)]);
+    is_settled_by("cover a", &["item,A,B\ni,1,0\nTotal_covered,1,0\n"], &[("--ignore Total_covered", 1.0)]);
+    is_settled_by("cover a", &["item,A,B,Required\ni,Y,N,Y\nj,N,Y,Y\n"], &[("--ignore Required", 2.0)]);
+}
+
+#[test]
+fn neither_a_limit_nor_the_column_beside_errors_is_taken_for_the_cost() {
+    for text in ["set,capacity\nA,3\nB,4\n", "set,wage,hours\nA,#N/A,8\nB,#N/A,6\n"] {
+        sandbox_of(&[AB, text]).fails("cover a --cost b", 2, "--column cost=");
+    }
+}

@@ -23,8 +23,8 @@ const TOTALS: [&str; 12] = [
     "somme",
     "suma",
 ];
-/// Words in the header of a demand.
-const NEEDS: [&str; 9] = ["demand", "required", "requirement", "need", "needed", "staff", "min", "minimum", "weight"];
+/// Headers over marks that say whether an item must be covered.
+const OBLIGATIONS: [&str; 4] = ["required", "needed", "mandatory", "optional"];
 
 /// The fields of the sets: all the others, but for any index and for notes.
 pub fn set_fields(table: &mut Table<'_>, labels: Option<usize>) -> Result<Vec<usize>> {
@@ -58,26 +58,37 @@ pub fn set_fields(table: &mut Table<'_>, labels: Option<usize>) -> Result<Vec<us
 /// What else one of the `sets` may be, and what to do then. `has_letters` says that the marks are not all numbers.
 fn doubt(table: &Table<'_>, sets: &[usize], field: usize, has_letters: bool) -> Option<String> {
     let (heading, cells) = (table.heading(field)?, || table.cells.column(field));
-    let is_service = |column: &str| heading.fit(column, &[]).is_some_and(|fit| fit < Fit::Weak);
+    let may_be_demand = heading.suggests("demand") || heading.suggests("min") || heading.has_any_of(&["weight"]);
     let may_be_sum = heading.has_any_of(&TOTALS) || heading.is_one_of(&["all", "covered", "coverage"]);
 
     if heading.is_one_of(&TOTALS) || (may_be_sum && is_sum(table, sets, field)) {
         Some(format!("a total; {}", table.ignore(field)))
     } else if heading.fit("cost", &[]).is_some() {
-        Some(format!("the cost of each row, though the sets must be the columns; {}", table.ignore(field)))
-    } else if is_service("active") || is_service("inactive") {
+        Some(format!(
+            "the cost of each row, but the sets must be the columns; transpose the table, or else {}",
+            table.ignore(field)
+        ))
+    } else if is_service(heading) || (heading.is_one_of(&OBLIGATIONS) && !cells().all(is_number)) {
         Some(format!("whether a row counts; {}", table.ignore(field)))
     } else if table.free().next() == Some(field) && heading.is_label() && counts(cells()) {
         Some(format!("the items' numbers; {}", table.take_or_ignore("item", field)))
-    } else if cells().all(is_number)
-        && (has_letters
-            || heading.is_one_of(&NEEDS)
-            || (heading.has_any_of(&NEEDS) && cells().all(|cell| truth(cell) != Some(false))))
-    {
+    } else if (cells().all(is_number) && has_letters) || (may_be_demand && is_unlike_a_set(heading, cells())) {
         Some(format!("a demand or a total; {}", table.take_or_ignore("demand", field)))
     } else {
         None
     }
+}
+
+/// For a header that suggests a demand. A set such as `Night staff` has more words, and marks of which some say no.
+fn is_unlike_a_set<'c>(heading: &Heading, cells: impl Iterator<Item = &'c str> + Clone) -> bool {
+    let has_amounts = cells.clone().any(|cell| is_number(cell) && !is_mark(cell));
+    has_amounts
+        || (cells.clone().all(is_number)
+            && (heading.is_one_word() || cells.clone().all(|cell| truth(cell) != Some(false))))
+}
+
+fn is_service(heading: &Heading) -> bool {
+    ["active", "inactive"].iter().any(|column| heading.fit(column, &[]).is_some_and(|fit| fit < Fit::Weak))
 }
 
 /// Takes out the rows that are no items: those that are ignored, and those with the sets' costs or limits.
@@ -91,10 +102,12 @@ pub fn take_rows(table: &mut Table<'_>, labels: usize, sets: &[usize], weights: 
         let (leave, keep) = (|| options.flag("ignore", &label.text), || options.switch("exact-names"));
         // Someone called Max is an item, unless the row has numbers.
         let is_item = || cells().any(|cell| truth(cell) == Some(true) && !is_number(cell));
+        let is_suggested = |column: &&str| fit.is_some_and(|fit| fit.0 == *column) || label.suggests(column);
+        let suggested = OF_SETS.into_iter().find(is_suggested);
 
-        match fit {
+        match (fit, suggested) {
             _ if table.is_ignored(&label) => table.usage.unused.push(label.text),
-            Some((column, fit)) if fit == Fit::Named || !cells().all(is_mark) => {
+            (Some((column, fit)), _) if fit == Fit::Named || !cells().all(is_mark) => {
                 let (source, remedy) =
                     (format!("the row {name} in {}", table.origin.name), Some(format!("{} leaves it out", leave())));
                 table.settle_row(row);
@@ -102,7 +115,14 @@ pub fn take_rows(table: &mut Table<'_>, labels: usize, sets: &[usize], weights: 
                 weights.add(Vector { column, values, source, remedy })?;
                 table.usage.taken.push((column, Some(label.text)));
             }
-            Some((column, _)) if !options.exact_names && !is_item() => {
+            _ if options.exact_names => continue,
+            _ if is_service(&label) => {
+                let cause = format!("the row {name} may say which sets can be taken");
+                let advice = format!("a row \"max\" with a 0 forbids a set, {} leaves this one out", leave());
+                return Err(table.at(row, format!("{cause}; {advice}, and {} makes it an item", keep())));
+            }
+            _ if is_item() => continue,
+            (_, Some(column)) => {
                 let flag = options.column_flags(&[(column, &label.text)]);
                 return Err(table.at(
                     row,
@@ -112,7 +132,7 @@ pub fn take_rows(table: &mut Table<'_>, labels: usize, sets: &[usize], weights: 
                     ),
                 ));
             }
-            None if label.is_one_of(&TOTALS) && !options.exact_names && !is_item() => {
+            _ if label.is_one_of(&TOTALS) || label.has_any_of(&["total", "totals"]) => {
                 return Err(table.at(
                     row,
                     format!(
