@@ -23,7 +23,7 @@ mod tests;
 mod tree;
 
 pub use self::cost::{Cost, FrontSize};
-use self::dissection::{BYTES_PER_EDGE, Dissection};
+use self::dissection::Dissection;
 pub use self::given::tree_of_order;
 pub use self::graph::Graph;
 use self::minimum_fill::MinimumFill;
@@ -35,16 +35,11 @@ pub use self::tree::AssemblyTree;
 use crate::Error;
 use crate::graph::{NONE, places};
 use crate::interrupt::Watch;
-use crate::threads;
 
 /// A dissection mostly saves half of the work. It is tried from this many real multiplications for each edge on.
 const DISSECTED_FROM: f64 = 7e3;
 /// The second order may read one entry for so many multiplications, which takes about a sixth of their time.
 const WORK_PER_READ: f64 = 1e3;
-/// Factoring a mesh takes about this many multiplications times the cube of its first separator's size.
-const WORK_PER_CUBE: f64 = 15.0;
-/// A graph of this size takes some 10 ms to order, which is worth waking a thread.
-const SHARED_FROM: usize = 150_000;
 
 /// Orders a graph, and builds its assembly tree. The graph `is_exact` if each of its edges is an entry of the matrix.
 /// `multiplication_cost` is that of one multiplication of the factorization, in real ones: the higher it is, the more
@@ -85,29 +80,12 @@ fn order_reduced(
     }
 
     let eliminated = order.vertices.len();
-    let size = reduced.size();
-    let may_dissect = reduced.sparse.len() >= dissection::LEAST_GRAPH;
-    let least_work = DISSECTED_FROM * size as f64 / multiplication_cost;
-
-    // Minimum fill without subdomains uses one thread. If the graph is a mesh so wide that a dissection will be wanted,
-    // the other threads compute that meanwhile. On other graphs it would hold up the result: a circuit's first
-    // separator takes longer than its whole order.
-    let minimum_fill = MinimumFill::new(reduced);
-    let bytes = BYTES_PER_EDGE * reduced.edges;
-    let is_early = may_dissect && multiplication_cost > 0.0 && size >= SHARED_FROM && !minimum_fill.has_subdomains();
-    let least_weight = (least_work / WORK_PER_CUBE).cbrt() as u32;
-    let plainly = || minimum_fill.order(usize::MAX, order, watch);
-    let (reads, early) = if is_early && threads::count_for(bytes) > 1 && reduced.is_mesh_of_width(least_weight) {
-        watch.over(bytes, || threads::join(plainly, || Dissection::new(reduced, least_weight..=u32::MAX, watch)))
-    } else {
-        (plainly(), Ok(None))
-    };
-    let reads = reads?;
-    let early = early?;
-    if !may_dissect {
+    let reads = MinimumFill::new(reduced).order(usize::MAX, order, watch)?;
+    if reduced.sparse.len() < dissection::LEAST_GRAPH {
         return Ok(());
     }
 
+    let least_work = DISSECTED_FROM * reduced.size() as f64 / multiplication_cost;
     let work = order.multiplications(reduced.graph);
     let most_reads = (multiplication_cost * work / WORK_PER_READ) as usize;
     if work < least_work || reads > most_reads {
@@ -115,11 +93,7 @@ fn order_reduced(
     }
 
     // A first separator of s unknowns takes s³/3 multiplications, so a heavier one is a third of the work by itself.
-    let weights = 0..=work.cbrt() as u32;
-    let dissection = if early.is_some() { early } else { Dissection::new(reduced, weights.clone(), watch)? };
-    let Some(dissection) = dissection.filter(|found| weights.contains(&found.weight)) else {
-        return Ok(());
-    };
+    let Some(dissection) = Dissection::new(reduced, work.cbrt() as u32, watch)? else { return Ok(()) };
     let mut dissected = order.clone();
     dissected.truncate(eliminated);
     let reads = MinimumFill::dissected(reduced, dissection).order(most_reads, &mut dissected, watch)?;

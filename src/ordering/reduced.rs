@@ -1,15 +1,11 @@
 //! The *reduced graph*: what the simplicial elimination leaves to be ordered.
 
-use std::collections::VecDeque;
-
 use super::graph::Graph;
 use super::simplicial::SimplicialElimination;
 use crate::graph::{Lines, NONE, most_sparse_degree, places};
 
 /// Ordering a vertex takes as long as ordering so many edges.
 const EDGES_PER_VERTEX: usize = 8;
-/// No vertex of a mesh has more than so many times the mean degree. Some of a circuit's do.
-const MOST_UNEVEN: usize = 8;
 
 pub(super) struct ReducedGraph<'a> {
     pub graph: &'a Graph,
@@ -64,36 +60,6 @@ impl<'a> ReducedGraph<'a> {
     /// A measure of the time that it takes to order.
     pub fn size(&self) -> usize {
         self.edges + EDGES_PER_VERTEX * self.sparse.len()
-    }
-
-    /// Whether it looks like a mesh whose separators have at least so many unknowns: its degrees are even, and the
-    /// queue of a breadth-first search reaches that weight.
-    pub fn is_mesh_of_width(&self, least: u32) -> bool {
-        let most_degree = MOST_UNEVEN * self.edges / self.sparse.len().max(1);
-        if self.sparse.iter().any(|&vertex| self.elimination.degree(vertex) > most_degree) {
-            return false;
-        }
-
-        let mut is_unseen = vec![false; self.graph.len()];
-        let mut queue = VecDeque::new();
-        let mut width = 0;
-        self.sparse.iter().for_each(|&vertex| is_unseen[vertex as usize] = true);
-        for seed in &self.sparse {
-            let mut reached = std::slice::from_ref(seed);
-            loop {
-                for &vertex in reached.iter().filter(|&&vertex| std::mem::take(&mut is_unseen[vertex as usize])) {
-                    queue.push_back(vertex);
-                    width += self.graph.weight(vertex);
-                }
-                if width >= least {
-                    return true;
-                }
-                let Some(next) = queue.pop_front() else { break };
-                reached = self.neighbours(next);
-                width -= self.graph.weight(next);
-            }
-        }
-        false
     }
 
     pub fn weights(&self) -> Vec<u32> {

@@ -129,7 +129,7 @@ fn no_edge_joins_two_pieces_of_a_dissection() {
         let watch = Watch::new(None);
         let (elimination, _) = SimplicialElimination::new(&mut graph, &mut Order::default());
         let reduced = ReducedGraph::new(&graph, &elimination);
-        let dissection = Dissection::new(&reduced, 0..=u32::MAX, &watch).unwrap().unwrap();
+        let dissection = Dissection::new(&reduced, u32::MAX, &watch).unwrap().unwrap();
         let neighbours = reduced.lines(reduced.edges);
 
         for depth in 1..=4 {
@@ -140,25 +140,6 @@ fn no_edge_joins_two_pieces_of_a_dissection() {
                 assert!(line.iter().all(|&other| [piece, between].contains(&pieces[other as usize])));
             }
         }
-    }
-}
-
-#[test]
-fn a_cube_is_about_as_wide_as_its_face_and_no_mesh_once_it_has_a_clock() {
-    let is_wide = |sets: &Sets, least: usize| {
-        let mut graph = Graph::new(lines(sets));
-        let (elimination, _) = SimplicialElimination::new(&mut graph, &mut Order::default());
-        ReducedGraph::new(&graph, &elimination).is_mesh_of_width(least as u32)
-    };
-    for (count, side) in [(1, 18), (3, 12)] {
-        let mut sets = cubes(count, side);
-        assert!(is_wide(&sets, side * side / 2) && !is_wide(&sets, side * side));
-
-        for other in (7..700).step_by(7) {
-            sets[0].insert(other);
-            sets[other as usize].insert(0);
-        }
-        assert!(!is_wide(&sets, 1));
     }
 }
 

@@ -6,8 +6,6 @@
 mod level;
 mod separator;
 
-use std::ops::RangeInclusive;
-
 use self::level::Level;
 use self::separator::{CutRegion, Separator};
 use super::reduced::ReducedGraph;
@@ -23,11 +21,9 @@ const LEAST_PIECE: usize = 400;
 /// A graph with fewer vertices gains too little.
 pub(super) const LEAST_GRAPH: usize = 8 * LEAST_PIECE;
 /// About the memory of all levels of coarsening.
-pub(super) const BYTES_PER_EDGE: usize = 32;
+const BYTES_PER_EDGE: usize = 32;
 
 pub(super) struct Dissection {
-    /// The unknowns in the first separator.
-    pub weight: u32,
     /// One for each sparse vertex of the reduced graph.
     sites: Vec<VertexSite>,
 }
@@ -42,15 +38,13 @@ struct VertexSite {
 }
 
 impl Dissection {
-    /// `None` unless the first separator has one of these weights.
-    pub fn new(reduced: &ReducedGraph<'_>, weights: RangeInclusive<u32>, watch: &Watch) -> Result<Option<Self>, Error> {
+    /// `None` if the first separator has more than `most_weight` unknowns.
+    pub fn new(reduced: &ReducedGraph<'_>, most_weight: u32, watch: &Watch) -> Result<Option<Self>, Error> {
         let whole = Level::finest(reduced.lines(reduced.edges), reduced.weights());
         watch.over(BYTES_PER_EDGE * reduced.edges, || {
             let separator = Separator::best(&whole);
-            let weight = separator.weight();
-            weights
-                .contains(&weight)
-                .then(|| Ok(Self { weight, sites: cut(whole, separator, DEPTHS, watch)? }))
+            (separator.weight() <= most_weight)
+                .then(|| Ok(Self { sites: cut(whole, separator, DEPTHS, watch)? }))
                 .transpose()
         })
     }

@@ -53,6 +53,7 @@ impl<'a> MinimumFill<'a> {
         }
     }
 
+    #[cfg(test)]
     pub fn has_subdomains(&self) -> bool {
         self.subdomains.is_some()
     }
