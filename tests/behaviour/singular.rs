@@ -324,3 +324,19 @@ fn without_the_check_the_factors_still_tell_whether_to_ask() {
     lu.refactor_values(&[2.0, 1.0, 1.0, 0.5 + f64::EPSILON]).unwrap();
     assert_eq!(lu.may_be_singular(), Ok(true));
 }
+
+/// The long, weakly grounded chain has a large inverse too, from which the loop's null vector must stand out.
+#[test]
+fn a_loop_of_sources_on_a_weak_chain_is_singular_in_single_precision() {
+    let mut rng = Rng::with_seed(47);
+    for round in 0..400 {
+        let conductances = DVector::from_fn(19, |_, _| f64::from(rng.u8(1..30)) / 10.0);
+        let mut chain = incidence(20).transpose() * DMatrix::from_diagonal(&conductances) * incidence(20);
+        chain[(0, 0)] += 1.0;
+        let sources = rng.usize(3..13);
+        let across = |source: usize, node: usize| f64::from(node == source) - f64::from(node == (source + 1) % sources);
+        let a = saddle_point(&chain, &DMatrix::from_fn(sources, 20, across)).cast::<f32>();
+        let loop_rows: Vec<usize> = (20..20 + sources).collect();
+        assert!(Lu::new(&a).is_err_and(|error| error.dependent_rows() == loop_rows), "round {round}");
+    }
+}

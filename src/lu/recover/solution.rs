@@ -134,7 +134,7 @@ impl<'a, T: Number> Recovery<'a, T> {
             if vectors.imbalance(b) > consistency_tolerance::<T>() * largest(b) {
                 return Ok(None);
             }
-            let Some((equation, unknown)) = vectors.largest_term(equations) else { break };
+            let Some((equation, unknown)) = vectors.heaviest_entry(equations) else { break };
 
             let (row, col) = equations.oriented(equation, unknown);
             let at = matrix.pattern.find(row, col).expect("a term has its entry");

@@ -28,6 +28,8 @@ const PAIR_MARGIN: f64 = 300.0;
 const TEST_MARGIN: f64 = 64.0;
 /// The growth counts as at least this, since rounding errors add up even where nothing grows.
 const LEAST_GROWTH: f64 = 8.0;
+/// If no term of |y|ᵀ|A||x| reaches this, for x and y of size 1, their supports may have no entry in common.
+const MOST_OVERLAP: f64 = 0.1;
 /// A distance below this many ε is computed again in twice the precision.
 const CLOSE: f64 = 1e3;
 
@@ -85,7 +87,7 @@ impl<T: Number> NullVectors<T> {
         Self { x, y, work, row_weights, col_weights }
     }
 
-    /// Two rounds of inverse iteration: four solves and a few products, with no allocation. The second round's
+    /// Two rounds of inverse iteration: four solves and a few products, or eight if x and y barely overlap, with no allocation. The second round's
     /// right-hand sides are weighted by the first's |A||x| and |A|ᵀ|y|. That undoes any scaling, and lets a singular
     /// block stand out from a large triangular inverse.
     pub fn estimate(&mut self, equations: Equations<'_, T>, growth: f64) -> Estimate {
@@ -95,19 +97,19 @@ impl<T: Number> NullVectors<T> {
         [&mut self.row_weights, &mut self.col_weights]
             .into_iter()
             .for_each(|weights| weights.resize(equations.len(), 0.0));
-        self.y.iter_mut().enumerate().for_each(|(k, value)| *value = T::of_real(pseudo_random(k)));
-        self.row_weights.iter_mut().enumerate().for_each(|(k, weight)| *weight = pseudo_random(k).abs());
-        self.col_weights.fill(1.0);
 
-        let Some(inverse_norm) = self.iterate(equations) else {
+        let Some(inverse_norm) = self.start(equations) else {
             return Estimate { distance: f64::INFINITY, inverse_norm: f64::INFINITY };
         };
         let mut estimate = Estimate { distance: f64::INFINITY, inverse_norm };
-        if !estimate.is_well_conditioned::<T>(growth) {
-            estimate.distance = self.distance_if_disjoint(equations);
+        if !estimate.is_well_conditioned::<T>(growth) && self.largest_term(equations).0 < MOST_OVERLAP {
+            estimate.distance =
+                self.sharpen(equations).map_or(f64::INFINITY, |()| self.distance_if_disjoint(equations));
             if is_singular::<T>(estimate.distance) {
                 return estimate;
             }
+            // Sharpened vectors show only the largest part of the inverse, which need not be the singular one.
+            self.start(equations);
         }
 
         estimate.distance = self.first_order_distance(equations);
@@ -116,6 +118,24 @@ impl<T: Number> NullVectors<T> {
             None => estimate.inverse_norm = f64::INFINITY,
         }
         estimate
+    }
+
+    /// The first round, from pseudo-random right-hand sides.
+    fn start(&mut self, equations: Equations<'_, T>) -> Option<f64> {
+        self.y.iter_mut().enumerate().for_each(|(k, value)| *value = T::of_real(pseudo_random(k)));
+        self.row_weights.iter_mut().enumerate().for_each(|(k, weight)| *weight = pseudo_random(k).abs());
+        self.col_weights.fill(1.0);
+        self.iterate(equations)
+    }
+
+    /// x = A⁻¹ ȳ and then y = A⁻ᵀ x̄, which squares the share of each that is no null vector. In single precision the first
+    /// round leaves too much of that to tell their supports.
+    fn sharpen(&mut self, equations: Equations<'_, T>) -> Option<()> {
+        let Self { x, y, work, row_weights, col_weights } = self;
+        row_weights.iter_mut().zip(&*y).for_each(|(weight, y)| *weight = y.size());
+        solve_aligned(equations, y, row_weights, x, work)?;
+        col_weights.iter_mut().zip(&*x).for_each(|(weight, x)| *weight = x.size());
+        solve_aligned(equations.transposed(), x, col_weights, y, work).map(drop)
     }
 
     /// One round. Each right-hand side takes the conjugate signs of the last solution, so that cᵀx does not cancel.
@@ -192,12 +212,17 @@ impl<T: Number> NullVectors<T> {
     }
 
     /// The row and the column of the largest term of |y|ᵀ|A||x|, unless all are rounding errors.
-    pub fn largest_term(&self, equations: Equations<'_, T>) -> Option<(usize, usize)> {
-        let (size, lines) = equations.fold((0.0, (0, 0)), |most, row, col, value| {
+    pub fn heaviest_entry(&self, equations: Equations<'_, T>) -> Option<(usize, usize)> {
+        let (size, lines) = self.largest_term(equations);
+        is_in_support(T::of_real(size)).then_some(lines)
+    }
+
+    /// Its size, and its row and column.
+    fn largest_term(&self, equations: Equations<'_, T>) -> (f64, (usize, usize)) {
+        equations.fold((0.0, (0, 0)), |most, row, col, value| {
             let size = (self.y[row] * value * self.x[col]).size();
             if size > most.0 { (size, (row, col)) } else { most }
-        });
-        is_in_support(T::of_real(size)).then_some(lines)
+        })
     }
 
     /// The rows and the columns that depend on each other, if the matrix is singular.

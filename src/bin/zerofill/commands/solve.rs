@@ -80,7 +80,7 @@ impl Solve {
             .solve_with_errors(&rhs, if self.transpose { System::Transposed } else { System::Plain })
             .map_err(|error| match failure(error) {
                 Failure::Unsolved(why) if lu.dependence().is_some() => {
-                    Failure::Unsolved(format!("{why}\n{NO_SOLUTION}"))
+                    Failure::Unsolved(format!("{why}. {NO_SOLUTION}"))
                 }
                 other => other,
             })?;
