@@ -30,6 +30,7 @@ def test_version_2_opens():
     assert_allclose(failed.solve([6, 4]), [1, 2])
 
 
+@pytest.mark.skipif(np.__version__ < "2", reason="NumPy 2 wrote its arrays")
 def test_the_results_of_version_2_open_and_verify():
     results = pickle.loads((Path(__file__).parent / "pickles/version2_results.pickle").read_bytes())
     order, cover, domination, plan, infeasible = results

@@ -6,6 +6,7 @@
 //! |---|---|
 //! | Has under 32 rows | Local fill, in a window |
 //! | Is over 35% unsymmetric, and has at most 10,000 entries or 25% of thin pivots (5% if it is costly) | Local fill, within a budget |
+//! | Is of a matrix with at most 10,000 entries that lacks half of its diagonal | The same |
 //! | Is anything else | Multifrontal |
 //!
 //! A pivot is *thin* if its row or its column has just one other entry. It adds no entry on balance, which an order of
@@ -99,6 +100,15 @@ pub fn analyze_blocks<T: Number>(
     Ok(Blocks { split, choices })
 }
 
+/// A symmetric order must take most pivots of such a matrix in pairs. That makes a third more entries for a skew-symmetric
+/// one.
+pub fn is_small_with_little_diagonal(block: &Block<'_>, survey: &Survey, strategy: &Strategy<'_>) -> bool {
+    let pattern = &block.adjacency.pattern.lines;
+    let has_little_diagonal =
+        block.lines[0] == block.lines[1] && 2 * survey.equilibration.missing_diagonal > pattern.len();
+    has_little_diagonal && pattern.nnz() <= SMALL_ENTRIES && !strategy.follows_instability()
+}
+
 fn choose<T: Number>(
     mut block: Block<'_>,
     values: Scaled<'_, T>,
@@ -120,7 +130,8 @@ fn choose<T: Number>(
     let is_candidate = graph.added as f64 > MOST_ASYMMETRY * entries as f64 && !strategy.follows_instability();
     let thin_share = if is_candidate { graph.thin as f64 / block.len() as f64 } else { 0.0 };
     let is_thin = thin_share >= THIN_SHARE && entries <= MOST_ENTRIES_PER_ROW * block.len() + FREE_ENTRIES;
-    if is_thin || (is_candidate && entries <= SMALL_ENTRIES) {
+    if is_thin || (is_candidate && entries <= SMALL_ENTRIES) || is_small_with_little_diagonal(&block, survey, strategy)
+    {
         return Ok(local_fill());
     }
 

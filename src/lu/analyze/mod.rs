@@ -11,8 +11,8 @@
 //! | Has a symmetric *core*, which is what the singletons leave | Singletons, then multifrontal |
 //! | Is anything else | Singletons, then bisimplicial |
 //!
-//! A symmetric core that lacks diagonal entries goes on to the last row if it needs no fill or falls into small blocks: see
-//! [`Analyzer::symmetric_core`].
+//! A symmetric core that lacks diagonal entries goes on to the last row if it needs no fill, falls into small blocks, or is
+//! small and lacks half of them: see [`Analyzer::symmetric_core`].
 //!
 //! The bisimplicial and the local-fill methods choose pivots by their values, so what they leave is known only once they
 //! have run. Each hands back that Schur complement, and [`blocks`] analyzes it in turn.
@@ -30,6 +30,7 @@ pub mod window;
 
 use self::biclique::has_perfect_order;
 use self::block::{Block, Ranks, Symmetrized};
+use self::blocks::is_small_with_little_diagonal;
 use self::fronts::Fronts;
 use self::matching::Matching;
 use self::survey::{Core, Survey};
@@ -181,7 +182,8 @@ impl<T: Number> Analyzer<'_, T> {
             return Ok(None);
         };
         if self.survey.equilibration.missing_diagonal > 0
-            && (self.survey.falls_into_blocks(&block, matching)
+            && (is_small_with_little_diagonal(&block, self.survey, self.strategy)
+                || self.survey.falls_into_blocks(&block, matching)
                 || has_perfect_order(self.adjacency, &self.survey.singletons))
         {
             return Ok(None);
