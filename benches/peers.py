@@ -96,9 +96,8 @@ class Comparison:
         for name, peer in ("KLU", klu), ("UMFPACK", umfpack), ("SuperLU", superlu):
             if name not in self.peers or (first := peer(a)) is None:
                 continue
-            if ours["factor_entries"]:
-                sizes.append(first[0])
-                yield f"size/{name}", ours["factor_entries"] / first[0]
+            sizes.append(first[0])
+            yield f"size/{name}", ours["factor_entries"] / first[0]
             if a.nnz >= LEAST_TIMED_ENTRIES:
                 again = [peer(a)[1] for _ in range(2 if first[1] < 5 else 0)]
                 yield f"factor/{name}", ours["factor"] / min([first[1], *again])
