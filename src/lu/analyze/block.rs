@@ -60,7 +60,7 @@ impl<'a> Block<'a> {
     }
 
     /// Puts its rows in another order, and returns the old one.
-    fn set_rows(&mut self, rows: Vec<u32>) -> Vec<u32> {
+    pub fn set_rows(&mut self, rows: Vec<u32>) -> Vec<u32> {
         (0..).zip(&rows).for_each(|(rank, &row)| self.ranks[Lower][row as usize] = rank);
         std::mem::replace(&mut self.lines[Lower], rows)
     }

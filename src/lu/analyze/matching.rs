@@ -57,7 +57,7 @@ impl Matching {
         [self.rows_of(&cols), cols]
     }
 
-    fn rows_of(&self, cols: &[u32]) -> Vec<u32> {
+    pub fn rows_of(&self, cols: &[u32]) -> Vec<u32> {
         cols.iter().map(|&col| self.row_of_col[col as usize]).collect()
     }
 }

@@ -8,7 +8,7 @@
 //! | Is to keep a diagonal, or is known to be singular | Multifrontal |
 //! | Is triangular, in some order | Singletons |
 //! | Begins as a band or a staircase that fits a 32×32 [`window`] | Band |
-//! | Has a symmetric *core*, which is what the singletons leave | Singletons, then multifrontal |
+//! | Has a *core*, which is what the singletons leave, that is symmetric about its diagonal or the matching | Singletons, then multifrontal |
 //! | Is anything else | Singletons, then bisimplicial |
 //!
 //! A symmetric core that lacks diagonal entries goes on to the last row if it needs no fill, falls into small blocks, or is
@@ -178,10 +178,12 @@ impl<T: Number> Analyzer<'_, T> {
     /// takes first. With a zero there the pivot is delayed and makes fill, where an edge off the diagonal may make none.
     fn symmetric_core(&self, matching: &Matching) -> Result<Option<Fronts>, Stop> {
         let mut ranks = Ranks::new(self.adjacency.len());
-        let Some(Core { block, graph, is_exact }) = self.survey.symmetric_core(self.adjacency, &mut ranks) else {
+        let Some(Core { block, graph, is_exact }) = self.survey.symmetric_core(self.adjacency, matching, &mut ranks)
+        else {
             return Ok(None);
         };
         if self.survey.equilibration.missing_diagonal > 0
+            && block.lines[0] == block.lines[1]
             && (is_small_with_little_diagonal(&block, self.survey, self.strategy)
                 || self.survey.falls_into_blocks(&block, matching)
                 || has_perfect_order(self.adjacency, &self.survey.singletons))

@@ -53,8 +53,14 @@ impl Survey {
         self.has_symmetric_values && rows.iter().zip(cols).zip(&self.singletons.steps[Lower]).all(is_alike)
     }
 
-    /// The core, if its pattern is symmetric.
-    pub fn symmetric_core<'a>(&self, adjacency: &'a Adjacency<'a>, ranks: &'a mut Ranks) -> Option<Core<'a>> {
+    /// The core, if its pattern is symmetric about its diagonal or about the matching. The second makes a large tree or
+    /// band with shuffled rows two to three times as fast.
+    pub fn symmetric_core<'a>(
+        &self,
+        adjacency: &'a Adjacency<'a>,
+        matching: &Matching,
+        ranks: &'a mut Ranks,
+    ) -> Option<Core<'a>> {
         let Singletons { steps, degrees: [row_degrees, col_degrees], .. } = &self.singletons;
         let mut cols = Vec::with_capacity(adjacency.len() - self.singletons.pivots.len());
         cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
@@ -68,12 +74,19 @@ impl Survey {
             return Some(Core::new(Symmetrized::new(&block), block));
         }
 
-        let is_balanced = |&line: &u32| row_degrees[line as usize] == col_degrees[line as usize];
-        if !has_square_core(&self.singletons) || !cols.iter().all(is_balanced) {
-            return None;
-        }
-        let block = Block::new(adjacency, [cols.clone(), cols], ranks);
-        Some(Core::new(Symmetrized::exactly(&block)?, block))
+        let is_balanced = |rows: &[u32]| {
+            rows.iter().zip(&cols).all(|(&row, &col)| row_degrees[row as usize] == col_degrees[col as usize])
+        };
+        let is_own = has_square_core(&self.singletons) && is_balanced(&cols);
+        let rows =
+            if is_own { cols.clone() } else { Some(matching.rows_of(&cols)).filter(|rows| is_balanced(rows))? };
+        let mut block = Block::new(adjacency, [rows, cols], ranks);
+        let graph = Symmetrized::exactly(&block).or_else(|| {
+            // If all rows have one length, any pairing of them is balanced.
+            let matched = matching.rows_of(&block.lines[Upper]);
+            (block.set_rows(matched) != block.lines[Lower]).then(|| Symmetrized::exactly(&block))?
+        });
+        Some(Core::new(graph?, block))
     }
 
     /// Whether a symmetric core has a block triangular form with no large block. The adjacency matrix of a bipartite graph
