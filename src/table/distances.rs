@@ -55,13 +55,18 @@ impl Sides {
         let is_headed = ["from", "to"].iter().any(|end| {
             table.field(end).and_then(|field| table.heading(field)).is_some_and(|own| own.has_any_of(&TWO_KINDS))
         });
+        // An edge has a length. A distance or a time may as well lie between places that no edge joins.
+        let has_lengths = table
+            .field("length")
+            .and_then(|field| table.heading(field))
+            .is_some_and(|own| own.has_any_of(&["length", "len", "leng"]));
         let loops = links.iter().filter(|link| link.0 == link.1 && link.2 > Decimal::default()).count();
 
         if loops >= 2.max(len / NODES_PER_LOOP) {
             Some("several places are at a distance from themselves")
         } else if is_headed && pairs > 1 && (is_two_sided || pairs >= len) {
             Some("the header names two kinds of place")
-        } else if is_two_sided && can_chain && (pairs >= len || are_apart) {
+        } else if is_two_sided && can_chain && (!has_lengths || pairs >= len || are_apart) {
             Some("no place is at both ends")
         } else {
             (len > 3 && 2 * pairs == len * (len - 1)).then_some("every two places have a row")

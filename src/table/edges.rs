@@ -28,6 +28,7 @@ impl Edges {
     pub fn read(table: &mut Table<'_>, is_directed: bool) -> Result<Self> {
         let services = table.find_service();
         table.find(&["oneway"])?;
+        table.check_no_marks(&["oneway", "active", "inactive"])?;
         let (mut nodes, mut edges) = (Names::default(), Vec::with_capacity(table.cells.len()));
         for row in table.cells.rows() {
             let edge = Edge { from: table.name(row, "from", &mut nodes)?, to: table.name(row, "to", &mut nodes)?, row };
@@ -52,6 +53,8 @@ impl Edges {
             |words: &[&str]| table.unused().find(|(_, heading)| heading.has_any_of(words)).map(|(field, _)| field);
         let (kind, way_back) = (headed(&["type"]), headed(&["reverse", "backward"]));
         let two_way = table.unused().find(|(_, heading)| heading.is_one_of(&BOTH_WAYS[2..])).map(|(field, _)| field);
+        // A column that says yes of every edge cannot close them all, but it may make them all one-way.
+        let unknown = table.unused_marks().next().map(|(field, _)| field);
         let one_way_field = |row: usize| {
             let cell = |field: usize| table.cells.text(row, field);
             let says = |field: usize, words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell(field)));
@@ -63,6 +66,7 @@ impl Edges {
                 .or(by_length)
                 .or(kind.filter(|&field| says(field, &["directed"])))
                 .or(two_way.filter(|&field| says_no(field)))
+                .or(unknown)
         };
         let mut arcs = self.edges.iter().filter(|edge| is_directed || one_way_field(edge.row).is_some()).peekable();
         if arcs.peek().is_none() {
@@ -72,9 +76,12 @@ impl Edges {
         let mut listed: Vec<_> = self.edges.iter().map(|edge| (edge.from, edge.to)).collect();
         listed.sort_unstable();
         let Some(arc) = arcs.find(|arc| listed.binary_search(&(arc.to, arc.from)).is_err()) else { return Ok(()) };
-        let witness = one_way_field(arc.row)
-            .map_or("the file's first lines say".into(), |field| format!("{} says", table.names([field])));
-        let cause = format!("{} goes one way, as {witness}, and direction is not followed", self.describe(*arc));
+        let claim = match one_way_field(arc.row) {
+            None => "goes one way, as the file's first lines say".into(),
+            field if field == unknown => format!("may go one way, as {} says yes", table.names(field)),
+            field => format!("goes one way, as {} says", table.names(field)),
+        };
+        let cause = format!("{} {claim}, and direction is not followed", self.describe(*arc));
         Err(table
             .at(arc.row, format!("{cause}; {} lets every edge serve both ways", table.options.switch("undirected"))))
     }

@@ -92,6 +92,7 @@ impl<'r> Places<'r> {
         let defaulted =
             kind.columns().iter().copied().filter(|&column| column != "demand" && !kind.is_given(column, defaults));
         table.check_defaults(&defaulted.collect::<Vec<_>>())?;
+        table.check_no_marks(&["active", "inactive"])?;
         table.settle_numbers(&[kind.columns(), &["offset"]].concat())?;
         table.report();
 

@@ -92,7 +92,7 @@ impl Reader {
         let sets = match table.top_rows().find(|&row| table.fits_in(row, &PAIR).iter().all(Option::is_some)) {
             Some(header) => pairs(table, header, needs_cost, &mut weights)?,
             None => {
-                let grid::Grid { pairs, shape, items, sets } = grid::read(table, &mut weights)?;
+                let grid::Grid { pairs, shape, items, sets } = grid::read(table, needs_cost, &mut weights)?;
                 let graph = graph_of(&origin, shape.0, shape.1, pairs)?;
                 Sets { graph, item_names: items, set_names: sets, layout: Layout::Grid }
             }
@@ -141,24 +141,19 @@ fn pairs(mut table: Table<'_>, header: usize, needs_cost: bool, weights: &mut We
 
 /// Refuses a column that says no to a pair, measures it, limits it, or may be the costs.
 fn check_unused(table: &Table<'_>, needs_cost: bool) -> Result<()> {
+    table.check_no_marks(&["active", "inactive"])?;
     let mut has_numbers = false;
     for (field, heading) in table.unused().filter(|(_, heading)| !heading.is_harmless()) {
-        let marks: Option<Vec<bool>> = table.cells.column(field).map(truth).collect();
-        let is_measure = heading.is_one_of(&MEASURES) || heading.fit("length", &[]).is_some_and(|fit| fit > Fit::Named);
-        if let Some(marks) = marks {
-            let says_no = marks.iter().position(|mark| !mark).filter(|_| !table.cells.column(field).all(is_missing));
-            let Some(row) = says_no else { continue };
-            let flags =
-                [table.options.column_flags(&[("active", &heading.text)]), table.options.flag("ignore", &heading.text)];
-            let cause = format!("{} may say that this set does not cover this item", quoted(&heading.text));
-            return Err(table.at(row, format!("{cause}; {} drops such pairs, and {} keeps them", flags[0], flags[1])));
-        } else if is_measure && table.is_numeric(field) {
+        if !table.is_numeric(field) || table.cells.column(field).all(|cell| truth(cell) == Some(true)) {
+            continue;
+        }
+        if heading.is_one_of(&MEASURES) || heading.fit("length", &[]).is_some_and(|fit| fit > Fit::Named) {
             let cause = format!("each pair would cover its item, whatever its {}", quoted(&heading.text));
             return Err(table
                 .origin
                 .refuse(format!("{cause}; list only the pairs that do, and then {}", table.ignore(field))));
         }
-        has_numbers |= table.is_numeric(field);
+        has_numbers = true;
     }
     table.check_no_rule(&[&OF_ITEMS[..], &OF_SETS].concat())?;
     if needs_cost && has_numbers { table.check_defaults(&["cost"]) } else { Ok(()) }

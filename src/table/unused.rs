@@ -9,7 +9,19 @@ use super::columns::Table;
 /// Words in the header of a rule that no column can express.
 const OTHER_RULES: [&str; 4] = ["budget", "fixed", "existing", "forbidden"];
 const IN_SERVICE: [&str; 6] = ["open", "active", "in service", "enabled", "available", "on"];
-const OUT_OF_SERVICE: [&str; 6] = ["closed", "inactive", "out of service", "disabled", "unavailable", "off"];
+const OUT_OF_SERVICE: &[&str] = &[
+    "closed",
+    "inactive",
+    "out of service",
+    "disabled",
+    "unavailable",
+    "off",
+    "geschlossen",
+    "gesperrt",
+    "fermé",
+    "cerrado",
+    "chiuso",
+];
 
 /// The column that says which rows count.
 #[derive(Clone, Copy)]
@@ -45,7 +57,7 @@ impl Table<'_> {
             let is_in = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
             let counts = match truth(cell) {
                 Some(says_yes) => says_yes == (column == "active"),
-                None if is_in(&IN_SERVICE) || is_in(&OUT_OF_SERVICE) => is_in(&IN_SERVICE),
+                None if is_in(&IN_SERVICE) || is_in(OUT_OF_SERVICE) => is_in(&IN_SERVICE),
                 None => {
                     return Err(self.refuse_service(
                         row,
@@ -94,6 +106,26 @@ impl Table<'_> {
         self.at(row, format!("{} under {} {fault}", quoted(self.cells.text(row, field)), self.names([field])))
     }
 
+    /// The unused columns that hold nothing but yes and no, with a yes among them, each with the first row that says no.
+    /// They are found by their cells, so a header in any language counts, unless it is known to change nothing.
+    pub fn unused_marks(&self) -> impl Iterator<Item = (usize, Option<usize>)> {
+        let unknown = self.unused().filter(|(_, heading)| !heading.is_harmless() && !heading.is_attribute());
+        unknown.filter_map(|(field, _)| {
+            let marks: Vec<bool> = self.cells.column(field).map(truth).collect::<Option<_>>()?;
+            marks.contains(&true).then(|| (field, marks.iter().position(|says_yes| !says_yes)))
+        })
+    }
+
+    /// Refuses such a column if it tells rows apart. `columns` are those that it could be.
+    pub fn check_no_marks(&self, columns: &[&str]) -> Result<()> {
+        let Some((field, Some(row))) = self.unused_marks().find(|(_, first_no)| first_no.is_some()) else {
+            return Ok(());
+        };
+        let cause =
+            format!("{} says yes of some rows and no of others, and may change the answer", self.names([field]));
+        Err(self.at(row, format!("{cause}; {}", self.take_any_or_ignore(columns, field))))
+    }
+
     /// Refuses a limit or a rule that is not taken, and numbers whose header suggests one of `columns` that the table lacks.
     /// Costs are left to [`check_defaults`](Self::check_defaults), as another file may give them.
     pub fn check_no_rule(&self, columns: &[&str]) -> Result<()> {
@@ -129,14 +161,8 @@ impl Table<'_> {
     pub fn check_defaults(&self, defaulted: &[&str]) -> Result<()> {
         let missing: Vec<&str> = defaulted.iter().copied().filter(|column| !self.has(column)).collect();
         let Some(field) = missing.first().and_then(|_| self.unused_numbers()) else { return Ok(()) };
-        let header = &self.headings[field].text;
-        let flags: Vec<_> = missing.iter().map(|column| self.options.column_flags(&[(column, header)])).collect();
         let cause =
-            format!("the numbers under {} are not used, and no {} is given", quoted(header), missing.join(" or "));
-        Err(self.origin.refuse(format!(
-            "{cause}; {} takes them, and {} leaves them out",
-            flags.join(" or "),
-            self.options.flag("ignore", header)
-        )))
+            format!("the numbers under {} are not used, and no {} is given", self.names([field]), missing.join(" or "));
+        Err(self.origin.refuse(format!("{cause}; {}", self.take_any_or_ignore(&missing, field))))
     }
 }

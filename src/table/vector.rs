@@ -59,6 +59,7 @@ impl Reader {
         }
         table.check_all_in_service(family)?;
         table.check_no_rule(family)?;
+        table.check_no_marks(&[])?;
         table.report();
 
         weights.add(Vector { column, values, source, remedy: None })?;

@@ -74,6 +74,10 @@ impl Weights {
         self.add(Vector { column, values, source, remedy: Some(table.ignore(field)) })
     }
 
+    pub(super) fn has(&self, column: &str) -> bool {
+        self.vectors.iter().any(|vector| vector.column == column)
+    }
+
     fn take(&mut self, column: &str) -> Option<Vec<Option<Decimal>>> {
         let at = self.vectors.iter().position(|vector| vector.column == column)?;
         Some(self.vectors.swap_remove(at).values)

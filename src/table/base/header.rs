@@ -58,11 +58,27 @@ const FILLERS: [&str; 7] = ["node", "bus", "junction", "vertex", "id", "name", "
 /// column, and too much to pass it over.
 const HINTS: [(&str, &[&str]); 6] = [
     ("cost", &["cost", "costs", "price", "prices", "wage", "wages", "salary", "fee"]),
-    ("demand", &["demand", "demands", "need", "needs", "needed", "required", "requirement", "staff", "headcount"]),
+    (
+        "demand",
+        &[
+            "demand",
+            "demands",
+            "need",
+            "needs",
+            "needed",
+            "required",
+            "requirement",
+            "staff",
+            "headcount",
+            "bedarf",
+            "besoin",
+            "demanda",
+        ],
+    ),
     ("penalty", &["penalty", "penalties"]),
     ("radius", &["radius", "range", "reach"]),
     ("min", &["min", "minimum", "required", "mandatory", "forced"]),
-    ("max", &["max", "maximum", "capacity", "cap", "limit", "stock", "supply"]),
+    ("max", &["max", "maximum", "capacity", "cap", "limit", "stock", "supply", "kapazität", "capacité", "capacidad"]),
 ];
 /// The last words of a header over names or text, whatever comes before, as in `Staff ID` and `cost note`.
 const IDENTIFIERS: [&str; 10] = ["id", "no", "nr", "key", "name", "code", "note", "notes", "comment", "comments"];
@@ -108,6 +124,33 @@ const NOTES: [&str; 34] = [
     "long",
     "coord",
     "coordinate",
+];
+
+/// Words in the headers of what describes a road or a line, and may be 0 or 1 by chance. A column that says which
+/// edges serve both ways is read with the edges.
+const ATTRIBUTES: [&str; 22] = [
+    "weight",
+    "w",
+    "value",
+    "count",
+    "strength",
+    "lanes",
+    "parallel",
+    "circuit",
+    "circuits",
+    "df",
+    "ratio",
+    "tap",
+    "diameter",
+    "bridge",
+    "tunnel",
+    "paved",
+    "lit",
+    "reversed",
+    "two",
+    "twoway",
+    "bidirectional",
+    "undirected",
 ];
 
 /// Each unit with its other spellings.
@@ -227,6 +270,16 @@ impl Heading {
     /// Whether it heads keys, notes or coordinates.
     pub fn is_harmless(&self) -> bool {
         self.is_key() || (self.ends_in(&NOTES) && !self.is_amount())
+    }
+
+    /// Whether it heads a measure or a feature of an edge that leaves the network as it is.
+    pub fn is_attribute(&self) -> bool {
+        self.unit.is_some() || self.has_any_of(&ATTRIBUTES) || self.fit("length", &[]).is_some()
+    }
+
+    /// Whether it is a word, and no code such as `B` or `S12`.
+    pub fn is_word(&self) -> bool {
+        self.text.chars().count() > 3 && !self.text.contains(|letter: char| letter.is_ascii_digit())
     }
 
     /// `renamed` has the user's (column, header). A header that is in it fits no other column.

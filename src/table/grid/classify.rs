@@ -87,6 +87,24 @@ fn is_unlike_a_set<'c>(heading: &Heading, cells: impl Iterator<Item = &'c str> +
             && (heading.is_one_word() || cells.clone().all(|cell| truth(cell) != Some(false))))
 }
 
+/// Refuses a column of ones at either edge of the grid, if the other sets cover every item without it. It may be a
+/// demand under a header in any language, and as a set it would be the whole answer. Costs would show which it is.
+pub fn check_no_column_of_ones(table: &Table<'_>, sets: &[usize]) -> Result<()> {
+    let &[first, _, .., last] = sets else { return Ok(()) };
+    let is_entry = |row: usize, field: usize| truth(table.cells.text(row, field)) == Some(true);
+    let is_doubtful = |&field: &usize| {
+        let is_one = |row: usize| is_entry(row, field) && is_number(table.cells.text(row, field));
+        let has_other = |row: usize| sets.iter().any(|&other| other != field && is_entry(row, other));
+        table.heading(field).is_some_and(Heading::is_word)
+            && table.cells.len() > 1
+            && table.cells.rows().all(|row| is_one(row) && has_other(row))
+    };
+    let Some(field) = [last, first].into_iter().find(is_doubtful) else { return Ok(()) };
+    let cause = format!("the column {} has a 1 in every row, and may be a demand", table.names([field]));
+    let (take, keep) = (table.take_or_ignore("demand", field), table.options.switch("exact-names"));
+    Err(table.origin.refuse(format!("{cause}; {take}; if it is a set, {keep} keeps it")))
+}
+
 fn is_service(heading: &Heading) -> bool {
     ["active", "inactive"].iter().any(|column| heading.fit(column, &[]).is_some_and(|fit| fit < Fit::Weak))
 }

@@ -4,7 +4,7 @@ mod classify;
 mod labels;
 mod marks;
 
-use self::classify::{set_fields, take_rows};
+use self::classify::{check_no_column_of_ones, set_fields, take_rows};
 pub use self::labels::row_names;
 use self::labels::{column_names, header, label_field};
 pub use self::marks::entries;
@@ -23,8 +23,9 @@ pub struct Grid {
     pub sets: Option<Names>,
 }
 
-/// Adds to `weights` the columns `demand` and `penalty`, and the rows `cost`, `min` and `max`.
-pub fn read(mut table: Table<'_>, weights: &mut Weights) -> Result<Grid> {
+/// Adds to `weights` the columns `demand` and `penalty`, and the rows `cost`, `min` and `max`. `needs_cost` says that
+/// no costs are given elsewhere.
+pub fn read(mut table: Table<'_>, needs_cost: bool, weights: &mut Weights) -> Result<Grid> {
     if let Some(header) = header(&table)? {
         let is_full = Heading::new(table.cells.text(header, 0)).is_label();
         table.set_header(header, !is_full)?;
@@ -35,6 +36,10 @@ pub fn read(mut table: Table<'_>, weights: &mut Weights) -> Result<Grid> {
     let sets = set_fields(&mut table, labels)?;
     if let Some(labels) = labels {
         take_rows(&mut table, labels, &sets, weights)?;
+    }
+
+    if needs_cost && !weights.has("cost") && !table.has("demand") && !table.options.exact_names {
+        check_no_column_of_ones(&table, &sets)?;
     }
 
     table.settle_numbers(&OF_ITEMS)?;

@@ -99,6 +99,24 @@ fn covers_with_one_meaning_are_read() {
 }
 
 #[test]
+fn a_column_is_doubted_for_its_cells_whatever_the_language_of_its_header() {
+    let streets = "from,to,length,Einbahn\nA,B,1,ja\nC,B,1,ja\n";
+    is_settled_by("locate a --radius 1", &[streets], &[("--undirected", 1.0)]);
+    let lines = "from,to,length,käytössä\nA,B,1,0\nB,C,1,1\n";
+    is_settled_by("locate a --radius 1", &[lines], &[("--column active=käytössä", 2.0), ("--ignore käytössä", 1.0)]);
+    let sites = "node,radius,cost,verfügbar\nA,1,1,nein\nB,1,5,ja\n";
+    is_settled_by("locate a --sites b", &[LINE, sites], &[("--column active=verfügbar", 5.0)]);
+    is_settled_by("cover a --cost b", &[AB, "set,cost,lieferbar\nA,1,nein\nB,5,ja\n"], &[("--ignore lieferbar", 1.0)]);
+    let roster = "päivä,aamu,ilta,tarve\nma,1,0,1\nti,0,1,1\n";
+    is_settled_by("cover a", &[roster], &[("--column demand=tarve", 2.0), ("--exact-names", 1.0)]);
+    let times = "from,to,minutes\ns1,c1,1\ns2,c1,1\ns2,c2,1\n";
+    is_settled_by("locate a --radius 1", &[times], &[("--distances", 1.0), ("--network", 2.0)]);
+
+    costs("locate a --radius 1", &["from,to,length,lanes,bridge,Einbahn\nA,B,1,1,yes,nein\nB,C,1,1,,nein\n"], 1.0);
+    costs("cover a --cost b", &[roster, "set,cost\naamu,2\nilta,2\ntarve,3\n"], 3.0);
+}
+
+#[test]
 fn covers_with_two_meanings_are_settled_by_a_flag() {
     let marks = "item,set,covered\nL1,T1,1\nL2,T1,0\nL2,T2,1\n";
     is_settled_by("cover a", &[marks], &[("--column active=covered", 2.0), ("--ignore covered", 1.0)]);
