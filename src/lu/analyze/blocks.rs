@@ -5,12 +5,14 @@
 //! | The block | Method |
 //! |---|---|
 //! | Has under 32 rows | Local fill, in a window |
-//! | Is over 35% unsymmetric, and has at most 10,000 entries or 25% of thin pivots (5% if it is costly) | Local fill, within a budget |
-//! | Is of a matrix with at most 10,000 entries that lacks half of its diagonal | The same |
+//! | Is over 35% unsymmetric, and has at most 10,000 entries | Local fill, within a budget |
+//! | Is as unsymmetric, and has 25% of thin pivots and few entries a row, or 5% and much work for each entry | The same |
+//! | Lies on the own diagonal of a matrix with at most 10,000 entries that lacks over half of it | The same |
 //! | Is anything else | Multifrontal |
 //!
 //! A pivot is *thin* if its row or its column has just one other entry. It adds no entry on balance, which an order of
-//! A + Aᵀ cannot see. What the local-fill method leaves of a block goes to the multifrontal one.
+//! A + Aᵀ cannot see. What the local-fill method leaves of a block goes to the multifrontal one, and so does every large
+//! block of a matrix that has proved unstable.
 
 use super::block::{Block, Ranks, Symmetrized};
 use super::fronts::{Fronts, multiplication_cost};

@@ -5,6 +5,7 @@
 //! | The matrix | Method |
 //! |---|---|
 //! | Has an order from the caller | Multifrontal if its pattern is nearly symmetric and fills heavily, and otherwise left-looking |
+//! | Is to be factored left-looking, after a restart or by the caller's wish | Left-looking |
 //! | Is to keep a diagonal, or is known to be singular | Multifrontal |
 //! | Is triangular, in some order | Singletons |
 //! | Begins as a band or a staircase that fits a 32×32 [`window`] | Band |
@@ -12,7 +13,7 @@
 //! | Is anything else | Singletons, then bisimplicial |
 //!
 //! A symmetric core that lacks diagonal entries goes on to the last row if it needs no fill, falls into small blocks, or is
-//! small and lacks half of them: see [`Analyzer::symmetric_core`].
+//! small and lacks over half of them: see [`Analyzer::symmetric_core`].
 //!
 //! The bisimplicial and the local-fill methods choose pivots by their values, so what they leave is known only once they
 //! have run. Each hands back that Schur complement, and [`blocks`] analyzes it in turn.
@@ -52,7 +53,7 @@ const MOST_GIVEN_ASYMMETRY: f64 = 0.05;
 /// The left-looking method sees no rows, and so cannot foresee growth. In an order of its own it asks this of a pivot.
 const LEFT_LOOKING_THRESHOLD: f64 = 0.25;
 
-/// The result of the analysis: all that the factorization will do, as plain data.
+/// The result of the analysis, as plain data: what the factorization will do until an engine hands a Schur complement back.
 pub struct Symbolic {
     pub scaling: Scaling,
     /// The factorization stops once a term of |L||U| passes this, in the scaled matrix.
@@ -74,7 +75,7 @@ pub enum Choice {
 
 /// The terms of the left-looking method.
 pub struct ColumnOrder {
-    /// The preferred row, and the column, of each step.
+    /// The row and the column of each step. Another row is taken if that one fails the threshold.
     pub lines: [Vec<u32>; 2],
     /// The least share of its column's largest entry with which the preferred row is taken.
     pub threshold: f64,

@@ -14,7 +14,7 @@ use crate::run::{Phase, Run};
 use crate::text::grouped;
 
 const NO_SOLUTION: &str = "No solution was written. Those rows need one more equation, such as a ground or a boundary \
-    condition, or a right-hand side that balances. For inverse iteration, add --no-singular-check.";
+    condition. Unless one repeats another, a right-hand side that balances will do too. For inverse iteration, add --no-singular-check.";
 
 /// Solve A X = B with the sparsest factors that are stable
 #[derive(Args)]
