@@ -1,4 +1,4 @@
-"""KLU and UMFPACK at their default settings, through their C interfaces."""
+"""KLU and UMFPACK through their C interfaces."""
 
 import ctypes as c
 from ctypes.util import find_library
@@ -31,17 +31,20 @@ class Columns:
 
 
 class Klu:
-    """Analyzes on entering a `with` block, and frees on leaving it."""
+    """Analyzes on entering a `with` block, in any given `orders` of the rows and columns, and frees on leaving it."""
 
-    def __init__(self, matrix):
+    def __init__(self, matrix, *orders):
         self.klu, self.a = load("klu"), Columns(matrix)
-        self.klu.klu_analyze.restype = self.klu.klu_factor.restype = c.c_void_p
+        self.orders = [np.array(order, np.intc) for order in orders]
+        self.analyze = self.klu.klu_analyze_given if orders else self.klu.klu_analyze
+        self.analyze.restype = self.klu.klu_factor.restype = c.c_void_p
         self.settings = (c.c_double * 256)()  # more room than klu_common needs
         self.klu.klu_defaults(self.settings)
         self.symbolic, self.numeric = c.c_void_p(), c.c_void_p()
 
     def __enter__(self):
-        self.symbolic.value, self.analyze_seconds = timed(self.klu.klu_analyze, self.a.n, *self.a.pointers[:2], self.settings)
+        given = [*self.a.pointers[:2], *(c.c_void_p(order.ctypes.data) for order in self.orders)]
+        self.symbolic.value, self.analyze_seconds = timed(self.analyze, self.a.n, *given, self.settings)
         return self
 
     def __exit__(self, *_):
@@ -70,12 +73,15 @@ class Klu:
         return refactor[1] + solve[1]
 
 
-def umfpack(matrix):
-    """The entries in the factors and the seconds, or None if singular."""
-    library, a = load("umfpack"), Columns(matrix)
+def umfpack(matrix, settings=None):
+    """The entries in the factors and the seconds, or None if singular. `settings` change its array Control."""
+    library, a, control = load("umfpack"), Columns(matrix), (c.c_double * 20)()
+    library.umfpack_di_defaults(control)
+    for place, value in (settings or {}).items():
+        control[place] = value
     symbolic, numeric, counts = c.c_void_p(), c.c_void_p(), [c.c_int() for _ in range(5)]
-    _, analysis = timed(library.umfpack_di_symbolic, a.n, a.n, *a.pointers, c.byref(symbolic), None, None)
-    failed, seconds = timed(library.umfpack_di_numeric, *a.pointers, symbolic, c.byref(numeric), None, None)
+    _, analysis = timed(library.umfpack_di_symbolic, a.n, a.n, *a.pointers, c.byref(symbolic), control, None)
+    failed, seconds = timed(library.umfpack_di_numeric, *a.pointers, symbolic, c.byref(numeric), control, None)
     library.umfpack_di_get_lunz(*map(c.byref, counts), numeric)
     library.umfpack_di_free_numeric(c.byref(numeric))
     library.umfpack_di_free_symbolic(c.byref(symbolic))

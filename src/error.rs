@@ -30,7 +30,8 @@ pub enum Error {
     /// `what` has `found` elements where `expected` are needed.
     #[non_exhaustive]
     WrongLength { what: &'static str, expected: usize, found: usize },
-    /// The matrix is `nrows` by `ncols` and must be square.
+    /// The matrix is `nrows` by `ncols` and must be square. [`Analysis`](crate::Analysis) takes any shape, and names the
+    /// equations or the unknowns that are too many.
     #[non_exhaustive]
     NotSquare { nrows: usize, ncols: usize },
     /// `what` holds an infinity or a NaN at `row`, `col`.

@@ -3,7 +3,8 @@
 //! | To | Start at |
 //! |---|---|
 //! | Read or write Matrix Market files | [`io`] |
-//! | Find every zero-fill pivot of a pattern | [`BipartiteGraph::eliminate`] |
+//! | Find every zero-fill pivot, and order a matrix for another solver | [`BipartiteGraph::eliminate`] |
+//! | Find the equations at fault, the blocks and the cost of factoring | [`Analysis`] |
 //! | Decide whether it is chordal bipartite | [`BipartiteGraph::nest_ordering`] |
 //! | Solve a system, once or for changing values | [`Lu`] |
 //! | Shrink a system for another solver | [`Reduction`] |
@@ -59,6 +60,8 @@ mod ordering;
 
 mod lu;
 
+mod preprocess;
+
 mod cover;
 
 pub mod io;
@@ -77,10 +80,11 @@ pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
 pub use graph::{BipartiteGraph, Matrix, Permutation, SparseIndex, SparseView};
 pub use lu::{
-    BatchReport, Dependence, Lu, LuOptions, LuParts, Method, Pivot, Reduction, Refactored, Report, Restart, Rhs,
-    Scalar, Solution, System, Workspace,
+    BatchReport, Dependence, Lu, LuOptions, LuParts, Method, Pivot, Prediction, Reduction, Refactored, Report, Restart,
+    Rhs, Scalar, Solution, System, Workspace,
 };
 pub use nest::{Hole, LexicalOrder, NestOrdering};
+pub use preprocess::{Analysis, Blocks};
 pub use submatrix::Submatrix;
 
 /// Checks of certificates that come as plain lists, such as those in the command line's JSON.
@@ -94,12 +98,14 @@ pub mod verify {
     pub use crate::nest::{
         verify_doubly_lexical as doubly_lexical, verify_gamma_free as gamma_free, verify_hole as hole,
     };
+    pub use crate::preprocess::verify_decomposition as decomposition;
 }
 
 /// Runs the Rust blocks of the README and the manual as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/input.md")]
+#[doc = include_str!("../docs/preprocessing.md")]
 #[doc = include_str!("../docs/solving.md")]
 #[doc = include_str!("../docs/covering.md")]
 struct Manual;

@@ -13,49 +13,16 @@ use zerofill::{Error, Lu, LuOptions, Permutation, Reduction, Refactored, Scalar,
 use crate::arrays::{Indices, compressed, index_array, view, with_indices};
 use crate::errors::exception;
 use crate::signals::is_interrupted;
+use crate::typed::{Values, each, of_each_type};
 
 /// About what factors hold for each row, beside their entries.
 const NUMBERS_PER_ROW: usize = 10;
 
-/// Declares `$name`, with a variant for each type that holds a `$holder` of it.
-macro_rules! of_each_type {
-    ($(#[$attribute:meta])* $name:ident $(<$life:lifetime>)?, $holder:ident) => {
-        $(#[$attribute])*
-        enum $name $(<$life>)? {
-            F32($holder<$($life,)? f32>),
-            F64($holder<$($life,)? f64>),
-            C32($holder<$($life,)? Complex32>),
-            C64($holder<$($life,)? Complex64>),
-        }
-    };
-}
-
-/// Evaluates `$body` with whatever is inside. With `into`, it wraps the result in the same variant of that enum.
-macro_rules! each {
-    ($name:ident, $value:expr, |$inner:ident| $body:expr) => {
-        match $value {
-            $name::F32($inner) => $body,
-            $name::F64($inner) => $body,
-            $name::C32($inner) => $body,
-            $name::C64($inner) => $body,
-        }
-    };
-    ($name:ident into $target:ident, $value:expr, |$inner:ident| $body:expr) => {
-        match $value {
-            $name::F32($inner) => $target::F32($body),
-            $name::F64($inner) => $target::F64($body),
-            $name::C32($inner) => $target::C32($body),
-            $name::C64($inner) => $target::C64($body),
-        }
-    };
-}
-
-of_each_type!(#[derive(FromPyObject)] Values<'py>, PyReadonlyArray1);
 of_each_type!(AnyLu, Shared);
 of_each_type!(AnyReduction, Reduction);
 
 /// Threads solve side by side, and a refactorization waits for them. The lock is taken only without the GIL.
-struct Shared<T>(RwLock<Lu<T>>);
+pub struct Shared<T>(RwLock<Lu<T>>);
 
 impl<T: Scalar> Shared<T> {
     fn read<R: Send>(&self, py: Python<'_>, job: impl FnOnce(&Lu<T>) -> Result<R, Error> + Send) -> PyResult<R> {

@@ -9,6 +9,7 @@ mod files;
 mod patterns;
 mod signals;
 mod tables;
+mod typed;
 
 use pyo3::prelude::*;
 
@@ -25,7 +26,7 @@ mod _core {
     #[pymodule_export]
     use crate::files::read;
     #[pymodule_export]
-    use crate::patterns::Graph;
+    use crate::patterns::{Graph, Pivots, analyze};
 
     #[pymodule_export]
     #[expect(non_upper_case_globals, reason = "Python's name for it")]

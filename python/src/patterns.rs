@@ -1,11 +1,13 @@
-//! The bipartite graph: its orders, and the checks of their certificates.
+//! The bipartite graph: its orders, its decomposition, and the checks of their certificates.
 
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use zerofill::{BipartiteGraph, Hole, verify};
+use zerofill::{Analysis, BipartiteGraph, Elimination, Hole, LuOptions, verify};
 
 use crate::arrays::{Indices, compressed, index_array, view, with_indices};
 use crate::errors::{disproof, exception};
+use crate::signals::is_interrupted;
+use crate::typed::{Values, each};
 
 #[pyclass(frozen, module = "zerofill._core")]
 pub struct Graph(pub BipartiteGraph);
@@ -38,12 +40,13 @@ impl Graph {
         compressed(py, self.0.to_sprs::<f64>())
     }
 
-    fn order<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let elimination = py.detach(|| self.0.eliminate());
-        let [rows, cols] = [elimination.row_order(), elimination.col_order()].map(|order| index_array(py, &order));
-        let (rank, kernel_entries) = (elimination.structural_rank(), elimination.kernel().graph().nnz());
-        (pairs(py, elimination.pivots()), rows, cols, rank, kernel_entries, hole(py, elimination.hole())?)
-            .into_bound_py_any(py)
+    fn symmetrized(&self, py: Python<'_>) -> PyResult<Self> {
+        py.detach(|| self.0.symmetrized()).map(Self).map_err(exception)
+    }
+
+    fn eliminate(&self, py: Python<'_>, symmetric: bool) -> PyResult<Pivots> {
+        let elimination = py.detach(|| if symmetric { self.0.eliminate_symmetric() } else { Ok(self.0.eliminate()) });
+        elimination.map(Pivots).map_err(exception)
     }
 
     fn check<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
@@ -60,6 +63,16 @@ impl Graph {
         verify::pivots(&self.0, &pivots).map(drop).map_err(disproof)
     }
 
+    fn verify_decomposition(
+        &self,
+        matching: Vec<(usize, usize)>,
+        rows: Vec<usize>,
+        cols: Vec<usize>,
+        shapes: Vec<(usize, usize)>,
+    ) -> PyResult<()> {
+        verify::decomposition(&self.0, &matching, &rows, &cols, &shapes).map_err(disproof)
+    }
+
     fn verify_hole(&self, rows: Vec<usize>, cols: Vec<usize>) -> PyResult<()> {
         verify::hole(&self.0, &rows, &cols).map_err(disproof)
     }
@@ -67,4 +80,60 @@ impl Graph {
     fn verify_gamma_free(&self, rows: Vec<usize>, cols: Vec<usize>) -> PyResult<()> {
         verify::gamma_free(&self.0, &rows, &cols).map_err(disproof)
     }
+}
+
+#[pyclass(frozen, module = "zerofill._core")]
+pub struct Pivots(Elimination);
+
+#[pymethods]
+impl Pivots {
+    fn parts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let (rank, kernel_entries) = (self.0.structural_rank(), self.0.kernel().graph().nnz());
+        (pairs(py, self.0.pivots()), rank, kernel_entries, hole(py, self.0.hole())?).into_bound_py_any(py)
+    }
+
+    fn orders<'py>(
+        &self,
+        py: Python<'py>,
+        shape: (usize, usize),
+        by_rows: bool,
+        indices: Indices<'_>,
+        values: Values<'_>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let options = LuOptions::new().interrupt(is_interrupted);
+        let orders = each!(Values, &values, |values| {
+            let values = values.as_slice()?;
+            with_indices!(&indices, |starts, members| {
+                py.detach(|| self.0.orders_with_options(&view(shape, by_rows, (starts, members), values)?, &options))
+            })
+        });
+        let (rows, cols) = orders.map_err(exception)?;
+        (index_array(py, &rows), index_array(py, &cols)).into_bound_py_any(py)
+    }
+}
+
+#[pyfunction]
+pub fn analyze<'py>(
+    py: Python<'py>,
+    shape: (usize, usize),
+    by_rows: bool,
+    indices: Indices<'_>,
+    values: Values<'_>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let options = LuOptions::new().interrupt(is_interrupted);
+    let analysis = each!(Values, &values, |values| {
+        let values = values.as_slice()?;
+        with_indices!(&indices, |starts, members| {
+            py.detach(|| Analysis::with_options(&view(shape, by_rows, (starts, members), values)?, &options))
+        })
+    });
+    let analysis = analysis.map_err(exception)?;
+
+    let [over, under] = [analysis.overdetermined(), analysis.underdetermined()]
+        .map(|part| (index_array(py, part.rows()), index_array(py, part.cols())));
+    let blocks = analysis.blocks();
+    let blocks =
+        (index_array(py, blocks.row_order()), index_array(py, blocks.col_order()), index_array(py, blocks.sizes()));
+    let predicted = analysis.predicted().map(|cost| (cost.factor_entries(), cost.flops().round(), cost.peak_bytes()));
+    (pairs(py, analysis.matching()), over, under, blocks, predicted).into_bound_py_any(py)
 }

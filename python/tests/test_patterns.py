@@ -3,11 +3,13 @@
 import dataclasses
 import gzip
 import io
+import pickle
 
 import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
+import scipy.sparse as sp
 import zerofill
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -32,6 +34,34 @@ def test_an_order_is_proven_and_a_wrong_one_is_refused(data):
     assert order.pivots[0].tolist() in zerofill.bisimplicial_edges(A).tolist()
     with pytest.raises(ValueError, match=r"\w"):
         dataclasses.replace(order, pivots=order.pivots[::-1]).verify()
+
+
+@pytest.mark.parametrize("dtype", [float, "f4", complex, int, np.longdouble])
+def test_an_order_has_the_large_entries_that_the_matrix_had_when_it_was_ordered(dtype):
+    A = sp.csr_array(np.eye(5) + 1000 * np.roll(np.eye(5), 1, axis=1)).astype(dtype)
+    given, order = A.toarray(), zerofill.order(A)
+    A.data[:] = 1
+    assert (given[order.row_order, order.col_order] == 1000).all() and order.verify()
+
+
+def test_a_symmetric_order_takes_one_triangle(data):
+    A = zerofill.mmread(data / "circuit.mtx")
+    order = pickle.loads(pickle.dumps(zerofill.order(sp.triu(A), symmetric=True)))
+    assert order.verify() and order.verify(A) and order.symmetric
+    assert_array_equal(order.row_order, order.col_order)
+    with pytest.raises(ValueError, match="square"):
+        zerofill.order(np.ones((2, 3)), symmetric=True)
+
+
+def test_an_analysis_is_proven_and_a_coarser_one_is_refused(data):
+    found = pickle.loads(pickle.dumps(zerofill.analyze(zerofill.mmread(data / "flowsheet.mtx"))))
+    assert found.verify() and found.predicted is None
+    assert (found.overdetermined.rows.tolist(), found.underdetermined.cols.tolist()) == ([0, 5], [5, 6, 7])
+    with pytest.raises(ValueError, match="split off"):
+        dataclasses.replace(found, blocks=found.blocks._replace(sizes=np.array([4]))).verify()
+
+    A = zerofill.mmread(data / "circuit.mtx")
+    assert zerofill.analyze(A).predicted.factor_entries == zerofill.splu(A).factor_entries
 
 
 def test_a_hole_is_a_cycle_with_no_shortcut(data):

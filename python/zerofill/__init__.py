@@ -12,6 +12,7 @@ Examples
 array([1., 2.])
 """
 
+from ._analysis import Analysis, Blocks, Prediction, Submatrix, analyze
 from ._core import SingularError
 from ._core import __version__ as __version__
 from ._covering import Cover, Obstruction, cover
@@ -26,6 +27,8 @@ from ._spsolve import Solver, spsolve
 
 __all__ = [
     "LU",
+    "Analysis",
+    "Blocks",
     "Check",
     "Cover",
     "Domination",
@@ -34,10 +37,13 @@ __all__ = [
     "Location",
     "Obstruction",
     "Order",
+    "Prediction",
     "Reduction",
     "SingularError",
     "Solution",
     "Solver",
+    "Submatrix",
+    "analyze",
     "bisimplicial_edges",
     "check",
     "cover",

@@ -125,7 +125,10 @@ def _from_triplets(matrix: Matrix) -> Compressed:
 def square(matrix: Matrix) -> Compressed:
     compressed = compress(matrix)
     if compressed.shape[0] != compressed.shape[1]:
-        raise ValueError(f"matrix must be square (has shape {compressed.shape}): can only factor square matrices")
+        raise ValueError(
+            f"matrix must be square (has shape {compressed.shape}): can only factor square matrices. "
+            "zerofill.analyze names the equations or the unknowns that are too many"
+        )
     if compressed.data.dtype == bool:
         # True plus True is True.
         summed = compressed.to_scipy()
@@ -153,15 +156,24 @@ def embed(matrix: Compressed, pattern: Compressed) -> Array | None:
     return values
 
 
-def graph_of(matrix: Matrix, keep_zeros: bool) -> _core.Graph:
-    """The pattern as the commands see it: the nonzeros, unless stored zeros are kept."""
-    compressed = compress(matrix)
+def entries_of(matrix: Matrix, keep_zeros: bool) -> Compressed:
+    """A sorted copy of the entries as the commands see them: the nonzeros, unless stored zeros are kept."""
+    summed = compress(matrix).to_scipy()
+    summed.sum_duplicates()
     if not keep_zeros:
-        summed = compressed.to_scipy()
-        summed.sum_duplicates()
         summed.eliminate_zeros()
-        compressed = compress(summed)
+    return compress(summed)
+
+
+def graph_of(matrix: Matrix, keep_zeros: bool) -> _core.Graph:
+    compressed = compress(matrix) if keep_zeros else entries_of(matrix, keep_zeros)
     return _core.Graph(compressed.shape, compressed.by_rows, compressed.structure)
+
+
+def in_floats(matrix: Compressed) -> Compressed:
+    """In a type that is factored. Longer floats are rounded, as only their sizes are asked for."""
+    dtype = matrix.data.dtype
+    return matrix.astype(floating(dtype) if np.can_cast(dtype, "D") and dtype != "g" else np.dtype("D"))
 
 
 def dropped_zeros(matrix: Matrix, keep_zeros: bool) -> int:

@@ -1,12 +1,13 @@
 """What the pattern alone decides: zero-fill pivots, and whether the matrix is chordal bipartite."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import scipy.sparse as sp
 
 from . import _core
-from ._matrix import Array, Matrix, dropped_zeros, graph_of
+from ._matrix import Array, Compressed, Matrix, dropped_zeros, entries_of, graph_of, in_floats
 
 
 class Hole(NamedTuple):
@@ -59,7 +60,7 @@ class Proven:
 
 @dataclass(frozen=True, eq=False)
 class Order(Proven):
-    """Every pivot that makes no fill, from `order`.
+    """Every pivot that makes no fill, and a complete order that starts with them, from `order`.
 
     Attributes
     ----------
@@ -68,7 +69,10 @@ class Order(Proven):
     perfect : bool
         Whether they leave no entry.
     row_order, col_order : ndarray
-        The pivots' lines and then the kernel's: ``A[row_order][:, col_order]`` has the pivots first.
+        ``A[row_order][:, col_order]`` has the pivots first on its diagonal, and then large entries of the kernel
+        in a fill-reducing order. They are worked out when one is first read.
+    symmetric : bool
+        Whether all this is of A + A.T + I, with the pivots on its diagonal. The two orders are then the same.
     structural_rank : int
     kernel : Kernel
     chordal_bipartite : bool
@@ -77,19 +81,38 @@ class Order(Proven):
 
     pivots: Array = field(repr=False)
     perfect: bool
-    row_order: Array = field(repr=False)
-    col_order: Array = field(repr=False)
     structural_rank: int
     kernel: Kernel
     chordal_bipartite: bool
     hole: Hole | None = field(repr=False)
+    # What the orders are worked out from. A pickle has the orders in its place.
+    _source: tuple[_core.Pivots, Compressed] = field(repr=False)
+    symmetric: bool = field(default=False, repr=False)
+
+    @cached_property
+    def _orders(self) -> tuple[Array, Array]:
+        pivots, entries = self._source
+        matrix = in_floats(entries)
+        return pivots.orders(matrix.shape, matrix.by_rows, matrix.structure, matrix.data)
+
+    @cached_property
+    def row_order(self) -> Array:
+        return self._orders[0]
+
+    @cached_property
+    def col_order(self) -> Array:
+        return self._orders[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = vars(self) | {"row_order": self.row_order, "col_order": self.col_order}
+        return {name: value for name, value in state.items() if name not in ("_source", "_orders")}
 
     def verify(self, A: Matrix | None = None) -> bool:
         """Check the pivots, the kernel and any hole against `A`, by default the matrix that was ordered.
 
         Returns True, or raises `ValueError` with what fails.
         """
-        graph, taken = self._graph(A), len(self.pivots)
+        graph, taken = self._graph(A).symmetrized() if self.symmetric else self._graph(A), len(self.pivots)
         graph.verify_pivots([(row, col) for row, col in self.pivots.tolist()])
         kernel = pattern_of(graph)[self.row_order[taken:]][:, self.col_order[taken:]]
         require((*kernel.shape, kernel.nnz) == self.kernel and self.perfect == (kernel.nnz == 0), "the kernel differs")
@@ -132,12 +155,15 @@ class Check(Proven):
         return True
 
 
-def order(A: Matrix, *, keep_zeros: bool = False) -> Order:
-    """Find every pivot that makes no fill, and the kernel that is left.
+def order(A: Matrix, *, symmetric: bool = False, keep_zeros: bool = False) -> Order:
+    """Order a matrix for another solver: every pivot that makes no fill, and then the kernel with little.
 
     Parameters
     ----------
     A : sparse matrix
+    symmetric : bool
+        Keep the pivots on the diagonal of A + A.T, and give one order for rows and columns, as Cholesky needs.
+        One triangle will do. The order is perfect just if the graph is chordal.
     keep_zeros : bool
         Count stored zeros as entries.
 
@@ -147,21 +173,22 @@ def order(A: Matrix, *, keep_zeros: bool = False) -> Order:
     >>> zerofill.order([[1, 1, 1], [1, 1, 0], [1, 0, 1]])
     Order(perfect=True, structural_rank=3, kernel=Kernel(rows=0, cols=0, entries=0), chordal_bipartite=True)
     """
-    graph = graph_of(A, keep_zeros)
-    pivots, rows, cols, rank, entries, found = graph.order()
-    taken, hole = len(pivots) // 2, Hole(*found) if found else None
-    kernel = Kernel(len(rows) - taken, len(cols) - taken, entries)
+    matrix = entries_of(A, keep_zeros)
+    graph = _core.Graph(matrix.shape, matrix.by_rows, matrix.structure)
+    found = graph.eliminate(symmetric)
+    pivots, rank, entries, hole = found.parts()
+    taken = len(pivots) // 2
     return Order(
         pattern_of(graph),
         keep_zeros,
-        pivots.reshape(-1, 2),
-        not entries,
-        rows,
-        cols,
-        rank,
-        kernel,
-        not hole,
-        hole,
+        pivots=pivots.reshape(-1, 2),
+        perfect=not entries,
+        structural_rank=rank,
+        kernel=Kernel(matrix.shape[0] - taken, matrix.shape[1] - taken, entries),
+        chordal_bipartite=not hole,
+        hole=Hole(*hole) if hole else None,
+        _source=(found, matrix),
+        symmetric=symmetric,
         dropped_zeros=dropped_zeros(A, keep_zeros),
     )
 

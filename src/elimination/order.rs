@@ -1,6 +1,9 @@
 //! The elimination order: every zero-fill pivot there is, and the kernel that they leave.
 
+use std::sync::OnceLock;
+
 use super::Search;
+use crate::Error;
 use crate::graph::{BipartiteGraph, Lines, NONE, Permutation, maximum_matching, places, widen};
 use crate::nest::{Chain, Hole, Sorted};
 
@@ -15,7 +18,23 @@ pub struct Elimination {
     hole: Option<Hole>,
     /// A maximum matching of the whole matrix, where the pivots are not one.
     matching: Option<Vec<(usize, usize)>>,
+    /// Whether it is of A + Aᵀ + I, with every pivot on the diagonal.
+    pub(crate) is_symmetric: bool,
+    pub(crate) orders: CachedOrders,
 }
+
+/// The complete orders of the rows and the columns, once they have been asked for. They follow from the other fields, so
+/// they take no part in a comparison.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct CachedOrders(pub OnceLock<(Permutation, Permutation)>);
+
+impl PartialEq for CachedOrders {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for CachedOrders {}
 
 /// What is left when no bisimplicial edge remains, empty rows and columns included.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,18 +105,13 @@ impl Elimination {
     pub fn structural_rank(&self) -> usize {
         self.matching().len()
     }
+}
 
-    /// The pivots' rows and then the kernel's. Linear time.
-    pub fn row_order(&self) -> Permutation {
-        let rows = self.pivots.iter().map(|(row, _)| row).chain(&self.kernel.rows);
-        Permutation::trusted(rows.map(|&row| row as u32))
-    }
-
-    /// The pivots' columns and then the kernel's. Linear time.
-    pub fn col_order(&self) -> Permutation {
-        let cols = self.pivots.iter().map(|(_, col)| col).chain(&self.kernel.cols);
-        Permutation::trusted(cols.map(|&col| col as u32))
-    }
+/// What the search finds. The hole is any of the whole matrix.
+struct Pivots {
+    pivots: Vec<(usize, usize)>,
+    matching: Option<Vec<(usize, usize)>>,
+    hole: Option<Hole>,
 }
 
 impl BipartiteGraph {
@@ -122,6 +136,27 @@ impl BipartiteGraph {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn eliminate(&self) -> Elimination {
+        self.elimination_by(self.zero_fill_pivots(), false)
+    }
+
+    /// Takes every zero-fill pivot on the diagonal of A + Aᵀ + I, as a Cholesky factorization needs. So one triangle
+    /// will do. Those pivots are the *simplicial* vertices of the graph, and they are perfect just if it is chordal.
+    ///
+    /// The [`row_order`](Elimination::row_order) and the [`col_order`](Elimination::col_order) are then the same.
+    ///
+    /// # Errors
+    /// If the matrix is not square, or that sum has too many entries.
+    pub fn eliminate_symmetric(&self) -> Result<Elimination, Error> {
+        let graph = self.symmetrized()?;
+        // If (i, j) is bisimplicial here, vertices i and j have the same neighbours, and i is simplicial. Column i then
+        // stands in for the column j that has gone, so the rows of the pivots are a simplicial elimination order.
+        let Pivots { pivots, hole, .. } = graph.zero_fill_pivots();
+        let pivots = pivots.into_iter().map(|(row, _)| (row, row)).collect();
+        let matching = hole.as_ref().map(|_| (0..graph.nrows()).map(|vertex| (vertex, vertex)).collect());
+        Ok(graph.elimination_by(Pivots { pivots, matching, hole }, true))
+    }
+
+    fn zero_fill_pivots(&self) -> Pivots {
         let (orders, sorted) = self.sorted();
         let old_names =
             |(row, col): (u32, u32)| (orders.rows[row as usize] as usize, orders.cols[col as usize] as usize);
@@ -135,8 +170,13 @@ impl BipartiteGraph {
             }
         };
         let pivots: Vec<_> = pivots.into_iter().map(old_names).collect();
+        Pivots { pivots, matching, hole }
+    }
+
+    fn elimination_by(&self, Pivots { pivots, matching, hole }: Pivots, is_symmetric: bool) -> Elimination {
         let kernel = self.kernel_after(&pivots);
-        Elimination { hole: hole.map(|hole| kernel.own_hole(hole)), kernel, pivots, matching }
+        let hole = hole.map(|hole| kernel.own_hole(hole));
+        Elimination { pivots, kernel, hole, matching, is_symmetric, orders: CachedOrders::default() }
     }
 
     fn kernel_after(&self, pivots: &[(usize, usize)]) -> Kernel {

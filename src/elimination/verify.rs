@@ -36,6 +36,8 @@ impl Elimination {
     /// # Errors
     /// If one of these fails for `graph`.
     pub fn verify(&self, graph: &BipartiteGraph) -> Result<(), VerifyError> {
+        let symmetrized = self.is_symmetric.then(|| graph.symmetrized()).transpose()?;
+        let graph = symmetrized.as_ref().unwrap_or(graph);
         verify_pivots(graph, self.pivots())?;
         let kernel = self.kernel();
         let shape = (self.pivots().len() + kernel.rows().len(), self.pivots().len() + kernel.cols().len());

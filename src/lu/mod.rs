@@ -25,6 +25,7 @@ mod strategy;
 mod analyze;
 
 mod factor;
+mod preview;
 
 mod recover;
 
@@ -40,6 +41,7 @@ pub(crate) use api::columns::Columns;
 pub use api::columns::Rhs;
 pub use api::reduction::Reduction;
 pub use api::scalar::Scalar;
+pub(crate) use api::scalar::predict;
 pub use api::solution::{Solution, verify_solution};
 pub use api::solver::Lu;
 pub use api::solves::Workspace;
@@ -47,6 +49,8 @@ pub use factorization::batch::BatchReport;
 pub use factorization::parts::{LuParts, Pivot};
 pub use factorization::state::Refactored;
 pub use options::LuOptions;
+pub use preview::Prediction;
+pub(crate) use preview::order_on_large_diagonal;
 pub use report::{Method, Report, Restart};
 pub use solve::dependence::Dependence;
 pub use solve::system::System;

@@ -118,7 +118,7 @@ impl LuOptions {
         Self { interrupt: Interrupt(Some(should_stop)), ..self }
     }
 
-    pub(in crate::lu) fn watch(&self) -> Watch {
+    pub(crate) fn watch(&self) -> Watch {
         Watch::new(self.interrupt.0)
     }
 

@@ -19,6 +19,7 @@ mod limits;
 mod location;
 mod methods;
 mod ordering;
+mod preprocessing;
 mod reading;
 mod refactoring;
 mod searching;

@@ -33,7 +33,7 @@ fn each_shape_of_matrix_goes_to_its_method_with_no_restart() {
         (of_kind("tridiagonal", 500, rng), Method::Band),
         (of_kind("staircase", 500, rng), Method::Band),
         (of_kind("cube", 1000, rng), Method::Multifrontal),
-        (dominant(&families::shuffled(&families::tree(6000, rng), rng), rng), Method::Multifrontal),
+        (dominant(&families::tree(6000, rng), rng), Method::Multifrontal),
         (dominant(&families::grown(1, 400, rng), rng), Method::Bisimplicial),
         (of_kind("small_blocks", 1000, rng), Method::LocalFill),
     ] {

@@ -59,6 +59,12 @@ impl<'a> Block<'a> {
         self.lines[Lower].len()
     }
 
+    /// How many entries of its diagonal are stored.
+    pub fn diagonal_entries(&self) -> usize {
+        let pivots = self.lines[Lower].iter().zip(&self.lines[Upper]);
+        pivots.filter(|&(&row, &col)| self.adjacency.find(row, col).is_some()).count()
+    }
+
     /// Puts its rows in another order, and returns the old one.
     pub fn set_rows(&mut self, rows: Vec<u32>) -> Vec<u32> {
         (0..).zip(&rows).for_each(|(rank, &row)| self.ranks[Lower][row as usize] = rank);

@@ -10,7 +10,7 @@ use crate::lu::matrix::number::Number;
 use crate::lu::rule::Rule;
 use crate::lu::scale::scaling::Scaled;
 use crate::lu::strategy::{Stop, Strategy};
-use crate::ordering::{AssemblyTree, Graph, order, tree_of_order};
+use crate::ordering::{AssemblyTree, Cost, Graph, order, tree_of_order};
 
 /// A diagonal is *weak* if this share of its scaled entries is small or missing.
 const WEAK_SHARE: f64 = 0.2;
@@ -27,6 +27,9 @@ const FREE_AREA: usize = 1 << 21;
 /// left-looking method lets a dense row fill all of U. Each is worth two or three times on a beam with dense borders.
 const ALLOWANCE_BEFORE_DEMOTION: f64 = 0.125;
 const ALLOWANCE_AFTER_RESTART: f64 = 4.0;
+
+/// For the estimate of memory: the fronts that are held at one time, each as large as the largest.
+const FRONTS_AT_ONCE: usize = 2;
 
 pub struct Fronts {
     /// The rows and the columns, front by front. Row `k` and column `k` are the planned pivot.
@@ -114,6 +117,14 @@ impl Fronts {
             false => 1.0,
         };
         Self { area_allowance, ..self }
+    }
+
+    /// About the memory of the factors, and of the fronts that are held at one time, if no pivot is delayed.
+    pub fn bytes<T>(&self) -> usize {
+        let Cost { entries, indices, largest_front, .. } = self.tree.cost;
+        let sides = if self.rule.is_symmetric() { 1 } else { 2 };
+        let numbers = sides * (entries + FRONTS_AT_ONCE * largest_front * largest_front / 2);
+        numbers.saturating_mul(size_of::<T>()).saturating_add(2 * indices * size_of::<u32>())
     }
 
     /// The area at which the method stops, with [`Stop::Fill`] if that has a limit and otherwise with [`Stop::Delays`].

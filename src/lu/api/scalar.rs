@@ -7,6 +7,7 @@ use nalgebra::ComplexField;
 use num_complex::Complex;
 
 use crate::Error;
+use crate::graph::Compressed;
 use crate::lu::factorization::batch::BatchReport;
 use crate::lu::factorization::parts::LuParts;
 use crate::lu::factorization::solves::Accuracy;
@@ -14,6 +15,7 @@ use crate::lu::factorization::state::{Factorization, Refactored};
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::stored::{InputMatrix, StoredMatrix};
 use crate::lu::options::LuOptions;
+use crate::lu::preview::{self, Prediction};
 use crate::lu::reduce::reduced::ReducedSystem;
 use crate::lu::solve::substitution::SolveWorkspace;
 use crate::lu::solve::system::System;
@@ -43,6 +45,11 @@ scalars! {
     #[inline(never)] Complex<f64>,
     #[inline] f32,
     #[inline] Complex<f32>,
+}
+
+/// For the sorted, finite rows of a square matrix of full structural rank.
+pub(crate) fn predict<T: Scalar>(rows: Compressed<T>, options: &LuOptions) -> Result<Prediction, Error> {
+    (T::table().predict)(rows, options)
 }
 
 macro_rules! table {
@@ -75,6 +82,7 @@ table! {
     parts = Factorization::parts: fn(&Factorization<T>) -> LuParts<T>;
     plain_parts = Factorization::plain_parts: fn(&Factorization<T>) -> LuParts<T>;
     log_determinant = Factorization::log_determinant: fn(&Factorization<T>) -> (T, f64);
+    predict = preview::predict: fn(Compressed<T>, &LuOptions) -> Prediction;
     reduction = ReducedSystem::new: fn(InputMatrix<T>, &LuOptions) -> ReducedSystem<T>;
     reduce = ReducedSystem::reduce: fn(&ReducedSystem<T>, &[T]) -> Vec<T>;
     expand = ReducedSystem::expand: fn(&ReducedSystem<T>, &mut [T], &[T]) -> ();

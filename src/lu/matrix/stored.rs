@@ -179,9 +179,18 @@ impl<T: Number> StoredMatrix<T> {
     }
 
     /// From sorted columns with no repeats, which are not checked.
-    pub fn of_cols(Compressed { lines, values }: Compressed<T>) -> Self {
+    pub fn of_cols(cols: Compressed<T>) -> Self {
+        Self::of_lines(cols, false)
+    }
+
+    /// The same from rows.
+    pub fn of_rows(rows: Compressed<T>) -> Self {
+        Self::of_lines(rows, true)
+    }
+
+    fn of_lines(Compressed { lines, values }: Compressed<T>, by_rows: bool) -> Self {
         debug_assert_eq!(values.len(), lines.nnz());
-        Self { pattern: Arc::new(Pattern::new(lines, false, None)), values, is_seen: Vec::new() }
+        Self { pattern: Arc::new(Pattern::new(lines, by_rows, None)), values, is_seen: Vec::new() }
     }
 
     pub fn dim(&self) -> usize {

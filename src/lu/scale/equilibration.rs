@@ -76,6 +76,16 @@ impl Equilibration {
         equilibration
     }
 
+    /// For an order that another solver will follow. Its diagonal is the matching, so that gets the full budget whatever
+    /// the pattern.
+    pub fn for_matching<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>) -> Self {
+        with_sizes(&matrix.values, |sizes| {
+            let starts_afresh =
+                |scaling: &Scaling, missing_share| is_accidental(adjacency, sizes, scaling, missing_share);
+            Self::of_core(adjacency, sizes, &[], &starts_afresh, BUDGET)
+        })
+    }
+
     /// For a reduction. It must never change, as `expand` repeats reductions that users have stored.
     pub fn of_whole<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>) -> Self {
         with_sizes(&matrix.values, |sizes| {

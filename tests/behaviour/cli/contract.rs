@@ -19,8 +19,10 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
     let outputs = "--rows p.mtx --cols q.mtx --permuted a.mtx";
     let commands = [
         (format!("order data/circuit.mtx {outputs} --kernel k.mtx --plot a.png"), 0, SHAPE, "chordal_bipartite hole pivots perfect structural_rank kernel"),
+        (format!("order data/circuit.mtx {outputs} --symmetric --plot a.svg"), 0, SHAPE, "chordal_bipartite hole pivots perfect structural_rank kernel"),
+        ("analyze data/flowsheet.mtx --plot a.png".into(), 0, SHAPE, "structural_rank overdetermined underdetermined blocks matching predicted"),
         (format!("check data/sun.mtx {outputs} --plot a.svg"), 1, SHAPE, "chordal_bipartite hole row_order col_order greedy_as_given"),
-        ("edges data/paper.mtx --dot a.dot --keep-zeros".into(), 0, SHAPE, "edges"),
+        ("edges data/paper.mtx --dot a.dot --plot a.svg --keep-zeros".into(), 0, SHAPE, "edges"),
         ("convert data/sun.mtx --output a.mtx".into(), 0, SHAPE, ""),
         (format!("reduce {system} -o small --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
         (

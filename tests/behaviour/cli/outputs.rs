@@ -57,12 +57,21 @@ fn work_goes_on_where_threads_cannot_start() {
 }
 
 #[test]
-fn a_legend_adds_up_to_the_entries() {
+fn a_legend_has_the_counts_of_the_report() {
     let sandbox = Sandbox::new();
-    for (command, status) in [("check", 1), ("order", 0)] {
-        sandbox.run(&format!("{command} data/circuit.mtx --plot p.svg"), status);
-        let (picture, entries) = (sandbox.read("p.svg"), sandbox.json(&format!("{command} data/circuit.mtx"), status));
-        let counts = picture.split("</text>").filter_map(|text| text.rsplit_once(": ")?.1.parse::<u64>().ok());
-        assert_eq!(counts.sum::<u64>(), entries["entries"]);
-    }
+    let drawn = |arguments: &str| (sandbox.json(&format!("{arguments} --plot p.svg"), 0), sandbox.read("p.svg"));
+    let len = |list: &serde_json::Value| list.as_array().unwrap().len();
+
+    let (json, picture) = drawn("order data/circuit.mtx");
+    assert!(picture.contains(&format!(">zero-fill pivots: {}<", len(&json["pivots"]))));
+    assert!(picture.contains(&format!(">entries of the kernel: {}<", json["kernel"]["entries"])));
+    assert!(picture.contains(&format!(">a hole through {} rows<", len(&json["hole"]["rows"]))));
+
+    let (json, picture) = drawn("analyze data/flowsheet.mtx");
+    assert!(picture.contains(&format!(">square blocks: {}<", len(&json["blocks"]["sizes"]))));
+    assert!(picture.contains(">overdetermined: 2 rows, 1 column<"));
+
+    let (json, picture) = drawn("edges data/paper.mtx");
+    assert!(picture.contains(&format!(">bisimplicial edges: {}<", len(&json["edges"]))));
+    assert_eq!(picture.matches("text-anchor=\"middle\"").count(), 9 + 7, "a small matrix has its indices");
 }

@@ -3,8 +3,8 @@ use serde::Serialize;
 
 use super::ordering::OrderingFiles;
 use crate::failure::Outcome;
-use crate::output::plot::Plot;
-use crate::output::report::{HoleJson, OneBased, Shape, indices};
+use crate::output::plot::{Mark, Ordered, Plot};
+use crate::output::report::{LinesJson, OneBased, Shape, indices};
 use crate::run::{Phase, Run};
 
 /// Decide whether the matrix is chordal bipartite (totally balanced), with a proof either way
@@ -22,7 +22,7 @@ struct Json<'a> {
     #[serde(flatten)]
     shape: Shape,
     chordal_bipartite: bool,
-    hole: Option<HoleJson<'a>>,
+    hole: Option<LinesJson<'a>>,
     row_order: OneBased<'a, usize>,
     col_order: OneBased<'a, usize>,
     greedy_as_given: bool,
@@ -39,12 +39,15 @@ impl Check {
 
         run.begin(Phase::Write);
         let title = if hole.is_none() { "standard greedy form" } else { "doubly lexical order" };
-        self.files.write(run, &input, &Plot { title, row_order, col_order, pivots: None, hole })?;
+        let ordered = Ordered { title, row_order, col_order, outlines: Vec::new() };
+        self.files.write(run, &input, &ordered)?;
+        let plot = Plot { mark: &|_, _| Mark::Entry, legend: Vec::new(), ordered: Some(ordered) };
+        self.files.draw(run, &input.graph, plot, hole)?;
 
         let json = Json {
             shape: input.shape,
             chordal_bipartite: hole.is_none(),
-            hole: hole.map(HoleJson::from),
+            hole: hole.map(LinesJson::from),
             row_order: OneBased(row_order),
             col_order: OneBased(col_order),
             greedy_as_given,

@@ -69,7 +69,7 @@ enum Vertex<'a> {
 }
 
 #[derive(Serialize)]
-struct HoleJson<'a> {
+struct LinesJson<'a> {
     rows: Vec<Vertex<'a>>,
     cols: Vec<Vertex<'a>>,
 }
@@ -82,7 +82,7 @@ struct Json<'a, T> {
     #[serde(flatten)]
     verdict: Verdict<T>,
     strongly_chordal: bool,
-    hole: Option<HoleJson<'a>>,
+    hole: Option<LinesJson<'a>>,
     vertices: Vec<Vertex<'a>>,
 }
 
@@ -172,7 +172,7 @@ impl Dominate {
             shape,
             verdict: Verdict::new(domination.cover(), Standard::Rounded, self.search.whole),
             strongly_chordal: domination.is_strongly_chordal(),
-            hole: domination.hole().map(|hole| HoleJson { rows: named(hole.rows()), cols: named(hole.cols()) }),
+            hole: domination.hole().map(|hole| LinesJson { rows: named(hole.rows()), cols: named(hole.cols()) }),
             vertices: named(domination.vertices()),
         };
 
@@ -183,7 +183,7 @@ impl Dominate {
             }
             json.verdict.explain(report);
             report.line("Set", format!("{}: {}.", count(json.vertices.len(), "vertex"), listed(&json.vertices)));
-            let Some(HoleJson { rows, cols }) = &json.hole else {
+            let Some(LinesJson { rows, cols }) = &json.hole else {
                 return report.line("Graph", "Strongly chordal, so the fast exact method applies.");
             };
             let ring = format!("The neighbourhoods of {} overlap in a ring, at {}.", listed(cols), listed(rows));

@@ -7,9 +7,10 @@ use zerofill::BipartiteGraph;
 
 use crate::failure::{Answer, Outcome};
 use crate::input::pattern;
-use crate::output::plot::Mark;
+use crate::output::plot::{Mark, Plot, PlotFile};
 use crate::output::report::{OneBased, Shape, count, positions};
 use crate::run::{Phase, Run};
+use crate::text::grouped;
 
 /// List every entry that can be the first pivot without fill (the bisimplicial edges)
 #[derive(Args)]
@@ -21,6 +22,9 @@ pub struct Edges {
     /// Write the bipartite graph for Graphviz, with those edges marked
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
+    /// Draw the matrix with those entries marked, as .png or .svg
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PlotFile>,
 }
 
 #[derive(Serialize)]
@@ -32,7 +36,7 @@ struct Json<'a> {
 
 impl Edges {
     pub fn run(&self, run: &mut Run) -> Outcome {
-        run.uses(&[Some(&self.matrix)], &[self.dot.as_deref()])?;
+        run.uses(&[Some(&self.matrix)], &[self.dot.as_deref(), self.plot.as_ref().map(PlotFile::path)])?;
         let file = pattern::read(run, &self.matrix)?;
         let shape = Shape::from(&file);
         let graph: BipartiteGraph = file.into_matrix()?;
@@ -40,6 +44,11 @@ impl Edges {
         let edges = graph.bisimplicial_edges();
         run.begin(Phase::Write);
         run.write(self.dot.as_deref(), |out| write_dot(out, &graph, &edges))?;
+        if let Some(file) = &self.plot {
+            let mark = |row, col| if edges.binary_search(&(row, col)).is_ok() { Mark::Pivot } else { Mark::Entry };
+            let legend = vec![(Mark::Pivot, format!("bisimplicial edges: {}", grouped(edges.len())))];
+            run.write(Some(file.path()), |out| file.draw(out, &graph, &Plot { mark: &mark, legend, ordered: None }))?;
+        }
         run.report(&Json { shape, edges: OneBased(&edges) }, |report| {
             report.matrix(&self.matrix, &shape);
             if edges.is_empty() {

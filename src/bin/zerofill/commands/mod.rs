@@ -1,5 +1,6 @@
 //! A file for each command, and a few for what commands share.
 
+mod analyze;
 mod check;
 mod completions;
 mod convert;
@@ -24,6 +25,7 @@ use crate::run::Run;
 #[derive(Subcommand)]
 pub enum Command {
     Order(order::Order),
+    Analyze(analyze::Analyze),
     Check(check::Check),
     Edges(edges::Edges),
     Solve(solve::Solve),
@@ -41,6 +43,7 @@ impl Command {
     pub fn run(&self, run: &mut Run, command_line: fn() -> clap::Command) -> Outcome {
         match self {
             Self::Order(command) => command.run(run),
+            Self::Analyze(command) => command.run(run),
             Self::Check(command) => command.run(run),
             Self::Edges(command) => command.run(run),
             Self::Solve(command) => command.run(run),

@@ -86,7 +86,7 @@ impl<'a> SystemFiles<'a> {
         let shape = Shape::from(&matrix);
         if shape.rows != shape.cols {
             return Err(Failure::Refused(format!(
-                "{}: the matrix is {} x {}, and it must be square",
+                "{}: the matrix is {} x {}, and it must be square; `zerofill analyze` names the equations or the unknowns that are too many",
                 input_name(path),
                 shape.rows,
                 shape.cols

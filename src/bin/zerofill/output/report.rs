@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Serialize, Serializer};
 use zerofill::io::MatrixFile;
 pub use zerofill::table::text::count;
-use zerofill::{BipartiteGraph, Hole};
+use zerofill::{BipartiteGraph, Hole, Submatrix};
 
 use crate::failure::input_name;
 use crate::text::{first_few, grouped, shown};
@@ -125,13 +125,20 @@ impl Serialize for OneBased<'_, (usize, usize)> {
     }
 }
 
+/// The rows and the columns of a hole, or of a part of the matrix.
 #[derive(Serialize)]
-pub struct HoleJson<'a> {
+pub struct LinesJson<'a> {
     rows: OneBased<'a, usize>,
     cols: OneBased<'a, usize>,
 }
 
-impl<'a> From<&'a Hole> for HoleJson<'a> {
+impl<'a> From<&'a Submatrix> for LinesJson<'a> {
+    fn from(part: &'a Submatrix) -> Self {
+        Self { rows: OneBased(part.rows()), cols: OneBased(part.cols()) }
+    }
+}
+
+impl<'a> From<&'a Hole> for LinesJson<'a> {
     fn from(hole: &'a Hole) -> Self {
         Self { rows: OneBased(hole.rows()), cols: OneBased(hole.cols()) }
     }

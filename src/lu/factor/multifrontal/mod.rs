@@ -47,8 +47,6 @@ use crate::ordering::fork::Fork;
 use crate::ordering::{AssemblyTree, Cost, FrontSize};
 use crate::threads::{self, Idle, locked};
 
-/// For the estimate of memory: the fronts that are held at one time, each as large as the largest.
-const FRONTS_AT_ONCE: usize = 2;
 /// The entries that delayed pivots may add to a segment in any case.
 const FREE_FILL: f64 = 20_000.0;
 
@@ -65,13 +63,9 @@ pub fn factor<T: Number>(
     ranks: &mut Ranks,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
-    let most_area = fronts.most_area();
+    let (most_area, bytes) = (fronts.most_area(), fronts.bytes::<T>());
     let Fronts { lines, tree, rule, most_fill, keeps_order, .. } = fronts;
-    let Cost { entries, indices, largest_front, .. } = tree.cost;
-    steps.check_room(entries.saturating_mul(2))?;
-    let sides = if rule.is_symmetric() { 1 } else { 2 };
-    let numbers = sides * (entries + FRONTS_AT_ONCE * largest_front * largest_front / 2);
-    let bytes = numbers.saturating_mul(size_of::<T>()).saturating_add(2 * indices * size_of::<u32>());
+    steps.check_room(tree.cost.entries.saturating_mul(2))?;
     check_available(bytes).map_err(|failed| steps.out_of_memory(failed))?;
 
     let mut block = Block::new(adjacency, lines, ranks);

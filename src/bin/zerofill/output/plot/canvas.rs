@@ -8,6 +8,9 @@ use ab_glyph::{Font, FontRef, ScaleFont, point};
 /// The size of the type, and how far its baseline is below the top of a text.
 const TYPE: usize = 19;
 const BASELINE: usize = 14;
+/// The same for an index, whose baseline is below its middle.
+const INDEX_TYPE: usize = 11;
+const INDEX_BASELINE: usize = 4;
 /// A PNG has this many pixels to each of the layout's: 3,150 across, or 300 to the inch on a whole slide.
 const ZOOM: usize = 3;
 const PIXELS_PER_METRE: u32 = 11_811;
@@ -44,7 +47,16 @@ pub struct Canvas {
     height: usize,
     /// Painted in this order, and the texts last.
     rects: Vec<(Rect, Colour)>,
-    texts: Vec<(usize, usize, String)>,
+    texts: Vec<Text>,
+}
+
+struct Text {
+    /// Where it starts, or its middle if it `is_centred`.
+    x: usize,
+    baseline: usize,
+    size: usize,
+    is_centred: bool,
+    text: String,
 }
 
 impl Canvas {
@@ -58,7 +70,21 @@ impl Canvas {
 
     /// The text is ASCII and free of markup: nothing of the user's goes in.
     pub fn text(&mut self, left: usize, top: usize, text: String) {
-        self.texts.push((left, top, text));
+        self.texts.push(Text { x: left, baseline: top + BASELINE, size: TYPE, is_centred: false, text });
+    }
+
+    /// A small number around this point.
+    pub fn index(&mut self, x: usize, y: usize, index: usize) {
+        let text = index.to_string();
+        self.texts.push(Text { x, baseline: y + INDEX_BASELINE, size: INDEX_TYPE, is_centred: true, text });
+    }
+
+    /// The rectangle's outermost pixels.
+    pub fn outline(&mut self, rect: Rect, colour: Colour) {
+        let (across, down) = (Rect { height: 1, ..rect }, Rect { width: 1, ..rect });
+        let bottom = Rect { top: rect.top + rect.height - 1, ..across };
+        let right = Rect { left: rect.left + rect.width - 1, ..down };
+        [across, bottom, down, right].into_iter().for_each(|side| self.fill(side, colour));
     }
 
     pub fn write_svg(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -74,11 +100,11 @@ impl Canvas {
             }
             writeln!(out, r#""/>"#)?;
         }
-        for (left, top, text) in &self.texts {
-            let baseline = top + BASELINE;
+        for Text { x, baseline, size, is_centred, text } in &self.texts {
+            let anchor = if *is_centred { "middle" } else { "start" };
             writeln!(
                 out,
-                r#"<text x="{left}" y="{baseline}" font-family="sans-serif" font-size="{TYPE}" fill="{INK}">{text}</text>"#
+                r#"<text x="{x}" y="{baseline}" text-anchor="{anchor}" font-family="sans-serif" font-size="{size}" fill="{INK}">{text}</text>"#
             )?;
         }
         writeln!(out, "</svg>")
@@ -94,10 +120,13 @@ impl Canvas {
         }
 
         let font = FontRef::try_from_slice(dejavu::sans::regular()).map_err(io::Error::other)?;
-        let font = font.as_scaled((ZOOM * TYPE) as f32 * font.height_unscaled() / font.units_per_em().unwrap_or(1.0));
-        for (left, top, text) in &self.texts {
-            let mut pen = point((ZOOM * left) as f32, (ZOOM * (top + BASELINE)) as f32);
-            for id in text.chars().map(|letter| font.glyph_id(letter)) {
+        for Text { x, baseline, size, is_centred, text } in &self.texts {
+            let font =
+                font.as_scaled((ZOOM * size) as f32 * font.height_unscaled() / font.units_per_em().unwrap_or(1.0));
+            let glyphs = text.chars().map(|letter| font.glyph_id(letter));
+            let before: f32 = if *is_centred { glyphs.clone().map(|id| font.h_advance(id) / 2.0).sum() } else { 0.0 };
+            let mut pen = point((ZOOM * x) as f32 - before, (ZOOM * baseline) as f32);
+            for id in glyphs {
                 if let Some(outline) = font.outline_glyph(id.with_scale_and_position(font.scale(), pen)) {
                     let corner = outline.px_bounds().min;
                     outline.draw(|x, y, coverage| {

@@ -1,13 +1,22 @@
 //! A matrix of any size as a grid of cells, each with a count of every mark.
 
-use super::Mark;
-use super::canvas::{Canvas, Rect};
+use super::canvas::{Canvas, Colour, Rect};
+use super::mark::Mark;
 
 /// Pixels: the least and the greatest side of a cell, the least of a hole's entry and of a panel.
 const SMALLEST_CELL: usize = 2;
 const LARGEST_CELL: usize = 60;
 const HOLE_DOT: usize = 6;
 const THINNEST_PANEL: usize = 60;
+/// Cells from these sides on get grid lines, and indices. The indices stand in a gutter.
+const RULED_CELL: usize = 8;
+const NUMBERED_CELL: usize = 15;
+const GUTTER: usize = 20;
+/// A block with a shorter side gets no outline, which would hide it.
+const OUTLINED_BLOCK: usize = 8;
+const FRAME: Colour = Colour([200, 200, 200]);
+const RULE: Colour = Colour([228, 228, 228]);
+const OUTLINE: Colour = Colour([40, 40, 40]);
 /// The few shades keep the files small.
 const SHADES: f64 = 4.0;
 
@@ -29,9 +38,13 @@ impl Axis {
     fn cell(self, line: usize) -> usize {
         (line as u64 * self.cells as u64 / self.lines as u64) as usize
     }
+
+    /// Whether each line has a cell of its own, of at least so many pixels.
+    fn has_cells_of(self, pixels: usize) -> bool {
+        self.cells == self.lines && self.cell_pixels >= pixels
+    }
 }
 
-#[derive(Clone)]
 pub struct Grid {
     down: Axis,
     across: Axis,
@@ -54,16 +67,72 @@ impl Grid {
         self.counts[self.down.cell(row) * self.across.cells + self.across.cell(col)][mark as usize] += 1;
     }
 
+    pub fn has(&self, mark: Mark) -> bool {
+        self.counts.iter().any(|counts| counts[mark as usize] > 0)
+    }
+
+    fn has_cells_of(&self, pixels: usize) -> bool {
+        self.down.has_cells_of(pixels) && self.across.has_cells_of(pixels)
+    }
+
+    /// The room that the indices take, above the grid and to its left.
+    pub fn gutter(&self) -> usize {
+        if self.has_cells_of(NUMBERED_CELL) { GUTTER } else { 0 }
+    }
+
+    /// Draws the frame, the entries and any grid lines, from the top left `corner`.
+    pub fn draw(&self, canvas: &mut Canvas, (left, top): (usize, usize)) {
+        let (width, height) = self.pixels();
+        canvas.outline(Rect { left: left - 1, top: top - 1, width: width + 2, height: height + 2 }, FRAME);
+        self.draw_entries(canvas, left, top);
+        if self.has_cells_of(RULED_CELL) {
+            for row in 1..self.down.cells {
+                canvas.fill(Rect { left, top: top + row * self.down.cell_pixels, width, height: 1 }, RULE);
+            }
+            for col in 1..self.across.cells {
+                canvas.fill(Rect { left: left + col * self.across.cell_pixels, top, width: 1, height }, RULE);
+            }
+        }
+    }
+
+    /// Frames the blocks of these shapes, which follow each other down the diagonal.
+    pub fn draw_outlines(&self, canvas: &mut Canvas, (left, top): (usize, usize), shapes: &[(usize, usize)]) {
+        let pixel = |axis: Axis, line: usize| axis.cell(line) * axis.cell_pixels;
+        let (mut row, mut col) = (0, 0);
+        for &(rows, cols) in shapes {
+            let (x, y) = (pixel(self.across, col), pixel(self.down, row));
+            row += rows;
+            col += cols;
+            let (width, height) = (pixel(self.across, col) - x, pixel(self.down, row) - y);
+            if width.min(height) >= OUTLINED_BLOCK {
+                canvas.outline(Rect { left: left + x, top: top + y, width: width + 1, height: height + 1 }, OUTLINE);
+            }
+        }
+    }
+
+    /// Writes the user's own index beside each row and above each column, if there is room.
+    pub fn draw_indices(&self, canvas: &mut Canvas, (left, top): (usize, usize), rows: &[usize], cols: &[usize]) {
+        if self.has_cells_of(NUMBERED_CELL) {
+            let middle = |axis: Axis, place: usize| place * axis.cell_pixels + axis.cell_pixels / 2;
+            for (place, row) in rows.iter().enumerate() {
+                canvas.index(left - GUTTER / 2, top + middle(self.down, place), row + 1);
+            }
+            for (place, col) in cols.iter().enumerate() {
+                canvas.index(left + middle(self.across, place), top - GUTTER / 2, col + 1);
+            }
+        }
+    }
+
     /// A mark that is in few cells shows in all of them. Elsewhere a cell takes its commonest mark,
     /// paler where it holds few entries.
-    pub fn draw(&self, canvas: &mut Canvas, left: usize, top: usize) {
+    fn draw_entries(&self, canvas: &mut Canvas, left: usize, top: usize) {
         let few = 4 * self.down.cells.max(self.across.cells);
         let is_rare =
             Mark::ALL.map(|mark| self.counts.iter().filter(|counts| counts[mark as usize] > 0).count() <= few);
         let fullest = self
             .counts
             .iter()
-            .flat_map(|counts| &counts[..=Mark::Kernel as usize])
+            .flat_map(|counts| &counts[..Mark::Pivot as usize])
             .max()
             .map_or(1, |&count| count.max(1));
 

@@ -1,17 +1,18 @@
-//! `--plot`: the matrix before and after, side by side.
+//! `--plot`: the matrix as given, and beside it in another order.
 
 mod canvas;
 mod grid;
+mod mark;
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use zerofill::{BipartiteGraph, Hole, Permutation};
+use zerofill::{BipartiteGraph, Permutation};
 
-use self::canvas::{Canvas, Colour, Rect};
+use self::canvas::{Canvas, Rect};
 use self::grid::Grid;
+pub use self::mark::Mark;
 use crate::output::report::count;
 use crate::text::grouped;
 
@@ -20,48 +21,22 @@ const PANEL: usize = 480;
 const MARGIN: usize = 30;
 const LINE: usize = 30;
 const SWATCH: usize = 16;
-const FRAME: Colour = Colour([200, 200, 200]);
-
-/// What an entry is. A later mark hides an earlier one.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mark {
-    Entry,
-    Kernel,
-    Pivot,
-    Hole,
-}
-
-impl Mark {
-    const ALL: [Self; 4] = [Self::Entry, Self::Kernel, Self::Pivot, Self::Hole];
-
-    /// Grey, and three of Okabe and Ito's colours for colour-blind readers, unlike in lightness too.
-    pub fn colour(self) -> Colour {
-        Colour(match self {
-            Self::Entry => [160, 160, 160],
-            Self::Kernel => [230, 159, 0],
-            Self::Pivot => [0, 114, 178],
-            Self::Hole => [0, 0, 0],
-        })
-    }
-
-    fn legend(self, entries: usize) -> String {
-        let name = match self {
-            Self::Entry => "other entries",
-            Self::Kernel => "rest of the kernel",
-            Self::Pivot => "zero-fill pivots",
-            Self::Hole => "entries of a hole",
-        };
-        format!("{name}: {}", grouped(entries))
-    }
-}
 
 pub struct Plot<'a> {
+    /// That of the entry in a row and a column of the matrix as given.
+    pub mark: &'a dyn Fn(usize, usize) -> Mark,
+    /// What each mark but [`Mark::Entry`] stands for, with the count that the report gives.
+    pub legend: Vec<(Mark, String)>,
+    pub ordered: Option<Ordered<'a>>,
+}
+
+/// The second panel.
+pub struct Ordered<'a> {
     pub title: &'a str,
     pub row_order: &'a Permutation,
     pub col_order: &'a Permutation,
-    /// How many pivots start the diagonal; the rest is the kernel.
-    pub pivots: Option<usize>,
-    pub hole: Option<&'a Hole>,
+    /// The rows and the columns of blocks down the diagonal, which get a frame.
+    pub outlines: Vec<(usize, usize)>,
 }
 
 #[derive(Clone)]
@@ -98,50 +73,48 @@ impl PlotFile {
 }
 
 impl Plot<'_> {
-    /// One pass over the entries; the picture's size does not depend on their number.
+    /// One pass over the entries for each panel; the picture's size does not depend on their number.
     fn lay_out(&self, graph: &BipartiteGraph) -> Canvas {
-        let (new_row, new_col) = (self.row_order.inverse(), self.col_order.inverse());
-        let mut before = Grid::new(graph.nrows(), graph.ncols(), PANEL);
-        let mut after = before.clone();
-        let mut totals = [0; Mark::ALL.len()];
-        let hole = self.hole.map_or((&[][..], &[][..]), |hole| (hole.rows(), hole.cols()));
-        let next_cols = hole.1.iter().zip(hole.1.iter().cycle().skip(1));
-        let in_hole: HashMap<usize, [usize; 2]> =
-            hole.0.iter().zip(next_cols).map(|(&row, (&col, &next))| (row, [col, next])).collect();
-        for row in 0..graph.nrows() {
-            let of_hole = in_hole.get(&row);
-            for col in graph.row(row) {
-                let mark = match self.pivots {
-                    _ if of_hole.is_some_and(|cols| cols.contains(&col)) => Mark::Hole,
-                    Some(pivots) if new_row[row].min(new_col[col]) >= pivots => Mark::Kernel,
-                    Some(_) if new_row[row] == new_col[col] => Mark::Pivot,
-                    _ => Mark::Entry,
-                };
-                before.add(row, col, mark);
-                after.add(new_row[row], new_col[col], mark);
-                totals[mark as usize] += 1;
-            }
-        }
+        let (rows, cols) = (Permutation::identity(graph.nrows()), Permutation::identity(graph.ncols()));
+        let given = Ordered { title: "as given", row_order: &rows, col_order: &cols, outlines: Vec::new() };
+        let panels: Vec<_> =
+            [&given].into_iter().chain(&self.ordered).map(|panel| (panel, self.grid(graph, panel))).collect();
 
-        let (width, height) = before.pixels();
-        let (top, legend) = (MARGIN + 2 * LINE, MARGIN + 3 * LINE + height - SWATCH / 2);
-        let mut canvas = Canvas::new(2 * PANEL + 3 * MARGIN, legend + 2 * LINE + MARGIN / 2);
+        let others = panels[0].1.has(Mark::Entry).then(|| (Mark::Entry, "other entries".to_owned()));
+        let legend: Vec<_> = self.legend.iter().chain(&others).collect();
+        let (gutter, height) = (panels[0].1.gutter(), panels[0].1.pixels().1);
+        let column = |number: usize| MARGIN + number * (gutter + PANEL + MARGIN);
+        let top = MARGIN + 2 * LINE + gutter;
+        let legend_top = top + height + LINE - SWATCH / 2;
+        let mut canvas =
+            Canvas::new(column(panels.len()), legend_top + legend.len().div_ceil(panels.len()) * LINE + MARGIN / 2);
+
         let shape = format!("{} x {}, {}", grouped(graph.nrows()), grouped(graph.ncols()), count(graph.nnz(), "entry"));
         canvas.text(MARGIN, MARGIN - SWATCH / 2, shape);
-        let columns = [MARGIN, PANEL + 2 * MARGIN];
-        for (left, title, grid) in
-            [(columns[0], "Before: as given".into(), &before), (columns[1], format!("After: {}", self.title), &after)]
-        {
-            canvas.text(left, top - LINE + SWATCH / 4, title);
-            canvas.fill(Rect { left: left - 1, top: top - 1, width: width + 2, height: height + 2 }, FRAME);
-            canvas.fill(Rect { left, top, width, height }, Colour::WHITE);
-            grid.draw(&mut canvas, left, top);
+        for (number, (panel, grid)) in panels.iter().enumerate() {
+            let title = match (number, panels.len()) {
+                (_, 1) => "As given".into(),
+                (0, _) => format!("Before: {}", panel.title),
+                _ => format!("After: {}", panel.title),
+            };
+            canvas.text(column(number), MARGIN + LINE + SWATCH / 4, title);
+            let corner = (column(number) + gutter, top);
+            grid.draw(&mut canvas, corner);
+            grid.draw_outlines(&mut canvas, corner, &panel.outlines);
+            grid.draw_indices(&mut canvas, corner, panel.row_order, panel.col_order);
         }
-        for (k, mark) in Mark::ALL.into_iter().rev().filter(|&mark| totals[mark as usize] > 0).enumerate() {
-            let (left, top) = (columns[k % 2], legend + k / 2 * LINE);
+        for (number, (mark, text)) in legend.into_iter().enumerate() {
+            let (left, top) = (column(number % panels.len()), legend_top + number / panels.len() * LINE);
             canvas.fill(Rect { left, top, width: SWATCH, height: SWATCH }, mark.colour());
-            canvas.text(left + SWATCH * 3 / 2, top, mark.legend(totals[mark as usize]));
+            canvas.text(left + SWATCH * 3 / 2, top, text.clone());
         }
         canvas
+    }
+
+    fn grid(&self, graph: &BipartiteGraph, panel: &Ordered<'_>) -> Grid {
+        let (new_row, new_col) = (panel.row_order.inverse(), panel.col_order.inverse());
+        let mut grid = Grid::new(graph.nrows(), graph.ncols(), PANEL);
+        graph.entries().for_each(|(row, col)| grid.add(new_row[row], new_col[col], (self.mark)(row, col)));
+        grid
     }
 }
