@@ -45,6 +45,15 @@ pub enum Error {
     /// columns, of which `col` is one: they are where a left and a right null vector are not zero.
     #[non_exhaustive]
     NumericallySingular { col: usize, dependent: Box<Submatrix> },
+    /// The part of the matrix that a reduction must eliminate is singular. `dependent` is as above.
+    #[non_exhaustive]
+    SingularPart { dependent: Box<Submatrix> },
+    /// Both triangles have nonzeros, and the entry at `row`, `col` is not the conjugate of that at `col`, `row`.
+    #[non_exhaustive]
+    NotHermitian { row: usize, col: usize },
+    /// The matrix must be positive definite, and has so many eigenvalues that are `negative`, and `zero` to rounding.
+    #[non_exhaustive]
+    NotDefinite { negative: usize, zero: usize },
     /// The matrix to refactor has another shape or pattern than the one that was factored.
     PatternChanged,
     /// The last refactorization failed, so there are no factors to use.
@@ -99,7 +108,13 @@ pub enum Error {
 impl Error {
     /// Whether the matrix is singular, in structure or in its values.
     pub fn is_singular(&self) -> bool {
-        matches!(self, Self::StructurallySingular { .. } | Self::NumericallySingular { .. } | Self::ZeroPivot { .. })
+        matches!(
+            self,
+            Self::StructurallySingular { .. }
+                | Self::NumericallySingular { .. }
+                | Self::SingularPart { .. }
+                | Self::ZeroPivot { .. }
+        )
     }
 
     /// Whether it says nothing of the matrix, so that the same call may succeed later.
@@ -111,7 +126,8 @@ impl Error {
     pub fn dependent_rows(&self) -> &[usize] {
         match self {
             Self::StructurallySingular { overdetermined: part, .. }
-            | Self::NumericallySingular { dependent: part, .. } => part.rows(),
+            | Self::NumericallySingular { dependent: part, .. }
+            | Self::SingularPart { dependent: part } => part.rows(),
             _ => &[],
         }
     }
@@ -120,7 +136,8 @@ impl Error {
     pub fn dependent_cols(&self) -> &[usize] {
         match self {
             Self::StructurallySingular { underdetermined: part, .. }
-            | Self::NumericallySingular { dependent: part, .. } => part.cols(),
+            | Self::NumericallySingular { dependent: part, .. }
+            | Self::SingularPart { dependent: part } => part.cols(),
             Self::ZeroPivot { col } => std::slice::from_ref(col),
             _ => &[],
         }
@@ -211,6 +228,29 @@ impl fmt::Display for Message<'_> {
                 let rows = self.dependent("row", dependent.rows());
                 let cols = self.dependent("column", dependent.cols());
                 format!("the matrix is numerically singular: {rows}; {cols}")
+            }
+            Error::SingularPart { dependent } => {
+                let rows = self.dependent("row", dependent.rows());
+                let cols = self.dependent("column", dependent.cols());
+                format!(
+                    "the part that is not kept is singular, so it cannot be eliminated: within it {rows}; {cols}. Keep one of them too"
+                )
+            }
+            Error::NotHermitian { row, col } if row == col => {
+                format!(
+                    "the matrix is not Hermitian: entry ({0}, {0}) is not real; use the LU for a complex symmetric matrix",
+                    at(row)
+                )
+            }
+            Error::NotHermitian { row, col } => {
+                let (row, col) = (at(row), at(col));
+                format!(
+                    "the matrix is not symmetric, or Hermitian if it is complex: entries ({row}, {col}) and ({col}, {row}) \
+                     do not agree; give one triangle, or use the LU"
+                )
+            }
+            Error::NotDefinite { negative, zero } => {
+                format!("the matrix is not positive definite: its inertia has {negative} negative and {zero} zero")
             }
             Error::PatternChanged => "the pattern is not the one that was factored".into(),
             Error::NoFactors => "the last refactorization failed, so there are no factors".into(),

@@ -7,6 +7,7 @@
 //! | Find the equations at fault, the blocks and the cost of factoring | [`Analysis`] |
 //! | Decide whether it is chordal bipartite | [`BipartiteGraph::nest_ordering`] |
 //! | Solve a system, once or for changing values | [`Lu`] |
+//! | Solve a symmetric one, and count its negative eigenvalues | [`Ldl`] |
 //! | Shrink a system for another solver | [`Reduction`] |
 //! | Cover rows with columns at the least cost | [`CoverProblem`] |
 //! | Place facilities on a network, or dominate a graph | [`Network::locate`], [`Domination`] |
@@ -80,8 +81,8 @@ pub use elimination::{Elimination, Kernel};
 pub use error::{Error, MAX_SIZE, VerifyError};
 pub use graph::{BipartiteGraph, Matrix, Permutation, SparseIndex, SparseView};
 pub use lu::{
-    BatchReport, Dependence, Lu, LuOptions, LuParts, Method, Pivot, Prediction, Reduction, Refactored, Report, Restart,
-    Rhs, Scalar, Solution, System, Workspace,
+    BatchReport, Dependence, Inertia, Ldl, Lu, LuOptions, LuParts, Method, Pivot, Prediction, Reduction, Refactored,
+    Report, Restart, Rhs, Scalar, Solution, System, Workspace,
 };
 pub use nest::{Hole, LexicalOrder, NestOrdering};
 pub use preprocess::{Analysis, Blocks};

@@ -101,8 +101,10 @@ pub fn index_array<'py>(py: Python<'py>, indices: &[usize]) -> Bound<'py, PyArra
     PyArray1::from_iter(py, indices.iter().map(|&index| index as isize))
 }
 
-/// (data, indices, indptr), as SciPy's constructors take them.
-pub fn compressed<T: numpy::Element>(py: Python<'_>, matrix: sprs::CsMat<T>) -> PyResult<Bound<'_, PyAny>> {
-    let (starts, members, values) = matrix.into_raw_storage();
-    Ok((values.into_pyarray(py), index_array(py, &members), index_array(py, &starts)).into_pyobject(py)?.into_any())
+/// (data, indices, indptr), as SciPy's constructors take them. The crate's limits keep every index within the 32 bits
+/// that SciPy prefers.
+pub fn compressed<'py, T: numpy::Element>(py: Python<'py>, matrix: &sprs::CsMat<T>) -> PyResult<Bound<'py, PyAny>> {
+    let narrow = |indices: &[usize]| indices.iter().map(|&index| index as i32).collect::<Vec<_>>().into_pyarray(py);
+    let arrays = (PyArray1::from_slice(py, matrix.data()), narrow(matrix.indices()), narrow(&matrix.proper_indptr()));
+    Ok(arrays.into_pyobject(py)?.into_any())
 }

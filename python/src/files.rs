@@ -38,9 +38,9 @@ pub fn read(py: Python<'_>, source: Source, keep_zeros: bool, zero_based: bool) 
     let (shape, warnings) =
         ((file.nrows(), file.ncols()), file.warnings().iter().map(ToString::to_string).collect::<Vec<_>>());
     let arrays = match file.field() {
-        Field::Complex => compressed::<Complex64>(py, file.into_matrix().map_err(exception)?),
-        Field::Integer => compressed::<i64>(py, file.into_matrix().map_err(exception)?),
-        _ => compressed::<f64>(py, file.into_matrix().map_err(exception)?),
+        Field::Complex => compressed::<Complex64>(py, &file.into_matrix().map_err(exception)?),
+        Field::Integer => compressed::<i64>(py, &file.into_matrix().map_err(exception)?),
+        _ => compressed::<f64>(py, &file.into_matrix().map_err(exception)?),
     };
     (arrays?, shape, warnings).into_bound_py_any(py)
 }

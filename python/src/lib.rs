@@ -7,6 +7,7 @@ mod errors;
 mod factors;
 mod files;
 mod patterns;
+mod reduction;
 mod signals;
 mod tables;
 mod typed;
@@ -22,11 +23,13 @@ mod _core {
     #[pymodule_export]
     use crate::errors::{NotFinite, SingularError, Unsolved};
     #[pymodule_export]
-    use crate::factors::{Factors, Reducer};
+    use crate::factors::Factors;
     #[pymodule_export]
     use crate::files::read;
     #[pymodule_export]
     use crate::patterns::{Graph, Pivots, analyze};
+    #[pymodule_export]
+    use crate::reduction::Reducer;
 
     #[pymodule_export]
     #[expect(non_upper_case_globals, reason = "Python's name for it")]

@@ -37,7 +37,7 @@ impl Graph {
     }
 
     fn arrays<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        compressed(py, self.0.to_sprs::<f64>())
+        compressed(py, &self.0.to_sprs::<f64>())
     }
 
     fn symmetrized(&self, py: Python<'_>) -> PyResult<Self> {

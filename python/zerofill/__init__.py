@@ -17,15 +17,18 @@ from ._core import SingularError
 from ._core import __version__ as __version__
 from ._covering import Cover, Obstruction, cover
 from ._domination import Domination, dominate
+from ._factorization import Solution
 from ._files import mmread
+from ._ldl import LDL, Inertia, ldl
 from ._location import Location, locate
-from ._lu import LU, Solution, factorized, splu
+from ._lu import LU, factorized, splu
 from ._patch import patch_scipy
 from ._patterns import Check, Hole, Kernel, Order, bisimplicial_edges, check, order
 from ._reduction import Reduction, reduce
 from ._spsolve import Solver, spsolve
 
 __all__ = [
+    "LDL",
     "LU",
     "Analysis",
     "Blocks",
@@ -33,6 +36,7 @@ __all__ = [
     "Cover",
     "Domination",
     "Hole",
+    "Inertia",
     "Kernel",
     "Location",
     "Obstruction",
@@ -49,6 +53,7 @@ __all__ = [
     "cover",
     "dominate",
     "factorized",
+    "ldl",
     "locate",
     "mmread",
     "order",

@@ -26,7 +26,7 @@ class Factored:
     @staticmethod
     def of(matrix: Compressed, pivoting: Pivoting) -> "Factored":
         def factor(values: Array) -> _core.Factors:
-            return _core.Factors(matrix.shape[0], matrix.by_rows, matrix.structure, values, pivoting)
+            return _core.Factors(matrix.shape[0], matrix.by_rows, matrix.structure, values, pivoting, False)
 
         try:
             core = factor(matrix.data)

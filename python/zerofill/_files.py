@@ -7,7 +7,7 @@ from typing import IO
 import scipy.sparse as sp
 
 from . import _core
-from ._matrix import Matrix, narrowed
+from ._matrix import Matrix
 
 
 def mmread(
@@ -47,4 +47,4 @@ def mmread(
     arrays, shape, notes = _core.read(given, keep_zeros, zero_based)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    return sp.csr_array(narrowed(arrays), shape=shape)
+    return sp.csr_array(arrays, shape=shape)

@@ -4,22 +4,21 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
-from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
 from ._factored import FAULTS, Factored
-from ._matrix import Array, Compressed, Matrix, embed, floating, narrowed, plain, square
+from ._factorization import Factorization, check_pickle_version, packed, unpacked
+from ._matrix import Array, Compressed, Matrix, embed, floating, square
 from ._pivoting import DEFAULT_THRESHOLD, Pivoting, asked
 from ._superlu import factor_class
-from ._values import ValueOrder, is_sorted, refusal
+from ._values import ValueOrder
 
 # Up to this many rows fill costs next to nothing, and `splu` spends it on factors that are as exact as SciPy's.
 SMALL_ROWS, SMALL_THRESHOLD = 64, 0.5
@@ -31,31 +30,7 @@ class NotFiniteError(ValueError, RuntimeError):
     """The matrix holds an infinity or a NaN. SciPy calls that singular, with a `RuntimeError`."""
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A solution and how far it can be trusted. With several columns, each figure is the worst one's.
-
-    Attributes
-    ----------
-    x : ndarray
-    backward_error, componentwise_backward_error : float
-        How near a system `x` solves: in the infinity norm, and entry by entry.
-    forward_error : float
-        An estimated bound on the relative error of `x`.
-    reliable : bool
-        Whether that leaves three correct digits.
-    refinement_steps : int
-    """
-
-    x: Array = field(repr=False)
-    backward_error: float
-    componentwise_backward_error: float
-    forward_error: float
-    reliable: bool
-    refinement_steps: int
-
-
-class LU:
+class LU(Factorization):
     """The factors of a square sparse matrix, from `splu`. Threads may share one.
 
     Attributes
@@ -74,9 +49,6 @@ class LU:
 
     # Where it stands in for SciPy's in a program that does not know of it: makes SciPy's own factors of a matrix.
     _scipy_splu: Callable[[Matrix], Any] | None = None
-    # Whether these values have had their one warning of a system with no solution.
-    _has_warned = False
-    _factored: Factored | None
 
     def __init__(self, A: Matrix, threshold: float | None = None) -> None:
         matrix = square(A)
@@ -102,49 +74,15 @@ class LU:
         self._factored = None
 
     @property
-    def _current(self) -> Factored:
-        if self._factored is None:
-            raise RuntimeError("the last refactorization failed, so there are no factors")
-        return self._factored
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self._matrix.shape
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return self._matrix.data.dtype
-
-    @property
     def nnz(self) -> int:
         return self.factor_entries + self.shape[0]
-
-    @property
-    def factor_entries(self) -> int:
-        return self._current.core.entries()
-
-    @property
-    def zero_fill_pivots(self) -> int:
-        return self._current.core.report()["zero_fill_pivots"]
-
-    @property
-    def methods(self) -> dict[str, int]:
-        return self._current.core.report()["methods"]
-
-    @property
-    def restarts(self) -> list[str]:
-        return self._current.core.report()["restarts"]
-
-    @property
-    def threshold(self) -> float:
-        return self._current.core.report()["threshold"]
 
     def _copied_out(self) -> tuple[Matrix, Matrix, Array, Array]:
         with self._lock:
             if self._parts is None:
                 lower, upper, rows, cols = self._current.core.parts()
                 kind = factor_class(self._is_matrix)
-                factors = [kind(narrowed(arrays), shape=self.shape) for arrays in (lower, upper)]
+                factors = [kind(arrays, shape=self.shape) for arrays in (lower, upper)]
                 self._parts = factors[0], factors[1], rows.astype(np.intc), cols.astype(np.intc)
             return self._parts
 
@@ -163,22 +101,6 @@ class LU:
     @property
     def perm_c(self) -> Array:
         return self._copied_out()[3]
-
-    def _cast(self, given: ArrayLike, what: str) -> Array:
-        array = np.asarray(given)
-        if not np.can_cast(array.dtype, self.dtype, "safe"):
-            raise TypeError(f"Cannot cast array data of {what} safely from {array.dtype} to the factors' {self.dtype}")
-        return array
-
-    def _copy_rhs(self, rhs: ArrayLike, trans: str) -> tuple[Array, str]:
-        if not isinstance(trans, str) or trans.upper() not in ("N", "T", "H"):
-            raise ValueError("trans must be N, T, or H")
-        b = self._cast(rhs, "the right-hand side")
-        if b.ndim > 2:
-            raise ValueError(f"object too deep for desired array: b has {b.ndim} dimensions, and may have 2")
-        if b.ndim == 0 or len(b) != self.shape[0]:
-            raise ValueError(f"b is of incompatible size: it has shape {b.shape}, and the matrix {self.shape}")
-        return np.array(b, self.dtype, order="F"), trans.upper()
 
     def solve(self, rhs: ArrayLike, trans: str = "N", *, refine: bool | None = None) -> Array:
         """Solve for one right-hand side, or for one in each column.
@@ -214,39 +136,9 @@ class LU:
         faults = factored.solve(x, trans, refines, for_eigenvectors=True)
         if faults and self._scipy_splu is not None:
             x = self._scipy_splu(self._matrix.oriented(by_rows=False).to_scipy()).solve(*self._copy_rhs(rhs, trans))
-        elif faults and not isinstance(faults[0], _core.SingularError):
-            warnings.warn(f"the solution is NaN: {faults[0]}", RuntimeWarning, stacklevel=2)
-        elif faults and not self._has_warned:
-            self._has_warned = True
-            warnings.warn(f"the result may be a null vector, and no solution: {faults[0]}", LinAlgWarning, stacklevel=2)
+        else:
+            self._warn(faults)
         return x
-
-    def solve_with_errors(self, rhs: ArrayLike, trans: str = "N") -> Solution:
-        """As `solve`, with the backward and forward errors, for about ten more solves.
-
-        Where a singular system has no solution, it raises `SingularError`.
-
-        Examples
-        --------
-        >>> import zerofill
-        >>> zerofill.splu([[4.0, 1.0], [2.0, 1.0]]).solve_with_errors([6.0, 4.0]).reliable
-        True
-        """
-        x, trans = self._copy_rhs(rhs, trans)
-        return Solution(x, *self._current.core.solve_with_errors(x.reshape(-1, order="F"), trans))
-
-    @cached_property
-    def _is_sorted(self) -> bool:
-        return is_sorted(self._matrix)
-
-    def _values(self, given: ArrayLike, ndim: int) -> Array:
-        """From the order of ``A.data`` to that of the factored arrays."""
-        if doubt := self._order.current_doubt() if self._is_sorted else "the first matrix was not sorted":
-            raise refusal(doubt)
-        values, nnz = self._cast(given, "the values"), len(self._matrix.data)
-        if values.ndim != ndim or values.shape[-1] != nnz:
-            raise ValueError(f"the values have shape {values.shape}, and must be {('(k, ', '(')[ndim == 1]}{nnz})")
-        return plain(values if self._matrix.triplets is None else values[..., self._matrix.triplets], self.dtype)
 
     def refactor(self, A: Matrix) -> bool:
         """Factor new values on the same pattern, keeping the pivots while they are stable.
@@ -339,50 +231,18 @@ class LU:
             warnings.warn(f"scenarios {names} are NaN; in scenario {first}, {reason}", MatrixRankWarning, stacklevel=2)
         return x
 
-    def slogdet(self) -> tuple[Any, float]:
-        """The determinant's sign and the logarithm of its modulus, as `numpy.linalg.slogdet` gives them.
-
-        For a matrix that is singular to working precision they are 0 and -inf.
-
-        Examples
-        --------
-        >>> import zerofill
-        >>> zerofill.splu([[0.0, 1.0], [1.0, 0.0]]).slogdet()
-        (-1.0, 0.0)
-        """
-        sign, log = self._current.core.slogdet()
-        return sign.item(), log
-
-    def condition_estimate(self) -> float:
-        """An estimate, from below, of the condition number in the 1-norm."""
-        return self._current.core.condition_estimate()
-
-    def distance_to_singular(self) -> float:
-        """An estimate of the least relative change of the entries that makes the matrix singular."""
-        return self._current.core.distance_to_singular()
-
-    def pivot_growth(self) -> float:
-        """The largest entry of U over that of the matrix, both equilibrated."""
-        return self._current.core.pivot_growth()
-
     def __repr__(self) -> str:
         entries = "no factors" if self._factored is None else f"{self.nnz} entries"
         return f"<zerofill.LU of a {self.shape[0]} x {self.shape[1]} {self.dtype} matrix: {entries}>"
 
     def __getstate__(self) -> dict[str, Any]:
         """The matrix and the options, in built-in types alone. Loading factors it again."""
-        matrix = self._matrix
-        arrays = {name: getattr(matrix, name) for name in ("indptr", "indices", "data", "triplets")}
-        packed = {name: (array.dtype.str, array.tobytes()) for name, array in arrays.items() if array is not None}
-        options = {"n": int(self.shape[0]), "by_rows": matrix.by_rows, **self._pivoting._asdict()}
         form = {"doubt": self._order.current_doubt(), "is_matrix": self._is_matrix}
-        return {"version": PICKLE_VERSION, "arrays": packed, **options, **form}
+        return {"version": PICKLE_VERSION, **packed(self._matrix), **self._pivoting._asdict(), **form}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         check_pickle_version(state, PICKLE_VERSION)
-        stored = {name: np.frombuffer(content, dtype) for name, (dtype, content) in state["arrays"].items()}
-        arrays = {name: array.astype(array.dtype.newbyteorder("=")) for name, array in stored.items()}
-        matrix = Compressed((state["n"], state["n"]), state["by_rows"], **arrays)
+        matrix = unpacked(state)
         pivoting = Pivoting(**{name: state[name] for name in Pivoting._fields if name in state})
         self._hold(matrix, pivoting, ValueOrder(state.get("doubt")), state.get("is_matrix", False))
 
@@ -408,11 +268,6 @@ def _as_in_scipy() -> Iterator[None]:
         raise
     except _core.NotFinite as error:
         raise NotFiniteError(str(error)) from None
-
-
-def check_pickle_version(state: Mapping[str, Any], latest: int) -> None:
-    if state.get("version") not in range(1, latest + 1):
-        raise ValueError(f"this pickle has version {state.get('version')}; upgrade zerofill to read it")
 
 
 def pivoting_for(

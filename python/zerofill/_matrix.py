@@ -1,5 +1,6 @@
 """Any of SciPy's matrices as compressed arrays, copied only where their layout demands it."""
 
+import os
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeAlias
@@ -73,6 +74,10 @@ def floating(dtype: np.dtype[Any]) -> np.dtype[Any]:
 def compress(matrix: Matrix) -> Compressed:
     if hasattr(matrix, "to_scipy_sparse"):
         matrix = matrix.to_scipy_sparse()
+    if isinstance(matrix, str | os.PathLike):
+        raise TypeError("the matrix must be sparse, or an array of numbers; zerofill.mmread reads one from a file")
+    if {"item", "set"} <= set(getattr(matrix, "columns", ())):
+        raise TypeError('a frame of pairs is no matrix; pandas.crosstab(frame["item"], frame["set"]) makes one')
     if not sp.issparse(matrix):
         matrix = np.asarray(matrix)
         if matrix.dtype.kind not in "biufc":
@@ -178,9 +183,3 @@ def in_floats(matrix: Compressed) -> Compressed:
 
 def dropped_zeros(matrix: Matrix, keep_zeros: bool) -> int:
     return 0 if keep_zeros or not sp.issparse(matrix) else int(np.count_nonzero(compress(matrix).data == 0))
-
-
-def narrowed(arrays: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-    """(data, indices, indptr) with the 32-bit indices that SciPy prefers, wherever they fit."""
-    data, indices, indptr = arrays
-    return arrays if len(data) > MOST_LINES else (data, indices.astype(np.intc), indptr.astype(np.intc))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import scipy.sparse as sp
 
 from . import _core
@@ -113,6 +114,10 @@ class Order(Proven):
         Returns True, or raises `ValueError` with what fails.
         """
         graph, taken = self._graph(A).symmetrized() if self.symmetric else self._graph(A), len(self.pivots)
+        orders = self.row_order, self.col_order
+        for order, lines, length in zip(orders, self.pivots.T, graph.shape(), strict=True):
+            require(np.array_equal(np.sort(order), np.arange(length)), "an order is no permutation of this matrix's")
+            require(np.array_equal(order[:taken], lines), "an order does not start with the pivots")
         graph.verify_pivots([(row, col) for row, col in self.pivots.tolist()])
         kernel = pattern_of(graph)[self.row_order[taken:]][:, self.col_order[taken:]]
         require((*kernel.shape, kernel.nnz) == self.kernel and self.perfect == (kernel.nnz == 0), "the kernel differs")
@@ -163,7 +168,7 @@ def order(A: Matrix, *, symmetric: bool = False, keep_zeros: bool = False) -> Or
     A : sparse matrix
     symmetric : bool
         Keep the pivots on the diagonal of A + A.T, and give one order for rows and columns, as Cholesky needs.
-        One triangle will do. The order is perfect just if the graph is chordal.
+        One triangle will do. The order is perfect if and only if the graph is chordal.
     keep_zeros : bool
         Count stored zeros as entries.
 

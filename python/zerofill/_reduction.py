@@ -7,13 +7,13 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._matrix import Array, Matrix, compress, floating, graph_of, narrowed, plain, square
+from ._matrix import Array, Matrix, compress, entries_of, floating, graph_of, plain, square
 from ._patterns import Kernel, require
 from ._pivoting import DEFAULT_THRESHOLD
 
 
 class Reduction:
-    """A system made smaller at no cost in fill, from `reduce`.
+    """A smaller system, from `reduce`.
 
     Attributes
     ----------
@@ -22,12 +22,13 @@ class Reduction:
     pivots : ndarray, shape (k, 2)
     rows, cols : ndarray
         The equations and the unknowns that are left.
-    zero_fill_pivots : int
+    zero_fill_pivots : int or None
+        None with `keep`, whose pivots may make fill.
     reduced : Kernel
         The size of `matrix`.
     """
 
-    def __init__(self, A: Matrix, threshold: float, keep_zeros: bool) -> None:
+    def __init__(self, A: Matrix, threshold: float, keep_zeros: bool, keep: ArrayLike | None = None) -> None:
         given = square(A)
         summed = given.astype(floating(given.data.dtype)).to_scipy()
         summed.sum_duplicates()
@@ -36,14 +37,16 @@ class Reduction:
 
         matrix = compress(summed)
         self._given, self._keep_zeros = summed, keep_zeros
-        self._core = _core.Reducer(matrix.shape[0], matrix.by_rows, matrix.structure, matrix.data, threshold)
+        kept = None if keep is None else _indices(keep, matrix.shape[0])
+        self._has_kept = kept is not None
+        self._core = _core.Reducer(matrix.shape[0], matrix.by_rows, matrix.structure, matrix.data, threshold, kept)
         arrays, pivots, self.rows, self.cols = self._core.parts()
         self.pivots: Array = pivots.reshape(-1, 2)
-        self.matrix: Matrix = sp.csr_array(narrowed(arrays), shape=(len(self.rows), len(self.cols)))
+        self.matrix: Matrix = sp.csr_array(arrays, shape=(len(self.rows), len(self.cols)))
 
     @property
-    def zero_fill_pivots(self) -> int:
-        return len(self.pivots)
+    def zero_fill_pivots(self) -> int | None:
+        return None if self._has_kept else len(self.pivots)
 
     @property
     def reduced(self) -> Kernel:
@@ -81,8 +84,17 @@ class Reduction:
     def verify(self, A: Matrix | None = None) -> bool:
         """Check that the pivots make no fill in `A`, by default the matrix that was reduced.
 
+        With `keep` it checks instead that `matrix` and `reduce` agree on an arbitrary solution of `A`.
+
         Returns True, or raises `ValueError` with what fails.
         """
+        if self._has_kept:
+            whole = self._given if A is None else entries_of(A, True).to_scipy()
+            x = np.random.default_rng(0).uniform(1, 2, whole.shape[1])
+            terms = abs(self.matrix) @ x[self.cols] + (abs(whole) @ x)[self.rows]
+            error = abs(self.matrix @ x[self.cols] - self.reduce(whole @ x))
+            require((error <= np.finfo(self.matrix.dtype).eps ** 0.4 * terms).all(), "the Schur complement differs")
+            return True
         graph = graph_of(self._given if A is None else A, self._keep_zeros)
         graph.verify_pivots([(row, col) for row, col in self.pivots.tolist()])
         require(len(self.pivots) + len(self.rows) == graph.shape()[0], "lines are missing")
@@ -92,12 +104,28 @@ class Reduction:
         return f"<zerofill.Reduction from {self._given.shape[0]} to {len(self.cols)} unknowns>"
 
 
-def reduce(A: Matrix, *, threshold: float = DEFAULT_THRESHOLD, keep_zeros: bool = False) -> Reduction:
+def _indices(keep: ArrayLike, length: int) -> list[int]:
+    given = np.asarray(keep)
+    if given.dtype == bool and given.shape == (length,):
+        given = np.flatnonzero(given)
+    if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
+        raise ValueError(f"keep must be a list of integers, or a mask of length {length}")
+    if given.size and given.min() < 0:
+        raise ValueError(f"keep has the negative index {given.min()}")
+    return [int(index) for index in given.tolist()]
+
+
+def reduce(
+    A: Matrix, *, keep: ArrayLike | None = None, threshold: float = DEFAULT_THRESHOLD, keep_zeros: bool = False
+) -> Reduction:
     """Take the stable zero-fill pivots, and leave a smaller system for any other solver.
 
     Parameters
     ----------
     A : sparse matrix
+    keep : array_like of int or bool, optional
+        Leave exactly these unknowns and equations, in this order, whatever the fill: the Schur complement, or Kron's
+        reduction. If the rest of the matrix is singular, `SingularError` names its rows and columns.
     threshold : float
         The least share of its column's largest entry that a pivot may have.
     keep_zeros : bool
@@ -113,4 +141,4 @@ def reduce(A: Matrix, *, threshold: float = DEFAULT_THRESHOLD, keep_zeros: bool 
     >>> small.expand(b, np.linalg.solve(small.matrix.toarray(), small.reduce(b)))
     array([1., 1., 1., 1.])
     """
-    return Reduction(A, threshold, keep_zeros)
+    return Reduction(A, threshold, keep_zeros, keep)

@@ -13,7 +13,7 @@ from scipy.sparse.linalg import MatrixRankWarning
 
 from . import _core
 from ._factored import FAULTS, Factored
-from ._lu import check_pickle_version
+from ._factorization import check_pickle_version
 from ._matrix import Array, Compressed, Matrix, compress, embed, floating, square
 from ._pivoting import DEFAULT_THRESHOLD, Pivoting, is_natural
 

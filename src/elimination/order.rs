@@ -140,7 +140,7 @@ impl BipartiteGraph {
     }
 
     /// Takes every zero-fill pivot on the diagonal of A + Aᵀ + I, as a Cholesky factorization needs. So one triangle
-    /// will do. Those pivots are the *simplicial* vertices of the graph, and they are perfect just if it is chordal.
+    /// will do. Those pivots are the *simplicial* vertices of the graph, and they are perfect if and only if it is chordal.
     ///
     /// The [`row_order`](Elimination::row_order) and the [`col_order`](Elimination::col_order) are then the same.
     ///

@@ -120,16 +120,7 @@ impl BipartiteGraph {
     /// If the matrix is not square, or the sum has too many entries.
     pub fn symmetrized(&self) -> Result<Self, Error> {
         Error::check_square(self.nrows(), self.ncols())?;
-        let mut rows = Lines::with_capacity(self.nrows(), self.nnz());
-        let mut line = Vec::new();
-        for k in self.rows.ids() {
-            line.extend([self.rows.line(k), self.cols.line(k), &[k]].into_iter().flatten());
-            // The stable sort merges the ascending runs in linear time.
-            line.sort();
-            line.dedup();
-            Error::check_size("entries", rows.nnz() + line.len())?;
-            rows.push_line(line.drain(..));
-        }
+        let rows = self.rows.symmetrized(&self.cols)?;
         Ok(Self { cols: rows.clone(), rows })
     }
 

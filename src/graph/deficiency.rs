@@ -5,7 +5,7 @@
 //! rows and columns exchanged. Neither depends on which maximum matching is used, and both take linear time. See Pothen
 //! and Fan, "Computing the block triangular form of a sparse matrix", 1990.
 
-use super::{Lines, NONE, widen};
+use super::{Lines, NONE, places, widen};
 use crate::Submatrix;
 
 pub(crate) struct Deficiency {
@@ -18,11 +18,7 @@ pub(crate) struct Deficiency {
 impl Deficiency {
     /// `row_of_col` is a maximum matching, with [`NONE`] for a column that has no row.
     pub fn new(rows: &Lines, cols: &Lines, row_of_col: &[u32]) -> Self {
-        let mut col_of_row = vec![NONE; rows.len()];
-        for (col, &row) in (0..).zip(row_of_col).filter(|pair| *pair.1 != NONE) {
-            col_of_row[row as usize] = col;
-        }
-
+        let col_of_row = places(row_of_col, rows.len());
         let (surplus_rows, their_cols) = reach_from_unmatched(rows, &col_of_row, row_of_col);
         let (surplus_cols, their_rows) = reach_from_unmatched(cols, row_of_col, &col_of_row);
         Self {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{place_in, widen};
+use crate::Error;
 
 /// No index. Real indices stop at [`MAX_SIZE`](crate::MAX_SIZE).
 pub(crate) const NONE: u32 = u32::MAX;
@@ -140,6 +141,26 @@ impl Lines {
         };
         (0..).zip(self.iter()).all(|(line, members)| members.iter().all(|&member| has_image(line, member)))
             && next[..self.len()] == self.starts[1..]
+    }
+
+    /// The pattern of A + Aᵀ + I, from the sorted lines of a square A and of its transpose.
+    pub fn symmetrized(&self, transposed: &Self) -> Result<Self, Error> {
+        let mut sum = Self::with_capacity(self.len(), 2 * self.nnz() + self.len());
+        for line in self.ids() {
+            let (mut own, mut crossing, mut diagonal) = (self.line(line), transposed.line(line), line);
+            let first = |members: &[u32]| members.first().copied().unwrap_or(NONE);
+            while let Some(member) = Some(first(own).min(first(crossing)).min(diagonal)).filter(|&least| least != NONE)
+            {
+                sum.members.push(member);
+                own = &own[usize::from(first(own) == member)..];
+                crossing = &crossing[usize::from(first(crossing) == member)..];
+                diagonal = if diagonal == member { NONE } else { diagonal };
+            }
+            Error::check_size("entries", sum.nnz())?;
+            sum.end_line();
+        }
+        sum.members.shrink_to_fit();
+        Ok(sum)
     }
 
     /// The lines `chosen`, with member `m` renamed `names[m]`, or dropped where that is [`NONE`].

@@ -39,6 +39,7 @@ mod tests;
 
 pub(crate) use api::columns::Columns;
 pub use api::columns::Rhs;
+pub use api::ldl::Ldl;
 pub use api::reduction::Reduction;
 pub use api::scalar::Scalar;
 pub(crate) use api::scalar::predict;
@@ -46,6 +47,7 @@ pub use api::solution::{Solution, verify_solution};
 pub use api::solver::Lu;
 pub use api::solves::Workspace;
 pub use factorization::batch::BatchReport;
+pub use factorization::hermitian::Inertia;
 pub use factorization::parts::{LuParts, Pivot};
 pub use factorization::state::Refactored;
 pub use options::LuOptions;

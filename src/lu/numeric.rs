@@ -13,14 +13,20 @@ use super::rule::Rule;
 use super::scale::scaling::Scaling;
 use super::solve::dependence::Dependence;
 use super::solve::equations::Equations;
+use super::solve::refine::refines_within;
 use super::solve::singular::is_suspect;
 use super::solve::unrefined::UnscaledGrowth;
 use crate::Error;
+
+/// Static pivots that need more steps of refinement leave too little margin for another right-hand side.
+pub const MOST_STATIC_STEPS: usize = 6;
 
 /// The pivot sequence's data that a refactorization keeps. Copies of the factors share it.
 #[derive(Debug)]
 pub struct Pivots {
     pub rule: Rule,
+    /// Whether they are [static](super::strategy::StaticPivots), and so did not pass the rule.
+    pub are_static: bool,
     /// How many pivots are known to have made no fill.
     pub zero_fill: usize,
     /// The entries of L, U and F.
@@ -71,6 +77,11 @@ impl<T: Number> Numeric<T> {
         *self.needs_check.get_or_init(|| {
             UnscaledGrowth::new(layout, &self.scaling, values, growth).needs_residual_check(growth, values)
         })
+    }
+
+    /// The test of static pivots: whether a few steps of refinement solve an arbitrary system. Others have passed theirs.
+    pub fn is_refinable(&self, matrix: &StoredMatrix<T>) -> bool {
+        !self.pivots.are_static || refines_within(MOST_STATIC_STEPS, self.equations(matrix, false))
     }
 
     /// Whether the cheap estimate of ‖A⁻¹‖ is too large to rule out a singular matrix.

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::graph::Permutation;
 use crate::interrupt::Watch;
 
-/// Settings for [`Lu::with_options`](crate::Lu::with_options) and
+/// Settings for [`Lu::with_options`](crate::Lu::with_options), [`Ldl::with_options`](crate::Ldl::with_options) and
 /// [`Reduction::with_options`](crate::Reduction::with_options).
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
@@ -19,6 +19,8 @@ pub struct LuOptions {
     pub(in crate::lu) order: Option<Arc<[Permutation; 2]>>,
     pub(in crate::lu) keep_diagonal: bool,
     pub(in crate::lu) interrupt: Interrupt,
+    /// Set by [`Ldl`](crate::Ldl) alone.
+    pub(in crate::lu) is_hermitian: bool,
 }
 
 /// The caller's test of whether to stop.
@@ -41,6 +43,7 @@ impl Default for LuOptions {
             order: None,
             keep_diagonal: false,
             interrupt: Interrupt::default(),
+            is_hermitian: false,
         }
     }
 }

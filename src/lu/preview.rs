@@ -54,12 +54,14 @@ impl Prediction {
         self.peak_bytes
     }
 
-    /// Replaces the `given` entries of a block by those of its factors.
-    fn add_fronts<T: Number>(&mut self, fronts: &Fronts, given: usize) {
+    /// Replaces the `given` entries of a block by those of its factors. Returns the memory of its fronts, which is freed
+    /// before the next block.
+    fn add_fronts<T: Number>(&mut self, fronts: &Fronts, given: usize) -> usize {
         let cost = &fronts.tree.cost;
         self.factor_entries = self.factor_entries - given + 2 * cost.entries + cost.pivots;
         self.flops += 2.0 * cost.multiplications * multiplication_cost::<T>(fronts.rule.is_symmetric());
-        self.peak_bytes += fronts.bytes::<T>();
+        self.peak_bytes += fronts.factor_bytes::<T>();
+        fronts.front_bytes::<T>()
     }
 }
 
@@ -77,10 +79,11 @@ pub(super) fn predict<T: Number>(rows: Compressed<T>, options: &LuOptions) -> Re
     let mut prediction = Prediction { factor_entries: entries, ..Prediction::default() };
     // The entries that no front takes go into the factors as they are.
     let mut copied = entries;
+    let mut front_bytes = 0;
     match analyze(&adjacency, &matrix.values, &survey, &strategy, watch).map_err(Stop::into_error)?.choice {
         Choice::SingletonsThenMultifrontal(fronts) => {
             let given = survey.singletons.degrees[Lower].iter().map(|&degree| degree as usize).sum();
-            prediction.add_fronts::<T>(&fronts, given);
+            front_bytes = prediction.add_fronts::<T>(&fronts, given);
             copied -= given;
         }
         Choice::SingletonsThenBisimplicial(mut matching) => {
@@ -89,7 +92,8 @@ pub(super) fn predict<T: Number>(rows: Compressed<T>, options: &LuOptions) -> Re
                 if block.len() > FULL_ROWS {
                     let graph = block.most_symmetric();
                     let given = graph.given() + block.diagonal_entries();
-                    prediction.add_fronts::<T>(&Fronts::of_graph::<T>(block, graph, strategy.rule, watch)?, given);
+                    let fronts = Fronts::of_graph::<T>(block, graph, strategy.rule, watch)?;
+                    front_bytes = front_bytes.max(prediction.add_fronts::<T>(&fronts, given));
                     copied -= given;
                 }
                 Ok(())
@@ -98,7 +102,8 @@ pub(super) fn predict<T: Number>(rows: Compressed<T>, options: &LuOptions) -> Re
         choice => debug_assert!(matches!(choice, Choice::Singletons), "no other is chosen by default"),
     }
 
-    prediction.peak_bytes += copied * (size_of::<T>() + size_of::<u32>())
+    prediction.peak_bytes += front_bytes
+        + copied * (size_of::<T>() + size_of::<u32>())
         + entries * (size_of::<T>() + BYTES_PER_ENTRY)
         + matrix.dim() * (NUMBERS_PER_ROW * size_of::<T>() + BYTES_PER_ROW);
     Ok(prediction)

@@ -45,6 +45,11 @@ impl fmt::Display for Method {
 pub enum Restart {
     /// The matrix began as a band and was none, or too many of its pivots were unstable.
     WithoutBand,
+    /// The delayed pivots of a saddle point took too much work, so the diagonal was taken in the planned order, however
+    /// small. Refinement makes up for that.
+    StaticPivots,
+    /// Refinement did not converge with static pivots, so they were tested and delayed after all.
+    WithoutStaticPivots,
     /// Delayed pivots made too much fill, so each weak diagonal entry was ordered with a partner.
     PairedPivots,
     /// Dense rows or columns delayed the pivots or grew, so they were scaled down until the end.
@@ -64,6 +69,8 @@ impl fmt::Display for Restart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::WithoutBand => "without_band",
+            Self::StaticPivots => "static_pivots",
+            Self::WithoutStaticPivots => "without_static_pivots",
             Self::PairedPivots => "paired_pivots",
             Self::DemotedDenseLines => "demoted_dense_lines",
             Self::LeftLooking => "left_looking",

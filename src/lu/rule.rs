@@ -6,6 +6,7 @@
 
 use super::factors::stability::Candidate;
 use super::matrix::number::Number;
+use super::matrix::symmetry::Symmetry;
 use super::matrix::value::Size;
 use super::options::LuOptions;
 use crate::graph::side::Both;
@@ -54,6 +55,8 @@ enum RuleKind {
     Threshold,
     /// The same, for fronts that stay symmetric.
     Symmetric,
+    /// The same again, for those of an L D Lᴴ factorization.
+    Hermitian,
     /// Threshold rook pivoting: the pivot must be large in its row too. It bounds growth where partial pivoting does
     /// not.
     Rook,
@@ -77,6 +80,12 @@ impl Rule {
     pub fn symmetric(self) -> Self {
         let is_possible = self.kind == RuleKind::Threshold && self.threshold <= SYMMETRIC_SHARE;
         if is_possible { Self { kind: RuleKind::Symmetric, ..self } } else { self }
+    }
+
+    /// The rule for an L D Lᴴ factorization. Its strictest threshold stands in for rook pivoting, and bounds L as that does.
+    pub fn hermitian(self) -> Self {
+        let threshold = if self.is_rook() { SYMMETRIC_SHARE } else { self.threshold.min(SYMMETRIC_SHARE) };
+        Self { kind: RuleKind::Hermitian, threshold, ..self }
     }
 
     /// The rule for a singular matrix. Where a row and a column have both cancelled to ε^(3/4), they get a *null pivot*
@@ -103,7 +112,16 @@ impl Rule {
 
     #[inline]
     pub fn is_symmetric(self) -> bool {
-        self.kind == RuleKind::Symmetric
+        self.symmetry().is_halved()
+    }
+
+    #[inline]
+    pub fn symmetry(self) -> Symmetry {
+        match self.kind {
+            RuleKind::Symmetric => Symmetry::Symmetric,
+            RuleKind::Hermitian => Symmetry::Hermitian,
+            RuleKind::Threshold | RuleKind::Rook => Symmetry::General,
+        }
     }
 
     /// Whether any diagonal entry that is not a rounding error is a pivot.

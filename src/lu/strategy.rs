@@ -12,6 +12,9 @@ use crate::{Error, MAX_SIZE};
 #[derive(Clone, Copy)]
 pub struct Strategy<'a> {
     pub rule: Rule,
+    /// Whether the factors must be L D Lᴴ.
+    pub is_hermitian: bool,
+    pub static_pivots: StaticPivots,
     /// The caller's rows and columns.
     pub order: Option<&'a [Permutation; 2]>,
     /// Whether a diagonal that the rule keeps is the matrix's own. Otherwise it may be that of a matching.
@@ -31,9 +34,22 @@ pub struct Strategy<'a> {
     pub most_entries: usize,
 }
 
+/// *Static* pivots follow the fill-reducing order however small they are, and are good if refinement converges with them. A
+/// quasi-definite matrix can be factored so in any order (Vanderbei, "Symmetric quasidefinite matrices", 1995).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StaticPivots {
+    Untried,
+    InUse,
+    RuledOut,
+}
+
 impl<'a> Strategy<'a> {
     pub fn new(options: &'a LuOptions) -> Self {
+        // A higher threshold is a wish for bounded factors, and `keep_diagonal` for static pivots with no test.
+        let is_default = options.threshold <= LuOptions::DEFAULT_THRESHOLD && !options.keep_diagonal;
         Self {
+            is_hermitian: options.is_hermitian,
+            static_pivots: if is_default { StaticPivots::Untried } else { StaticPivots::RuledOut },
             order: options.order.as_deref(),
             keeps_own_diagonal: options.keep_diagonal,
             method: options.method,
@@ -50,6 +66,8 @@ impl<'a> Strategy<'a> {
     pub fn with_rule(rule: Rule) -> Self {
         Self {
             rule,
+            is_hermitian: false,
+            static_pivots: StaticPivots::RuledOut,
             order: None,
             keeps_own_diagonal: false,
             method: None,
@@ -79,6 +97,8 @@ pub enum Stop {
     Fill,
     /// Delayed pivots made far more work than the analysis predicted.
     Delays,
+    /// Delayed pivots of a saddle point added about as much work again as the analysis predicted.
+    ExtraWork,
     /// The entries grew too much, or overflowed.
     Growth,
     /// No pivot is left for this column.
@@ -104,9 +124,7 @@ impl Stop {
             Self::Failed(error) => error,
             Self::ZeroPivot { col } => Error::ZeroPivot { col },
             Self::Growth => Error::Overflow,
-            Self::NotABand | Self::MovedPivot | Self::Fill | Self::Delays | Self::TinyPivots | Self::LostDigits => {
-                Error::Inaccurate
-            }
+            _ => Error::Inaccurate,
         }
     }
 }

@@ -4,8 +4,11 @@
 /// the zeros that they store.
 const HEAVY: f64 = 5e7;
 
+/// What it costs to move an entry of a front, in multiplications of a dense product.
+pub const WORK_PER_MOVE: usize = 30;
+
 /// A node of the assembly tree, which stands for one front.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct FrontSize {
     /// The unknowns that it eliminates.
     pub pivots: u32,
@@ -25,10 +28,19 @@ impl FrontSize {
         let col_count = f64::from(self.col_count);
         pivots * (col_count * (col_count + pivots) + pivots * pivots / 3.0)
     }
+
+    /// Those multiplications, and as many as the moving of its entries is worth.
+    pub fn work(self) -> f64 {
+        self.multiplications() + Self::work_of_moving(f64::from(self.pivots + self.col_count).powi(2))
+    }
+
+    pub fn work_of_moving(entries: f64) -> f64 {
+        WORK_PER_MOVE as f64 * entries
+    }
 }
 
 /// What some fronts take if no pivot is delayed. `entries` and `indices` count one side of the diagonal.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
     pub entries: usize,
     pub indices: usize,

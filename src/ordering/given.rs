@@ -8,10 +8,15 @@ use crate::Error;
 use crate::graph::{Lines, NONE, places};
 use crate::interrupt::{Meter, Watch};
 
-/// The time is proportional to the entries of L.
-pub fn tree_of_order(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Result<AssemblyTree, Error> {
-    let len = vertices.len();
-    let places = places(&vertices, vertices.len());
+/// Only the first `len` vertices are eliminated, and are in the tree. The others count in their columns. The time is
+/// proportional to the entries of L.
+pub fn tree_of_order(
+    mut neighbours: Lines,
+    vertices: &[u32],
+    len: usize,
+    watch: &Watch,
+) -> Result<AssemblyTree, Error> {
+    let places = places(vertices, vertices.len());
     let mut col_counts = vec![0; len];
     let mut parents = vec![NONE; len];
     let mut last_rows = vec![NONE; len];
@@ -19,9 +24,9 @@ pub fn tree_of_order(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Re
     let mut entries = 0;
 
     // The pattern of a row of L is its row subtree: the paths up the tree from each of its entries in A (Liu, 1990).
-    for (row, &vertex) in (0..).zip(&vertices) {
+    for (row, &vertex) in (0..).zip(vertices) {
         for mut step in neighbours.line(vertex).iter().map(|&other| places[other as usize]) {
-            while step < row && std::mem::replace(&mut last_rows[step as usize], row) != row {
+            while step < row.min(len as u32) && std::mem::replace(&mut last_rows[step as usize], row) != row {
                 let parent = &mut parents[step as usize];
                 col_counts[step as usize] += 1;
                 entries += 1;
@@ -33,6 +38,13 @@ pub fn tree_of_order(neighbours: Lines, vertices: Vec<u32>, watch: &Watch) -> Re
     }
 
     let simplicial = if 2 * entries == neighbours.nnz() { len } else { 0 };
-    let graph = Graph::unmerged(neighbours);
-    Ok(AssemblyTree::new(&graph, Order { vertices, col_counts, parents }, &places, simplicial))
+    parents.iter_mut().filter(|parent| **parent as usize >= len).for_each(|parent| *parent = NONE);
+
+    // The tree needs no more of the graph than its number of vertices, which it knows by their places.
+    neighbours.starts.truncate(len + 1);
+    let steps: Vec<u32> = neighbours.ids().collect();
+    let order = Order { vertices: steps.clone(), col_counts, parents };
+    let mut tree = AssemblyTree::new(&Graph::unmerged(neighbours), order, &steps, simplicial);
+    tree.unknowns.iter_mut().for_each(|unknown| *unknown = vertices[*unknown as usize]);
+    Ok(tree)
 }

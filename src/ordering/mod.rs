@@ -22,7 +22,7 @@ mod simplicial;
 mod tests;
 mod tree;
 
-pub use self::cost::{Cost, FrontSize};
+pub use self::cost::{Cost, FrontSize, WORK_PER_MOVE};
 use self::dissection::Dissection;
 pub use self::given::tree_of_order;
 pub use self::graph::Graph;

@@ -13,6 +13,7 @@ use crate::graph::NONE;
 const MOVES_PER_ZERO: u64 = 12;
 
 /// The assembly tree. Its edges are not kept: a front's parent is the owner of its first row or column that is left.
+#[derive(Debug)]
 pub struct AssemblyTree {
     /// The unknowns, front by front.
     pub unknowns: Vec<u32>,

@@ -62,7 +62,7 @@ impl Blocks {
         &self.col_order
     }
 
-    /// The order of each block.
+    /// The number of rows in each block.
     pub fn sizes(&self) -> &[usize] {
         &self.sizes
     }
@@ -146,7 +146,7 @@ impl Analysis {
         self.matching.len()
     }
 
-    /// As many (row, column) as that rank, with no two in one line. It is the proof of the rest.
+    /// A maximum matching, as (row, column) pairs. It is the proof of the rest.
     pub fn matching(&self) -> &[(usize, usize)] {
         &self.matching
     }

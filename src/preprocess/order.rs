@@ -55,9 +55,8 @@ impl Elimination {
         options: &LuOptions,
     ) -> Result<(Permutation, Permutation), Error> {
         let (kernel, taken) = (self.kernel(), self.pivots().len());
-        if matrix.dimensions() != (taken + kernel.rows().len(), taken + kernel.cols().len()) {
-            return Err(Error::PatternChanged);
-        }
+        Error::check_length("a column of the matrix", taken + kernel.rows().len(), matrix.dimensions().0)?;
+        Error::check_length("a row of the matrix", taken + kernel.cols().len(), matrix.dimensions().1)?;
         if self.is_symmetric || self.is_perfect() {
             return self.complete(&|_, _| 1.0, &options.watch());
         }
@@ -75,7 +74,7 @@ impl Elimination {
         self.orders.0.get_or_init(complete)
     }
 
-    /// `size` is that of the entry in a row and a column of the matrix.
+    /// Appends the ordered kernel to the pivots. `size(row, col)` is the magnitude of an entry of the matrix.
     fn complete(&self, size: &dyn Fn(usize, usize) -> f64, watch: &Watch) -> Result<(Permutation, Permutation), Error> {
         let (kernel, graph) = (self.kernel(), self.kernel().graph());
         let [rows, cols] = self.square_part();

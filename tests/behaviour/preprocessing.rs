@@ -120,7 +120,7 @@ fn a_shuffled_mesh_gets_its_large_entries_and_little_fill() {
     let (rows, cols) = graph.eliminate().orders_for(&a).unwrap();
     assert!(rows.iter().zip(cols.iter()).all(|(&row, &col)| a[[row, col]] > 1.0));
     assert!(10 * factor_entries(&graph, &rows, &cols) <= 11 * Lu::new(&a).unwrap().factor_entries());
-    assert_eq!(graph.eliminate().orders_for(&nalgebra::dmatrix![1.0]), Err(Error::PatternChanged));
+    assert!(matches!(graph.eliminate().orders_for(&nalgebra::dmatrix![1.0]), Err(Error::WrongLength { .. })));
 }
 
 #[test]

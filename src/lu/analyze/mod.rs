@@ -4,6 +4,7 @@
 //!
 //! | The matrix | Method |
 //! |---|---|
+//! | Is to be factored as L D Lᴴ | Multifrontal |
 //! | Has an order from the caller | Multifrontal if its pattern is nearly symmetric and fills heavily, and otherwise left-looking |
 //! | Is to be factored left-looking, after a restart or by the caller's wish | Left-looking |
 //! | Is to keep a diagonal, or is known to be singular | Multifrontal |
@@ -42,7 +43,7 @@ use super::report::Method;
 use super::rule::Rule;
 use super::scale::scaling::{Scaled, Scaling};
 use super::solve::unrefined::refinable_growth;
-use super::strategy::{Stop, Strategy};
+use super::strategy::{StaticPivots, Stop, Strategy};
 use crate::graph::side::{Both, Upper};
 use crate::graph::{NONE, Permutation};
 use crate::interrupt::Watch;
@@ -94,6 +95,9 @@ pub fn analyze<T: Number>(
     let mut scaling = strategy.scaling.unwrap_or(&survey.equilibration.scaling).clone();
     if strategy.demotes_dense_lines {
         survey.equilibration.dense_lines.demote::<T>(&mut scaling);
+        if strategy.is_hermitian {
+            scaling.make_symmetric();
+        }
     }
 
     let analysis = Analyzer { adjacency, values: Scaled { values, scaling: &scaling }, survey, strategy, watch };
@@ -102,8 +106,8 @@ pub fn analyze<T: Number>(
 }
 
 fn most_growth<T: Number>(strategy: &Strategy<'_>) -> f64 {
-    if strategy.rule.is_rook() || strategy.keeps_own_diagonal {
-        // No restart could do better.
+    if strategy.rule.is_rook() || strategy.keeps_own_diagonal || strategy.static_pivots == StaticPivots::InUse {
+        // No restart could do better, or refinement is the test.
         f64::MAX
     } else if strategy.rule.threshold() == 1.0 {
         // Partial pivoting is asked for to get its pivots, so it may grow further.
@@ -124,6 +128,11 @@ struct Analyzer<'a, T> {
 impl<T: Number> Analyzer<'_, T> {
     fn choose(&self) -> Result<Choice, Stop> {
         let Strategy { rule, order, method, allows_band, .. } = *self.strategy;
+        if self.strategy.is_hermitian {
+            let (all, ranks) = (self.adjacency.pattern.lines.ids(), &mut Ranks::new(self.adjacency.len()));
+            let block = Block::new(self.adjacency, [all.clone().collect(), all.collect()], ranks);
+            return self.symmetric_fronts(Core { block, graph: None }, true).map(Choice::Multifrontal);
+        }
         if let Some(order) = order {
             return self.in_given_order(order);
         }
@@ -170,7 +179,12 @@ impl<T: Number> Analyzer<'_, T> {
     }
 
     fn rule(&self, is_symmetric: bool) -> Rule {
-        if is_symmetric { self.strategy.rule.symmetric() } else { self.strategy.rule }
+        let rule = if self.strategy.static_pivots == StaticPivots::InUse { Rule::DIAGONAL } else { self.strategy.rule };
+        match is_symmetric {
+            true if self.strategy.is_hermitian => rule.hermitian(),
+            true => rule.symmetric(),
+            false => rule,
+        }
     }
 
     /// `None` unless the core is symmetric, and pivots on its diagonal serve it best.
@@ -179,22 +193,27 @@ impl<T: Number> Analyzer<'_, T> {
     /// takes first. With a zero there the pivot is delayed and makes fill, where an edge off the diagonal may make none.
     fn symmetric_core(&self, matching: &Matching) -> Result<Option<Fronts>, Stop> {
         let mut ranks = Ranks::new(self.adjacency.len());
-        let Some(Core { block, graph, is_exact }) = self.survey.symmetric_core(self.adjacency, matching, &mut ranks)
-        else {
-            return Ok(None);
-        };
+        let Some(core) = self.survey.symmetric_core(self.adjacency, matching, &mut ranks) else { return Ok(None) };
+        let block = &core.block;
         if self.survey.equilibration.missing_diagonal > 0
             && block.lines[0] == block.lines[1]
-            && (is_small_with_little_diagonal(&block, self.survey, self.strategy)
-                || self.survey.falls_into_blocks(&block, matching)
+            && (is_small_with_little_diagonal(block, self.survey, self.strategy)
+                || self.survey.falls_into_blocks(block, matching)
                 || has_perfect_order(self.adjacency, &self.survey.singletons))
         {
             return Ok(None);
         }
+        self.symmetric_fronts(core, self.survey.is_symmetric(self.values.scaling)).map(Some)
+    }
 
-        let rule = self.rule(self.survey.is_symmetric(self.values.scaling));
-        let fronts = Fronts::ordered::<T>(&block, graph, is_exact, rule, self.watch)?;
-        fronts.for_weak_diagonal(&block, self.values, self.survey, self.strategy, self.watch).map(Some)
+    fn symmetric_fronts(&self, Core { block, graph }: Core<'_>, has_symmetric_values: bool) -> Result<Fronts, Stop> {
+        let rule = self.rule(has_symmetric_values);
+        let fronts = match graph {
+            Some(graph) => Fronts::of_graph::<T>(&block, graph, rule, self.watch)?,
+            None => Fronts::on_full_diagonal::<T>(&block, rule, self.watch)?,
+        };
+        let fronts = fronts.for_weak_diagonal(&block, self.values, self.survey, self.strategy, self.watch)?;
+        Ok(fronts.for_spread_diagonal(self.survey, self.strategy))
     }
 
     fn whole_in_fronts(&self) -> Result<Choice, Stop> {

@@ -5,13 +5,11 @@
 //! An order that keeps both ends of a large entry together prevents that, at about twice the entries.
 
 use super::block::Block;
+use super::survey::WEAK;
 use crate::graph::NONE;
 use crate::graph::side::{Both, Lower, SIDES, Upper};
 use crate::lu::matrix::number::Number;
 use crate::lu::scale::scaling::Scaled;
-
-/// A scaled pivot under this size is seldom accepted.
-const WEAK: f64 = 1.0 / 16.0;
 
 /// Each unknown's partner, or [`NONE`]. They come from a matching of large entries.
 pub fn partners<T: Number>(

@@ -10,32 +10,29 @@ use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::matrix::value::Size;
 use crate::lu::scale::equilibration::Equilibration;
 use crate::lu::scale::scaling::Scaling;
-use crate::ordering::Graph;
 
 /// A(i, j) and A(j, i) may differ by this many ε of their line's largest entry off the diagonal, as they do if they were
-/// summed in two orders. Exact symmetry alone would cost an assembled elasticity problem half as much time again.
-const ASYMMETRY: f64 = 4.0;
+/// summed in two orders. Exact symmetry alone would cost an assembled elasticity problem half as much time again. The
+/// factors are then those of the lower triangle, and refinement goes by the matrix as given.
+const ASYMMETRY: f64 = 64.0;
+/// A scaled pivot under this size is seldom accepted.
+pub const WEAK: f64 = 1.0 / 16.0;
 
 pub struct Survey {
     /// The lines that they leave are the *core*.
     pub singletons: Singletons,
     /// Whether the core's values are symmetric. So is the equilibration then, but a later scaling need not be.
     has_symmetric_values: bool,
+    /// Whether it is also a saddle point with small entries on its diagonal, as in a late step of an interior-point method.
+    pub has_spread_diagonal: bool,
     pub equilibration: Equilibration,
 }
 
 /// A core that is symmetric.
 pub struct Core<'a> {
     pub block: Block<'a>,
-    pub graph: Graph,
-    /// Whether the graph has no edge that the pattern lacks.
-    pub is_exact: bool,
-}
-
-impl<'a> Core<'a> {
-    fn new(Symmetrized { neighbours, added, .. }: Symmetrized, block: Block<'a>) -> Self {
-        Self { block, graph: Graph::new(neighbours), is_exact: added == 0 }
-    }
+    /// `None` if the whole pattern is symmetric with a full diagonal, and so is its own graph.
+    pub graph: Option<Symmetrized>,
 }
 
 impl Survey {
@@ -43,8 +40,25 @@ impl Survey {
         let singletons = Singletons::new(adjacency.lines(Upper), adjacency.lines(Lower));
         let has_symmetric_values =
             has_square_core(&singletons) && has_symmetric_values(adjacency, &matrix.values, &singletons);
+        Self::of_core(matrix, adjacency, singletons, has_symmetric_values)
+    }
+
+    /// For an L D Lᴴ factorization, whose core is the whole matrix.
+    pub fn hermitian<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>) -> Self {
+        Self::of_core(matrix, adjacency, Singletons::none(adjacency.len()), true)
+    }
+
+    fn of_core<T: Number>(
+        matrix: &StoredMatrix<T>,
+        adjacency: &Adjacency<'_>,
+        singletons: Singletons,
+        has_symmetric_values: bool,
+    ) -> Self {
         let equilibration = Equilibration::new(matrix, adjacency, &singletons, has_symmetric_values);
-        Self { singletons, has_symmetric_values, equilibration }
+        let has_spread_diagonal = has_symmetric_values
+            && equilibration.weak_diagonal > equilibration.missing_diagonal
+            && has_spread_diagonal(matrix, &equilibration.scaling);
+        Self { singletons, has_symmetric_values, has_spread_diagonal, equilibration }
     }
 
     /// Whether the core's values are symmetric under a scaling.
@@ -65,13 +79,12 @@ impl Survey {
         let mut cols = Vec::with_capacity(adjacency.len() - self.singletons.pivots.len());
         cols.extend((0..).zip(&steps[Upper]).filter(|col| *col.1 == NONE).map(|(col, _)| col));
         if adjacency.is_symmetric() && self.equilibration.missing_diagonal == 0 && has_square_core(&self.singletons) {
-            let graph = Graph::with_diagonal(&adjacency.pattern.lines, &cols);
-            return Some(Core { block: Block::new(adjacency, [cols.clone(), cols], ranks), graph, is_exact: true });
+            return Some(Core { block: Block::new(adjacency, [cols.clone(), cols], ranks), graph: None });
         }
         // An entry that is only rounding error may lack its transpose.
         if self.has_symmetric_values {
             let block = Block::new(adjacency, [cols.clone(), cols], ranks);
-            return Some(Core::new(Symmetrized::new(&block), block));
+            return Some(Core { graph: Some(Symmetrized::new(&block)), block });
         }
 
         let is_balanced = |rows: &[u32]| {
@@ -86,7 +99,7 @@ impl Survey {
             let matched = matching.rows_of(&block.lines[Upper]);
             (block.set_rows(matched) != block.lines[Lower]).then(|| Symmetrized::exactly(&block))?
         });
-        Some(Core::new(graph?, block))
+        Some(Core { graph: Some(graph?), block })
     }
 
     /// Whether a symmetric core has a block triangular form with no large block. The adjacency matrix of a bipartite graph
@@ -103,8 +116,23 @@ fn has_square_core(singletons: &Singletons) -> bool {
     singletons.pivots.iter().all(|pivot| singletons.steps[Upper][pivot.lines[Lower] as usize] != NONE)
 }
 
-/// An entry that is missing counts as zero.
-fn has_symmetric_values<T: Number>(adjacency: &Adjacency<'_>, values: &[T], singletons: &Singletons) -> bool {
+/// Whether the diagonal is real, is not of one sign throughout, and has a scaled entry that is small and not zero.
+fn has_spread_diagonal<T: Number>(matrix: &StoredMatrix<T>, scaling: &Scaling) -> bool {
+    let (mut least, mut most, mut has_small) = (f64::INFINITY, f64::NEG_INFINITY, false);
+    for (k, at) in matrix.pattern.diagonal().into_iter().enumerate() {
+        let value = matrix.values.get(at as usize).map_or(T::zero(), |&value| scaling.apply(k, k, value)).widened();
+        if value.im != 0.0 {
+            return false;
+        }
+        least = least.min(value.re);
+        most = most.max(value.re);
+        has_small |= value.re != 0.0 && value.re.abs() < WEAK;
+    }
+    has_small && least <= 0.0 && most >= 0.0
+}
+
+/// Whether the values of the lines that the singletons leave are symmetric to rounding. A missing entry counts as zero.
+pub fn has_symmetric_values<T: Number>(adjacency: &Adjacency<'_>, values: &[T], singletons: &Singletons) -> bool {
     if adjacency.is_symmetric()
         && values.iter().zip(&adjacency.positions).all(|(&value, &image)| value == values[image as usize])
     {

@@ -9,6 +9,7 @@ use num_complex::Complex;
 use crate::Error;
 use crate::graph::Compressed;
 use crate::lu::factorization::batch::BatchReport;
+use crate::lu::factorization::hermitian::Inertia;
 use crate::lu::factorization::parts::LuParts;
 use crate::lu::factorization::solves::Accuracy;
 use crate::lu::factorization::state::{Factorization, Refactored};
@@ -82,8 +83,12 @@ table! {
     parts = Factorization::parts: fn(&Factorization<T>) -> LuParts<T>;
     plain_parts = Factorization::plain_parts: fn(&Factorization<T>) -> LuParts<T>;
     log_determinant = Factorization::log_determinant: fn(&Factorization<T>) -> (T, f64);
+    inverse_diagonal = Factorization::inverse_diagonal: fn(&Factorization<T>) -> Vec<T>;
+    inertia = Factorization::inertia: fn(&Factorization<T>) -> Inertia;
+    solve_sqrt = Factorization::solve_sqrt: fn(&Factorization<T>, &mut [T]) -> ();
     predict = preview::predict: fn(Compressed<T>, &LuOptions) -> Prediction;
     reduction = ReducedSystem::new: fn(InputMatrix<T>, &LuOptions) -> ReducedSystem<T>;
+    keeping = ReducedSystem::keeping: fn(InputMatrix<T>, &[usize], &LuOptions) -> ReducedSystem<T>;
     reduce = ReducedSystem::reduce: fn(&ReducedSystem<T>, &[T]) -> Vec<T>;
     expand = ReducedSystem::expand: fn(&ReducedSystem<T>, &mut [T], &[T]) -> ();
 }

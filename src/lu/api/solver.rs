@@ -59,7 +59,7 @@ impl<T: Scalar> Lu<T> {
     /// succeeds, every use of the factors then gives [`Error::NoFactors`].
     pub fn refactor(&mut self, matrix: &impl Matrix<Element = T>) -> Result<Refactored, Error> {
         self.0.is_valid = false;
-        self.0.matrix.load(matrix)?;
+        self.0.matrix.load(matrix, self.0.options.is_hermitian)?;
         (T::table().renew)(&mut self.0)
     }
 
@@ -172,6 +172,18 @@ impl<T: Scalar> Lu<T> {
         (T::table().log_determinant)(&self.0)
     }
 
+    /// The diagonal of A⁻¹, such as variances or short-circuit impedances, by Takahashi's recurrence.
+    ///
+    /// It takes about twice the arithmetic of the factorization on one thread, and as much memory again. It is not refined,
+    /// so it loses the digits of the condition number and of the [growth](Self::pivot_growth). Where A stores no diagonal
+    /// entry it may take another factorization, or a solve for each.
+    ///
+    /// # Errors
+    /// If there are no factors, the matrix is [singular](Self::dependence), or the result overflows.
+    pub fn inverse_diagonal(&self) -> Result<Vec<T>, Error> {
+        (T::table().inverse_diagonal)(&self.0)
+    }
+
     /// The number of rows and of columns.
     pub fn dim(&self) -> usize {
         self.0.matrix.dim()
@@ -202,8 +214,9 @@ impl<T: Scalar> Lu<T> {
     }
 
     /// The threshold in force. It is at least 0.1 where the one asked for let the entries grow too much, and
-    /// 0 where the diagonal is kept.
+    /// 0 where the diagonal is kept or the pivots are [static](crate::Restart::StaticPivots).
     pub fn threshold(&self) -> f64 {
-        self.0.numeric.pivots.rule.threshold()
+        let pivots = &self.0.numeric.pivots;
+        if pivots.are_static { 0.0 } else { pivots.rule.threshold() }
     }
 }

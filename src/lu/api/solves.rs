@@ -124,7 +124,7 @@ impl<T: Scalar> Lu<T> {
         Ok(rhs.like(self.dim(), x))
     }
 
-    fn checked(&self, rhs: &(impl Rhs<T> + ?Sized)) -> Result<Vec<T>, Error> {
+    pub(super) fn checked(&self, rhs: &(impl Rhs<T> + ?Sized)) -> Result<Vec<T>, Error> {
         if self.0.is_valid { checked_values(RHS, rhs, self.dim()) } else { Err(Error::NoFactors) }
     }
 }

@@ -10,7 +10,10 @@ use super::group::{GROUP, StepGroup};
 use super::kernels::{DenseView, Places, Product, scale, subtract_columns};
 use super::product::{Multiplier, tile_rows};
 use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
+use crate::lu::factors::pair::PairPivot;
 use crate::lu::factors::stability::{Candidate, largest_in};
+use crate::lu::matrix::number::Number;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::matrix::value::{Size, Value};
 
 /// The columns of L and the rows of U of a panel, each side as a column-major rectangle.
@@ -18,10 +21,12 @@ use crate::lu::matrix::value::{Size, Value};
 pub struct OpenPanel<V> {
     values: [Vec<V>; 2],
     heights: [usize; 2],
-    /// Whether each upper line is the lower one before its division, and so need not be computed.
-    pub is_symmetric: bool,
+    /// Unless it is general, each upper line is the image of the lower one before its division, and is not computed.
+    pub symmetry: Symmetry,
     /// Whether a symmetric panel has taken a 2 × 2 pivot, so that its U must be stored all the same.
     pub has_pair: bool,
+    /// The 2 × 2 pivots of a Hermitian panel, by its own steps.
+    pub pairs: Vec<PairPivot<V>>,
     /// One over the pivot of each step that was taken.
     pub inverses: Vec<V>,
     /// Workspace for [`update_line`](Self::update_line).
@@ -30,10 +35,11 @@ pub struct OpenPanel<V> {
 
 impl<V: Value> OpenPanel<V> {
     /// Sizes the panel for `width` lines. Their values are not cleared.
-    pub fn reset(&mut self, width: usize, heights: [usize; 2], is_symmetric: bool) {
+    pub fn reset(&mut self, width: usize, heights: [usize; 2], symmetry: Symmetry) {
         self.heights = heights;
-        self.is_symmetric = is_symmetric;
+        self.symmetry = symmetry;
         self.has_pair = false;
+        self.pairs.clear();
         self.inverses.clear();
         for (values, height) in self.values.iter_mut().zip(heights) {
             let len = width * height + tile_rows::<V>();
@@ -53,7 +59,7 @@ impl<V: Value> OpenPanel<V> {
 
     /// The sides that are computed.
     pub fn sides(&self) -> &'static [Side] {
-        if self.is_symmetric { &[Lower] } else { &SIDES }
+        if self.symmetry.is_halved() { &[Lower] } else { &SIDES }
     }
 
     #[inline]
@@ -88,10 +94,10 @@ impl<V: Value> OpenPanel<V> {
         accepts: &mut impl FnMut(Candidate<V>) -> bool,
     ) -> bool {
         if steps.len() <= GROUP {
-            let Self { values: [lower, upper], heights, is_symmetric, .. } = &mut *self;
+            let Self { values: [lower, upper], heights, symmetry, .. } = &mut *self;
             let step = steps.start;
             let lines = [&mut lower[step * heights[Lower] + step..], &mut upper[step * heights[Upper] + step..]];
-            let group = StepGroup { lines, heights: *heights, step, len: steps.len(), is_symmetric: *is_symmetric };
+            let group = StepGroup { lines, heights: *heights, step, len: steps.len(), symmetry: *symmetry };
             let (candidates, inverses) = group.take::<M::Rows>();
             return (0..steps.len()).all(|k| accepts(candidates[k]).then(|| self.inverses.push(inverses[k])).is_some());
         }
@@ -146,7 +152,7 @@ impl<V: Value> OpenPanel<V> {
     fn candidate(&self) -> Candidate<V> {
         let step = self.taken();
         let below = largest_in(&self.line(Lower, step)[step + 1..]);
-        let right = if self.is_symmetric { below } else { largest_in(&self.line(Upper, step)[step + 1..]) };
+        let right = if self.symmetry.is_halved() { below } else { largest_in(&self.line(Upper, step)[step + 1..]) };
         Candidate { pivot: self.line(Lower, step)[step], largest: [below, right] }
     }
 
@@ -157,8 +163,9 @@ impl<V: Value> OpenPanel<V> {
         let inverse = self.line(Lower, step)[step].inverse();
         let [lower, upper] = &mut self.values;
         let line = step * height + step + 1..(step + 1) * height;
-        if self.is_symmetric {
+        if self.symmetry.is_halved() {
             upper[line.clone()].copy_from_slice(&lower[line.clone()]);
+            self.symmetry.to_images(&mut upper[line.clone()]);
         }
         scale(&mut lower[line], inverse);
         self.inverses.push(inverse);
@@ -175,15 +182,43 @@ impl<V: Value> OpenPanel<V> {
         upper[height..].copy_from_slice(&lower[..height]);
         self.swap(Lower, k, k + 1, k + 2);
 
-        self.is_symmetric = false;
+        self.symmetry = Symmetry::General;
         let first = self.candidate();
         self.take();
         SIDES.into_iter().for_each(|side| self.update_line(side, k + 1, k + 1, k));
         let second = self.candidate();
         self.take();
-        self.is_symmetric = true;
+        self.symmetry = Symmetry::Symmetric;
         self.has_pair = true;
         first.growth().larger(second.growth())
+    }
+
+    /// Takes a 2 × 2 pivot B of a Hermitian panel as a block of D: the two columns W below it become W B⁻¹. Its eigenvalues
+    /// stand in for the two pivots, and the diagonal of B⁻¹ for their inverses. Returns the growth.
+    pub fn take_block(&mut self) -> f64
+    where
+        V: Number,
+    {
+        let (k, height) = (self.taken(), self.heights[Lower]);
+        let [lower, upper] = self.values.each_mut().map_both(|values| &mut values[k * height..(k + 2) * height]);
+        upper.copy_from_slice(lower);
+        self.symmetry.to_images(upper);
+
+        let (first, second) = lower.split_at_mut(height);
+        let block = PairPivot::invert(k, [first[k], second[k + 1]], first[k + 1]);
+        let ([first_inverse, second_inverse], across) = (block.diagonal, block.pivot.across);
+        let largest = |first: &[V], second: &[V]| largest_in(&first[k + 2..]).larger(largest_in(&second[k + 2..]));
+        let entry = largest(first, second).larger(largest_in(&block.eigenvalues));
+        for (one, other) in first[k + 2..].iter_mut().zip(&mut second[k + 2..]) {
+            (*one, *other) =
+                (*one * first_inverse + *other * across, *one * across.conjugated() + *other * second_inverse);
+        }
+
+        [first[k], second[k + 1]] = block.eigenvalues;
+        first[k + 1] = V::default();
+        self.inverses.extend(block.diagonal);
+        self.pairs.push(block.pivot);
+        largest(first, second).larger(1.0) * entry
     }
 
     /// Exchanges two places in the first `count` lines of a side.

@@ -7,7 +7,7 @@ mod band;
 mod bisimplicial;
 mod left_looking;
 mod local_fill;
-mod multifrontal;
+pub mod multifrontal;
 mod singletons;
 pub mod steps;
 mod window;

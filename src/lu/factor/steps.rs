@@ -7,10 +7,12 @@ use crate::graph::side::{Both, Lower, SIDES, Side, Upper};
 use crate::interrupt::Watch;
 use crate::lu::dense::open_panel::OpenPanel;
 use crate::lu::factors::layout::{Layout, Section, Span};
+use crate::lu::factors::pair::PairPivot;
 use crate::lu::factors::panel::{Run, Shape};
 use crate::lu::factors::stability::{largest_in, step_growth};
 use crate::lu::factors::values::Factors;
 use crate::lu::matrix::number::Number;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::matrix::value::Size;
 use crate::lu::memory::{AllocError, reserve, shrink};
 use crate::lu::strategy::Stop;
@@ -42,6 +44,9 @@ pub struct Steps<'a, T> {
     dim: usize,
     pivots: Vec<T>,
     inverses: Vec<T>,
+    pairs: Vec<PairPivot<T>>,
+    /// That of the symmetric sections.
+    pub symmetry: Symmetry,
     /// The lines of records that were appended.
     appended: Vec<Vec<T>>,
     /// The section that is being recorded, with its ranges still empty.
@@ -65,6 +70,8 @@ impl<'a, T: Number> Steps<'a, T> {
             dim,
             pivots: Vec::new(),
             inverses: Vec::new(),
+            pairs: Vec::new(),
+            symmetry: Symmetry::General,
             appended: Vec::new(),
             open: Section { values, pivots: Span { buffer: PIVOTS, range: 0..0 }, ..Section::default() },
             next_check: ENTRIES_PER_CHECK,
@@ -211,12 +218,13 @@ impl<'a, T: Number> Steps<'a, T> {
     /// Records the steps that were taken in a panel. `lines` are the rows and the columns at its places.
     pub fn record(&mut self, open: &OpenPanel<T>, lines: [&[u32]; 2]) -> Result<(), Stop> {
         let width = open.taken();
-        let is_symmetric = open.is_symmetric && !open.has_pair;
+        let is_symmetric = open.symmetry.is_halved() && !open.has_pair;
         let shape = Shape::new(width, open.height(Lower) - width, open.height(Upper) - width);
         let values = [shape.values(Lower), if is_symmetric { 0 } else { shape.values(Upper) }];
         self.reserve(width, values, SIDES.map_both(|side| shape.len(side)))?;
         self.set_symmetric(is_symmetric);
 
+        self.add_pairs(&open.pairs);
         for (k, &inverse) in open.inverses.iter().enumerate() {
             self.name_step(lines[Lower][k], lines[Upper][k], open.line(Lower, k)[k], inverse);
             for side in SIDES.into_iter().filter(|&side| values[side] > 0) {
@@ -227,6 +235,12 @@ impl<'a, T: Number> Steps<'a, T> {
             self.layout.indices[side].extend_from_slice(&lines[side][width..]);
         }
         self.end_panel(shape)
+    }
+
+    /// Comes before the steps from which theirs are counted.
+    fn add_pairs(&mut self, pairs: &[PairPivot<T>]) {
+        let first = self.len() as u32;
+        self.pairs.extend(pairs.iter().map(|&pair| PairPivot { step: first + pair.step, ..pair }));
     }
 
     fn end_section(&mut self) {
@@ -245,6 +259,7 @@ impl<'a, T: Number> Steps<'a, T> {
         branch.end_section();
 
         self.layout.append(&branch.layout, LINES.len() + self.appended.len());
+        self.add_pairs(&branch.pairs);
         self.pivots.extend_from_slice(&branch.pivots);
         self.inverses.extend_from_slice(&branch.inverses);
         self.appended.extend(branch.values);
@@ -255,7 +270,17 @@ impl<'a, T: Number> Steps<'a, T> {
 
     /// Numbers the indices by step. The last stage has ended, and the layout lists every row and column.
     pub fn finish(self) -> Result<Factors<T>, Stop> {
-        let Self { mut layout, values: [lower, upper], pivots, inverses, outside_values, appended, .. } = self;
+        let Self {
+            mut layout,
+            values: [lower, upper],
+            pivots,
+            inverses,
+            pairs,
+            symmetry,
+            outside_values,
+            appended,
+            ..
+        } = self;
         layout.entries += outside_values.len();
         layout.outside_values = Span { buffer: OUTSIDE, range: 0..outside_values.len() };
         Error::check_size("entries in the factors", layout.entries)?;
@@ -264,6 +289,6 @@ impl<'a, T: Number> Steps<'a, T> {
 
         let mut buffers: Vec<Vec<T>> = [pivots, outside_values, lower, upper].into_iter().chain(appended).collect();
         buffers.iter_mut().for_each(Vec::shrink_to_fit);
-        Ok(Factors { layout: Arc::new(layout), buffers, inverses })
+        Ok(Factors { layout: Arc::new(layout), buffers, inverses, symmetry, pairs })
     }
 }

@@ -138,6 +138,9 @@ impl<T: Number> Reuse<T> {
             options.singular_check && is_suspect::<T>(stability, || self.workspace.probe(plan, factors, true));
         numeric.dependence = None;
         numeric.trusts_norms = true;
+        if !numeric.is_refinable(matrix) {
+            return Ok(false);
+        }
         if !is_suspect {
             return Ok(true);
         }

@@ -32,7 +32,7 @@ pub enum Refactored {
 /// The state behind [`Lu`](crate::Lu).
 #[derive(Clone, Debug)]
 pub struct Factorization<T> {
-    pub(super) options: LuOptions,
+    pub options: LuOptions,
     pub matrix: StoredMatrix<T>,
     pub numeric: Numeric<T>,
     /// Made by the first refactorization with these pivots.
@@ -44,7 +44,11 @@ pub struct Factorization<T> {
 
 impl<T: Number> Factorization<T> {
     pub fn new(matrix: InputMatrix<T>, options: &LuOptions) -> Result<Self, Error> {
-        let matrix = StoredMatrix::new(matrix)?;
+        let matrix = if options.is_hermitian { StoredMatrix::hermitian(matrix)? } else { StoredMatrix::new(matrix)? };
+        Self::of_stored(matrix, options)
+    }
+
+    pub fn of_stored(matrix: StoredMatrix<T>, options: &LuOptions) -> Result<Self, Error> {
         for order in options.order.iter().flat_map(|orders| &**orders) {
             Error::check_length("the order", matrix.dim(), order.len())?;
         }
@@ -52,7 +56,7 @@ impl<T: Number> Factorization<T> {
         let scratch = SolveWorkspace::new(matrix.dim());
         let mut lu = Self { options: options.clone(), matrix, numeric, reuse: None, is_valid: true, scratch };
 
-        if lu.numeric.pivots.entries <= EAGER_ENTRIES && lu.numeric.dependence.is_none() {
+        if lu.numeric.pivots.entries <= EAGER_ENTRIES && lu.numeric.dependence.is_none() && !options.is_hermitian {
             let searched = lu.numeric.clone();
             if !lu.reuse_pivots()? {
                 lu.numeric = searched;
@@ -70,6 +74,9 @@ impl<T: Number> Factorization<T> {
 
     /// Factors the values that have been loaded.
     pub fn renew(&mut self) -> Result<Refactored, Error> {
+        if self.options.is_hermitian {
+            return self.renew_hermitian();
+        }
         let is_kept = self.reuse_pivots()?;
         if !is_kept {
             self.numeric = recover::factor(&self.matrix, &self.options)?;
@@ -77,6 +84,19 @@ impl<T: Number> Factorization<T> {
         }
         self.is_valid = true;
         Ok(if is_kept { Refactored::SamePivots } else { Refactored::NewPivots })
+    }
+
+    /// A compiled plan would store both triangles. So the fronts are factored again, in the order that the pattern has kept.
+    fn renew_hermitian(&mut self) -> Result<Refactored, Error> {
+        self.matrix.complete_triangles()?;
+        let old_order = std::mem::take(&mut self.numeric.factors).layout.orders[0].clone();
+        self.numeric = recover::factor(&self.matrix, &self.options)?;
+        self.is_valid = true;
+        Ok(if old_order == self.numeric.factors.layout.orders[0] {
+            Refactored::SamePivots
+        } else {
+            Refactored::NewPivots
+        })
     }
 
     /// False if the pivots do not serve the current values; the factors are then invalid.

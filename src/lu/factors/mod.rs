@@ -2,6 +2,7 @@
 
 mod forked_sweep;
 pub mod layout;
+pub mod pair;
 pub mod panel;
 pub mod permute;
 pub mod stability;

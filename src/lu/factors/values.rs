@@ -1,12 +1,15 @@
 //! The values of the factors, and what can be read off them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::forked_sweep::{SweepRange, large_forks};
 use super::layout::{Layout, Section, Span, Stage};
+use super::pair::PairPivot;
 use super::sweeps::Triangle;
 use crate::graph::side::{Lower, SIDES, Side, Upper};
 use crate::lu::matrix::lanes::Batched;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::matrix::value::Value;
 use crate::ordering::fork::Fork;
 use crate::threads;
@@ -19,6 +22,11 @@ pub struct Factors<V> {
     pub buffers: Vec<Vec<V>>,
     /// One over each step's pivot.
     pub inverses: Vec<V>,
+    /// How U follows from L in a symmetric section. Hermitian factors have no other sections and one stage, and the
+    /// sweeps apply the conjugate of their U, which is D̄ Lᵀ.
+    pub symmetry: Symmetry,
+    /// The 2 × 2 blocks of the D of Hermitian factors, ascending.
+    pub pairs: Vec<PairPivot<V>>,
 }
 
 /// Which factor an entry belongs to. The pivots are U's.
@@ -29,6 +37,13 @@ pub enum Part {
     Outside,
 }
 
+impl<V> Factors<V> {
+    /// With no symmetric section.
+    pub fn general(layout: Arc<Layout>, buffers: Vec<Vec<V>>, inverses: Vec<V>) -> Self {
+        Self { layout, buffers, inverses, symmetry: Symmetry::General, pairs: Vec::new() }
+    }
+}
+
 impl<V: Value> Factors<V> {
     /// One scenario's factors, out of factors in lanes.
     pub fn lane<T>(&self, lane: usize) -> Factors<T>
@@ -37,7 +52,7 @@ impl<V: Value> Factors<V> {
     {
         let pick = |all: &Vec<V>| all.iter().map(|lanes| lanes.lane(lane)).collect();
         let buffers = self.buffers.iter().map(pick).collect();
-        Factors { layout: Arc::clone(&self.layout), buffers, inverses: pick(&self.inverses) }
+        Factors::general(Arc::clone(&self.layout), buffers, pick(&self.inverses))
     }
 
     pub fn len(&self) -> usize {
@@ -105,7 +120,11 @@ impl<V: Value> Factors<V> {
     #[inline(never)]
     fn solve_by_forks<X: Value + From<V>>(&self, forks: &[Fork], transpose: bool, x: &mut [X]) {
         let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
+        if transpose {
+            self.symmetry.to_images(x);
+        }
         self.forward(leading, forks, transpose, x);
+        self.symmetry.to_images(x);
         if transpose {
             for stage in blocks {
                 self.forward(stage, forks, true, x);
@@ -124,6 +143,9 @@ impl<V: Value> Factors<V> {
             }
         }
         self.backward(leading, forks, transpose, x);
+        if !transpose {
+            self.symmetry.to_images(x);
+        }
     }
 
     /// Solves with a stage's L, or with its Uᵀ.
@@ -141,7 +163,7 @@ impl<V: Value> Factors<V> {
     pub fn backward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
         SweepRange::new(&self.layout.sections[stage.sections.clone()], forks).backward(x, &|section, x| {
             if section.is_symmetric && !transpose {
-                self.divide(section, x);
+                self.divide(section, true, x);
             }
             self.triangle(section, if transpose { Lower } else { Upper }).backward(x);
         });
@@ -151,16 +173,36 @@ impl<V: Value> Factors<V> {
     pub(super) fn upper_transposed<X: Value + From<V>>(&self, section: &Section, skips_no_update: bool, x: &mut [X]) {
         self.triangle(section, Upper).forward(skips_no_update, x);
         if section.is_symmetric {
-            self.divide(section, x);
+            self.divide(section, false, x);
         }
     }
 
-    /// Divides a section's unknowns by their pivots.
+    /// The 2 × 2 blocks of D among these steps.
+    pub fn pairs_in(&self, steps: Range<usize>) -> &[PairPivot<V>] {
+        let [start, end] =
+            [steps.start, steps.end].map(|step| self.pairs.partition_point(|pair| (pair.step as usize) < step));
+        &self.pairs[start..end]
+    }
+
+    /// Solves with a section's D, or with its transpose.
     #[inline(never)]
-    fn divide<X: Value + From<V>>(&self, section: &Section, x: &mut [X]) {
-        for (value, &inverse) in x[section.steps.clone()].iter_mut().zip(&self.inverses[section.steps.clone()]) {
-            *value = *value * inverse.into();
+    fn divide<X: Value + From<V>>(&self, section: &Section, transpose: bool, x: &mut [X]) {
+        let singly = |steps: Range<usize>, x: &mut [X]| {
+            for (value, &inverse) in x[steps.clone()].iter_mut().zip(&self.inverses[steps]) {
+                *value = *value * inverse.into();
+            }
+        };
+        let mut next = section.steps.start;
+        for &PairPivot { step, across } in self.pairs_in(section.steps.clone()) {
+            let step = step as usize;
+            let below = if transpose { across.conjugated() } else { across };
+            let (first, second) = (x[step], x[step + 1]);
+            singly(next..step + 2, x);
+            x[step] = x[step] + second * below.conjugated().into();
+            x[step + 1] = x[step + 1] + first * below.into();
+            next = step + 2;
         }
+        singly(next..section.steps.end, x);
     }
 
     /// A section's L or Uᵀ. In a symmetric section Uᵀ is L D: this gives L, and the caller divides by D.

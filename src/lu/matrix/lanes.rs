@@ -183,7 +183,12 @@ impl<R: Lane> Value for ComplexLanes<R> {
     type Size = Lanes<f64>;
 
     const HAS_LANES: bool = true;
+    const HAS_IMAGINARY_PART: bool = true;
 
+    #[inline(always)]
+    fn conjugated(self) -> Self {
+        Self { im: self.im.map(|lane| -lane), ..self }
+    }
     #[inline]
     fn of_real(value: f64) -> Self {
         Self { re: Lanes::of_real(value), im: Lanes::default(), _alignment: [] }

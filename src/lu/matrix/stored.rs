@@ -1,13 +1,14 @@
 //! The factored matrix itself, kept for residuals and for loading new values.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::number::{Number, all_finite, copy_checking_finite};
 use super::simd::vectorized;
 use crate::Error;
-use crate::graph::{Compressed, Lines, Matrix, NONE, Storage, group_by_key};
+use crate::graph::{Compressed, Lines, Matrix, NONE, Storage, group_by_key, places};
 use crate::lu::memory::check_available_for_matrix;
+use crate::ordering::AssemblyTree;
 
 pub const VALUES: &str = "the array of values";
 
@@ -23,13 +24,23 @@ pub struct Pattern {
     /// For each entry, 1 if it is the first of a line after the first, and otherwise 0. The running sum is the entry's
     /// line, so one flat loop can replace a short loop for each line.
     advances: Vec<u8>,
+    /// If it is symmetric, the first fill-reducing order that was found about its diagonal. Restarts and new values then need
+    /// not find it again.
+    pub order: OnceLock<KnownOrder>,
+}
+
+/// An order, with the cost of a multiplication that it was chosen for.
+#[derive(Debug)]
+pub struct KnownOrder {
+    pub tree: Arc<AssemblyTree>,
+    pub multiplication_cost: f64,
 }
 
 impl Pattern {
-    fn new(lines: Lines, by_rows: bool, places: Option<Vec<u32>>) -> Self {
+    pub fn new(lines: Lines, by_rows: bool, places: Option<Vec<u32>>) -> Self {
         let mut advances = vec![0; lines.nnz() + 1];
         lines.starts[1..].iter().for_each(|&end| advances[end as usize] = 1);
-        Self { lines, by_rows, places, advances }
+        Self { lines, by_rows, places, advances, order: OnceLock::new() }
     }
 
     pub fn has_empty_line(&self) -> bool {
@@ -139,6 +150,11 @@ impl<T: Number> InputMatrix<T> {
         outside.map_or(Error::check_size("entries", values.len()), Err)?;
         Ok(Self { positions: Positions::Triplets { len: nrows, rows, cols }, values })
     }
+
+    /// Its sorted pattern, and its values in the caller's order.
+    pub fn into_parts(self) -> (Pattern, Vec<T>) {
+        (self.positions.into_pattern(), self.values)
+    }
 }
 
 impl Positions {
@@ -169,8 +185,13 @@ pub struct StoredMatrix<T> {
 
 impl<T: Number> StoredMatrix<T> {
     /// Refuses a matrix that is not finite.
-    pub fn new(InputMatrix { positions, values }: InputMatrix<T>) -> Result<Self, Error> {
-        let pattern = positions.into_pattern();
+    pub fn new(matrix: InputMatrix<T>) -> Result<Self, Error> {
+        let (pattern, values) = matrix.into_parts();
+        Self::of_given(pattern, values)
+    }
+
+    /// The same, from values in the caller's order.
+    pub fn of_given(pattern: Pattern, values: Vec<T>) -> Result<Self, Error> {
         let values =
             pattern.places.as_ref().map(|places| added_up(places, &values, pattern.lines.nnz())).unwrap_or(values);
         let stored = Self { pattern: Arc::new(pattern), is_seen: Vec::with_capacity(values.len()), values };
@@ -215,6 +236,32 @@ impl<T: Number> StoredMatrix<T> {
         if self.pattern.by_rows { nonzeros.transpose(self.dim()) } else { nonzeros }
     }
 
+    /// A copy with a stored zero wherever the diagonal has no entry.
+    pub fn with_diagonal(&self) -> Self {
+        let Pattern { lines, by_rows, .. } = &*self.pattern;
+        let mut full = Compressed::with_capacity(self.dim(), self.values.len() + self.dim());
+        for line in lines.ids() {
+            let entries = lines.line(line).iter().copied().zip(self.values[lines.span(line)].iter().copied());
+            let diagonal = lines.find(line, line).map_or(T::zero(), |at| self.values[at]);
+            let before = entries.clone().take_while(|entry| entry.0 < line);
+            full.push_line(before.chain([(line, diagonal)]).chain(entries.skip_while(|entry| entry.0 <= line)));
+        }
+        Self::of_lines(full, *by_rows)
+    }
+
+    /// The rows and the columns of these ascending `lines`.
+    pub fn principal_submatrix(&self, lines: &[u32]) -> Self {
+        let (own, names) = (&self.pattern.lines, places(lines, self.dim()));
+        let mut part = Compressed::with_capacity(lines.len(), 0);
+        for &line in lines {
+            let entries = own.line(line).iter().zip(&self.values[own.span(line)]);
+            part.push_line(
+                entries.map(|(&member, &value)| (names[member as usize], value)).filter(|entry| entry.0 != NONE),
+            );
+        }
+        Self::of_lines(part, self.pattern.by_rows)
+    }
+
     /// Takes values in the order of the matrix that this was made from.
     pub fn load_values(&mut self, given: &[T]) -> Result<(), Error> {
         Error::check_length(VALUES, self.pattern.given_len(), given.len())?;
@@ -236,14 +283,16 @@ impl<T: Number> StoredMatrix<T> {
         added.map_or(Cow::Borrowed(given), Cow::Owned)
     }
 
-    /// Takes the values of a matrix with the same pattern, without allocating.
-    pub fn load(&mut self, matrix: &impl Matrix<Element = T>) -> Result<(), Error> {
+    /// Takes the values of a matrix with the same pattern, or with part of it if that `may_lack_entries`. It does not allocate.
+    pub fn load(&mut self, matrix: &impl Matrix<Element = T>, may_lack_entries: bool) -> Result<(), Error> {
         if matrix.dimensions() != (self.dim(), self.dim()) {
             return Err(Error::PatternChanged);
         }
         match self.values_if_stored_alike(matrix) {
             Some(given) => self.load_arranged(given),
-            None if self.load_triplets(matrix) => self.check_finite(),
+            None if self.load_triplets(matrix) && (may_lack_entries || !self.is_seen.contains(&false)) => {
+                self.check_finite()
+            }
             None => Err(Error::PatternChanged),
         }
     }
@@ -259,7 +308,7 @@ impl<T: Number> StoredMatrix<T> {
         is_same.then_some(values)
     }
 
-    /// Adds up the entries one by one. False if their pattern is not the stored one.
+    /// Adds up the entries one by one. False if one lies outside the stored pattern.
     fn load_triplets(&mut self, matrix: &impl Matrix<Element = T>) -> bool {
         self.values.fill(T::zero());
         self.is_seen.clear();
@@ -272,7 +321,7 @@ impl<T: Number> StoredMatrix<T> {
             }
             None => is_within = false,
         });
-        is_within && !self.is_seen.contains(&false)
+        is_within
     }
 
     fn check_finite(&self) -> Result<(), Error> {

@@ -16,6 +16,8 @@ pub trait Value:
     /// Whether it is several numbers, and so fills a vector register by itself.
     const HAS_LANES: bool = false;
 
+    const HAS_IMAGINARY_PART: bool = false;
+
     fn of_real(value: f64) -> Self;
     /// max(|re|, |im|): within √2 of the modulus, and far cheaper. This is what *size* means throughout the LU.
     fn size(self) -> Self::Size;
@@ -25,6 +27,12 @@ pub trait Value:
     /// self − a b, by fused multiply-add. It is very slow unless it is compiled [for wide
     /// vectors](super::simd::only_vectorized).
     fn less_fused(self, a: Self, b: Self) -> Self;
+
+    /// The complex conjugate.
+    #[inline(always)]
+    fn conjugated(self) -> Self {
+        self
+    }
 
     /// Multiplies by 2^`exponent`, which need not be a finite float. Exact unless the result is subnormal.
     #[inline]
@@ -130,6 +138,12 @@ macro_rules! values {
         impl Value for Complex<$real> {
             type Size = f64;
 
+            const HAS_IMAGINARY_PART: bool = true;
+
+            #[inline(always)]
+            fn conjugated(self) -> Self {
+                self.conj()
+            }
             #[inline]
             fn of_real(value: f64) -> Self {
                 Self::new(value as $real, 0.0)

@@ -16,7 +16,7 @@ use crate::lu::memory::check_available_for_matrix;
 use crate::lu::numeric::{Numeric, Pivots};
 use crate::lu::report::Restart;
 use crate::lu::solve::dependence::check_nonzeros;
-use crate::lu::strategy::{Stop, Strategy};
+use crate::lu::strategy::{StaticPivots, Stop, Strategy};
 
 /// Looks at finished factors, and may find a reason to go on.
 pub type Check<'a, T> = dyn FnMut(&mut Numeric<T>) -> Result<(), Stop> + 'a;
@@ -30,7 +30,8 @@ pub fn until_done<T: Number>(
 ) -> Result<Numeric<T>, Error> {
     check_available_for_matrix::<T>(matrix.dim(), matrix.values.len())?;
     let mut adjacency = Adjacency::new(&matrix.pattern);
-    let survey = Survey::new(matrix, &adjacency);
+    let survey =
+        if strategy.is_hermitian { Survey::hermitian(matrix, &adjacency) } else { Survey::new(matrix, &adjacency) };
     let has_dense_lines = !survey.equilibration.dense_lines.is_empty();
 
     // Factors that lose the digits of some rows still beat none: each solve checks its own.
@@ -53,7 +54,7 @@ pub fn until_done<T: Number>(
             let error = stop.into_error();
             break fallback.filter(|_| !error.is_transient()).ok_or(error)?;
         };
-        if restart == Restart::NullPivots {
+        if restart == Restart::NullPivots && !strategy.is_hermitian {
             check_nonzeros(matrix)?;
         }
         strategy = ladder::apply::<T>(restart, strategy);
@@ -82,6 +83,7 @@ fn attempt<T: Number>(
 
     let pivots = Pivots {
         rule: strategy.rule,
+        are_static: strategy.static_pivots == StaticPivots::InUse,
         zero_fill,
         entries: factors.layout.entries,
         growth,
@@ -89,7 +91,7 @@ fn attempt<T: Number>(
         row_of_col: survey.equilibration.row_of_col.clone(),
         plan: OnceLock::new(),
     };
-    Ok(Numeric {
+    let numeric = Numeric {
         pivots: Arc::new(pivots),
         report,
         scaling,
@@ -98,5 +100,6 @@ fn attempt<T: Number>(
         needs_check: OnceLock::new(),
         dependence: None,
         trusts_norms: true,
-    })
+    };
+    if numeric.is_refinable(matrix) { Ok(numeric) } else { Err(Stop::Growth) }
 }

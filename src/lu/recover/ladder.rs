@@ -5,7 +5,7 @@ use crate::lu::matrix::number::Number;
 use crate::lu::options::LuOptions;
 use crate::lu::report::{Method, Restart};
 use crate::lu::rule::Rule;
-use crate::lu::strategy::{Stop, Strategy};
+use crate::lu::strategy::{StaticPivots, Stop, Strategy};
 
 /// How often the matrix is factored again in the units of the latest solution, while that still grows. Each round can
 /// find it 1/ε times as large as the last.
@@ -27,6 +27,9 @@ pub fn remedy(strategy: &Strategy<'_>, stop: &Stop, has_dense_lines: bool) -> Op
     }
 
     match stop {
+        Stop::Failed(_) => None,
+        _ if strategy.static_pivots == StaticPivots::InUse => Some(Restart::WithoutStaticPivots),
+        Stop::ExtraWork => Some(Restart::StaticPivots),
         Stop::NotABand => Some(Restart::WithoutBand),
         Stop::MovedPivot | Stop::Fill if order.is_some() => Some(Restart::LeftLooking),
         Stop::Fill => Some(Restart::PairedPivots),
@@ -47,7 +50,12 @@ pub fn remedy(strategy: &Strategy<'_>, stop: &Stop, has_dense_lines: bool) -> Op
 /// The strategy for the next attempt.
 pub fn apply<T: Number>(restart: Restart, strategy: Strategy<'_>) -> Strategy<'_> {
     let rule = strategy.rule;
+    // Static pivots answer the first attempt at the fronts, or none.
+    let static_pivots = if restart == Restart::WithoutBand { strategy.static_pivots } else { StaticPivots::RuledOut };
+    let strategy = Strategy { static_pivots, ..strategy };
     match restart {
+        Restart::StaticPivots => Strategy { static_pivots: StaticPivots::InUse, ..strategy },
+        Restart::WithoutStaticPivots => strategy,
         Restart::WithoutBand => Strategy { allows_band: false, method: None, ..strategy },
         Restart::PairedPivots => Strategy { pairs_pivots: true, ..strategy },
         Restart::DemotedDenseLines => Strategy { demotes_dense_lines: true, pairs_pivots: false, ..strategy },
@@ -55,7 +63,9 @@ pub fn apply<T: Number>(restart: Restart, strategy: Strategy<'_>) -> Strategy<'_
         // Only the multifrontal method can test a pivot against its whole row.
         Restart::RookPivots => Strategy { rule: rule.rook(), method: None, pairs_pivots: false, ..strategy },
         Restart::NullPivots => Strategy { rule: rule.with_null_pivots::<T>(), pairs_pivots: false, ..strategy },
-        Restart::DiagonalPivots => Strategy::with_rule(Rule::DIAGONAL),
+        Restart::DiagonalPivots => {
+            Strategy { is_hermitian: strategy.is_hermitian, ..Strategy::with_rule(Rule::DIAGONAL) }
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 //! [`ladder`] lists every retry. [`attempts`] runs its rungs for a factorization, and [`solution`] those for one solution.
 //! [`verdict`] tells whether finished factors are those of a singular matrix, and whether they serve.
 
-mod attempts;
+pub mod attempts;
 pub mod ladder;
 pub mod solution;
 pub mod verdict;

@@ -3,15 +3,17 @@
 
 use super::attempts;
 use crate::graph::{Compressed, NONE, diagonal_blocks, maximum_matching, places};
-use crate::lu::matrix::number::{Number, all_finite, pseudo_random};
+use crate::lu::matrix::number::{Number, pseudo_random};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::stored::StoredMatrix;
+use crate::lu::numeric::MOST_STATIC_STEPS;
 use crate::lu::options::LuOptions;
 use crate::lu::rule::Rule;
 use crate::lu::solve::dependence::{Dependence, check_nonzeros};
 use crate::lu::solve::equations::Equations;
-use crate::lu::solve::refine::refine_scaled;
+use crate::lu::solve::refine::{refine_scaled, refines_within};
 use crate::lu::solve::singular::{NullVectors, is_singular};
+use crate::lu::solve::unrefined::refinable_growth;
 use crate::lu::strategy::Strategy;
 use crate::{Error, Submatrix};
 
@@ -48,12 +50,16 @@ pub fn judge<T: Number>(
 
     // An inverse beyond ε⁻³ can drown a singular block beside it, whose own is about ε⁻¹.
     let singular = if is_singular::<T>(estimate.distance) {
-        check_nonzeros(equations.matrix)?;
-        Some((vectors.supports(), estimate.distance))
+        check_nonzeros(equations.matrix).map(|()| Some((vectors.supports(), estimate.distance)))
     } else if estimate.inverse_norm * T::EPSILON.powi(3) > 1.0 {
-        singular_block(equations.matrix, options)?
+        singular_block(equations.matrix, options)
     } else {
-        None
+        Ok(None)
+    };
+    let singular = match singular {
+        // An optimizer asks for the inertia of any matrix.
+        Err(Error::NumericallySingular { dependent, .. }) if options.is_hermitian => Some((*dependent, 0.0)),
+        singular => singular?,
     };
     if let Some((lines, distance)) = singular {
         let dependence = Dependence::new(equations.matrix, lines, distance);
@@ -63,7 +69,8 @@ pub fn judge<T: Number>(
 
     // Near a singular matrix the inverse is large in any units, so norms lose nothing that another scaling could keep.
     let trusts_norms = estimate.is_well_conditioned::<T>(growth) || estimate.distance <= T::EPSILON.sqrt();
-    let factors_serve = trusts_norms || keeps_the_digits_of_each_row(Equations { trusts_norms, ..equations });
+    let most_steps = if growth > refinable_growth::<T>() { MOST_STATIC_STEPS } else { MOST_STEPS };
+    let factors_serve = trusts_norms || refines_within(most_steps, Equations { trusts_norms, ..equations });
     Ok(Verdict { dependence: None, distance: estimate.distance, trusts_norms, factors_serve, is_close })
 }
 
@@ -74,12 +81,6 @@ fn solves_a_consistent_system<T: Number>(equations: Equations<'_, T>, dependence
     equations.for_each(|row, col, value| b[row] += value.times(pseudo_random(col)));
     let column = refine_scaled(Equations { trusts_norms: true, ..equations }, b);
     dependence.is_solved(&column, equations) && largest(&column.x) <= T::EPSILON.powf(-0.25)
-}
-
-/// For an arbitrary b. A solution that overflows is no fault of the factors.
-fn keeps_the_digits_of_each_row<T: Number>(equations: Equations<'_, T>) -> bool {
-    let column = refine_scaled(equations, (0..equations.len()).map(|row| T::of_real(pseudo_random(row))).collect());
-    (column.residual.is_small() && column.steps <= MOST_STEPS) || !all_finite(&column.x)
 }
 
 /// A matrix is singular just if a diagonal block of its block triangular form is. Factors and tests each by itself, and

@@ -1,10 +1,11 @@
-//! The stable zero-fill pivots alone, and the system that they leave.
+//! A smaller system: what the stable zero-fill pivots leave, or the unknowns that the caller keeps.
 
 use std::sync::{Arc, OnceLock};
 
 use sprs::CsMat;
 
 use super::elimination::{PivotBounds, ReductionMatrix};
+use super::kept::EliminatedPart;
 use crate::Error;
 use crate::graph::side::{Lower, Upper};
 use crate::graph::{Compressed, NONE, places, widen};
@@ -36,9 +37,8 @@ const MOST_RESIDUAL: f64 = 1e-3;
 #[derive(Clone, Debug)]
 pub struct ReducedSystem<T> {
     scaling: Scaling,
-    /// The pivots taken are its one stage. The lines that are left follow them in its orders.
-    pub factors: Factors<T>,
-    /// The rows and the columns that are left, ascending.
+    eliminated: Eliminated<T>,
+    /// The rows and the columns that are left.
     pub rows: Vec<usize>,
     pub cols: Vec<usize>,
     /// The Schur complement, in the caller's units.
@@ -52,7 +52,33 @@ pub struct ReducedSystem<T> {
     interrupt: Interrupt,
 }
 
+#[derive(Clone, Debug)]
+enum Eliminated<T> {
+    /// The pivots taken are its one stage. The lines that are left follow them in its orders.
+    ZeroFill(Factors<T>),
+    AllButKept(Box<EliminatedPart<T>>),
+}
+
 impl<T: Number> ReducedSystem<T> {
+    pub fn keeping(matrix: InputMatrix<T>, kept: &[usize], options: &LuOptions) -> Result<Self, Error> {
+        let whole = StoredMatrix::new(matrix)?;
+        let part = EliminatedPart::new(&whole, kept, options)?;
+        let whole = Arc::new(if whole.pattern.has_empty_line() { whole.with_diagonal() } else { whole });
+        let mut scaling = Scaling::none(whole.dim());
+        scaling.follow(&whole.pattern, &Exponents::of(&whole.values), &Scaling::none(whole.dim()));
+        Ok(Self {
+            scaling,
+            matrix: part.complement(&whole, kept, &options.watch())?,
+            eliminated: Eliminated::AllButKept(Box::new(part)),
+            rows: kept.to_vec(),
+            cols: kept.to_vec(),
+            whole,
+            subsystems: OnceLock::new(),
+            verdict: OnceLock::new(),
+            interrupt: options.interrupt,
+        })
+    }
+
     pub fn new(matrix: InputMatrix<T>, options: &LuOptions) -> Result<Self, Error> {
         let matrix = Arc::new(StoredMatrix::new(matrix)?);
         if matrix.pattern.has_empty_line() {
@@ -89,7 +115,7 @@ impl<T: Number> ReducedSystem<T> {
             steps.layout.orders[Lower].extend(&rows);
             steps.layout.orders[Upper].extend(&cols);
             Ok(Self {
-                factors: steps.finish()?,
+                eliminated: Eliminated::ZeroFill(steps.finish()?),
                 scaling,
                 rows: widen(rows),
                 cols: widen(cols),
@@ -108,43 +134,64 @@ impl<T: Number> ReducedSystem<T> {
         let by_rows = has_like_units.then(|| take(of_rows)).transpose()?;
         let is_sound = |reduced: &Self| {
             let Scaling { rows, cols } = equilibration.scaling.relative_to(&reduced.scaling);
-            reduced.factors.growth_under(&rows, &cols) <= most_growth
+            reduced.factors().growth_under(&rows, &cols) <= most_growth
         };
         by_rows.filter(is_sound).map_or_else(|| take(equilibration.scaling.clone()), Ok)
     }
 
+    pub fn dim(&self) -> usize {
+        self.whole.dim()
+    }
+
+    fn factors(&self) -> &Factors<T> {
+        match &self.eliminated {
+            Eliminated::ZeroFill(factors) => factors,
+            Eliminated::AllButKept(part) => &part.lu.numeric.factors,
+        }
+    }
+
     pub fn taken(&self) -> usize {
-        self.factors.inverses.len()
+        self.dim() - self.rows.len()
+    }
+
+    /// The row and the column of a pivot.
+    pub fn pivot(&self, step: usize) -> [u32; 2] {
+        match &self.eliminated {
+            Eliminated::ZeroFill(factors) => factors.layout.orders.each_ref().map(|order| order[step]),
+            Eliminated::AllButKept(part) => part.pivot(step),
+        }
     }
 
     /// The right-hand sides of the smaller system.
     pub fn reduce(&self, rhs: &[T]) -> Result<Vec<T>, Error> {
         let mut reduced = Vec::new();
-        let mut by_step = vec![T::zero(); self.factors.len()];
-        for b in rhs.chunks(by_step.len().max(1)) {
-            self.eliminate(b, &mut by_step);
-            reduced.extend(
-                by_step[self.taken()..].iter().zip(&self.rows).map(|(b, &row)| b.shifted(-self.scaling.rows[row])),
-            );
+        for b in rhs.chunks(self.dim().max(1)) {
+            match &self.eliminated {
+                Eliminated::ZeroFill(factors) => {
+                    let left = self.forward(factors, b).into_iter().skip(self.taken());
+                    reduced.extend(left.zip(&self.rows).map(|(b, &row)| b.shifted(-self.scaling.rows[row])));
+                }
+                Eliminated::AllButKept(part) => {
+                    let residual = part.complete(&self.whole, b, &mut vec![T::zero(); b.len()])?;
+                    reduced.extend(self.rows.iter().map(|&row| residual[row]));
+                }
+            }
         }
         if all_finite(&reduced) { Ok(reduced) } else { Err(Error::Overflow) }
     }
 
     /// Overwrites right-hand sides with their solutions, from those of the smaller system.
     pub fn expand(&self, x: &mut [T], mut y: &[T]) -> Result<(), Error> {
-        let layout = &self.factors.layout;
-        let mut by_step = vec![T::zero(); self.factors.len()];
-        for x in x.chunks_mut(by_step.len().max(1)) {
-            self.eliminate(x, &mut by_step);
+        for x in x.chunks_mut(self.dim().max(1)) {
             let given = y.split_off(..self.cols.len()).expect("there is one for each right-hand side");
-            for ((value, &col), given) in by_step[self.taken()..].iter_mut().zip(&self.cols).zip(given) {
-                *value = given.shifted(-self.scaling.cols[col]);
-            }
-            self.factors.backward(&layout.stages[0], &[], false, &mut by_step);
-
             let rhs = x.to_vec();
-            if !ScaledPermutation::both(layout, &self.scaling).1.permute_out(&by_step, x) {
-                return Err(Error::Overflow);
+            match &self.eliminated {
+                Eliminated::ZeroFill(factors) => self.backward(factors, given, x)?,
+                Eliminated::AllButKept(part) => {
+                    x.fill(T::zero());
+                    self.cols.iter().zip(given).for_each(|(&col, &value)| x[col] = value);
+                    part.complete(&self.whole, &rhs, x)?;
+                }
             }
             self.check(&rhs, x)?;
         }
@@ -155,8 +202,10 @@ impl<T: Number> ReducedSystem<T> {
     /// is wrong, or is far larger than b. A large x may be a null vector that another solver has amplified, or the
     /// solution of a regular system, and only a factorization of the whole matrix can tell.
     fn check(&self, rhs: &[T], x: &[T]) -> Result<(), Error> {
-        let Self { whole, scaling, factors, .. } = self;
-        let equations = Equations { matrix: whole, scaling, factors, transpose: false, trusts_norms: true };
+        let Self { whole, scaling, .. } = self;
+        // Only residuals are taken, which do not use the factors.
+        let equations =
+            Equations { matrix: whole, scaling, factors: self.factors(), transpose: false, trusts_norms: true };
         let column = RefinedSolution::of_solution(equations, rhs, x);
         let most_residual = MOST_RESIDUAL.max(consistency_tolerance::<T>());
         let error =
@@ -188,9 +237,22 @@ impl<T: Number> ReducedSystem<T> {
     }
 
     /// L⁻¹ P R b.
-    fn eliminate(&self, b: &[T], by_step: &mut [T]) {
-        ScaledPermutation::both(&self.factors.layout, &self.scaling).0.permute_in(b, by_step);
-        self.factors.forward(&self.factors.layout.stages[0], &[], false, by_step);
+    fn forward(&self, factors: &Factors<T>, b: &[T]) -> Vec<T> {
+        let mut by_step = vec![T::zero(); b.len()];
+        ScaledPermutation::both(&factors.layout, &self.scaling).0.permute_in(b, &mut by_step);
+        factors.forward(&factors.layout.stages[0], &[], false, &mut by_step);
+        by_step
+    }
+
+    /// Overwrites a right-hand side with the solution whose last unknowns are `given`.
+    fn backward(&self, factors: &Factors<T>, given: &[T], x: &mut [T]) -> Result<(), Error> {
+        let mut by_step = self.forward(factors, x);
+        for ((value, &col), given) in by_step[self.taken()..].iter_mut().zip(&self.cols).zip(given) {
+            *value = given.shifted(-self.scaling.cols[col]);
+        }
+        factors.backward(&factors.layout.stages[0], &[], false, &mut by_step);
+        let is_finite = ScaledPermutation::both(&factors.layout, &self.scaling).1.permute_out(&by_step, x);
+        if is_finite { Ok(()) } else { Err(Error::Overflow) }
     }
 }
 

@@ -12,6 +12,7 @@ use crate::lu::dense::kernels::Places;
 use crate::lu::dense::open_panel::OpenPanel;
 use crate::lu::dense::product::{Multiplier, tile_rows};
 use crate::lu::factors::panel::Panel;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::matrix::value::{Size, Value};
 use crate::threads;
 use crate::threads::Idle;
@@ -50,7 +51,8 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
 
     /// Copies a panel out of the factors.
     pub fn load(&mut self, panel: Panel, values: &[V], is_symmetric: bool) {
-        self.open.reset(panel.shape.width(), SIDES.map_both(|side| panel.shape.height(side)), is_symmetric);
+        let symmetry = if is_symmetric { Symmetry::Symmetric } else { Symmetry::General };
+        self.open.reset(panel.shape.width(), SIDES.map_both(|side| panel.shape.height(side)), symmetry);
         for &side in self.open.sides() {
             for (k, &pivot) in values[panel.pivot_range()].iter().enumerate() {
                 let line = self.open.line_mut(side, k);

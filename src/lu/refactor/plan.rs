@@ -114,7 +114,7 @@ impl Plan {
     /// Factors in this plan's layout, which have no values yet.
     pub fn zeros<V: Value>(&self) -> Result<Factors<V>, AllocError> {
         let (values, inverses) = (zeros(self.layout.entries)?, zeros(self.layout.len())?);
-        Ok(Factors { layout: Arc::clone(&self.layout), buffers: vec![values], inverses })
+        Ok(Factors::general(Arc::clone(&self.layout), vec![values], inverses))
     }
 
     /// The layout without padding, if the factors are in this plan's layout and that has any.

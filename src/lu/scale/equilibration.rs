@@ -59,13 +59,7 @@ impl Equilibration {
         let scaling = &mut equilibration.scaling;
         equilibration.dense_lines = DenseLines::shrink(adjacency, sizes, scaling);
         if is_symmetric {
-            // The geometric mean of R and C keeps the symmetry, the entries below 2, and the diagonal and matched pairs
-            // large.
-            scaling
-                .rows
-                .iter_mut()
-                .zip(&mut scaling.cols)
-                .for_each(|(row, col)| [*row, *col] = [(*row + *col) >> 1; 2]);
+            scaling.make_symmetric();
         }
 
         if !SIDES.into_iter().all(|side| fit_singletons(adjacency, sizes, singletons.kinds()[side], side, scaling)) {

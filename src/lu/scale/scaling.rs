@@ -36,6 +36,12 @@ impl Scaling {
         Self { rows: difference(&self.rows, &other.rows), cols: difference(&self.cols, &other.cols) }
     }
 
+    /// The geometric mean of R and C. For a symmetric matrix it keeps the symmetry, the entries below 2, and the diagonal and
+    /// matched pairs large.
+    pub fn make_symmetric(&mut self) {
+        self.rows.iter_mut().zip(&mut self.cols).for_each(|(row, col)| [*row, *col] = [(*row + *col) >> 1; 2]);
+    }
+
     /// The exponents of a side's lines, and of their members.
     pub fn lines_and_members(&mut self, side: Side) -> (&mut [i32], &mut [i32]) {
         if side == Upper { (&mut self.rows, &mut self.cols) } else { (&mut self.cols, &mut self.rows) }

@@ -22,7 +22,7 @@ pub struct Equations<'a, T> {
 
 impl<'a, T: Number> Equations<'a, T> {
     pub fn len(&self) -> usize {
-        self.factors.len()
+        self.matrix.dim()
     }
 
     pub fn transposed(self) -> Self {

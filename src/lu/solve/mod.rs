@@ -7,6 +7,7 @@ pub mod equations;
 pub mod krylov;
 mod norms;
 pub mod refine;
+pub mod selected_inverse;
 pub mod singular;
 pub mod substitution;
 pub mod system;

@@ -7,7 +7,7 @@ use super::equations::Equations;
 use super::norms::{matrix_norm, normwise_error, solution_norm};
 use crate::Error;
 use crate::lu::matrix::lanes::{Batched, LANES};
-use crate::lu::matrix::number::{Number, all_finite};
+use crate::lu::matrix::number::{Number, all_finite, pseudo_random};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::value::{Size, Value, exponent};
 use crate::lu::scale::scaling::{Scaling, exponent_of};
@@ -232,6 +232,12 @@ impl<T: Number> RefinedSolution<T> {
 /// Solves for one right-hand side, which is given as scaled.
 pub fn refine_scaled<T: Number>(equations: Equations<'_, T>, b: Vec<T>) -> RefinedSolution<T> {
     refine_columns(equations, vec![RefinedSolution::of_scaled(b, 0)]).swap_remove(0)
+}
+
+/// Whether so many steps give an arbitrary b a small error. A solution that overflows is no fault of the factors.
+pub fn refines_within<T: Number>(steps: usize, equations: Equations<'_, T>) -> bool {
+    let column = refine_scaled(equations, (0..equations.len()).map(|row| T::of_real(pseudo_random(row))).collect());
+    (column.residual.is_small() && column.steps <= steps) || !all_finite(&column.x)
 }
 
 /// Solves up to [`LANES`] right-hand sides, given end to end. Each sweep of the factors serves all.

@@ -10,7 +10,7 @@ use zerofill::{Analysis, BipartiteGraph, Prediction, Submatrix};
 use crate::failure::{Answer, Failure, Outcome};
 use crate::input::pattern;
 use crate::output::plot::{Mark, Ordered, Plot, PlotFile};
-use crate::output::report::{LinesJson, OneBased, Report, Shape, count, indices};
+use crate::output::report::{LinesJson, OneBased, Report, Shape, count};
 use crate::run::{Phase, Run};
 use crate::text::grouped;
 
@@ -85,9 +85,10 @@ impl Analyze {
                 peak_bytes: predicted.peak_bytes(),
             }),
         };
+        let faults = faults(run, &analysis);
         run.report(&json, |report| {
             report.matrix(&self.matrix, &shape);
-            explain(report, &analysis, &shape);
+            explain(report, &analysis, &shape, faults);
         })?;
         Ok(Answer::Yes)
     }
@@ -131,11 +132,12 @@ fn draw(run: &mut Run, file: &PlotFile, graph: &BipartiteGraph, analysis: &Analy
         col_order: &analysis.col_order(),
         outlines: parts.iter().map(|(rows, cols, _)| (rows.len(), cols.len())).collect(),
     };
-    let plot = Plot { mark: &mark, legend: legend.into_iter().flatten().collect(), ordered: Some(ordered) };
+    let plot =
+        Plot { title: "as given", mark: &mark, legend: legend.into_iter().flatten().collect(), ordered: Some(ordered) };
     run.write(Some(file.path()), |out| file.draw(out, graph, &plot))
 }
 
-fn explain(report: &mut Report, analysis: &Analysis, shape: &Shape) {
+fn explain(report: &mut Report, analysis: &Analysis, shape: &Shape, faults: Vec<(&'static str, String)>) {
     let (rank, over, under) = (analysis.structural_rank(), analysis.overdetermined(), analysis.underdetermined());
     let verdict = match (over.is_empty() && under.is_empty(), shape.rows == shape.cols) {
         (true, _) => "Each equation can be paired with an unknown of its own.",
@@ -144,16 +146,7 @@ fn explain(report: &mut Report, analysis: &Analysis, shape: &Shape) {
     };
     report.line("Rank", format!("{}. {verdict}", grouped(rank)));
 
-    if !over.is_empty() {
-        let (rows, surplus) = (listed("Row", over.rows()), count(over.rows().len() - over.cols().len(), "equation"));
-        let confined = confined(over.rows(), "column", over.cols());
-        report.line("Too many", format!("{rows} {confined}: {surplus} too many. This is the overdetermined part."));
-    }
-    if !under.is_empty() {
-        let (cols, lack) = (listed("Column", under.cols()), count(under.cols().len() - under.rows().len(), "equation"));
-        let confined = confined(under.cols(), "row", under.rows());
-        report.line("Too few", format!("{cols} {confined}: {lack} too few. This is the underdetermined part."));
-    }
+    faults.into_iter().for_each(|(label, text)| report.line(label, text));
 
     let sizes = analysis.blocks().sizes();
     let subject = if over.is_empty() && under.is_empty() { "The matrix" } else { "The rest" };
@@ -162,13 +155,13 @@ fn explain(report: &mut Report, analysis: &Analysis, shape: &Shape) {
         (&[size], _) => {
             report.line("Blocks", format!("{subject} is one block of {}, which does not split.", count(size, "row")))
         }
+        (_, Some(1)) => {
+            report.line("Blocks", format!("{subject} is triangular: its equations can be solved one by one."))
+        }
         (_, Some(&largest)) => {
-            let (blocks, singles) = (grouped(sizes.len()), grouped(sizes.iter().filter(|&&size| size == 1).count()));
-            let split = format!("{subject} splits into {blocks} square blocks that can be solved in turn");
-            report.line(
-                "Blocks",
-                format!("{split}. The largest has {}; blocks of one row: {singles}.", count(largest, "row")),
-            );
+            let split =
+                format!("{subject} splits into {} square blocks that can be solved in turn", grouped(sizes.len()));
+            report.line("Blocks", format!("{split}. The largest has {}.", count(largest, "row")));
         }
     }
     if let Some(predicted) = analysis.predicted().filter(|_| rank > 0) {
@@ -176,18 +169,25 @@ fn explain(report: &mut Report, analysis: &Analysis, shape: &Shape) {
     }
 }
 
-/// "Row 3", or "Rows 3, 5".
-fn listed(noun: &str, lines: &[usize]) -> String {
-    format!("{noun}{} {}", if lines.len() == 1 { "" } else { "s" }, indices(lines))
-}
-
-/// Says that the `lines` have entries in the `crossing` ones alone.
-fn confined(lines: &[usize], crossing_noun: &str, crossing: &[usize]) -> String {
-    match (lines.len(), crossing.len()) {
-        (1, _) => "is empty".into(),
-        (_, 0) => "are empty".into(),
-        _ => format!("have entries only in {}", listed(crossing_noun, crossing)),
+/// A labelled paragraph for each part that keeps the matrix from full rank.
+fn faults(run: &Run, analysis: &Analysis) -> Vec<(&'static str, String)> {
+    let (over, under) = (analysis.overdetermined(), analysis.underdetermined());
+    let parts = [
+        ("Too many", "overdetermined", ("row", over.rows()), ("column", over.cols())),
+        ("Too few", "underdetermined", ("column", under.cols()), ("row", under.rows())),
+    ];
+    let mut faults = Vec::new();
+    for (label, name, (noun, lines), (crossing_noun, crossing)) in parts.into_iter().filter(|part| !part.2.1.is_empty())
+    {
+        let confined = match (lines.len(), crossing.len()) {
+            (1, _) => "is empty".into(),
+            (_, 0) => "are empty".into(),
+            _ => format!("have no entry outside {}", run.list(crossing_noun, crossing)),
+        };
+        let excess = format!("{} {}", count(lines.len() - crossing.len(), "equation"), label.to_lowercase());
+        faults.push((label, format!("The {name} part: {} {confined}. That is {excess}.", run.list(noun, lines))));
     }
+    faults
 }
 
 fn cost(predicted: Prediction) -> String {
@@ -196,8 +196,12 @@ fn cost(predicted: Prediction) -> String {
         bytes @ ..1e9 => format!("{:.1} MB", bytes / 1e6),
         bytes => format!("{:.1} GB", bytes / 1e9),
     };
-    let (entries, flops) = (count(predicted.factor_entries(), "entry"), predicted.flops());
+    let flops = match predicted.flops() {
+        flops @ ..1e6 => grouped(flops.round() as usize),
+        flops => format!("{flops:.1e}"),
+    };
+    let entries = count(predicted.factor_entries(), "entry");
     format!(
-        "`zerofill solve` should make about {entries} in the factors, with {flops:.1e} operations and {memory} of memory."
+        "`zerofill solve` should make about {entries} in the factors, with {flops} operations and {memory} of memory."
     )
 }

@@ -41,7 +41,7 @@ impl Check {
         let title = if hole.is_none() { "standard greedy form" } else { "doubly lexical order" };
         let ordered = Ordered { title, row_order, col_order, outlines: Vec::new() };
         self.files.write(run, &input, &ordered)?;
-        let plot = Plot { mark: &|_, _| Mark::Entry, legend: Vec::new(), ordered: Some(ordered) };
+        let plot = Plot { title: "as given", mark: &|_, _| Mark::Entry, legend: Vec::new(), ordered: Some(ordered) };
         self.files.draw(run, &input.graph, plot, hole)?;
 
         let json = Json {

@@ -47,7 +47,9 @@ impl Edges {
         if let Some(file) = &self.plot {
             let mark = |row, col| if edges.binary_search(&(row, col)).is_ok() { Mark::Pivot } else { Mark::Entry };
             let legend = vec![(Mark::Pivot, format!("bisimplicial edges: {}", grouped(edges.len())))];
-            run.write(Some(file.path()), |out| file.draw(out, &graph, &Plot { mark: &mark, legend, ordered: None }))?;
+            run.write(Some(file.path()), |out| {
+                file.draw(out, &graph, &Plot { title: "as given", mark: &mark, legend, ordered: None })
+            })?;
         }
         run.report(&Json { shape, edges: OneBased(&edges) }, |report| {
             report.matrix(&self.matrix, &shape);

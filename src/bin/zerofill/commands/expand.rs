@@ -2,11 +2,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use num_complex::Complex64;
+use zerofill::Scalar;
 use zerofill::io::Element;
-use zerofill::{Reduction, Scalar};
 
 use super::reduce::Json;
-use super::system::{Columns, SystemFiles, Threshold, missing_rhs, write_columns};
+use super::system::{Columns, ReductionOptions, SystemFiles, missing_rhs, write_columns};
 use crate::failure::{Answer, Failure, Outcome};
 use crate::run::{Phase, Run};
 use crate::text::grouped;
@@ -30,12 +30,15 @@ pub struct Expand {
     #[arg(short, long, value_name = "X")]
     output: PathBuf,
     #[command(flatten)]
-    threshold: Threshold,
+    options: ReductionOptions,
 }
 
 impl Expand {
     pub fn run(&self, run: &mut Run) -> Outcome {
-        run.uses(&[Some(&self.matrix), Some(&self.rhs), Some(&self.smaller)], &[Some(&self.output)])?;
+        run.uses(
+            &[Some(&self.matrix), Some(&self.rhs), Some(&self.smaller), self.options.keep.as_deref()],
+            &[Some(&self.output)],
+        )?;
         let files = SystemFiles::read(run, &self.matrix, Some(&self.rhs))?;
         // Its length is not known yet, and is seldom 1.
         let y = Columns::read(run, &self.smaller, files.shape.rows)?;
@@ -50,10 +53,10 @@ impl Expand {
         let shape = files.shape;
         let (matrix, rhs) = files.into_matrices::<T>()?;
         let rhs = rhs.ok_or_else(|| missing_rhs(&self.matrix))?;
+        let kept = self.options.kept(run, shape.rows)?;
         run.check_columns()?;
         run.begin(Phase::Compute);
-        let reduction =
-            Reduction::with_options(&matrix, &self.threshold.options()).map_err(Failure::about(&self.matrix))?;
+        let reduction = self.options.reduce(&matrix, kept.as_deref()).map_err(Failure::about(&self.matrix))?;
         let y = y.into_matrix("the smaller solution", reduction.cols().len())?;
         let x = reduction.expand(&rhs, &y).map_err(|error| {
             let at_fault = if error.is_singular() { &self.matrix } else { &self.smaller };
@@ -61,7 +64,7 @@ impl Expand {
         })?;
         run.begin(Phase::Write);
         run.write(Some(&self.output), |out| write_columns(out, &x))?;
-        run.report(&Json::new(shape, &reduction), |report| {
+        run.report(&Json::new(shape, &reduction, &self.options), |report| {
             report.matrix(&self.matrix, &shape);
             report.line("Expanded", format!("From {} to {} unknowns.", grouped(y.nrows()), grouped(x.nrows())));
         })?;

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use serde::Serialize;
 use sprs::CsMat;
 use zerofill::io::{Field, MatrixFile, Writer};
-use zerofill::{Elimination, Permutation};
+use zerofill::{BipartiteGraph, Elimination, Permutation};
 
 use super::ordering::{Input, OrderingFiles};
 use crate::failure::{Answer, Failure, Outcome};
@@ -47,6 +47,10 @@ struct Json<'a> {
 impl Order {
     pub fn run(&self, run: &mut Run) -> Outcome {
         let input = self.files.read(run, self.kernel.as_deref())?;
+        if self.symmetric && self.files.permuted.is_some() && is_one_triangle(&input.graph) {
+            let advice = "give the whole matrix, or say \"symmetric\" in the file's first line";
+            return Err(Failure::Refused(format!("--permuted would scatter this one triangle over both; {advice}")));
+        }
         run.begin(Phase::Compute);
         let elimination = if self.symmetric {
             input.graph.eliminate_symmetric().map_err(Failure::about(&self.files.matrix))?
@@ -91,7 +95,8 @@ impl Order {
         legend.extend((left > 0).then(|| (Mark::Kernel, format!("entries of the kernel: {}", grouped(left)))));
 
         let symmetrized = self.symmetric.then(|| input.graph.symmetrized()).transpose()?;
-        let plot = Plot { mark: &mark, legend, ordered: Some(ordered) };
+        let title = if self.symmetric { "A + A^T + I" } else { "as given" };
+        let plot = Plot { title, mark: &mark, legend, ordered: Some(ordered) };
         let hole = elimination.hole().filter(|_| !self.symmetric);
         self.files.draw(run, symmetrized.as_ref().unwrap_or(&input.graph), plot, hole)
     }
@@ -101,7 +106,8 @@ impl Order {
         let share = format!("{} of {}", grouped(pivots.len()), grouped(rank));
         let gain = match (100 * pivots.len()).checked_div(rank) {
             None => "There are none, as the matrix has no entries.".into(),
-            Some(_) if pivots.is_empty() => format!("{share} make no fill."),
+            Some(_) if pivots.is_empty() => "Every pivot makes fill.".into(),
+            Some(_) if pivots.len() == 1 => format!("{share} makes no fill: {}.", positions(pivots)),
             Some(percent) => format!("{share} ({percent}%) make no fill, taken in this order: {}.", positions(pivots)),
         };
         report.line("Pivots", gain);
@@ -132,10 +138,10 @@ impl Order {
         if !elimination.is_perfect() {
             let (diagonal, solver) = match self.symmetric {
                 true => ("its own diagonal", "a Cholesky or LDL^T factorization"),
-                false => ("a full diagonal", "an LU solver that keeps a given order"),
+                false => ("a maximum matching", "an LU solver that keeps a given order"),
             };
             let order =
-                format!("Those pivots, then the kernel on {diagonal} with little fill, though not always the least");
+                format!("Any such pivots, then the kernel on {diagonal} with little fill, though not always the least");
             let flags = if self.files.wants_order() { "" } else { " --rows and --cols write it." };
             report.line("Order", format!("{order}. It is for {solver}.{flags}"));
         }
@@ -160,6 +166,10 @@ impl Order {
             }
         }
     }
+}
+
+fn is_one_triangle(graph: &BipartiteGraph) -> bool {
+    graph.entries().any(|(row, col)| row < col) != graph.entries().any(|(row, col)| row > col)
 }
 
 /// The complete orders, by the sizes of the values if the file has any.

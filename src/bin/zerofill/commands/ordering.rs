@@ -27,7 +27,7 @@ pub struct OrderingFiles {
     cols: Option<PathBuf>,
     /// Write the matrix in that order
     #[arg(long, value_name = "FILE")]
-    permuted: Option<PathBuf>,
+    pub permuted: Option<PathBuf>,
     /// Draw the matrix before and after, as .png or .svg
     #[arg(long, value_name = "FILE")]
     plot: Option<PlotFile>,
@@ -90,7 +90,7 @@ impl OrderingFiles {
 
         let mut legend = plot.legend;
         legend.extend(hole.map(|_| (Mark::Hole, format!("a hole through {}", count(rows.len(), "row")))));
-        let plot = Plot { mark: &mark, legend, ordered: plot.ordered };
+        let plot = Plot { title: plot.title, mark: &mark, legend, ordered: plot.ordered };
         run.write(Some(file.path()), |out| file.draw(out, graph, &plot))
     }
 }

@@ -6,13 +6,13 @@ use serde::Serialize;
 use zerofill::io::Element;
 use zerofill::{Reduction, Scalar};
 
-use super::system::{SystemFiles, Threshold, write_columns};
+use super::system::{ReductionOptions, SystemFiles, write_columns};
 use crate::failure::{Answer, Failure, Outcome, is_dash};
 use crate::output::report::{Shape, Size, count, path};
 use crate::run::{Phase, Run};
 use crate::text::grouped;
 
-/// Take the stable zero-fill pivots, and write the smaller system for any other solver
+/// Take the stable zero-fill pivots, or all but some unknowns, and write the smaller system for any other solver
 #[derive(Args)]
 #[command(after_help = "`zerofill expand` turns a solution of the smaller system into the full one.\n\n\
                         Example:\n  zerofill reduce circuit.mtx circuit_b.mtx -o small")]
@@ -27,7 +27,7 @@ pub struct Reduce {
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     #[command(flatten)]
-    threshold: Threshold,
+    options: ReductionOptions,
 }
 
 /// `expand` gives the same keys.
@@ -35,15 +35,17 @@ pub struct Reduce {
 pub struct Json {
     #[serde(flatten)]
     shape: Shape,
-    zero_fill_pivots: usize,
+    /// Left out with `--keep`, whose pivots may make fill.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    zero_fill_pivots: Option<usize>,
     reduced: Size,
 }
 
 impl Json {
-    pub fn new<T: Scalar>(shape: Shape, reduction: &Reduction<T>) -> Self {
+    pub fn new<T: Scalar>(shape: Shape, reduction: &Reduction<T>, options: &ReductionOptions) -> Self {
         let reduced =
             Size { rows: reduction.rows().len(), cols: reduction.cols().len(), entries: reduction.matrix().nnz() };
-        Self { shape, zero_fill_pivots: reduction.pivots().len(), reduced }
+        Self { shape, zero_fill_pivots: options.keep.is_none().then(|| reduction.pivots().len()), reduced }
     }
 }
 
@@ -53,7 +55,10 @@ impl Reduce {
             return Err(Failure::Refused("reduce writes two files, so -o must name a folder".into()));
         }
         let [matrix, rhs] = self.targets();
-        run.uses(&[Some(&self.matrix), self.rhs.as_deref()], &[Some(&matrix), Some(&rhs)])?;
+        run.uses(
+            &[Some(&self.matrix), self.rhs.as_deref(), self.options.keep.as_deref()],
+            &[Some(&matrix), Some(&rhs)],
+        )?;
         let files = SystemFiles::read(run, &self.matrix, self.rhs.as_deref())?;
         if files.is_complex() { self.reduce::<Complex64>(run, files) } else { self.reduce::<f64>(run, files) }
     }
@@ -65,10 +70,11 @@ impl Reduce {
     fn reduce<T: Scalar + Element>(&self, run: &mut Run, files: SystemFiles<'_>) -> Outcome {
         let (shape, failure) = (files.shape, Failure::about(&self.matrix));
         let (matrix, rhs) = files.into_matrices::<T>()?;
+        let kept = self.options.kept(run, shape.rows)?;
 
         run.check_columns()?;
         run.begin(Phase::Compute);
-        let reduction = Reduction::with_options(&matrix, &self.threshold.options()).map_err(&failure)?;
+        let reduction = self.options.reduce(&matrix, kept.as_deref()).map_err(&failure)?;
         let rhs = rhs.map(|rhs| reduction.reduce(&rhs)).transpose().map_err(&failure)?;
 
         run.begin(Phase::Write);
@@ -83,13 +89,12 @@ impl Reduce {
             None => {}
         }
 
-        let json = Json::new(shape, &reduction);
+        let json = Json::new(shape, &reduction, &self.options);
         run.report(&json, |report| {
             report.matrix(&self.matrix, &shape);
-            report.line(
-                "Pivots",
-                format!("{} of {} are stable and make no fill.", grouped(json.zero_fill_pivots), grouped(shape.rows)),
-            );
+            let which =
+                if kept.is_some() { "are not kept, and were eliminated" } else { "are stable and make no fill" };
+            report.line("Pivots", format!("{} of {} {which}.", grouped(reduction.pivots().len()), grouped(shape.rows)));
             let (unknowns, entries) = (count(json.reduced.cols, "unknown"), count(json.reduced.entries, "entry"));
             let with_rhs =
                 if rhs.is_some() { format!(" and {}", path(&rhs_path)) } else { ", with no right-hand side".into() };

@@ -5,7 +5,7 @@ use clap::Args;
 use num_complex::Complex64;
 use serde::Serialize;
 use zerofill::io::Element;
-use zerofill::{Lu, Scalar, System};
+use zerofill::{Inertia, Ldl, Lu, Scalar, System};
 
 use super::system::{SystemFiles, Threshold, missing_rhs, write_columns};
 use crate::failure::{Answer, Failure, Outcome};
@@ -36,6 +36,9 @@ pub struct Solve {
     /// Solve with the transpose of A (not conjugated)
     #[arg(long)]
     transpose: bool,
+    /// Factor a real symmetric or Hermitian A as L D L^H, and give its inertia. One triangle stands for the whole
+    #[arg(long)]
+    symmetric: bool,
     /// Solve a nearly singular matrix, as inverse iteration needs; only a pivot of exactly zero is refused
     #[arg(long)]
     no_singular_check: bool,
@@ -56,6 +59,21 @@ struct Json {
     componentwise_backward_error: f64,
     forward_error: f64,
     reliable: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inertia: Option<InertiaJson>,
+}
+
+#[derive(Serialize)]
+struct InertiaJson {
+    positive: usize,
+    negative: usize,
+    zero: usize,
+}
+
+impl From<Inertia> for InertiaJson {
+    fn from(inertia: Inertia) -> Self {
+        Self { positive: inertia.positive(), negative: inertia.negative(), zero: inertia.zero() }
+    }
 }
 
 impl Solve {
@@ -73,33 +91,47 @@ impl Solve {
         run.check_columns()?;
         run.begin(Phase::Factor);
         let options = self.threshold.options().singular_check(!self.no_singular_check);
-        let lu = Lu::with_options(&matrix, &options.tolerate_singular(true)).map_err(&failure)?;
+        let options = options.tolerate_singular(true);
 
-        run.begin(Phase::Solve);
-        let solution = lu
-            .solve_with_errors(&rhs, if self.transpose { System::Transposed } else { System::Plain })
-            .map_err(|error| match failure(error) {
-                Failure::Unsolved(why) if lu.dependence().is_some() => {
-                    Failure::Unsolved(format!("{why}. {NO_SOLUTION}"))
-                }
-                other => other,
-            })?;
-        let json = Json {
-            shape,
-            zero_fill_pivots: lu.zero_fill_pivots(),
-            methods: lu.report().methods().map(|(method, pivots)| (method.to_string(), pivots)).collect(),
-            restarts: lu.report().restarts().iter().map(ToString::to_string).collect(),
-            factor_entries: lu.factor_entries(),
-            threshold: lu.threshold(),
-            pivot_growth: lu.pivot_growth()?,
-            condition_estimate: lu.condition_estimate()?,
-            backward_error: solution.backward_error(),
-            componentwise_backward_error: solution.componentwise_backward_error(),
-            forward_error: solution.forward_error(),
-            reliable: solution.is_reliable(),
+        // `Lu` and `Ldl` have the same methods, and no trait in common.
+        macro_rules! solve_with {
+            ($factors:expr, $inertia:expr) => {{
+                let (factors, inertia): (_, Option<InertiaJson>) = ($factors, $inertia);
+                run.begin(Phase::Solve);
+                let system = if self.transpose { System::Transposed } else { System::Plain };
+                let dependence = factors.dependence().map(|dependence| dependence.to_error());
+                let solution = factors.solve_with_errors(&rhs, system).map_err(|error| match failure(error) {
+                    Failure::Unsolved(why) if dependence.is_some() => {
+                        Failure::Unsolved(format!("{why}. {NO_SOLUTION}"))
+                    }
+                    other => other,
+                })?;
+                let json = Json {
+                    shape,
+                    zero_fill_pivots: factors.zero_fill_pivots(),
+                    methods: factors.report().methods().map(|(method, pivots)| (method.to_string(), pivots)).collect(),
+                    restarts: factors.report().restarts().iter().map(ToString::to_string).collect(),
+                    factor_entries: factors.factor_entries(),
+                    threshold: factors.threshold(),
+                    pivot_growth: factors.pivot_growth()?,
+                    condition_estimate: factors.condition_estimate()?,
+                    backward_error: solution.backward_error(),
+                    componentwise_backward_error: solution.componentwise_backward_error(),
+                    forward_error: solution.forward_error(),
+                    reliable: solution.is_reliable(),
+                    inertia,
+                };
+                (solution, json, dependence)
+            }};
+        }
+        let (solution, json, dependence) = if self.symmetric {
+            let ldl = Ldl::with_options(&matrix, &options).map_err(&failure)?;
+            solve_with!(&ldl, Some(ldl.inertia().map_err(&failure)?.into()))
+        } else {
+            solve_with!(Lu::with_options(&matrix, &options).map_err(&failure)?, None)
         };
-        if let Some(dependence) = lu.dependence() {
-            run.warn(&format!("this is one of many solutions, as {}", dependence.to_error().one_based()));
+        if let Some(dependence) = dependence {
+            run.warn(&format!("this is one of many solutions, as {}", dependence.one_based()));
         } else if !json.reliable {
             run.warn(&format!(
                 "the solution cannot be trusted: its relative error may reach {:.0e} (the condition number is about {:.0e})",
@@ -131,12 +163,20 @@ impl Solve {
             report.line("Restarts", format!("{}.", json.restarts.join(", ").replace('_', " ")));
         }
 
-        let entries = json.factor_entries;
-        let fill = match entries.saturating_sub(json.shape.entries) {
-            0 => ": no fill at all".into(),
-            fill => format!(", {} of them fill", grouped(fill)),
+        let entries = count(json.factor_entries, "entry");
+        let factors = match (&json.inertia, json.factor_entries.saturating_sub(json.shape.entries)) {
+            (Some(_), _) => format!("{entries} in L and D."),
+            (None, 0) => format!("{entries}: no fill at all."),
+            (None, fill) => format!("{entries}, {} of them fill.", grouped(fill)),
         };
-        report.line("Factors", format!("{}{fill}.", count(entries, "entry")));
+        report.line("Factors", factors);
+        if let Some(InertiaJson { positive, negative, zero }) = json.inertia {
+            let [positive, negative, zero] = [positive, negative, zero].map(grouped);
+            report.line(
+                "Inertia",
+                format!("Eigenvalues: {positive} positive, {negative} negative, {zero} zero to rounding."),
+            );
+        }
 
         let Json { backward_error, forward_error, condition_estimate, pivot_growth, .. } = json;
         let componentwise = json.componentwise_backward_error;

@@ -1,13 +1,13 @@
-//! What `solve`, `reduce` and `expand` share: reading a linear system, and its threshold.
+//! What `solve`, `reduce` and `expand` share: reading a linear system, its threshold, and the unknowns to keep.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use nalgebra::DMatrix;
 use sprs::CsMat;
 use zerofill::io::{Element, Field, Format, MatrixFile, Writer};
-use zerofill::{LuOptions, Scalar};
+use zerofill::{LuOptions, Reduction, Scalar};
 
 use crate::failure::{Failure, Outcome, input_name};
 use crate::input::source::Source;
@@ -31,6 +31,49 @@ fn parse_threshold(text: &str) -> Result<f64, &'static str> {
 impl Threshold {
     pub fn options(&self) -> LuOptions {
         LuOptions::new().threshold(self.threshold)
+    }
+}
+
+/// What decides a reduction. `expand` repeats it, and so takes the same.
+#[derive(Args)]
+pub struct ReductionOptions {
+    /// Leave exactly the unknowns that this file lists, in its order: the Schur complement, or Kron's reduction
+    #[arg(long, value_name = "FILE")]
+    pub keep: Option<PathBuf>,
+    #[command(flatten)]
+    threshold: Threshold,
+}
+
+impl ReductionOptions {
+    /// The unknowns to keep, counted from 0, of so many in all.
+    pub fn kept(&self, run: &Run, len: usize) -> Outcome<Option<Vec<usize>>> {
+        let Some(path) = &self.keep else { return Ok(None) };
+        let listed: Vec<f64> = Columns::read(run, path, len)?.file.into_matrix().map_err(Failure::reading(path))?;
+        let first = usize::from(!run.options.zero_based);
+        let mut is_kept = vec![false; len];
+        let unknown = |number: f64| {
+            let index =
+                (number as usize).checked_sub(first).filter(|&index| index < len && (index + first) as f64 == number);
+            let fault = match index {
+                Some(index) if !std::mem::replace(&mut is_kept[index], true) => return Ok(index),
+                Some(_) => "is listed twice".into(),
+                None => format!("is no unknown: there are {len}, counted from {first}"),
+            };
+            Err(Failure::Refused(format!("{}: {number} {fault}", input_name(path))))
+        };
+        listed.into_iter().map(unknown).collect::<Outcome<_>>().map(Some)
+    }
+
+    pub fn reduce<T: Scalar>(
+        &self,
+        matrix: &CsMat<T>,
+        kept: Option<&[usize]>,
+    ) -> Result<Reduction<T>, zerofill::Error> {
+        let options = self.threshold.options();
+        kept.map_or_else(
+            || Reduction::with_options(matrix, &options),
+            |kept| Reduction::keeping(matrix, kept, &options),
+        )
     }
 }
 

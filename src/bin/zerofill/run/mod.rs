@@ -19,7 +19,8 @@ use self::progress::Progress;
 use crate::failure::{Failure, Outcome, input_name, is_dash};
 use crate::output::files::{Outputs, check_distinct, is_stdout};
 use crate::output::json;
-use crate::output::report::Report;
+use crate::output::report::{Report, indices};
+use crate::text::{first_few, quoted};
 
 #[derive(Clone, Copy)]
 pub enum Phase {
@@ -109,6 +110,16 @@ impl Run {
     pub fn name_lines(&mut self, sets: &Sets) {
         let names = |keys: Keys<'_>| keys.names.map(|names| names.iter().map(String::from).collect());
         self.line_names = Some(LineNames { row_names: names(sets.items()), col_names: names(sets.sets()) });
+    }
+
+    /// Lists rows, or columns, by their names if they came from a table with names.
+    pub fn list(&self, noun: &str, lines: &[usize]) -> String {
+        let names = self.line_names.as_ref().map(|all| if noun == "row" { &all.row_names } else { &all.col_names });
+        let list = match names.and_then(Option::as_ref) {
+            Some(names) => first_few(lines.iter().map(|&line| quoted(&names[line]))),
+            None => indices(lines),
+        };
+        format!("{noun}{} {list}", if lines.len() == 1 { "" } else { "s" })
     }
 
     /// On standard error now, and later in the JSON.

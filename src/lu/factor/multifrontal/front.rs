@@ -11,15 +11,16 @@ use crate::lu::dense::kernels::{Product, add_at};
 use crate::lu::dense::open_panel::OpenPanel;
 use crate::lu::dense::product::{Packed, Target, tile_rows};
 use crate::lu::matrix::number::Number;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::memory::{AllocError, reserve};
+use crate::ordering::WORK_PER_MOVE;
 use crate::threads;
 
 /// The columns of a strip: a multiple of the matrix product's tile. Wider ones read the packed operands less often, and
 /// balance worse.
 const STRIP: usize = 96;
-/// Multiplications that repay sharing a front's strips among threads, and what moving an entry costs in those.
+/// Multiplications that repay sharing a front's strips among threads.
 const WORTH_SHARING: usize = 2_000_000;
-const WORK_PER_MOVE: usize = 30;
 /// The strips that are assembled at once. More balance better, and keep more of the children in memory.
 const STRIPS_PER_THREAD: usize = 2;
 
@@ -29,7 +30,7 @@ pub struct Front<T> {
     /// The places before `taken` are eliminated. Those before `fully_summed` have all their entries.
     pub taken: usize,
     pub fully_summed: usize,
-    pub is_symmetric: bool,
+    pub symmetry: Symmetry,
     /// Whether threads may share its work.
     pub is_shared: bool,
     strips: Vec<Strip<T>>,
@@ -67,22 +68,22 @@ impl<T: Number> Front<T> {
     pub fn new(
         lines: [Vec<u32>; 2],
         fully_summed: usize,
-        is_symmetric: bool,
+        symmetry: Symmetry,
         is_shared: bool,
         mut children: Vec<Child<T>>,
     ) -> Result<Self, AllocError> {
         let rows = lines[Lower].len();
         let cols = lines[Upper].len();
-        debug_assert!(fully_summed <= rows.min(cols) && (!is_symmetric || rows == cols));
+        debug_assert!(fully_summed <= rows.min(cols) && (!symmetry.is_halved() || rows == cols));
         let strips = Vec::with_capacity(cols.div_ceil(STRIP));
-        let mut front = Self { lines, taken: 0, fully_summed, is_symmetric, is_shared, strips };
+        let mut front = Self { lines, taken: 0, fully_summed, symmetry, is_shared, strips };
         let is_shared = front.is_worth_sharing(WORK_PER_MOVE);
         let wave = STRIP * if is_shared { STRIPS_PER_THREAD * threads::count() } else { 1 };
 
         for first in (0..cols).step_by(wave) {
             let end = cols.min(first + wave);
             for start in (first..end).step_by(STRIP) {
-                let rows = if is_symmetric { start } else { 0 }..rows;
+                let rows = if symmetry.is_halved() { start } else { 0 }..rows;
                 let mut strip = Strip { cols: start..end.min(start + STRIP), rows, values: Vec::new() };
                 reserve(&mut strip.values, strip.cols.len() * strip.rows.len() + tile_rows::<T>())?;
                 front.strips.push(strip);
@@ -136,6 +137,13 @@ impl<T: Number> Front<T> {
         &mut column[row - first]
     }
 
+    /// An entry of either triangle.
+    #[inline]
+    pub fn get(&self, row: usize, col: usize) -> T {
+        let is_stored = row >= col || !self.symmetry.is_halved();
+        if is_stored { self.column(col, row)[0] } else { self.symmetry.image(self.column(row, col)[0]) }
+    }
+
     /// Copies the rows or the columns from place `first` of a panel on into some of its lines.
     pub fn load(&self, side: Side, first: usize, lines: Range<usize>, open: &mut OpenPanel<T>) {
         let first = self.taken + first;
@@ -173,7 +181,7 @@ impl<T: Number> Front<T> {
 
     /// Exchanges two rows and the same two columns, `a` the earlier. Lines before it are not read again.
     pub fn swap_both(&mut self, a: usize, b: usize) {
-        if !self.is_symmetric {
+        if !self.symmetry.is_halved() {
             self.swap(Lower, a, b);
             return self.swap(Upper, a, b);
         }
@@ -183,12 +191,15 @@ impl<T: Number> Front<T> {
             let (column, first) = self.column_mut(col);
             column.swap(a - first, b - first);
         }
+        // These entries cross the diagonal, and so turn into their images.
+        let symmetry = self.symmetry;
         let mut swap = |(row, col), (other_row, other_col)| {
-            let value = *self.at(row, col);
-            *self.at(row, col) = std::mem::replace(self.at(other_row, other_col), value);
+            let value = symmetry.image(*self.at(row, col));
+            *self.at(row, col) = symmetry.image(std::mem::replace(self.at(other_row, other_col), value));
         };
         swap((a, a), (b, b));
         (a + 1..b).for_each(|between| swap((between, a), (b, between)));
+        *self.at(b, a) = symmetry.image(*self.at(b, a));
         self.swap_tails(a, b, b + 1);
     }
 
@@ -216,7 +227,7 @@ impl<T: Number> Front<T> {
         }
 
         let taken = self.taken;
-        let is_lower = self.is_symmetric;
+        let is_lower = self.symmetry.is_halved();
         let is_shared = self.is_worth_sharing(product.depth);
         packed.pack(product, taken);
         for_each_strip(&mut self.strips[taken / STRIP..], is_shared, &|Strip { cols, rows, values }| {
@@ -251,7 +262,7 @@ impl<T: Number> Child<T> {
         let [start, end] =
             [strip.cols.start, strip.cols.end].map_both(|col| cols.partition_point(|&place| (place as usize) < col));
         for (j, &col) in (start..).zip(&cols[start..end]) {
-            let first = if front.is_symmetric { j } else { 0 };
+            let first = if front.symmetry.is_halved() { j } else { 0 };
             let column = front.column(front.taken + j, front.taken + first);
             add_at(strip.column_mut(col as usize), first_row, &rows[first..], column);
         }

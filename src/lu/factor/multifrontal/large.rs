@@ -27,6 +27,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
         let rule = self.job.rule;
         let expects_diagonal = front.fully_summed == own.len();
         let rejected_entries = self.workspace.factorizer.factor(&mut front, rule, expects_diagonal, self.steps)?;
+        self.job.add_extra_work(FrontSize::work_of_moving((AREA_PER_REJECTED * rejected_entries) as f64));
         self.delays += front.fully_summed - front.taken;
         self.pass_to_parent(front);
 
@@ -48,7 +49,8 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
         node: usize,
         ContributionTotals { delayed, area, .. }: ContributionTotals,
     ) -> Result<(), Stop> {
-        let FrontSize { pivots, col_count } = self.job.tree.nodes[node];
+        // Those for lines that are not eliminated have no front to go to.
+        let Some(&FrontSize { pivots, col_count }) = self.job.tree.nodes.get(node) else { return Ok(()) };
         if area as usize / MOST_STORED > ((pivots + col_count + delayed) as usize).pow(2) {
             let front = self.assemble(node, 0..0)?;
             self.pass_to_parent(front);
@@ -64,6 +66,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
         let children = self.store.take_large(node);
         let (rows, fully_summed) = self.list(Lower, node, own.clone(), &children);
         let cols = if is_symmetric { rows.clone() } else { self.list(Upper, node, own.clone(), &children).0 };
+        job.count_extra_work(node, fully_summed, rows.len());
         job.count_area(rows.len() * cols.len())?;
 
         let [row_places, col_places] = &self.workspace.places;
@@ -74,7 +77,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
             Child { front, places }
         };
         let children: Vec<Child<T>> = children.into_iter().map(child).collect();
-        let front = Front::new([rows, cols], fully_summed, is_symmetric, !job.tree.forks.is_empty(), children);
+        let front = Front::new([rows, cols], fully_summed, job.rule.symmetry(), !job.tree.forks.is_empty(), children);
         let mut front = front.map_err(|failed| self.steps.out_of_memory(failed))?;
 
         if !own.is_empty() {
@@ -102,7 +105,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
     /// Adds the arrowheads of the front's `own` pivots, and the 1×1 contributions to their diagonal.
     fn add_entries(&self, front: &mut Front<T>, own: Range<u32>, places: [&Vec<u32>; 2]) {
         let first_place = front.fully_summed - own.len();
-        for &side in &SIDES[..if front.is_symmetric { 1 } else { 2 }] {
+        for &side in &SIDES[..if front.symmetry.is_halved() { 1 } else { 2 }] {
             let arrowheads = &self.workspace.arrowheads;
             let listed = if self.job.ordered.has_symmetric_pattern { Lower } else { side };
             for (entry, &value) in arrowheads.entries(listed, &own).iter().zip(arrowheads.values(listed, side, &own)) {
@@ -159,7 +162,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
     }
 
     /// Stores the front's contribution block, if it has one, for the owner of its first line that is not fully summed.
-    fn pass_to_parent(&mut self, mut front: Front<T>) {
+    fn pass_to_parent(&mut self, front: Front<T>) {
         let [row, col] = SIDES.map_both(|side| front.lines[side].get(front.fully_summed).copied().unwrap_or(NONE));
         if front.taken == front.fully_summed && row.max(col) == NONE {
             return;
@@ -167,7 +170,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
 
         let parent = self.job.node_of[row.min(col) as usize];
         if SIDES.iter().all(|&side| front.left(side).len() <= MOST_LINES) {
-            self.store.spare().copy(&mut front);
+            self.store.spare().copy(&front);
             self.store.add_spare(parent);
         } else {
             self.store.add_large(parent, front);

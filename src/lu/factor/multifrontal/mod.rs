@@ -21,15 +21,16 @@ mod store;
 mod worker;
 
 use std::ops::Range;
-use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 
 use self::arrowheads::OrderedBlock;
 use self::front::Front;
 use self::joiner::RecordJoiner;
 use self::pivoting::FrontFactorizer;
 use self::small_contribution::MOST_LINES;
-use self::store::{Contribution, ContributionStore, ContributionTotals};
+pub use self::store::Contribution;
+use self::store::{ContributionStore, ContributionTotals};
 use self::worker::{FrontWorkspace, FrontalJob, FrontalWorker};
 use super::steps::Steps;
 use crate::graph::Compressed;
@@ -39,6 +40,7 @@ use crate::lu::analyze::fronts::Fronts;
 use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::simd::has_vectors;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::memory::check_available;
 use crate::lu::rule::Rule;
 use crate::lu::scale::scaling::Scaled;
@@ -58,47 +60,63 @@ type BranchResult<T> = (Vec<Contribution<T>>, usize);
 pub fn factor<T: Number>(
     adjacency: &Adjacency<'_>,
     values: Scaled<'_, T>,
-    fronts: Fronts,
+    mut fronts: Fronts,
     names: Option<&[Vec<u32>; 2]>,
     ranks: &mut Ranks,
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
-    let (most_area, bytes) = (fronts.most_area(), fronts.bytes::<T>());
-    let Fronts { lines, tree, rule, most_fill, keeps_order, .. } = fronts;
-    steps.check_room(tree.cost.entries.saturating_mul(2))?;
-    check_available(bytes).map_err(|failed| steps.out_of_memory(failed))?;
-
-    let mut block = Block::new(adjacency, lines, ranks);
+    let (tree, keeps_order) = (Arc::clone(&fronts.tree), fronts.keeps_order);
+    let mut block = Block::new(adjacency, std::mem::take(&mut fronts.lines), ranks);
     block.names = names;
-    let (starts, node_of) = tree.starts_and_owners();
-    let ordered = OrderedBlock::new(&block, values, rule.is_symmetric());
-    let job = FrontalJob {
-        has_symmetric_pattern: rule.is_symmetric() || ordered.has_symmetric_pattern,
-        ordered,
-        rule,
-        tree: &tree,
-        starts,
-        node_of,
-        watch: steps.watch,
-        idle: Idle::default(),
-        most_fill,
-        most_area,
-        area: 0.into(),
-        is_past_limit: false.into(),
-    };
 
     // The fronts know only the block's numbers.
     let first_step = steps.len();
     let first_indices = SIDES.map_both(|side| steps.layout.indices[side].len());
-    let delays = job.run(bytes, steps).map_err(|stop| match stop {
-        Stop::ZeroPivot { col } => Stop::ZeroPivot { col: block.name(Upper, col as u32) as usize },
-        _ => stop,
-    })?;
+    let (_, delays) = eliminate(&block, values, &fronts, steps)?;
     debug_assert_eq!(steps.len() - first_step, block.len(), "the last front of each tree takes all that was delayed");
     block.rename(&mut steps.layout, first_step, first_indices);
 
     steps.zero_fill += tree.zero_fill.saturating_sub(delays);
     if keeps_order && (delays > 0 || steps.layout.orders != block.lines) { Err(Stop::MovedPivot) } else { Ok(()) }
+}
+
+/// Takes the pivots of the tree, which are the block's first. Where the block has more lines, it returns the contribution
+/// blocks for those, whose sum is the update of the Schur complement.
+pub fn eliminate<T: Number>(
+    block: &Block<'_>,
+    values: Scaled<'_, T>,
+    fronts: &Fronts,
+    steps: &mut Steps<'_, T>,
+) -> Result<BranchResult<T>, Stop> {
+    let (tree, rule) = (&*fronts.tree, fronts.rule);
+    let bytes = fronts.factor_bytes::<T>().saturating_add(fronts.front_bytes::<T>());
+    steps.check_room(tree.cost.entries.saturating_mul(2))?;
+    check_available(bytes).map_err(|failed| steps.out_of_memory(failed))?;
+    steps.symmetry = rule.symmetry();
+
+    let (starts, mut node_of) = tree.starts_and_owners();
+    node_of.resize(block.len(), tree.nodes.len() as u32);
+    let ordered = OrderedBlock::new(block, values, rule.is_symmetric());
+    let job = FrontalJob {
+        has_symmetric_pattern: rule.is_symmetric() || ordered.has_symmetric_pattern,
+        ordered,
+        rule,
+        tree,
+        starts,
+        node_of,
+        watch: steps.watch,
+        idle: Idle::default(),
+        most_fill: fronts.most_fill,
+        most_area: fronts.most_area(),
+        most_extra_work: fronts.most_extra_work,
+        area: 0.into(),
+        extra_work: 0.into(),
+        is_past_limit: false.into(),
+    };
+    job.run(bytes, steps).map_err(|stop| match stop {
+        Stop::ZeroPivot { col } => Stop::ZeroPivot { col: block.name(Upper, col as u32) as usize },
+        _ => stop,
+    })
 }
 
 /// Factors a matrix that is dense, or nearly so. `names` are the caller's numbers for its rows and its columns.
@@ -109,10 +127,9 @@ pub fn factor_one_front<T: Number>(
     steps: &mut Steps<'_, T>,
 ) -> Result<(), Stop> {
     let len = cols.lines.len();
-    let is_symmetric = false;
     let is_shared = true;
-    let mut front =
-        Front::new(names, len, is_symmetric, is_shared, Vec::new()).map_err(|failed| steps.out_of_memory(failed))?;
+    let mut front = Front::new(names, len, Symmetry::General, is_shared, Vec::new())
+        .map_err(|failed| steps.out_of_memory(failed))?;
     for col in cols.lines.ids() {
         let column = front.column_mut(col as usize).0;
         cols.line(col).for_each(|(row, value)| column[row as usize] = value);
@@ -124,11 +141,13 @@ pub fn factor_one_front<T: Number>(
 }
 
 impl<T: Number> FrontalJob<'_, T> {
-    /// Factors all fronts, and returns how often a pivot was delayed. The threads will take about so many `bytes`.
-    fn run(&self, bytes: usize, steps: &mut Steps<'_, T>) -> Result<usize, Stop> {
+    /// Factors all fronts. The threads will take about so many `bytes`.
+    fn run(&self, bytes: usize, steps: &mut Steps<'_, T>) -> Result<BranchResult<T>, Stop> {
         let AssemblyTree { nodes, forks, .. } = self.tree;
         if forks.is_empty() {
-            return self.factor_segment(0..nodes.len(), &mut Vec::new(), steps);
+            let mut contributions = Vec::new();
+            let delays = self.factor_segment(0..nodes.len(), &mut contributions, steps)?;
+            return Ok((contributions, delays));
         }
 
         let spare = steps.branch();
@@ -146,9 +165,7 @@ impl<T: Number> FrontalJob<'_, T> {
         // This comes before any other reason, which another thread may or may not have reached.
         self.check_limits()?;
 
-        let (_, delays) = left?;
-        locked(&joiner).close();
-        Ok(delays)
+        left.inspect(|_| locked(&joiner).close())
     }
 
     /// Factors consecutive fronts, and returns their delays. They take their children's blocks out of `contributions`,

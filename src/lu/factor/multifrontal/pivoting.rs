@@ -15,6 +15,7 @@ use crate::lu::factors::panel::MOST_WIDTH;
 use crate::lu::factors::stability::Candidate;
 use crate::lu::factors::stability::largest_in;
 use crate::lu::matrix::number::Number;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::matrix::value::Size;
 use crate::lu::rule::{Rule, null_pivot};
 use crate::lu::strategy::Stop;
@@ -113,7 +114,7 @@ impl<T: Number> PivotSweep<'_, T> {
         let rule = self.rule;
         let mut tried_singly = 0;
         let width = MOST_WIDTH.min(self.front.fully_summed - first);
-        self.open.reset(width, SIDES.map_both(|side| self.front.left(side).len()), self.front.is_symmetric);
+        self.open.reset(width, SIDES.map_both(|side| self.front.left(side).len()), self.front.symmetry);
 
         loop {
             let step = self.open.taken();
@@ -146,6 +147,8 @@ impl<T: Number> PivotSweep<'_, T> {
     fn load(&mut self, side: Side, k: usize, place: usize) {
         self.front.load(side, place, k..k + 1, self.open);
         self.open.update_line(side, k, place, 0);
+        let pivot = &mut self.open.line_mut(side, k)[k];
+        *pivot = self.front.symmetry.on_diagonal(*pivot);
     }
 
     /// Exchanges two places in the front, and in the first `count` lines of the panel.
@@ -178,7 +181,7 @@ impl<T: Number> PivotSweep<'_, T> {
             return Ok(true);
         }
         self.diagonal_run = 0;
-        if self.front.is_symmetric {
+        if self.front.symmetry.is_halved() {
             return Ok(best != step && self.try_pair(best));
         }
         Ok((best != step && self.try_row(best, most)) || (self.rule.allows_transposed_test() && self.try_along_row()))
@@ -188,7 +191,7 @@ impl<T: Number> PivotSweep<'_, T> {
     /// meets such a row: any other may be needed for a later column.
     fn try_null_pivot(&mut self) -> bool {
         let step = self.open.taken();
-        if !self.front.is_symmetric {
+        if !self.front.symmetry.is_halved() {
             self.load(Upper, step, step);
             if largest_in(&self.open.line(Upper, step)[step..]) >= self.rule.least_nonzero::<T>() {
                 return false;
@@ -245,7 +248,7 @@ impl<T: Number> PivotSweep<'_, T> {
     fn try_row(&mut self, row: usize, most: f64) -> bool {
         let step = self.open.taken();
         let pivot = self.open.line(Lower, step)[row];
-        let row_most = if self.front.is_symmetric {
+        let row_most = if self.front.symmetry.is_halved() {
             most
         } else if !self.rule.accepts_step(Candidate { pivot, largest: [most, 0.0] }) {
             // It fails the column test, so the row, which is slow to read, is not loaded.
@@ -274,7 +277,10 @@ impl<T: Number> PivotSweep<'_, T> {
             let line = self.open.line(Lower, k);
             Candidate { pivot: line[k], largest: [largest_in(&line[step + 2..]); 2] }
         };
+        // A Hermitian pair is as stable as the real one with the modulus of this entry.
+        let is_hermitian = self.front.symmetry == Symmetry::Hermitian;
         let across = self.open.line(Lower, step)[step + 1];
+        let across = if is_hermitian { T::of_real(across.length()) } else { across };
         let pair = [beyond(step), beyond(step + 1)];
         let alone = Candidate { largest: pair[1].largest.map_both(|most| most.larger(across.size())), ..pair[1] };
         if self.rule.accepts_step(alone) || !self.rule.accepts_pair(across, pair) {
@@ -282,8 +288,12 @@ impl<T: Number> PivotSweep<'_, T> {
             return false;
         }
 
-        self.growth = self.open.take_pair().larger(self.growth);
-        self.front.lines[Lower].swap(first + step, first + step + 1);
+        if is_hermitian {
+            self.growth = self.open.take_block().larger(self.growth);
+        } else {
+            self.growth = self.open.take_pair().larger(self.growth);
+            self.front.lines[Lower].swap(first + step, first + step + 1);
+        }
         self.untried_end = self.untried_end.max(first + step + 2);
         true
     }

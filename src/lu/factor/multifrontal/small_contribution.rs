@@ -59,7 +59,7 @@ impl<T: Number> SmallContribution<T> {
     }
 
     /// Becomes a copy of a large front's contribution block, which has at most [`MOST_LINES`] rows and columns.
-    pub fn copy(&mut self, front: &mut Front<T>) {
+    pub fn copy(&mut self, front: &Front<T>) {
         let lens = SIDES.map_both(|side| front.left(side).len());
         let first = front.taken;
         self.first = 0;
@@ -70,8 +70,8 @@ impl<T: Number> SmallContribution<T> {
 
         self.values.clear();
         for col in first..first + lens[Upper] {
-            let stored_from = if front.is_symmetric { col } else { first };
-            (first..stored_from).for_each(|row| self.values.push(*front.at(col, row)));
+            let stored_from = if front.symmetry.is_halved() { col } else { first };
+            (first..stored_from).for_each(|row| self.values.push(front.get(row, col)));
             self.values.extend_from_slice(front.column(col, stored_from));
         }
     }

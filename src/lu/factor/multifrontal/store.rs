@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::front::Front;
 use super::small_contribution::SmallContribution;
 use crate::graph::NONE;
-use crate::graph::side::{Lower, Upper};
+use crate::graph::side::{Lower, Side, Upper};
 use crate::lu::matrix::number::Number;
 
 /// Contribution blocks of this total area are never assembled early: they fit the L2 cache.
@@ -18,6 +18,25 @@ const SMALL_AREA: u32 = 40;
 pub enum Contribution<T> {
     Small(u32, Box<SmallContribution<T>>),
     Large(u32, Front<T>),
+}
+
+impl<T: Number> Contribution<T> {
+    /// Its rows or its columns.
+    pub fn lines(&self, side: Side) -> &[u32] {
+        match self {
+            Self::Small(_, small) => small.left(side),
+            Self::Large(_, front) => front.left(side),
+        }
+    }
+
+    /// Appends the row at a place among its lines.
+    pub fn copy_row(&self, row: usize, values: &mut Vec<T>) {
+        let cols = 0..self.lines(Upper).len();
+        match self {
+            Self::Small(_, small) => values.extend(cols.map(|col| small.column(col)[row])),
+            Self::Large(_, front) => values.extend(cols.map(|col| front.get(front.taken + row, front.taken + col))),
+        }
+    }
 }
 
 /// Totals over the contribution blocks of one parent.

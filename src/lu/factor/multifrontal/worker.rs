@@ -12,7 +12,7 @@ use crate::lu::factor::steps::Steps;
 use crate::lu::matrix::number::Number;
 use crate::lu::rule::Rule;
 use crate::lu::strategy::Stop;
-use crate::ordering::AssemblyTree;
+use crate::ordering::{AssemblyTree, FrontSize};
 use crate::threads::Idle;
 
 /// Above any place in a large front.
@@ -33,10 +33,12 @@ pub struct FrontalJob<'a, T: Number> {
     pub watch: &'a Watch,
     /// Workspaces that no thread is using.
     pub idle: Idle<FrontWorkspace<T>>,
-    /// The limits of the analysis, and the area of the large fronts so far.
+    /// The limits of the analysis; and of the large fronts so far the area, and the work beyond the predicted.
     pub most_fill: Option<f64>,
     pub most_area: usize,
+    pub most_extra_work: Option<usize>,
     pub area: AtomicUsize,
+    pub extra_work: AtomicUsize,
     pub is_past_limit: AtomicBool,
 }
 
@@ -54,10 +56,25 @@ impl<T: Number> FrontalJob<'_, T> {
         self.check_limits()
     }
 
+    /// Notes by how much delayed pivots have enlarged a node's symmetric front.
+    pub fn count_extra_work(&self, node: usize, fully_summed: usize, rows: usize) {
+        let front = FrontSize { pivots: fully_summed as u32, col_count: (rows - fully_summed) as u32 };
+        self.add_extra_work(front.work() - self.tree.nodes[node].work());
+    }
+
+    /// Negative work counts as none, so the total only rises, and does not depend on the threads.
+    pub fn add_extra_work(&self, work: f64) {
+        let passes = |most| self.extra_work.fetch_add(work as usize, Relaxed).saturating_add(work as usize) > most;
+        if self.most_extra_work.is_some_and(passes) {
+            self.is_past_limit.store(true, Relaxed);
+        }
+    }
+
     /// The reason is the same whichever limit a thread has passed first.
     pub fn check_limits(&self) -> Result<(), Stop> {
         match self.is_past_limit.load(Relaxed) {
             false => Ok(()),
+            true if self.most_extra_work.is_some() => Err(Stop::ExtraWork),
             true if self.most_fill.is_some() => Err(Stop::Fill),
             true => Err(Stop::Delays),
         }

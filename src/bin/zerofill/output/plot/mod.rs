@@ -23,7 +23,9 @@ const LINE: usize = 30;
 const SWATCH: usize = 16;
 
 pub struct Plot<'a> {
-    /// That of the entry in a row and a column of the matrix as given.
+    /// What the first panel shows.
+    pub title: &'a str,
+    /// Maps a row and a column of the matrix as given to the mark of their entry.
     pub mark: &'a dyn Fn(usize, usize) -> Mark,
     /// What each mark but [`Mark::Entry`] stands for, with the count that the report gives.
     pub legend: Vec<(Mark, String)>,
@@ -76,7 +78,7 @@ impl Plot<'_> {
     /// One pass over the entries for each panel; the picture's size does not depend on their number.
     fn lay_out(&self, graph: &BipartiteGraph) -> Canvas {
         let (rows, cols) = (Permutation::identity(graph.nrows()), Permutation::identity(graph.ncols()));
-        let given = Ordered { title: "as given", row_order: &rows, col_order: &cols, outlines: Vec::new() };
+        let given = Ordered { title: self.title, row_order: &rows, col_order: &cols, outlines: Vec::new() };
         let panels: Vec<_> =
             [&given].into_iter().chain(&self.ordered).map(|panel| (panel, self.grid(graph, panel))).collect();
 
@@ -93,7 +95,7 @@ impl Plot<'_> {
         canvas.text(MARGIN, MARGIN - SWATCH / 2, shape);
         for (number, (panel, grid)) in panels.iter().enumerate() {
             let title = match (number, panels.len()) {
-                (_, 1) => "As given".into(),
+                (_, 1) => format!("The matrix {}", panel.title),
                 (0, _) => format!("Before: {}", panel.title),
                 _ => format!("After: {}", panel.title),
             };

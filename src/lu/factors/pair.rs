@@ -1,0 +1,39 @@
+//! The 2 × 2 blocks of D in an L D Lᴴ factorization.
+
+use crate::lu::matrix::number::Number;
+
+/// A block on two consecutive steps. The diagonal of its inverse stands among the inverses of the other pivots.
+#[derive(Clone, Copy, Debug)]
+pub struct PairPivot<V> {
+    /// The first of the two.
+    pub step: u32,
+    /// The entry of its inverse below the diagonal.
+    pub across: V,
+}
+
+/// A block, taken apart into what the factors keep of it.
+pub struct InvertedPair<T> {
+    pub pivot: PairPivot<T>,
+    /// That of its inverse.
+    pub diagonal: [T; 2],
+    /// They give the block's share of the determinant and of the inertia.
+    pub eigenvalues: [T; 2],
+}
+
+impl<T: Number> PairPivot<T> {
+    /// For the Hermitian block with this real `diagonal`, and the entry `below` it. All is computed in units of |below|, so
+    /// that no square leaves the range.
+    pub fn invert(step: usize, diagonal: [T; 2], below: T) -> InvertedPair<T> {
+        let unit = below.length();
+        let [a, c] = diagonal.map(|value| value.widened().re / unit);
+        let determinant = a.mul_add(c, -1.0);
+        let mean = (a + c) / 2.0;
+        let larger = mean + ((a - c) / 2.0).hypot(1.0).copysign(mean);
+        let scale = (determinant * unit).recip();
+        InvertedPair {
+            pivot: Self { step: step as u32, across: below.times(unit.recip()).times(-scale) },
+            diagonal: [c, a].map(|value| T::of_real(value * scale)),
+            eigenvalues: [larger, determinant / larger].map(|value| T::of_real(value * unit)),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! A real symmetric or Hermitian matrix, from either triangle or from both.
+//!
+//! It is stored whole and with a full diagonal, so that residuals, scaling and restarts treat it as they do any other.
+
+use super::number::Number;
+use super::stored::{InputMatrix, Pattern, StoredMatrix};
+use super::value::Size;
+use crate::Error;
+
+/// Two triangles may differ by so many ε of the largest entry in either line, as they do if they were summed in two orders
+/// or come from a product such as Bᵀ D B.
+const ASYMMETRY: f64 = 256.0;
+
+impl<T: Number> StoredMatrix<T> {
+    /// Refuses a matrix that is not finite, or whose triangles disagree.
+    pub fn hermitian(matrix: InputMatrix<T>) -> Result<Self, Error> {
+        let (Pattern { lines: given, by_rows, places: merged, .. }, values) = matrix.into_parts();
+        let whole = given.symmetrized(&given.transpose(given.len()))?;
+
+        let mut places = Vec::with_capacity(given.nnz());
+        for line in given.ids() {
+            let mut span = whole.span(line);
+            let place = |&member: &u32| span.find(|&at| whole.members[at] == member).expect("the sum has each entry");
+            places.extend(given.line(line).iter().map(place).map(|at| at as u32));
+        }
+        let places = match merged {
+            Some(merged) => merged.iter().map(|&at| places[at as usize]).collect(),
+            None => places,
+        };
+
+        let mut stored = Self::of_given(Pattern::new(whole, by_rows, Some(places)), values)?;
+        stored.complete_triangles()?;
+        Ok(stored)
+    }
+
+    /// Makes the loaded values Hermitian: mirrors the one triangle that has nonzeros, or takes the mean of the two.
+    pub fn complete_triangles(&mut self) -> Result<(), Error> {
+        let (pattern, values) = (&*self.pattern, &mut self.values[..]);
+        let (mut has_before, mut has_after) = (false, false);
+        for ((line, member), value) in pattern.entries().zip(&*values) {
+            has_before |= (member < line) & !value.is_zero();
+            has_after |= (member > line) & !value.is_zero();
+        }
+        let has_both = has_before && has_after;
+        let mut largest = Vec::new();
+        if has_both || T::HAS_IMAGINARY_PART {
+            largest.resize(pattern.lines.len(), 0.0);
+            pattern
+                .entries()
+                .zip(&*values)
+                .for_each(|((line, _), value)| largest[line] = value.size().larger(largest[line]));
+        }
+
+        // The transposed entries of each line are met in their order.
+        let mut next = pattern.lines.starts.clone();
+        for line in pattern.lines.ids().map(|line| line as usize) {
+            for at in next[line] as usize..pattern.lines.starts[line + 1] as usize {
+                let member = pattern.lines.members[at] as usize;
+                let image_at = next[member] as usize;
+                next[member] += 1;
+                let (value, image) = (values[at], values[image_at].conjugated());
+                let is_twice = has_both || member == line;
+                if is_twice && value != image {
+                    if (image - value).size() > ASYMMETRY * T::EPSILON * largest[line].smaller(largest[member]) {
+                        return Err(Error::NotHermitian { row: member, col: line });
+                    }
+                    values[at] = value + (image - value).times(0.5);
+                } else if !is_twice {
+                    values[at] = value + image;
+                }
+                values[image_at] = values[at].conjugated();
+            }
+        }
+        Ok(())
+    }
+}
