@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,8 @@ def ratios(A: Any) -> Iterator[tuple[str, float]]:
     own_entries, order = superlu_entries(A), zerofill.order(A)
     ordered = A[order.row_order][:, order.col_order]
     yield "SuperLU", superlu_entries(ordered, "NATURAL", 0.001) / own_entries
+    for spec in "COLAMD", "MMD_AT_PLUS_A":
+        yield f"SuperLU, {spec}", superlu_entries(ordered, "NATURAL", 0.001) / superlu_entries(A, spec, 0.001)
     yield "UMFPACK", umfpack(ordered, KEEP_ORDER)[0] / umfpack(A)[0]
     yield "KLU", klu_entries(A, order.row_order, order.col_order) / klu_entries(A)
     if (A != A.T).nnz == 0 and A.diagonal().all():
@@ -69,7 +71,8 @@ def main(folder: Path) -> None:
 
     for what, pairs in found.items():
         mean, (worst, name) = geometric_mean(ratio for ratio, _ in pairs), max(pairs)
-        print(f"{what:17} {len(pairs)} matrices, mean {mean:.2f}, least {min(pairs)[0]:.2f}, most {worst:.2f} ({name})")
+        spread = f"least {min(pairs)[0]:.2f}, median {median(ratio for ratio, _ in pairs):.2f}, most {worst:.2f}"
+        print(f"{what:22} {len(pairs)} matrices, mean {mean:.2f}, {spread} ({name})")
 
 
 if __name__ == "__main__":

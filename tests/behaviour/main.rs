@@ -24,5 +24,6 @@ mod reading;
 mod refactoring;
 mod searching;
 mod singular;
+mod symmetric;
 mod threads;
 mod writing;

@@ -10,6 +10,7 @@ use crate::cliffs::{BEAM, bordered_beam, of_kind};
 use crate::common::families::{self, dominant};
 use crate::common::kinds::KINDS;
 use crate::factoring::check_product;
+use crate::symmetric::late_step;
 
 fn sparse(a: &DMatrix<f64>) -> CsMat<f64> {
     let mut entries = TriMat::new(a.shape());
@@ -75,6 +76,7 @@ fn each_rung_of_the_ladder_is_reached_and_gives_a_solution() {
 
     for (a, options, expected) in [
         (starts_as_band, plain(), Restart::WithoutBand),
+        (late_step(6.0, true, &mut Rng::with_seed(123)), plain(), Restart::StaticPivots),
         (of_kind("strong_wind", 16_000, rng), plain(), Restart::PairedPivots),
         (bordered_beam(4000, BEAM, 1e-10, &[0]), plain(), Restart::DemotedDenseLines),
         (shifted, plain().order(shuffle.clone(), shuffle), Restart::LeftLooking),

@@ -45,13 +45,15 @@ pub struct SelectedInverse<'a, T> {
 struct InversePanel<'a> {
     panel: Panel,
     section: &'a Section,
+    /// Whether it is symmetric, and so are all later panels.
+    is_symmetric: bool,
     start: usize,
 }
 
 impl InversePanel<'_> {
     fn height(&self, side: Side) -> usize {
         let shape = self.panel.shape;
-        if side == Upper && self.section.is_symmetric { shape.width() } else { shape.height(side.other()) }
+        if side == Upper && self.is_symmetric { shape.width() } else { shape.height(side.other()) }
     }
 
     fn range(&self, side: Side) -> Range<usize> {
@@ -82,10 +84,12 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
         let layout = &*factors.layout;
         let (mut panels, mut owners, mut start) = (Vec::new(), Vec::with_capacity(layout.len()), 0);
         let mut sorted = SIDES.map_both(|side| vec![(0, 0); layout.indices[side].len()]);
-        for section in &layout.sections {
+        let last_general = layout.sections.iter().rposition(|section| !section.is_symmetric);
+        for (number, section) in layout.sections.iter().enumerate() {
+            let is_symmetric = last_general.is_none_or(|last| last < number);
             for panel in layout.panels(section) {
                 owners.resize(panel.steps().end, panels.len() as u32);
-                let own = InversePanel { panel, section, start };
+                let own = InversePanel { panel, section, is_symmetric, start };
                 panels.push(own);
                 start = own.range(Upper).end;
                 for side in SIDES {
@@ -109,7 +113,7 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
         self.find(row, col).is_some()
     }
 
-    /// Z(`col`, `row`), if they have.
+    /// Z(`col`, `row`), if they have. The two steps are those of one unknown's row and column.
     pub fn get(&self, row: u32, col: u32) -> Option<T> {
         self.find(row, col).map(|at| self.values[at])
     }
@@ -124,8 +128,7 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
             let list = self.sorted(panel, side.other());
             steps.len() + list[list.binary_search_by_key(&member, |entry| entry.0).ok()?].1 as usize
         };
-        // Only an LU has an unknown's row and column at different steps, and its images are plain copies.
-        let side = if owner.section.is_symmetric { Lower } else { side };
+        debug_assert!(row == col || !owner.is_symmetric, "symmetric panels are asked for their diagonal alone");
         Some(owner.range(side).start + (line as usize - steps.start) * owner.height(side) + place)
     }
 
@@ -162,7 +165,7 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
                 members = &members[members.iter().take_while(|member| (member.0 as usize) < first).count()..];
                 find_places(members, steps.clone(), self.sorted(owner.panel, side.other()), matches);
 
-                let is_image = side == Upper && owner.section.is_symmetric;
+                let is_image = side == Upper && owner.is_symmetric;
                 let stored = if is_image { Lower } else { side };
                 let (values, height) = (&self.values[owner.range(stored)], owner.height(stored));
                 let value = |line: u32, place: usize| {
@@ -243,11 +246,20 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
         transpose(width, (lower, heights[Lower]), (upper, heights[Upper]));
         substitute(upper, heights[Upper], &near[Upper]);
         transpose(width, (upper, heights[Upper]), (lower, heights[Lower]));
+
+        // Earlier panels take Z to be symmetric. Rounding errors that are not would grow from each to the next.
+        for col in (0..width).filter(|_| own.is_symmetric) {
+            for row in 0..width {
+                let image = self.factors.symmetry.image(upper[col * heights[Upper] + row]);
+                let value = &mut lower[col * heights[Lower] + row];
+                *value = (*value + image).times(0.5);
+            }
+        }
     }
 }
 
 fn computed_sides(own: &InversePanel<'_>) -> &'static [Side] {
-    if own.section.is_symmetric { &[Lower] } else { &SIDES }
+    if own.is_symmetric { &[Lower] } else { &SIDES }
 }
 
 /// For each of the sorted `members` that a panel has, among its `steps` or in its sorted `list`: its row in that panel's

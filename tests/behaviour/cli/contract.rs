@@ -15,6 +15,8 @@ fn keys(object: &Value) -> Vec<&str> {
 #[test]
 fn every_command_keeps_its_flags_keys_timings_and_status() {
     let sandbox = Sandbox::new();
+    sandbox.write("triangle.mtx", matrix("2 2 1;1 2 1"));
+    sandbox.write("b.txt", "1\n2\n");
     let system = "data/circuit.mtx data/circuit_b.mtx";
     let outputs = "--rows p.mtx --cols q.mtx --permuted a.mtx";
     let commands = [
@@ -33,6 +35,8 @@ fn every_command_keeps_its_flags_keys_timings_and_status() {
         ),
         (format!("solve {system} -o t.mtx --transpose"), 0, SHAPE, SOLVED),
         (format!("expand {system} y.mtx -o x.mtx --threshold 0.1"), 0, SHAPE, "zero_fill_pivots reduced"),
+        ("solve triangle.mtx b.txt -o s.mtx --symmetric".into(), 0, SOLVED, "rows cols entries dropped_zeros inertia"),
+        (format!("reduce {system} -o ports --keep data/circuit_ports.txt"), 0, SHAPE, "reduced"),
         ("cover data/paper.mtx --cost 2 --demand 3 --penalty 4 --mps a.mps --effort 2 --whole -o x.mtx --at-least 0 --at-most inf --decimal . --exact-names".into(), 0, VERDICT, "rows cols entries dropped_zeros x z y obstruction"),
         ("dominate data/sun.mtx --cost 2 --effort 0 --independent --undirected".into(), 1, VERDICT, "rows cols entries dropped_zeros strongly_chordal hole vertices"),
         (

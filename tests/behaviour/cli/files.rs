@@ -154,3 +154,25 @@ fn running_out_of_memory_is_an_error() {
         assert!(String::from_utf8_lossy(&output.stderr).contains("not enough memory"));
     }
 }
+
+#[test]
+fn a_list_of_unknowns_to_keep_is_checked_and_a_singular_rest_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.mtx", matrix("3 3 5;1 1 1;2 2 1;2 3 1;3 2 1;3 3 1"));
+    for (list, status, words) in [
+        ("2\n2\n", 2, "2 is listed twice"),
+        ("0\n", 2, "counted from 1"),
+        ("1.5\n", 2, "no unknown"),
+        ("1\n", 1, "rows 2 and 3"),
+    ] {
+        sandbox.write("keep.txt", list);
+        sandbox.fails("reduce a.mtx --keep keep.txt -o small", status, words);
+    }
+}
+
+#[test]
+fn one_triangle_is_not_scattered_over_both() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.mtx", matrix("2 2 2;1 1 1;2 1 1"));
+    sandbox.fails("order a.mtx --symmetric --permuted b.mtx", 2, "one triangle");
+}
