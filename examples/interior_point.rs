@@ -3,6 +3,8 @@
 //! Each step solves the system below. It leads downhill if its inertia is (variables, constraints, 0), and δ is raised
 //! until it is, as Ipopt does.
 //!
+//! Here y and z are the multipliers of the constraints and of the bounds, X and Z are diagonal, and μ is the barrier parameter.
+//!
 //! ```text
 //!  ⎡ H + Z/X + δ I   Aᵀ ⎤ ⎡ Δx ⎤   ⎡ μ/x − H x − c − Aᵀy ⎤
 //!  ⎣ A               0  ⎦ ⎣ Δy ⎦ = ⎣ b − A x             ⎦
@@ -63,10 +65,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let (ratios, mut shift) = (z.component_div(&x), 0.0);
         loop {
             ldl.refactor_values(system(&ratios.add_scalar(shift)).values())?;
-            if ldl.inertia()?.positive() == VARIABLES {
-                break;
+            match ldl.inertia()?.into() {
+                (VARIABLES, PERIODS, 0) => break,
+                (VARIABLES, _, _) => return Err("the constraints depend on each other".into()),
+                _ => shift = f64::max(4.0 * shift, 1e-2),
             }
-            shift = f64::max(4.0 * shift, 1e-2);
             shifted += 1;
         }
 

@@ -211,7 +211,8 @@ impl fmt::Display for Message<'_> {
             Error::OutOfBounds { row, col, nrows, ncols } => {
                 format!("entry ({}, {}) lies outside a {nrows} x {ncols} matrix", at(row), at(col))
             }
-            Error::BadIndex { index, len } => format!("index {} is repeated, or is not one of the {len}", at(index)),
+            Error::BadIndex { index, len } if index < len => format!("index {} is repeated", at(index)),
+            Error::BadIndex { index, len } => format!("index {} is not one of the {len}", at(index)),
             Error::WrongLength { what, expected, found } => {
                 format!("{what} has length {found}, but {expected} is needed")
             }

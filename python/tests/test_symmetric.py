@@ -36,6 +36,10 @@ def test_a_pickle_holds_the_latest_matrix_in_whichever_form_it_came():
 
     with pytest.raises(ValueError, match="pattern"):
         factors.refactor(np.ones((3, 3)))
+    with pytest.raises(ValueError, match="shape"):
+        copy.refactor(np.ones(5))
+    with pytest.raises(RuntimeError, match="no factors"):
+        copy.solve(np.ones(3))
     with pytest.raises(RuntimeError, match="no factors"):
         pickle.loads(pickle.dumps(factors)).solve(np.ones(3))
     with pytest.raises(ValueError, match="version 99"):

@@ -1,5 +1,6 @@
 """What `LU` and `LDL` have in common."""
 
+import threading
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,12 +8,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgWarning
 
 from . import _core
 from ._factored import Factored
-from ._matrix import Array, Compressed, plain
+from ._matrix import Array, Compressed, Matrix, plain
 from ._values import ValueOrder, is_sorted, refusal
 
 
@@ -46,14 +48,17 @@ class Factorization:
     _order: ValueOrder
     # None after a refactorization that failed.
     _factored: Factored | None
+    # Held by a refactorization.
+    _lock: threading.RLock
     # Whether these values have had their one warning of a system with no solution.
     _has_warned = False
 
     @property
     def _current(self) -> Factored:
-        if self._factored is None:
-            raise RuntimeError("the last refactorization failed, so there are no factors")
-        return self._factored
+        with self._lock:
+            if self._factored is None:
+                raise RuntimeError("the last refactorization failed, so there are no factors")
+            return self._factored
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -125,6 +130,10 @@ class Factorization:
     def _is_sorted(self) -> bool:
         return is_sorted(self._matrix)
 
+    def _has_pattern(self, A: Matrix) -> bool:
+        """Whether `refactor` has been given a matrix, and not its values alone."""
+        return sp.issparse(A) or (np.ndim(A) == 2 and self._order.doubt != ValueOrder.OF_DIAGONALS)
+
     def _values(self, given: ArrayLike, ndim: int) -> Array:
         """From the order of ``A.data`` to that of the factored arrays."""
         if doubt := self._order.current_doubt() if self._is_sorted else "the first matrix was not sorted":
@@ -137,7 +146,8 @@ class Factorization:
     def inverse_diagonal(self) -> Array:
         """The diagonal of the inverse, such as variances or short-circuit impedances, by Takahashi's recurrence.
 
-        It takes about as long as one or two factorizations, and raises `SingularError` for a singular matrix.
+        It takes about as long as one or two factorizations, and raises `SingularError` for a singular matrix. After the
+        restart ``static_pivots`` it first factors again with stable ones, at many times the cost.
 
         Examples
         --------

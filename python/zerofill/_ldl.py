@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import _core
@@ -53,7 +52,7 @@ class LDL(Factorization):
         self._factored = self._kept = Factored(core, matrix.shape[0], matrix.data.dtype)
         # The latest matrix, if it was stored in another way than the first.
         self._other: Compressed | None = None
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
     @property
     def inertia(self) -> Inertia:
@@ -93,7 +92,7 @@ class LDL(Factorization):
         return x
 
     def refactor(self, A: Matrix) -> bool:
-        """Factor new values in the same fill-reducing order. No result depends on the matrices before.
+        """Factor new values without ordering the pattern again. No result depends on the matrices before.
 
         Parameters
         ----------
@@ -111,22 +110,22 @@ class LDL(Factorization):
         ValueError
             As `ldl` does, or if the pattern differs. There are then no factors until a later call succeeds.
         """
-        if sp.issparse(A) or (np.ndim(A) == 2 and self._order.doubt != ValueOrder.OF_DIAGONALS):
-            matrix = square(A)
-            return self._renew(matrix.with_data(self._cast(matrix.data, "the values")))
-        return self._renew(replace(self._matrix, data=self._values(A, 1)))
+        with self._lock:
+            self._factored, self._has_warned = None, False
+            if self._has_pattern(A):
+                matrix = square(A)
+                return self._renew(matrix.with_data(self._cast(matrix.data, "the values")))
+            return self._renew(replace(self._matrix, data=self._values(A, 1)))
 
     def _renew(self, matrix: Compressed) -> bool:
         values = np.array(matrix.data, self.dtype)
-        with self._lock:
-            self._factored, self._has_warned = None, False
-            if matrix.indices is self._matrix.indices or matrix.has_structure_of(self._matrix):
-                has_moved = self._kept.core.refactor(values)
-                self._matrix, self._other = replace(self._matrix, data=values), None
-            else:
-                has_moved = self._kept.core.refactor_matrix(matrix.shape[0], matrix.by_rows, matrix.structure, values)
-                self._other = matrix.with_data(values).copy()
-            self._factored = self._kept
+        if matrix.indices is self._matrix.indices or matrix.has_structure_of(self._matrix):
+            has_moved = self._kept.core.refactor(values)
+            self._matrix, self._other = replace(self._matrix, data=values), None
+        else:
+            has_moved = self._kept.core.refactor_matrix(matrix.shape[0], matrix.by_rows, matrix.structure, values)
+            self._other = matrix.with_data(values).copy()
+        self._factored = self._kept
         return has_moved
 
     def __repr__(self) -> str:

@@ -69,7 +69,7 @@ class LU(Factorization):
 
     def _hold(self, matrix: Compressed, pivoting: Pivoting, order: ValueOrder, is_matrix: bool) -> None:
         self._matrix, self._pivoting, self._order, self._is_matrix = matrix, pivoting, order, is_matrix
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._parts: tuple[Matrix, Matrix, Array, Array] | None = None
         self._factored = None
 
@@ -171,7 +171,7 @@ class LU(Factorization):
         >>> lu.solve([12.0, 8.0])
         array([1., 2.])
         """
-        if sp.issparse(A) or (np.ndim(A) == 2 and self._order.doubt != ValueOrder.OF_DIAGONALS):
+        if self._has_pattern(A):
             matrix = square(A)
             values = embed(matrix, self._matrix) if matrix.shape == self.shape else None
             if values is None:

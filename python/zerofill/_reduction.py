@@ -90,7 +90,9 @@ class Reduction:
         """
         if self._has_kept:
             whole = self._given if A is None else entries_of(A, True).to_scipy()
-            x = np.random.default_rng(0).uniform(1, 2, whole.shape[1])
+            # Large terms from the other unknowns would only cancel, and leave their rounding errors.
+            x = np.zeros(whole.shape[1])
+            x[self.cols] = np.random.default_rng(0).uniform(1, 2, len(self.cols))
             terms = abs(self.matrix) @ x[self.cols] + (abs(whole) @ x)[self.rows]
             error = abs(self.matrix @ x[self.cols] - self.reduce(whole @ x))
             require((error <= np.finfo(self.matrix.dtype).eps ** 0.4 * terms).all(), "the Schur complement differs")

@@ -81,7 +81,7 @@ impl<T: Number> Numeric<T> {
 
     /// The test of static pivots: whether a few steps of refinement solve an arbitrary system. Others have passed theirs.
     pub fn is_refinable(&self, matrix: &StoredMatrix<T>) -> bool {
-        !self.pivots.are_static || refines_within(MOST_STATIC_STEPS, self.equations(matrix, false))
+        !self.pivots.are_static || refines_within(MOST_STATIC_STEPS, self.equations(matrix, false)) == Some(true)
     }
 
     /// Whether the cheap estimate of ‖A⁻¹‖ is too large to rule out a singular matrix.

@@ -112,7 +112,7 @@ impl Rule {
 
     #[inline]
     pub fn is_symmetric(self) -> bool {
-        self.symmetry().is_halved()
+        self.symmetry().is_lower_only()
     }
 
     #[inline]

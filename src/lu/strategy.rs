@@ -34,8 +34,8 @@ pub struct Strategy<'a> {
     pub most_entries: usize,
 }
 
-/// *Static* pivots follow the fill-reducing order however small they are, and are good if refinement converges with them. A
-/// quasi-definite matrix can be factored so in any order (Vanderbei, "Symmetric quasidefinite matrices", 1995).
+/// *Static* pivots follow the fill-reducing order unless they are mere rounding errors, and are not perturbed. They are good
+/// if refinement converges with them. A quasi-definite matrix can be factored so in any order (Vanderbei, "Symmetric quasidefinite matrices", 1995).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StaticPivots {
     Untried,
@@ -78,6 +78,11 @@ impl<'a> Strategy<'a> {
             scaling: None,
             most_entries: MAX_SIZE,
         }
+    }
+
+    /// Whether dense lines, if there are any, could still be demoted.
+    pub fn may_demote(&self) -> bool {
+        !self.demotes_dense_lines && self.scaling.is_none()
     }
 
     /// Whether an earlier attempt has met too much growth, or too many delays.

@@ -295,3 +295,23 @@ fn a_schur_complement_is_that_of_its_formula() {
     let repeated = Reduction::keeping(&DMatrix::<f64>::identity(3, 3), &[1, 1], &LuOptions::new());
     assert!(matches!(repeated, Err(Error::BadIndex { index: 1, .. })));
 }
+
+/// A repeated constraint, regularized by less than rounding. A solve can be refined, and nothing else can.
+#[test]
+fn a_hidden_sign_leaves_no_determinant_and_no_inverse() {
+    let j = nalgebra::dmatrix![-3.0, 3.0, 3.0, -2.0; -1.0, 0.0, 2.0, 0.0; -2.0, -1.0, 0.0, -2.0; -3.0, 3.0, 3.0, -2.0];
+    let mut a = DMatrix::from_diagonal(&nalgebra::dvector![1.0, 1e2, 1e-2, 1e-8, -1e-16, -1e-16, -1e-16, -1e-16]);
+    a.view_mut((4, 0), (4, 4)).copy_from(&j);
+    let ldl = Ldl::new(&a).unwrap();
+    assert_eq!(inertia(&ldl), (4, 3, 1));
+    assert_eq!(ldl.log_determinant().unwrap(), (0.0, f64::NEG_INFINITY));
+    assert!(ldl.inverse_diagonal().unwrap_err().is_singular());
+}
+
+#[test]
+fn a_singular_matrix_reports_a_huge_condition_number_and_the_threshold_in_force() {
+    let a = DMatrix::from_diagonal(&nalgebra::dvector![1.0, 1.0, 0.0]);
+    let ldl = Ldl::with_options(&a, &LuOptions::new().threshold(1.0)).unwrap();
+    assert!(ldl.condition_estimate().unwrap() > 1e15);
+    assert_eq!(ldl.threshold(), 0.5);
+}

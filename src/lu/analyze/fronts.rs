@@ -31,10 +31,12 @@ const FREE_AREA: usize = 1 << 21;
 const ALLOWANCE_BEFORE_DEMOTION: f64 = 0.125;
 const ALLOWANCE_AFTER_RESTART: f64 = 4.0;
 
-/// Where static pivots can follow, delays may add this share of the predicted work, in which each front counts for so much
-/// more; and about a millisecond's. Either way a factorization then takes under about twice the predicted time.
+/// Where static pivots can follow, delays may add this share of the predicted work. With or without the restart, a
+/// factorization then takes under about twice the predicted time.
 const EXTRA_WORK_SHARE: f64 = 0.75;
+/// What setting up a front adds to the predicted work, in multiplications.
 const WORK_PER_FRONT: f64 = 3e3;
+/// Delays may always add this much, which takes about a millisecond.
 const FREE_WORK: f64 = 3e7;
 
 /// For the estimate of memory: the fronts that are held at one time, each as large as the largest.
@@ -152,7 +154,7 @@ impl Fronts {
     }
 
     /// Limits the work of delays, if static pivots are still to be tried or are on trial.
-    pub fn for_spread_diagonal(self, survey: &Survey, strategy: &Strategy<'_>) -> Self {
+    pub fn with_limit_on_delays(self, survey: &Survey, strategy: &Strategy<'_>) -> Self {
         let Cost { multiplications, area, .. } = self.tree.cost;
         let work = multiplications + FrontSize::work_of_moving(area) + WORK_PER_FRONT * self.tree.nodes.len() as f64;
         let is_limited =
@@ -161,12 +163,10 @@ impl Fronts {
     }
 
     pub fn with_allowance_of(self, survey: &Survey, strategy: &Strategy<'_>) -> Self {
-        let can_demote = !survey.equilibration.dense_lines.is_empty() && strategy.scaling.is_none();
+        let can_demote = !survey.equilibration.dense_lines.is_empty() && strategy.may_demote();
         let area_allowance = match strategy.follows_instability() {
             // No other method gives L D Lᴴ, so it stops only for what a restart can cure.
-            _ if strategy.is_hermitian && self.most_fill.is_none() && (!can_demote || strategy.demotes_dense_lines) => {
-                f64::INFINITY
-            }
+            _ if strategy.is_hermitian && self.most_fill.is_none() && !can_demote => f64::INFINITY,
             true => ALLOWANCE_AFTER_RESTART,
             false if can_demote => ALLOWANCE_BEFORE_DEMOTION,
             false => 1.0,

@@ -213,7 +213,7 @@ impl<T: Number> Analyzer<'_, T> {
             None => Fronts::on_full_diagonal::<T>(&block, rule, self.watch)?,
         };
         let fronts = fronts.for_weak_diagonal(&block, self.values, self.survey, self.strategy, self.watch)?;
-        Ok(fronts.for_spread_diagonal(self.survey, self.strategy))
+        Ok(fronts.with_limit_on_delays(self.survey, self.strategy))
     }
 
     fn whole_in_fronts(&self) -> Result<Choice, Stop> {

@@ -131,11 +131,14 @@ fn has_spread_diagonal<T: Number>(matrix: &StoredMatrix<T>, scaling: &Scaling) -
     has_small && least <= 0.0 && most >= 0.0
 }
 
+pub fn is_exactly_symmetric<T: Number>(adjacency: &Adjacency<'_>, values: &[T]) -> bool {
+    adjacency.is_symmetric()
+        && values.iter().zip(&adjacency.positions).all(|(&value, &at)| value == values[at as usize])
+}
+
 /// Whether the values of the lines that the singletons leave are symmetric to rounding. A missing entry counts as zero.
-pub fn has_symmetric_values<T: Number>(adjacency: &Adjacency<'_>, values: &[T], singletons: &Singletons) -> bool {
-    if adjacency.is_symmetric()
-        && values.iter().zip(&adjacency.positions).all(|(&value, &image)| value == values[image as usize])
-    {
+fn has_symmetric_values<T: Number>(adjacency: &Adjacency<'_>, values: &[T], singletons: &Singletons) -> bool {
+    if is_exactly_symmetric(adjacency, values) {
         return true;
     }
 

@@ -1,4 +1,4 @@
-//! The face of the multifrontal method for real symmetric and Hermitian matrices.
+//! The public type for real symmetric and Hermitian matrices.
 
 use std::sync::OnceLock;
 
@@ -16,7 +16,7 @@ use crate::lu::report::Report;
 use crate::lu::solve::dependence::Dependence;
 use crate::lu::solve::system::System;
 
-/// The factorization P A Pᵀ = L D Lᴴ of a real symmetric or Hermitian matrix, with blocks of one and two in D.
+/// The factorization P A Pᵀ = L D Lᴴ of a real symmetric or Hermitian matrix, with 1 × 1 and 2 × 2 blocks in D.
 ///
 /// The matrix may be indefinite or singular, and only L and D are stored. `docs/symmetric.md` has more.
 ///
@@ -62,14 +62,15 @@ impl<T: Scalar> Ldl<T> {
     /// `interrupt`. The others have no effect.
     ///
     /// # Errors
-    /// As [`new`](Self::new), or if the threshold is out of range.
+    /// As [`new`](Self::new), if the threshold is out of range, or if a pivot is zero with `singular_check` off.
     pub fn with_options(matrix: &impl Matrix<Element = T>, options: &LuOptions) -> Result<Self, Error> {
         let options = LuOptions { is_hermitian: true, tolerate_singular: true, order: None, method: None, ..*options };
         Ok(Self { lu: Lu::with_options(matrix, &options)?, inertia: OnceLock::new() })
     }
 
-    /// Factors new values in the same fill-reducing order. The result is that of [`new`](Self::new) on this pattern, to the
-    /// bit, whatever matrices came before.
+    /// Factors new values without ordering the pattern again. The result is that of [`new`](Self::new) on this pattern, to
+    /// the bit, whatever matrices came before. So the pivots are always chosen afresh, and the return value says only
+    /// whether their order has changed.
     ///
     /// The matrix may be either triangle or whole, may lack entries of the first, and may have any on the diagonal.
     ///
@@ -119,6 +120,18 @@ impl<T: Scalar> Ldl<T> {
         Ok(z.like(self.dim(), x))
     }
 
+    /// The determinant's sign, and the logarithm of its modulus: 0 and −∞ if the [inertia](Self::inertia) has a zero.
+    ///
+    /// # Errors
+    /// As `inertia`.
+    pub fn log_determinant(&self) -> Result<(T, f64), Error> {
+        let inertia = self.inertia()?;
+        if inertia.zero() > 0 {
+            return Ok((T::zero(), f64::NEG_INFINITY));
+        }
+        Ok((if inertia.negative() % 2 == 0 { T::one() } else { -T::one() }, self.lu.log_determinant()?.1))
+    }
+
     /// As [`Lu::solve_in_place`].
     pub fn solve_in_place(&mut self, x: &mut [T], system: System) -> Result<(), Error> {
         self.lu.solve_in_place(x, system)
@@ -137,7 +150,6 @@ impl<T: Scalar> Ldl<T> {
         fn solve_with_workspace(x: &mut [T], system: System, workspace: &mut Workspace<T>) -> Result<(), Error>;
         fn apply_inverse(x: &mut [T], system: System) -> Result<(), Error>;
         fn inverse_diagonal() -> Result<Vec<T>, Error>;
-        fn log_determinant() -> Result<(T, f64), Error>;
         fn condition_estimate() -> Result<f64, Error>;
         fn distance_to_singular() -> Result<f64, Error>;
         fn pivot_growth() -> Result<f64, Error>;

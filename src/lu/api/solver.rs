@@ -217,6 +217,7 @@ impl<T: Scalar> Lu<T> {
     /// 0 where the diagonal is kept or the pivots are [static](crate::Restart::StaticPivots).
     pub fn threshold(&self) -> f64 {
         let pivots = &self.0.numeric.pivots;
-        if pivots.are_static { 0.0 } else { pivots.rule.threshold() }
+        let rule = if self.0.options.is_hermitian { pivots.rule.hermitian() } else { pivots.rule };
+        if pivots.are_static { 0.0 } else { rule.threshold() }
     }
 }

@@ -39,7 +39,7 @@ impl<V: Value> StepGroup<'_, V> {
             #[inline(always)]
             move |arithmetic| {
                 let (mut candidates, substitutions) = self.take_block(arithmetic);
-                for &side in &SIDES[..if self.symmetry.is_halved() { 1 } else { 2 }] {
+                for &side in &SIDES[..if self.symmetry.is_lower_only() { 1 } else { 2 }] {
                     let substitution = &substitutions[side];
                     let end = self.heights[side] - self.step;
                     let odd = self.len + (end - self.len) % X::LEN;
@@ -48,12 +48,12 @@ impl<V: Value> StepGroup<'_, V> {
 
                     for (k, Candidate { largest, .. }) in candidates.iter_mut().enumerate() {
                         largest[side] = first[k].larger(rest[k]).larger(largest[side]);
-                        largest[Upper] = if self.symmetry.is_halved() { largest[Lower] } else { largest[Upper] };
+                        largest[Upper] = if self.symmetry.is_lower_only() { largest[Lower] } else { largest[Upper] };
                     }
                 }
                 for k in 0..self.len {
                     let height = self.heights[Upper];
-                    self.symmetry.to_images(&mut self.lines[Upper][k * height..][self.len..height - self.step]);
+                    self.symmetry.mirror_all(&mut self.lines[Upper][k * height..][self.len..height - self.step]);
                 }
                 (candidates, substitutions[Lower].scales)
             },
@@ -71,7 +71,7 @@ impl<V: Value> StepGroup<'_, V> {
             block[k][k] = if k < self.len { lower[k * height + k] } else { one };
             for i in (k + 1..GROUP).filter(|&i| i < self.len) {
                 block[i][k] = lower[k * height + i];
-                block[k][i] = if self.symmetry.is_halved() { block[i][k] } else { upper[k * width + i] };
+                block[k][i] = if self.symmetry.is_lower_only() { block[i][k] } else { upper[k * width + i] };
             }
         }
 
@@ -83,8 +83,8 @@ impl<V: Value> StepGroup<'_, V> {
             block[k][k] = self.symmetry.on_diagonal(block[k][k]);
             (*pivot, inverses[k]) = (block[k][k], block[k][k].inverse());
             // Only L is stored, so U must be its exact transpose, without rounding errors of its own.
-            if self.symmetry.is_halved() {
-                (k + 1..GROUP).for_each(|i| block[k][i] = self.symmetry.image(block[i][k]));
+            if self.symmetry.is_lower_only() {
+                (k + 1..GROUP).for_each(|i| block[k][i] = self.symmetry.mirrored(block[i][k]));
             }
             for i in k + 1..GROUP {
                 *below = block[i][k].size().larger(*below);
@@ -128,7 +128,7 @@ impl<V: Value> StepGroup<'_, V> {
                 }
                 (row[k], largest[k]) = (value.multiple(scales[k]), value.size().larger(largest[k]));
                 row[k].write(&mut lines[at..]);
-                if self.symmetry.is_halved() {
+                if self.symmetry.is_lower_only() {
                     value.write(&mut transposed[at..]);
                 }
             }

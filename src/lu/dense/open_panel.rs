@@ -59,7 +59,7 @@ impl<V: Value> OpenPanel<V> {
 
     /// The sides that are computed.
     pub fn sides(&self) -> &'static [Side] {
-        if self.symmetry.is_halved() { &[Lower] } else { &SIDES }
+        if self.symmetry.is_lower_only() { &[Lower] } else { &SIDES }
     }
 
     #[inline]
@@ -152,7 +152,7 @@ impl<V: Value> OpenPanel<V> {
     fn candidate(&self) -> Candidate<V> {
         let step = self.taken();
         let below = largest_in(&self.line(Lower, step)[step + 1..]);
-        let right = if self.symmetry.is_halved() { below } else { largest_in(&self.line(Upper, step)[step + 1..]) };
+        let right = if self.symmetry.is_lower_only() { below } else { largest_in(&self.line(Upper, step)[step + 1..]) };
         Candidate { pivot: self.line(Lower, step)[step], largest: [below, right] }
     }
 
@@ -163,9 +163,9 @@ impl<V: Value> OpenPanel<V> {
         let inverse = self.line(Lower, step)[step].inverse();
         let [lower, upper] = &mut self.values;
         let line = step * height + step + 1..(step + 1) * height;
-        if self.symmetry.is_halved() {
+        if self.symmetry.is_lower_only() {
             upper[line.clone()].copy_from_slice(&lower[line.clone()]);
-            self.symmetry.to_images(&mut upper[line.clone()]);
+            self.symmetry.mirror_all(&mut upper[line.clone()]);
         }
         scale(&mut lower[line], inverse);
         self.inverses.push(inverse);
@@ -202,11 +202,11 @@ impl<V: Value> OpenPanel<V> {
         let (k, height) = (self.taken(), self.heights[Lower]);
         let [lower, upper] = self.values.each_mut().map_both(|values| &mut values[k * height..(k + 2) * height]);
         upper.copy_from_slice(lower);
-        self.symmetry.to_images(upper);
+        self.symmetry.mirror_all(upper);
 
         let (first, second) = lower.split_at_mut(height);
         let block = PairPivot::invert(k, [first[k], second[k + 1]], first[k + 1]);
-        let ([first_inverse, second_inverse], across) = (block.diagonal, block.pivot.across);
+        let ([first_inverse, second_inverse], across) = (block.diagonal, block.pivot.inverse_below);
         let largest = |first: &[V], second: &[V]| largest_in(&first[k + 2..]).larger(largest_in(&second[k + 2..]));
         let entry = largest(first, second).larger(largest_in(&block.eigenvalues));
         for (one, other) in first[k + 2..].iter_mut().zip(&mut second[k + 2..]) {

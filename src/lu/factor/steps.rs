@@ -218,7 +218,7 @@ impl<'a, T: Number> Steps<'a, T> {
     /// Records the steps that were taken in a panel. `lines` are the rows and the columns at its places.
     pub fn record(&mut self, open: &OpenPanel<T>, lines: [&[u32]; 2]) -> Result<(), Stop> {
         let width = open.taken();
-        let is_symmetric = open.symmetry.is_halved() && !open.has_pair;
+        let is_symmetric = open.symmetry.is_lower_only() && !open.has_pair;
         let shape = Shape::new(width, open.height(Lower) - width, open.height(Upper) - width);
         let values = [shape.values(Lower), if is_symmetric { 0 } else { shape.values(Upper) }];
         self.reserve(width, values, SIDES.map_both(|side| shape.len(side)))?;

@@ -12,6 +12,8 @@ use crate::lu::factors::permute::ScaledPermutation;
 use crate::lu::factors::values::Factors;
 use crate::lu::matrix::number::{Number, all_finite, pseudo_random};
 use crate::lu::matrix::simd::largest;
+use crate::lu::matrix::stored::StoredMatrix;
+use crate::lu::numeric::Numeric;
 use crate::lu::recover::attempts;
 use crate::lu::solve::equations::Equations;
 use crate::lu::strategy::Strategy;
@@ -68,7 +70,7 @@ impl From<Inertia> for (usize, usize, usize) {
 impl<T: Number> Factorization<T> {
     pub fn inertia(&self) -> Result<Inertia, Error> {
         let equations = self.equations(false)?;
-        if self.numeric.dependence.is_none() && (!self.numeric.is_suspect() || refinement_converges(equations)) {
+        if self.numeric.dependence.is_none() && has_sure_signs(&self.numeric, &self.matrix) {
             return Ok(Inertia::of_pivots(equations.factors));
         }
 
@@ -81,7 +83,7 @@ impl<T: Number> Factorization<T> {
         Ok(Inertia { positive, negative, zero })
     }
 
-    /// That of A + `sign` δ S. From δ = 1 on the matrix is diagonally dominant, so no larger one could help.
+    /// The inertia of A + `sign` δ S. From δ = 1 on the matrix is diagonally dominant, so no larger one could help.
     fn shifted_inertia(&self, sign: f64, row_sums: &[f64]) -> Result<Inertia, Error> {
         let (scaling, diagonal) = (&self.numeric.scaling, self.matrix.pattern.diagonal());
         let strategy = Strategy { scaling: Some(scaling), allows_null_pivots: false, ..Strategy::new(&self.options) };
@@ -103,14 +105,16 @@ impl<T: Number> Factorization<T> {
         Err(Error::Inaccurate)
     }
 
-    /// Overwrites columns z, given end to end, with C Pᵀ L⁻ᴴ N P z, where N Nᴴ = D⁻¹. The matrix is positive definite.
+    /// Overwrites columns z, given end to end, with C Pᵀ L⁻ᴴ N P z, where C is the scaling and N Nᴴ = D⁻¹.
+    /// The matrix is positive definite.
     pub fn solve_sqrt(&self, columns: &mut [T]) -> Result<(), Error> {
         let Equations { factors, scaling, .. } = self.equations(false)?;
         let (layout, watch) = (&factors.layout, self.options.watch());
         let mut roots: Vec<f64> = factors.inverses.iter().map(|inverse| inverse.length().sqrt()).collect();
         for pair in &factors.pairs {
             let step = pair.step as usize;
-            roots[step + 1] = (roots[step + 1].powi(2) - (pair.across.length() / roots[step]).powi(2)).max(0.0).sqrt();
+            roots[step + 1] =
+                (roots[step + 1].powi(2) - (pair.inverse_below.length() / roots[step]).powi(2)).max(0.0).sqrt();
         }
 
         let mut x = vec![T::zero(); factors.len()];
@@ -120,18 +124,23 @@ impl<T: Number> Factorization<T> {
             x.iter_mut().zip(&roots).enumerate().for_each(|(step, (x, &root))| *x = given(step).times(root));
             for pair in &factors.pairs {
                 let step = pair.step as usize;
-                x[step + 1] += given(step) * pair.across.times(roots[step].recip());
+                x[step + 1] += given(step) * pair.inverse_below.times(roots[step].recip());
             }
 
-            factors.symmetry.to_images(&mut x);
+            factors.symmetry.mirror_all(&mut x);
             factors.backward(&layout.stages[0], &[], true, &mut x);
-            factors.symmetry.to_images(&mut x);
+            factors.symmetry.mirror_all(&mut x);
             if !ScaledPermutation::both(layout, scaling).1.permute_out(&x, z) {
                 return Err(Error::Overflow);
             }
         }
         Ok(())
     }
+}
+
+/// Whether the signs of D are those of the eigenvalues, for a matrix that has not been found singular.
+pub fn has_sure_signs<T: Number>(numeric: &Numeric<T>, matrix: &StoredMatrix<T>) -> bool {
+    !numeric.is_suspect() || refinement_converges(numeric.equations(matrix, false))
 }
 
 /// The power method on I − F⁻¹A. It mostly takes one or two solves.

@@ -4,6 +4,7 @@
 //! of A. They have wherever A stores one. The other elements come from solves, or from factors of the matrix with its whole
 //! diagonal stored, whichever is predicted to cost less.
 
+use super::hermitian::has_sure_signs;
 use super::state::Factorization;
 use crate::Error;
 use crate::graph::Compressed;
@@ -13,8 +14,10 @@ use crate::lu::matrix::number::{Number, all_finite};
 use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::numeric::Numeric;
 use crate::lu::preview::predict;
-use crate::lu::recover::attempts;
+use crate::lu::recover;
+use crate::lu::solve::dependence::Dependence;
 use crate::lu::solve::selected_inverse::SelectedInverse;
+use crate::lu::solve::singular::NullVectors;
 use crate::lu::solve::system::System;
 use crate::lu::strategy::{StaticPivots, Strategy};
 
@@ -26,9 +29,7 @@ const FLOPS_PER_SOLVED_ENTRY: f64 = 20.0;
 impl<T: Number> Factorization<T> {
     pub fn inverse_diagonal(&self) -> Result<Vec<T>, Error> {
         self.equations(false)?;
-        if let Some(dependence) = &self.numeric.dependence {
-            return Err(dependence.to_error());
-        }
+        self.check_invertible(&self.matrix, &self.numeric)?;
 
         let inverse = SelectedInverse::new(&self.numeric.factors);
         let missing =
@@ -42,6 +43,19 @@ impl<T: Number> Factorization<T> {
         }
     }
 
+    /// Where rounding hides the sign of an eigenvalue, it hides all of the inverse in that direction.
+    fn check_invertible(&self, matrix: &StoredMatrix<T>, numeric: &Numeric<T>) -> Result<(), Error> {
+        if let Some(dependence) = &numeric.dependence {
+            return Err(dependence.to_error());
+        }
+        if !self.options.is_hermitian || has_sure_signs(numeric, matrix) {
+            return Ok(());
+        }
+        let mut vectors = NullVectors::new(matrix.dim());
+        let distance = vectors.estimate(numeric.equations(matrix, false), numeric.stability.growth).distance;
+        Err(Dependence::new(matrix, vectors.supports(), distance).to_error())
+    }
+
     fn is_cheaper_than_solves(&self, matrix: &StoredMatrix<T>, solves: usize) -> Result<bool, Error> {
         let lines = Compressed { lines: matrix.pattern.lines.clone(), values: matrix.values.clone() };
         let solved_entries = solves as f64 * self.numeric.pivots.entries as f64;
@@ -50,7 +64,8 @@ impl<T: Number> Factorization<T> {
 
     fn by_new_factors(&self, matrix: &StoredMatrix<T>) -> Result<Vec<T>, Error> {
         let strategy = Strategy { static_pivots: StaticPivots::RuledOut, ..Strategy::new(&self.options) };
-        let numeric = attempts::until_done(matrix, strategy, &self.options.watch(), &mut |_| Ok(()))?;
+        let numeric = recover::factor_from(strategy, matrix, &self.options)?;
+        self.check_invertible(matrix, &numeric)?;
         self.by_factors(matrix, &numeric, SelectedInverse::new(&numeric.factors))
     }
 

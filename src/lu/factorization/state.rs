@@ -113,7 +113,9 @@ impl<T: Number> Factorization<T> {
     }
 
     pub fn condition_estimate(&self) -> Result<f64, Error> {
-        Ok(condition(self.equations(true)?))
+        let estimate = condition(self.equations(true)?);
+        // A null pivot stands for a row and a column of zeros, whose scale it does not know.
+        Ok(if self.numeric.dependence.is_some() { estimate.max(T::EPSILON.recip()) } else { estimate })
     }
 
     pub fn distance_to_singular(&self) -> Result<f64, Error> {
@@ -129,6 +131,7 @@ impl<T: Number> Factorization<T> {
         self.equations(false).map(|_| self.numeric.is_suspect())
     }
 
+    /// A 2 × 2 block of D counts with its eigenvalues as two pivots.
     pub fn pivot_growth(&self) -> Result<f64, Error> {
         let equations = self.equations(false)?;
         let mut given = 0.0;

@@ -8,13 +8,13 @@ pub struct PairPivot<V> {
     /// The first of the two.
     pub step: u32,
     /// The entry of its inverse below the diagonal.
-    pub across: V,
+    pub inverse_below: V,
 }
 
 /// A block, taken apart into what the factors keep of it.
 pub struct InvertedPair<T> {
     pub pivot: PairPivot<T>,
-    /// That of its inverse.
+    /// The diagonal of its inverse.
     pub diagonal: [T; 2],
     /// They give the block's share of the determinant and of the inertia.
     pub eigenvalues: [T; 2],
@@ -31,7 +31,7 @@ impl<T: Number> PairPivot<T> {
         let larger = mean + ((a - c) / 2.0).hypot(1.0).copysign(mean);
         let scale = (determinant * unit).recip();
         InvertedPair {
-            pivot: Self { step: step as u32, across: below.times(unit.recip()).times(-scale) },
+            pivot: Self { step: step as u32, inverse_below: below.times(unit.recip()).times(-scale) },
             diagonal: [c, a].map(|value| T::of_real(value * scale)),
             eigenvalues: [larger, determinant / larger].map(|value| T::of_real(value * unit)),
         }

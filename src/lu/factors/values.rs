@@ -121,10 +121,10 @@ impl<V: Value> Factors<V> {
     fn solve_by_forks<X: Value + From<V>>(&self, forks: &[Fork], transpose: bool, x: &mut [X]) {
         let (leading, blocks) = self.layout.stages.split_first().expect("the leading stage is always there");
         if transpose {
-            self.symmetry.to_images(x);
+            self.symmetry.mirror_all(x);
         }
         self.forward(leading, forks, transpose, x);
-        self.symmetry.to_images(x);
+        self.symmetry.mirror_all(x);
         if transpose {
             for stage in blocks {
                 self.forward(stage, forks, true, x);
@@ -144,7 +144,7 @@ impl<V: Value> Factors<V> {
         }
         self.backward(leading, forks, transpose, x);
         if !transpose {
-            self.symmetry.to_images(x);
+            self.symmetry.mirror_all(x);
         }
     }
 
@@ -193,9 +193,9 @@ impl<V: Value> Factors<V> {
             }
         };
         let mut next = section.steps.start;
-        for &PairPivot { step, across } in self.pairs_in(section.steps.clone()) {
+        for &PairPivot { step, inverse_below } in self.pairs_in(section.steps.clone()) {
             let step = step as usize;
-            let below = if transpose { across.conjugated() } else { across };
+            let below = if transpose { inverse_below.conjugated() } else { inverse_below };
             let (first, second) = (x[step], x[step + 1]);
             singly(next..step + 2, x);
             x[step] = x[step] + second * below.conjugated().into();

@@ -7,8 +7,8 @@ use super::stored::{InputMatrix, Pattern, StoredMatrix};
 use super::value::Size;
 use crate::Error;
 
-/// Two triangles may differ by so many ε of the largest entry in either line, as they do if they were summed in two orders
-/// or come from a product such as Bᵀ D B.
+/// Entries (i, j) and (j, i) may differ by so many ε of the largest entry in row i, and of that in row j. They do if they were
+/// summed in two orders, or come from a product such as Bᵀ D B.
 const ASYMMETRY: f64 = 256.0;
 
 impl<T: Number> StoredMatrix<T> {
@@ -45,10 +45,10 @@ impl<T: Number> StoredMatrix<T> {
         let mut largest = Vec::new();
         if has_both || T::HAS_IMAGINARY_PART {
             largest.resize(pattern.lines.len(), 0.0);
-            pattern
-                .entries()
-                .zip(&*values)
-                .for_each(|((line, _), value)| largest[line] = value.size().larger(largest[line]));
+            for ((line, member), value) in pattern.entries().zip(&*values) {
+                largest[line] = value.size().larger(largest[line]);
+                largest[member] = value.size().larger(largest[member]);
+            }
         }
 
         // The transposed entries of each line are met in their order.

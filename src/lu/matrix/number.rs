@@ -126,7 +126,11 @@ pub fn copy_checking_finite<T: Number>(given: &[T], values: &mut [T]) -> bool {
 
 /// conj(value) / |value|, which turns `value` real and positive. It is 1 for a value that underflows.
 pub fn conjugate_sign<T: Number>(value: T) -> T {
-    if value.size() < T::TINY { T::one() } else { value.conjugate().times(value.length().recip()) }
+    match value.size() < T::TINY {
+        true => T::one(),
+        false if T::HAS_IMAGINARY_PART => value.conjugate().times(value.length().recip()),
+        false => T::of_real(value.widened().re.signum()),
+    }
 }
 
 /// A pseudo-random number of size ½ to 1½ and either sign, which depends on `k` alone.

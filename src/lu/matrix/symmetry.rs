@@ -15,19 +15,19 @@ pub enum Symmetry {
 impl Symmetry {
     /// Whether only the lower triangle is computed.
     #[inline(always)]
-    pub fn is_halved(self) -> bool {
+    pub fn is_lower_only(self) -> bool {
         self != Self::General
     }
 
     /// A(j, i), given A(i, j).
     #[inline(always)]
-    pub fn image<V: Value>(self, value: V) -> V {
+    pub fn mirrored<V: Value>(self, value: V) -> V {
         if V::HAS_IMAGINARY_PART && self == Self::Hermitian { value.conjugated() } else { value }
     }
 
     /// The same for each of these values.
     #[inline(always)]
-    pub fn to_images<V: Value>(self, values: &mut [V]) {
+    pub fn mirror_all<V: Value>(self, values: &mut [V]) {
         if V::HAS_IMAGINARY_PART && self == Self::Hermitian {
             values.iter_mut().for_each(|value| *value = value.conjugated());
         }

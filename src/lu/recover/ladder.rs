@@ -19,7 +19,7 @@ pub const MOST_PINS: usize = 8;
 /// is taken once. Only pairing and the left-looking method are undone by a later one, and may then be taken again.
 pub fn remedy(strategy: &Strategy<'_>, stop: &Stop, has_dense_lines: bool) -> Option<Restart> {
     let Strategy { rule, order, .. } = strategy;
-    let can_demote = has_dense_lines && !strategy.demotes_dense_lines && strategy.scaling.is_none();
+    let can_demote = has_dense_lines && strategy.may_demote();
     let has_free_pivots = order.is_none() && !rule.keeps_diagonal();
     // Diagonal pivots that the caller did not ask for are the last rung.
     if rule.keeps_diagonal() && !strategy.keeps_own_diagonal {
@@ -50,7 +50,7 @@ pub fn remedy(strategy: &Strategy<'_>, stop: &Stop, has_dense_lines: bool) -> Op
 /// The strategy for the next attempt.
 pub fn apply<T: Number>(restart: Restart, strategy: Strategy<'_>) -> Strategy<'_> {
     let rule = strategy.rule;
-    // Static pivots answer the first attempt at the fronts, or none.
+    // Any restart but these two rules static pivots out.
     let static_pivots = if restart == Restart::WithoutBand { strategy.static_pivots } else { StaticPivots::RuledOut };
     let strategy = Strategy { static_pivots, ..strategy };
     match restart {

@@ -22,12 +22,21 @@ use crate::Error;
 
 /// Factors a matrix as the caller's options ask, with the verdict on it.
 pub fn factor<T: Number>(matrix: &StoredMatrix<T>, options: &LuOptions) -> Result<Numeric<T>, Error> {
+    factor_from(Strategy::new(options), matrix, options)
+}
+
+/// The same, with this strategy for the first attempt.
+pub fn factor_from<T: Number>(
+    strategy: Strategy<'_>,
+    matrix: &StoredMatrix<T>,
+    options: &LuOptions,
+) -> Result<Numeric<T>, Error> {
     if matrix.pattern.has_empty_line() {
         check_pattern(matrix)?;
     }
     let mut check =
         |numeric: &mut Numeric<T>| if options.singular_check { check(matrix, numeric, options) } else { Ok(()) };
-    match attempts::until_done(matrix, Strategy::new(options), &options.watch(), &mut check) {
+    match attempts::until_done(matrix, strategy, &options.watch(), &mut check) {
         Ok(Numeric { dependence: Some(dependence), .. }) if !options.tolerate_singular => Err(dependence.to_error()),
         Err(error @ Error::ZeroPivot { .. }) => check_pattern(matrix).and(Err(error)),
         done => done,

@@ -70,7 +70,9 @@ pub fn judge<T: Number>(
     // Near a singular matrix the inverse is large in any units, so norms lose nothing that another scaling could keep.
     let trusts_norms = estimate.is_well_conditioned::<T>(growth) || estimate.distance <= T::EPSILON.sqrt();
     let most_steps = if growth > refinable_growth::<T>() { MOST_STATIC_STEPS } else { MOST_STEPS };
-    let factors_serve = trusts_norms || refines_within(most_steps, Equations { trusts_norms, ..equations });
+    // A solution that overflows is no fault of stable pivots.
+    let factors_serve =
+        trusts_norms || refines_within(most_steps, Equations { trusts_norms, ..equations }).unwrap_or(true);
     Ok(Verdict { dependence: None, distance: estimate.distance, trusts_norms, factors_serve, is_close })
 }
 

@@ -7,11 +7,11 @@
 use sprs::CsMat;
 
 use crate::graph::side::{Lower, SIDES, Side, Upper};
-use crate::graph::{Compressed, NONE, Scatter, Singletons, checked_places};
+use crate::graph::{Compressed, NONE, Scatter, checked_places};
 use crate::interrupt::Watch;
 use crate::lu::analyze::block::{Block, Ranks};
 use crate::lu::analyze::fronts::Fronts;
-use crate::lu::analyze::survey::has_symmetric_values;
+use crate::lu::analyze::survey::is_exactly_symmetric;
 use crate::lu::factor::multifrontal::{self, Contribution};
 use crate::lu::factor::steps::Steps;
 use crate::lu::factorization::state::Factorization;
@@ -86,9 +86,9 @@ impl<T: Number> EliminatedPart<T> {
         rows.iter().zip(&cols).for_each(|(&row, &col)| row_of_col[col as usize] = row);
 
         let scaling = self.scaling(whole, kept);
-        let is_symmetric = rows == cols
-            && scaling.rows == scaling.cols
-            && has_symmetric_values(&adjacency, &whole.values, &Singletons::none(whole.dim()));
+        // S is never refined, so symmetry to rounding will not do.
+        let is_symmetric =
+            rows == cols && scaling.rows == scaling.cols && is_exactly_symmetric(&adjacency, &whole.values);
         let rule = if is_symmetric { Rule::DIAGONAL.symmetric() } else { Rule::DIAGONAL };
 
         let ranks = &mut Ranks::new(whole.dim());
@@ -109,7 +109,7 @@ impl<T: Number> EliminatedPart<T> {
         if all_finite(&sum.values) { Ok(sum.into_csr(kept.len())) } else { Err(Error::Overflow) }
     }
 
-    /// That of A(E, E), with each kept line scaled so that its entries in E are about ε. They then make no pivot look small.
+    /// The scaling of A(E, E), with each kept line scaled so that its entries in E are about ε. They then make no pivot look small.
     fn scaling(&self, whole: &StoredMatrix<T>, kept: &[usize]) -> Scaling {
         let own = &self.lu.numeric.scaling;
         let mut scaling = Scaling { rows: vec![NO_EXPONENT; whole.dim()], cols: vec![NO_EXPONENT; whole.dim()] };

@@ -234,10 +234,10 @@ pub fn refine_scaled<T: Number>(equations: Equations<'_, T>, b: Vec<T>) -> Refin
     refine_columns(equations, vec![RefinedSolution::of_scaled(b, 0)]).swap_remove(0)
 }
 
-/// Whether so many steps give an arbitrary b a small error. A solution that overflows is no fault of the factors.
-pub fn refines_within<T: Number>(steps: usize, equations: Equations<'_, T>) -> bool {
+/// Whether so many steps give an arbitrary b a small error. `None` if the solution overflows.
+pub fn refines_within<T: Number>(steps: usize, equations: Equations<'_, T>) -> Option<bool> {
     let column = refine_scaled(equations, (0..equations.len()).map(|row| T::of_real(pseudo_random(row))).collect());
-    (column.residual.is_small() && column.steps <= steps) || !all_finite(&column.x)
+    all_finite(&column.x).then(|| column.residual.is_small() && column.steps <= steps)
 }
 
 /// Solves up to [`LANES`] right-hand sides, given end to end. Each sweep of the factors serves all.

@@ -113,7 +113,7 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
         self.find(row, col).is_some()
     }
 
-    /// Z(`col`, `row`), if they have. The two steps are those of one unknown's row and column.
+    /// Z(`col`, `row`), or `None` outside the factors' pattern. The two steps are those of one unknown's row and column.
     pub fn get(&self, row: u32, col: u32) -> Option<T> {
         self.find(row, col).map(|at| self.values[at])
     }
@@ -170,7 +170,7 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
                 let (values, height) = (&self.values[owner.range(stored)], owner.height(stored));
                 let value = |line: u32, place: usize| {
                     let value = values[(line as usize - steps.start) * height + place];
-                    if is_image { self.factors.symmetry.image(value) } else { value }
+                    if is_image { self.factors.symmetry.mirrored(value) } else { value }
                 };
                 if sides.contains(&side) {
                     for &(line, col) in lines {
@@ -199,7 +199,7 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
             for (k, step) in panel.steps().enumerate() {
                 let entry = |&value: &T| match side {
                     Lower => value,
-                    Upper if section.is_symmetric => factors.symmetry.image(value),
+                    Upper if section.is_symmetric => factors.symmetry.mirrored(value),
                     Upper => value * factors.inverses[step],
                 };
                 let line = &factors.buffers[section.values[stored].buffer][panel.line(stored, k)];
@@ -236,8 +236,8 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
         }
         for pair in self.factors.pairs_in(own.panel.steps()) {
             let at = lower.start + (pair.step - own.panel.step) as usize * (heights[Lower] + 1);
-            values[at + 1] = pair.across;
-            values[at + heights[Lower]] = pair.across.conjugated();
+            values[at + 1] = pair.inverse_below;
+            values[at + heights[Lower]] = pair.inverse_below.conjugated();
         }
         subtract_product(packed, (&far[Upper], width), (transposed, width), &mut values[lower.start..], heights[Lower]);
 
@@ -250,7 +250,7 @@ impl<'a, T: Number> SelectedInverse<'a, T> {
         // Earlier panels take Z to be symmetric. Rounding errors that are not would grow from each to the next.
         for col in (0..width).filter(|_| own.is_symmetric) {
             for row in 0..width {
-                let image = self.factors.symmetry.image(upper[col * heights[Upper] + row]);
+                let image = self.factors.symmetry.mirrored(upper[col * heights[Upper] + row]);
                 let value = &mut lower[col * heights[Lower] + row];
                 *value = (*value + image).times(0.5);
             }

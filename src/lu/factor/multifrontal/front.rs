@@ -74,7 +74,7 @@ impl<T: Number> Front<T> {
     ) -> Result<Self, AllocError> {
         let rows = lines[Lower].len();
         let cols = lines[Upper].len();
-        debug_assert!(fully_summed <= rows.min(cols) && (!symmetry.is_halved() || rows == cols));
+        debug_assert!(fully_summed <= rows.min(cols) && (!symmetry.is_lower_only() || rows == cols));
         let strips = Vec::with_capacity(cols.div_ceil(STRIP));
         let mut front = Self { lines, taken: 0, fully_summed, symmetry, is_shared, strips };
         let is_shared = front.is_worth_sharing(WORK_PER_MOVE);
@@ -83,7 +83,7 @@ impl<T: Number> Front<T> {
         for first in (0..cols).step_by(wave) {
             let end = cols.min(first + wave);
             for start in (first..end).step_by(STRIP) {
-                let rows = if symmetry.is_halved() { start } else { 0 }..rows;
+                let rows = if symmetry.is_lower_only() { start } else { 0 }..rows;
                 let mut strip = Strip { cols: start..end.min(start + STRIP), rows, values: Vec::new() };
                 reserve(&mut strip.values, strip.cols.len() * strip.rows.len() + tile_rows::<T>())?;
                 front.strips.push(strip);
@@ -140,8 +140,8 @@ impl<T: Number> Front<T> {
     /// An entry of either triangle.
     #[inline]
     pub fn get(&self, row: usize, col: usize) -> T {
-        let is_stored = row >= col || !self.symmetry.is_halved();
-        if is_stored { self.column(col, row)[0] } else { self.symmetry.image(self.column(row, col)[0]) }
+        let is_stored = row >= col || !self.symmetry.is_lower_only();
+        if is_stored { self.column(col, row)[0] } else { self.symmetry.mirrored(self.column(row, col)[0]) }
     }
 
     /// Copies the rows or the columns from place `first` of a panel on into some of its lines.
@@ -181,7 +181,7 @@ impl<T: Number> Front<T> {
 
     /// Exchanges two rows and the same two columns, `a` the earlier. Lines before it are not read again.
     pub fn swap_both(&mut self, a: usize, b: usize) {
-        if !self.symmetry.is_halved() {
+        if !self.symmetry.is_lower_only() {
             self.swap(Lower, a, b);
             return self.swap(Upper, a, b);
         }
@@ -194,12 +194,12 @@ impl<T: Number> Front<T> {
         // These entries cross the diagonal, and so turn into their images.
         let symmetry = self.symmetry;
         let mut swap = |(row, col), (other_row, other_col)| {
-            let value = symmetry.image(*self.at(row, col));
-            *self.at(row, col) = symmetry.image(std::mem::replace(self.at(other_row, other_col), value));
+            let value = symmetry.mirrored(*self.at(row, col));
+            *self.at(row, col) = symmetry.mirrored(std::mem::replace(self.at(other_row, other_col), value));
         };
         swap((a, a), (b, b));
         (a + 1..b).for_each(|between| swap((between, a), (b, between)));
-        *self.at(b, a) = symmetry.image(*self.at(b, a));
+        *self.at(b, a) = symmetry.mirrored(*self.at(b, a));
         self.swap_tails(a, b, b + 1);
     }
 
@@ -227,7 +227,7 @@ impl<T: Number> Front<T> {
         }
 
         let taken = self.taken;
-        let is_lower = self.symmetry.is_halved();
+        let is_lower = self.symmetry.is_lower_only();
         let is_shared = self.is_worth_sharing(product.depth);
         packed.pack(product, taken);
         for_each_strip(&mut self.strips[taken / STRIP..], is_shared, &|Strip { cols, rows, values }| {
@@ -262,7 +262,7 @@ impl<T: Number> Child<T> {
         let [start, end] =
             [strip.cols.start, strip.cols.end].map_both(|col| cols.partition_point(|&place| (place as usize) < col));
         for (j, &col) in (start..).zip(&cols[start..end]) {
-            let first = if front.symmetry.is_halved() { j } else { 0 };
+            let first = if front.symmetry.is_lower_only() { j } else { 0 };
             let column = front.column(front.taken + j, front.taken + first);
             add_at(strip.column_mut(col as usize), first_row, &rows[first..], column);
         }

@@ -105,7 +105,7 @@ impl<T: Number> FrontalWorker<'_, '_, T> {
     /// Adds the arrowheads of the front's `own` pivots, and the 1×1 contributions to their diagonal.
     fn add_entries(&self, front: &mut Front<T>, own: Range<u32>, places: [&Vec<u32>; 2]) {
         let first_place = front.fully_summed - own.len();
-        for &side in &SIDES[..if front.symmetry.is_halved() { 1 } else { 2 }] {
+        for &side in &SIDES[..if front.symmetry.is_lower_only() { 1 } else { 2 }] {
             let arrowheads = &self.workspace.arrowheads;
             let listed = if self.job.ordered.has_symmetric_pattern { Lower } else { side };
             for (entry, &value) in arrowheads.entries(listed, &own).iter().zip(arrowheads.values(listed, side, &own)) {

@@ -181,7 +181,7 @@ impl<T: Number> PivotSweep<'_, T> {
             return Ok(true);
         }
         self.diagonal_run = 0;
-        if self.front.symmetry.is_halved() {
+        if self.front.symmetry.is_lower_only() {
             return Ok(best != step && self.try_pair(best));
         }
         Ok((best != step && self.try_row(best, most)) || (self.rule.allows_transposed_test() && self.try_along_row()))
@@ -191,7 +191,7 @@ impl<T: Number> PivotSweep<'_, T> {
     /// meets such a row: any other may be needed for a later column.
     fn try_null_pivot(&mut self) -> bool {
         let step = self.open.taken();
-        if !self.front.symmetry.is_halved() {
+        if !self.front.symmetry.is_lower_only() {
             self.load(Upper, step, step);
             if largest_in(&self.open.line(Upper, step)[step..]) >= self.rule.least_nonzero::<T>() {
                 return false;
@@ -248,7 +248,7 @@ impl<T: Number> PivotSweep<'_, T> {
     fn try_row(&mut self, row: usize, most: f64) -> bool {
         let step = self.open.taken();
         let pivot = self.open.line(Lower, step)[row];
-        let row_most = if self.front.symmetry.is_halved() {
+        let row_most = if self.front.symmetry.is_lower_only() {
             most
         } else if !self.rule.accepts_step(Candidate { pivot, largest: [most, 0.0] }) {
             // It fails the column test, so the row, which is slow to read, is not loaded.

@@ -130,7 +130,7 @@ impl<T: Number, const N: usize> SmallFront<'_, T, N> {
             for ((entry, &value), &image) in entries.iter().zip(lower).zip(images) {
                 let row = rows.place(entry.member);
                 columns[place(entry)][row] = value;
-                columns[row][place(entry)] = job.rule.symmetry().image(image);
+                columns[row][place(entry)] = job.rule.symmetry().mirrored(image);
             }
         } else {
             for (entry, &value) in entries.iter().zip(lower) {
@@ -206,7 +206,8 @@ impl<T: Number, const N: usize> SmallFront<'_, T, N> {
             let mut largest = [largest(column[0]), 0.0];
             for j in later.clone() {
                 // The triangles differ by rounding errors, which each step that read both would multiply.
-                row[j - k - 1] = if rule.is_symmetric() { rule.symmetry().image(columns[k][j]) } else { columns[j][k] };
+                row[j - k - 1] =
+                    if rule.is_symmetric() { rule.symmetry().mirrored(columns[k][j]) } else { columns[j][k] };
                 largest[Upper] = row[j - k - 1].size().larger(largest[Upper]);
             }
             if !rule.accepts::<T>(pivot.size(), largest) {

@@ -70,7 +70,7 @@ impl<T: Number> SmallContribution<T> {
 
         self.values.clear();
         for col in first..first + lens[Upper] {
-            let stored_from = if front.symmetry.is_halved() { col } else { first };
+            let stored_from = if front.symmetry.is_lower_only() { col } else { first };
             (first..stored_from).for_each(|row| self.values.push(front.get(row, col)));
             self.values.extend_from_slice(front.column(col, stored_from));
         }
