@@ -92,7 +92,7 @@ class LDL(Factorization):
         return x
 
     def refactor(self, A: Matrix) -> bool:
-        """Factor new values without ordering the pattern again. No result depends on the matrices before.
+        """Factor new values, with the old pivots while those are stable. The inertia does not depend on them.
 
         Parameters
         ----------
@@ -103,7 +103,7 @@ class LDL(Factorization):
         Returns
         -------
         bool
-            Whether the order of the pivots has changed.
+            Whether new pivots had to be searched for.
 
         Raises
         ------
@@ -120,13 +120,13 @@ class LDL(Factorization):
     def _renew(self, matrix: Compressed) -> bool:
         values = np.array(matrix.data, self.dtype)
         if matrix.indices is self._matrix.indices or matrix.has_structure_of(self._matrix):
-            has_moved = self._kept.core.refactor(values)
+            searched = self._kept.core.refactor(values)
             self._matrix, self._other = replace(self._matrix, data=values), None
         else:
-            has_moved = self._kept.core.refactor_matrix(matrix.shape[0], matrix.by_rows, matrix.structure, values)
+            searched = self._kept.core.refactor_matrix(matrix.shape[0], matrix.by_rows, matrix.structure, values)
             self._other = matrix.with_data(values).copy()
         self._factored = self._kept
-        return has_moved
+        return searched
 
     def __repr__(self) -> str:
         entries = "no factors" if self._factored is None else f"{self.factor_entries} entries"

@@ -18,8 +18,11 @@ use super::solve::singular::is_suspect;
 use super::solve::unrefined::UnscaledGrowth;
 use crate::Error;
 
-/// Static pivots that need more steps of refinement leave too little margin for another right-hand side.
-pub const MOST_STATIC_STEPS: usize = 6;
+/// Factors whose solution needs more steps of refinement are far off in some rows, and so is their determinant.
+pub const MOST_USUAL_STEPS: usize = 1;
+/// Factors that count on refinement, as static pivots do, may need so many. More would leave too little margin for another
+/// right-hand side.
+pub const MOST_STEPS: usize = 6;
 
 /// The pivot sequence's data that a refactorization keeps. Copies of the factors share it.
 #[derive(Debug)]
@@ -48,7 +51,7 @@ impl Pivots {
             return Ok(plan);
         }
         check_available_for_matrix::<T>(matrix.dim(), matrix.values.len() + factors.layout.indices[0].len())?;
-        let plan = Plan::new(&factors.layout, &matrix.pattern).map_err(|failed| failed.error(matrix.dim()))?;
+        let plan = Plan::new(factors, &matrix.pattern).map_err(|failed| failed.error(matrix.dim()))?;
         Ok(self.plan.get_or_init(|| plan))
     }
 }
@@ -67,6 +70,8 @@ pub struct Numeric<T> {
     pub dependence: Option<Arc<Dependence>>,
     /// See [`Equations::trusts_norms`].
     pub trusts_norms: bool,
+    /// The steps of refinement that these pivots may need, where norms cannot be trusted. It is more if no others did better.
+    pub most_steps: usize,
 }
 
 impl<T: Number> Numeric<T> {
@@ -81,7 +86,7 @@ impl<T: Number> Numeric<T> {
 
     /// The test of static pivots: whether a few steps of refinement solve an arbitrary system. Others have passed theirs.
     pub fn is_refinable(&self, matrix: &StoredMatrix<T>) -> bool {
-        !self.pivots.are_static || refines_within(MOST_STATIC_STEPS, self.equations(matrix, false)) == Some(true)
+        !self.pivots.are_static || refines_within(MOST_STEPS, self.equations(matrix, false)) == Some(true)
     }
 
     /// Whether the cheap estimate of ‖A⁻¹‖ is too large to rule out a singular matrix.

@@ -69,7 +69,7 @@ impl Prediction {
 pub(super) fn predict<T: Number>(rows: Compressed<T>, options: &LuOptions) -> Result<Prediction, Error> {
     let matrix = StoredMatrix::of_rows(rows);
     let adjacency = Adjacency::new(&matrix.pattern);
-    let survey = Survey::new(&matrix, &adjacency);
+    let survey = Survey::new(&matrix, &adjacency, false);
     // Only the values tell whether the band method will finish, and it makes about the entries of any other.
     let defaults = LuOptions::new();
     let strategy = Strategy { allows_band: false, ..Strategy::new(&defaults) };

@@ -58,9 +58,9 @@ fn refactorizations_batches_and_many_columns_can_be_stopped() {
 
         STOPS.set(true);
         assert_eq!(lu.solve_batch(&a.data().repeat(8), &mut vec![1.0; 8 * n]), Err(Error::Interrupted));
-        assert_eq!(lu.solve(&nalgebra::DMatrix::repeat(n, 8, 1.0)), Err(Error::Interrupted));
+        assert_eq!(lu.solve(&nalgebra::DMatrix::repeat(n, 40, 1.0)), Err(Error::Interrupted));
         assert_eq!(
-            lu.solve_with_workspace(&mut vec![1.0; 8 * n], System::Plain, &mut Default::default()),
+            lu.solve_with_workspace(&mut vec![1.0; 40 * n], System::Plain, &mut Default::default()),
             Err(Error::Interrupted)
         );
         assert_eq!(lu.refactor(&a), Err(Error::Interrupted));

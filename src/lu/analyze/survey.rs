@@ -36,24 +36,14 @@ pub struct Core<'a> {
 }
 
 impl Survey {
-    pub fn new<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>) -> Self {
-        let singletons = Singletons::new(adjacency.lines(Upper), adjacency.lines(Lower));
-        let has_symmetric_values =
-            has_square_core(&singletons) && has_symmetric_values(adjacency, &matrix.values, &singletons);
-        Self::of_core(matrix, adjacency, singletons, has_symmetric_values)
-    }
-
-    /// For an L D Lᴴ factorization, whose core is the whole matrix.
-    pub fn hermitian<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>) -> Self {
-        Self::of_core(matrix, adjacency, Singletons::none(adjacency.len()), true)
-    }
-
-    fn of_core<T: Number>(
-        matrix: &StoredMatrix<T>,
-        adjacency: &Adjacency<'_>,
-        singletons: Singletons,
-        has_symmetric_values: bool,
-    ) -> Self {
+    /// The core of an L D Lᴴ factorization is the whole matrix.
+    pub fn new<T: Number>(matrix: &StoredMatrix<T>, adjacency: &Adjacency<'_>, is_hermitian: bool) -> Self {
+        let singletons = match is_hermitian {
+            true => Singletons::none(adjacency.len()),
+            false => Singletons::new(adjacency.lines(Upper), adjacency.lines(Lower)),
+        };
+        let has_symmetric_values = is_hermitian
+            || (has_square_core(&singletons) && has_symmetric_values(adjacency, &matrix.values, &singletons));
         let equilibration = Equilibration::new(matrix, adjacency, &singletons, has_symmetric_values);
         let has_spread_diagonal = has_symmetric_values
             && equilibration.weak_diagonal > equilibration.missing_diagonal

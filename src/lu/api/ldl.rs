@@ -68,9 +68,8 @@ impl<T: Scalar> Ldl<T> {
         Ok(Self { lu: Lu::with_options(matrix, &options)?, inertia: OnceLock::new() })
     }
 
-    /// Factors new values without ordering the pattern again. The result is that of [`new`](Self::new) on this pattern, to
-    /// the bit, whatever matrices came before. So the pivots are always chosen afresh, and the return value says only
-    /// whether their order has changed.
+    /// Factors new values with the old pivots while those are stable, as [`Lu::refactor`] does. Otherwise it chooses new ones,
+    /// without ordering the pattern again. The inertia does not depend on the matrices before.
     ///
     /// The matrix may be either triangle or whole, may lack entries of the first, and may have any on the diagonal.
     ///

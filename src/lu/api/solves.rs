@@ -27,7 +27,7 @@ impl<T: Scalar> fmt::Debug for Workspace<T> {
 }
 
 impl<T: Scalar> Lu<T> {
-    /// Solves A X = B, with iterative refinement. Four columns share each sweep of the factors.
+    /// Solves A X = B, with iterative refinement. Four columns or more share each sweep of the factors.
     ///
     /// If refinement stalls, the column is solved again with stricter pivots.
     ///
@@ -75,7 +75,7 @@ impl<T: Scalar> Lu<T> {
     }
 
     /// As [`solve_in_place`](Self::solve_in_place), for any number of right-hand sides end to end, and
-    /// through `&self`, so that threads can share the factors. Four columns share each sweep.
+    /// through `&self`, so that threads can share the factors. Four columns or more share each sweep.
     ///
     /// # Errors
     /// As [`solve_in_place`](Self::solve_in_place).

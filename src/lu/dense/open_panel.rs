@@ -110,6 +110,16 @@ impl<V: Value> OpenPanel<V> {
         }
     }
 
+    /// The same with no test. Returns their growth.
+    pub fn take_all(&mut self, steps: Range<usize>, multiplier: &mut impl Multiplier<V>) -> V::Size {
+        let mut growth = V::Size::default();
+        self.take_diagonal(steps, multiplier, &mut |step| {
+            growth = step.growth().larger(growth);
+            true
+        });
+        growth
+    }
+
     /// Applies the updates of the steps `first..next.start` to the lines of the steps `next`.
     pub fn update_lines(&mut self, next: Range<usize>, first: usize, multiplier: &mut impl Multiplier<V>) {
         for &side in self.sides().iter().filter(|_| first < next.start) {

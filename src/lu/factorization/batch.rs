@@ -221,7 +221,7 @@ impl<T: Number> Batch<'_, T> {
 
         let combine = |entries: [&T; LANES]| T::Batched::gather(|lane| *entries[lane]);
         let [least_matched, largest_entry] = plan.load(&mut group.factors, sources, combine, &criteria.entry_scales);
-        let stability = plan.run(&mut group.factors, &mut group.workspace, false, self.watch)?;
+        let stability = plan.run_lu(&mut group.factors, &mut group.workspace, false, self.watch)?;
 
         let (rows, cols) = ScaledPermutation::both(&plan.layout, &lu.numeric.scaling);
         rows.permute_lanes_in(x, &mut group.x);
@@ -276,7 +276,13 @@ impl<T: Number> Batch<'_, T> {
         let scaling = &self.lu.numeric.scaling;
         let mut equations = Equations { matrix: &matrix, scaling, factors, transpose: false, trusts_norms: true };
         if checks.needs_singular_test {
-            match judge(equations, checks.growth, &mut NullVectors::new(x.len()), &self.lu.options) {
+            match judge(
+                equations,
+                checks.growth,
+                self.lu.numeric.most_steps,
+                &mut NullVectors::new(x.len()),
+                &self.lu.options,
+            ) {
                 Ok(verdict) if verdict.dependence.is_none() && verdict.factors_serve && !verdict.is_close => {
                     equations.trusts_norms = verdict.trusts_norms;
                 }

@@ -113,6 +113,9 @@ impl<T: Number> Reuse<T> {
                 RefactorScaling::ByLargestEntries => {
                     self.exponents.read(&matrix.values);
                     scaling.follow(&matrix.pattern, &self.exponents, &pivots.scaling);
+                    if plan.is_hermitian {
+                        scaling.make_symmetric();
+                    }
                     self.criteria.set(scaling, &pivots.row_of_col, plan, matrix, pivots.growth);
                     // If a matched entry has become small, the units have changed and this scaling could hide growth.
                     if self.criteria.entry_scales.matched_slots.len() < watched {
@@ -120,7 +123,8 @@ impl<T: Number> Reuse<T> {
                     }
                 }
                 RefactorScaling::Equilibrated => {
-                    let equilibration = Survey::new(matrix, &Adjacency::new(&matrix.pattern)).equilibration;
+                    let equilibration =
+                        Survey::new(matrix, &Adjacency::new(&matrix.pattern), plan.is_hermitian).equilibration;
                     *scaling = equilibration.scaling;
                     self.criteria.set(scaling, &equilibration.row_of_col, plan, matrix, pivots.growth);
                 }
@@ -145,7 +149,8 @@ impl<T: Number> Reuse<T> {
             return Ok(true);
         }
 
-        let verdict = judge(numeric.equations(matrix, false), stability.growth, &mut self.vectors, options)?;
+        let verdict =
+            judge(numeric.equations(matrix, false), stability.growth, numeric.most_steps, &mut self.vectors, options)?;
         let is_refused = verdict.dependence.is_some() && !options.tolerate_singular;
         numeric.dependence = verdict.dependence.map(Arc::new);
         numeric.trusts_norms = verdict.trusts_norms;
@@ -166,7 +171,7 @@ impl<T: Number> Reuse<T> {
             return Ok(None);
         }
 
-        let stability = plan.run(factors, &mut self.workspace, plan.is_symmetric(factors), watch)?;
+        let stability = plan.run(factors, &mut self.workspace, watch)?;
         // A zero pivot with no multipliers causes no growth, so it must be looked for.
         let has_pivots = stability.inverse_norm.is_finite() || all_finite(&factors.inverses);
         Ok((self.criteria.is_stable(stability) && has_pivots).then_some(stability))

@@ -3,13 +3,13 @@
 use super::state::Factorization;
 use crate::Error;
 use crate::interrupt::Meter;
-use crate::lu::matrix::lanes::{LANES, usable_lanes};
+use crate::lu::matrix::lanes::LANES;
 use crate::lu::matrix::number::{Number, check_finite};
 use crate::lu::memory::check_available;
 use crate::lu::recover::solution::Recovery;
 use crate::lu::solve::condition::ErrorBounds;
 use crate::lu::solve::equations::Equations;
-use crate::lu::solve::refine::{REFINING_VECTORS, RefinedSolution, refine};
+use crate::lu::solve::refine::{REFINING_VECTORS, RefinedSolution, refine, refine_further};
 use crate::lu::solve::substitution::SolveWorkspace;
 use crate::lu::solve::system::{RHS, System};
 use crate::lu::solve::unrefined::least_row_share;
@@ -76,7 +76,7 @@ impl<T: Number> Factorization<T> {
         Ok(equations)
     }
 
-    /// Takes as many columns at a time as there are lanes. Between them the caller may interrupt.
+    /// Takes as many columns at a time as share a sweep. Between them the caller may interrupt.
     #[inline]
     fn for_each_group(
         &self,
@@ -84,8 +84,9 @@ impl<T: Number> Factorization<T> {
         system: System,
         solve: &mut dyn FnMut(&mut [T]) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let len = usable_lanes() * self.matrix.dim().max(1);
-        let entries = self.numeric.pivots.entries;
+        let columns = self.numeric.factors.columns_per_sweep();
+        let (len, entries) =
+            (columns * self.matrix.dim().max(1), columns.div_ceil(LANES) * self.numeric.pivots.entries);
         let watch = (x.len() > len).then(|| self.options.watch());
         let mut meter = watch.as_ref().map(Meter::new);
         for (number, group) in x.chunks_mut(len).enumerate() {
@@ -105,7 +106,7 @@ impl<T: Number> Factorization<T> {
         group: &mut [T],
         scratch: &mut SolveWorkspace<T>,
     ) -> Result<(), Error> {
-        let n = equations.len();
+        let (n, mut inaccurate) = (equations.len(), Vec::new());
         for (x, b) in group.chunks_mut(n).zip(scratch.rhs.chunks(n)) {
             let (pattern, values) = (&self.matrix.pattern, &self.matrix.values);
             let sizes = scratch.residuals.measure::<T>(
@@ -116,10 +117,14 @@ impl<T: Number> Factorization<T> {
                 b.iter().copied(),
             );
             if !sizes.are_small(values, x) {
-                x.copy_from_slice(b);
-                let mut recovery = Recovery::new(&self.matrix, &self.numeric, &self.options, equations.transpose);
-                refine_group(equations, x, &mut recovery, &mut |_, _| ())?;
+                inaccurate.push((b, x));
             }
+        }
+
+        let mut recovery = Recovery::new(&self.matrix, &self.numeric, &self.options, equations.transpose);
+        for (column, (b, x)) in refine_further(equations, &inaccurate).into_iter().zip(inaccurate) {
+            let (column, equations) = recovery.accurate(column, b)?;
+            column.write(equations, x)?;
         }
         Ok(())
     }
@@ -146,25 +151,17 @@ impl<T: Number> Factorization<T> {
     fn refined(&self, x: &mut [T], system: System, note: &mut SolutionVisitor<'_, T>) -> Result<(), Error> {
         let own = self.equations(system.transposes())?;
         let mut recovery = Recovery::new(&self.matrix, &self.numeric, &self.options, own.transpose);
-        check_available(x.len().min(LANES * own.len()) * REFINING_VECTORS * size_of::<T>())
+        check_available(x.len().min(own.factors.columns_per_sweep() * own.len()) * REFINING_VECTORS * size_of::<T>())
             .map_err(|failed| failed.error(own.len()))?;
-        self.for_each_group(x, system, &mut |group| refine_group(own, group, &mut recovery, note))
+        self.for_each_group(x, system, &mut |group| {
+            for (column, x) in refine(own, group).into_iter().zip(group.chunks_mut(own.len())) {
+                let (column, equations) = recovery.accurate(column, x)?;
+                column.write(equations, x)?;
+                note(&column, equations);
+            }
+            Ok(())
+        })
     }
 }
 
 type SolutionVisitor<'a, T> = dyn FnMut(&RefinedSolution<T>, Equations<'_, T>) + 'a;
-
-/// Overwrites as many right-hand sides as there are lanes with their solutions.
-fn refine_group<T: Number>(
-    equations: Equations<'_, T>,
-    group: &mut [T],
-    recovery: &mut Recovery<'_, T>,
-    note: &mut SolutionVisitor<'_, T>,
-) -> Result<(), Error> {
-    for (column, x) in refine(equations, group).into_iter().zip(group.chunks_mut(equations.len())) {
-        let (column, equations) = recovery.accurate(column, x)?;
-        column.write(equations, x)?;
-        note(&column, equations);
-    }
-    Ok(())
-}

@@ -56,7 +56,7 @@ impl<T: Number> Factorization<T> {
         let scratch = SolveWorkspace::new(matrix.dim());
         let mut lu = Self { options: options.clone(), matrix, numeric, reuse: None, is_valid: true, scratch };
 
-        if lu.numeric.pivots.entries <= EAGER_ENTRIES && lu.numeric.dependence.is_none() && !options.is_hermitian {
+        if lu.numeric.pivots.entries <= EAGER_ENTRIES && lu.numeric.dependence.is_none() {
             let searched = lu.numeric.clone();
             if !lu.reuse_pivots()? {
                 lu.numeric = searched;
@@ -68,15 +68,23 @@ impl<T: Number> Factorization<T> {
 
     pub fn refactor_values(&mut self, values: &[T]) -> Result<Refactored, Error> {
         self.is_valid = false;
-        self.matrix.load_values(values)?;
-        self.renew()
+        if self.options.is_hermitian {
+            self.matrix.load_hermitian(values)?
+        } else {
+            self.matrix.load_values(values)?
+        }
+        self.refactor_loaded()
     }
 
-    /// Factors the values that have been loaded.
+    /// Factors the values that have been loaded from a matrix.
     pub fn renew(&mut self) -> Result<Refactored, Error> {
         if self.options.is_hermitian {
-            return self.renew_hermitian();
+            self.matrix.complete_triangles()?;
         }
+        self.refactor_loaded()
+    }
+
+    fn refactor_loaded(&mut self) -> Result<Refactored, Error> {
         let is_kept = self.reuse_pivots()?;
         if !is_kept {
             self.numeric = recover::factor(&self.matrix, &self.options)?;
@@ -84,19 +92,6 @@ impl<T: Number> Factorization<T> {
         }
         self.is_valid = true;
         Ok(if is_kept { Refactored::SamePivots } else { Refactored::NewPivots })
-    }
-
-    /// A compiled plan would store both triangles. So the fronts are factored again, in the order that the pattern has kept.
-    fn renew_hermitian(&mut self) -> Result<Refactored, Error> {
-        self.matrix.complete_triangles()?;
-        let old_order = std::mem::take(&mut self.numeric.factors).layout.orders[0].clone();
-        self.numeric = recover::factor(&self.matrix, &self.options)?;
-        self.is_valid = true;
-        Ok(if old_order == self.numeric.factors.layout.orders[0] {
-            Refactored::SamePivots
-        } else {
-            Refactored::NewPivots
-        })
     }
 
     /// False if the pivots do not serve the current values; the factors are then invalid.

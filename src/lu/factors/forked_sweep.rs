@@ -3,6 +3,8 @@
 //! A [`Fork`] is two adjacent ranges of steps, its *branches*, neither of which depends on the other. The second branch
 //! works on a vector of its own. Which forks are used does not depend on the number of threads, so the result does not.
 
+use std::ops::Range;
+
 use super::layout::{Layout, Section};
 use crate::graph::side::Both;
 use crate::lu::matrix::value::Value;
@@ -40,33 +42,36 @@ impl<'a> SweepRange<'a> {
         Self { sections, forks: &forks[first..end] }
     }
 
-    /// Forward substitution: the kernel changes the section's own unknowns, and subtracts from later ones.
-    pub fn forward<X: Value>(self, x: &mut [X], kernel: &SectionKernel<'_, X>) {
+    /// Forward substitution: the kernel changes the section's own unknowns, and subtracts from later ones. `x` has vectors of
+    /// length `len`, end to end.
+    pub fn forward<X: Value>(self, x: &mut [X], len: usize, kernel: &SectionKernel<'_, X>) {
         let Some((fork, [before, first, second, after])) = self.split() else {
             return self.sections.iter().for_each(|section| kernel(section, x));
         };
 
-        before.forward(x, kernel);
+        before.forward(x, len, kernel);
         let mut own = vec![X::default(); x.len()];
-        own[fork.middle..fork.end].copy_from_slice(&x[fork.middle..fork.end]);
-        threads::join(|| first.forward(x, kernel), || second.forward(&mut own, kernel));
-        x[fork.middle..fork.end].copy_from_slice(&own[fork.middle..fork.end]);
-        x[fork.end..].iter_mut().zip(&own[fork.end..]).for_each(|(value, &change)| *value = *value + change);
-        after.forward(x, kernel);
+        copy_steps(x, &mut own, len, fork.middle..fork.end);
+        threads::join(|| first.forward(x, len, kernel), || second.forward(&mut own, len, kernel));
+        copy_steps(&own, x, len, fork.middle..fork.end);
+        for (x, own) in x.chunks_mut(len).zip(own.chunks(len)) {
+            x[fork.end..].iter_mut().zip(&own[fork.end..]).for_each(|(value, &change)| *value = *value + change);
+        }
+        after.forward(x, len, kernel);
     }
 
     /// Back substitution: the kernel changes the section's own unknowns, and reads later ones.
-    pub fn backward<X: Value>(self, x: &mut [X], kernel: &SectionKernel<'_, X>) {
+    pub fn backward<X: Value>(self, x: &mut [X], len: usize, kernel: &SectionKernel<'_, X>) {
         let Some((fork, [before, first, second, after])) = self.split().filter(|_| threads::count() > 1) else {
             return self.sections.iter().rev().for_each(|section| kernel(section, x));
         };
 
-        after.backward(x, kernel);
+        after.backward(x, len, kernel);
         let mut own = vec![X::default(); x.len()];
-        own[fork.middle..].copy_from_slice(&x[fork.middle..]);
-        threads::join(|| first.backward(x, kernel), || second.backward(&mut own, kernel));
-        x[fork.middle..fork.end].copy_from_slice(&own[fork.middle..fork.end]);
-        before.backward(x, kernel);
+        copy_steps(x, &mut own, len, fork.middle..len);
+        threads::join(|| first.backward(x, len, kernel), || second.backward(&mut own, len, kernel));
+        copy_steps(&own, x, len, fork.middle..fork.end);
+        before.backward(x, len, kernel);
     }
 
     /// Its first fork, and the parts before that, in each branch, and after it.
@@ -82,5 +87,12 @@ impl<'a> SweepRange<'a> {
             (end..self.sections.len(), later_forks),
         ];
         Some((fork, parts.map(|(sections, forks)| Self { sections: &self.sections[sections], forks })))
+    }
+}
+
+/// In each vector of length `len`.
+fn copy_steps<X: Copy>(from: &[X], to: &mut [X], len: usize, steps: Range<usize>) {
+    for (from, to) in from.chunks(len).zip(to.chunks_mut(len)) {
+        to[steps.clone()].copy_from_slice(&from[steps.clone()]);
     }
 }

@@ -23,12 +23,15 @@ pub struct InvertedPair<T> {
 impl<T: Number> PairPivot<T> {
     /// For the Hermitian block with this real `diagonal`, and the entry `below` it. All is computed in units of |below|, so
     /// that no square leaves the range.
+    #[inline]
     pub fn invert(step: usize, diagonal: [T; 2], below: T) -> InvertedPair<T> {
         let unit = below.length();
         let [a, c] = diagonal.map(|value| value.widened().re / unit);
-        let determinant = a.mul_add(c, -1.0);
+        let determinant = a * c - 1.0;
         let mean = (a + c) / 2.0;
-        let larger = mean + ((a - c) / 2.0).hypot(1.0).copysign(mean);
+        let half_gap = ((a - c) / 2.0).abs();
+        // The second bound holds where the square overflows. It is far cheaper than `hypot`.
+        let larger = mean + (half_gap * half_gap + 1.0).sqrt().min(half_gap + 1.0).copysign(mean);
         let scale = (determinant * unit).recip();
         InvertedPair {
             pivot: Self { step: step as u32, inverse_below: below.times(unit.recip()).times(-scale) },

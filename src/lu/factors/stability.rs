@@ -86,7 +86,7 @@ impl<V: Value> Factors<V> {
         }
 
         let sections = || self.layout.sections.iter();
-        let mut lower = || sections().for_each(|section| self.triangle(section, Lower).forward(true, z));
+        let mut lower = || sections().for_each(|section| self.triangle(section, Lower).forward(true, z, self.len()));
         let mut upper = || sections().for_each(|section| self.upper_transposed(section, true, w));
         if !self.layout.forks.is_empty() && threads::count_for(0) > 1 {
             threads::join(lower, upper);

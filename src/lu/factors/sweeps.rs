@@ -9,7 +9,11 @@ use crate::graph::side::Side;
 use crate::lu::matrix::simd::{Arithmetic, with_arithmetic};
 use crate::lu::matrix::value::Value;
 
+/// Several vectors take turns with about so many bytes of the factors, which then come from the cache for all but the first.
+const SHARED_BYTES: usize = 1 << 17;
+
 /// The part of L, or of Uᵀ, in some runs. A sweep consumes the slices, which takes one bounds check for each cut.
+#[derive(Clone, Copy)]
 pub struct Triangle<'a, F> {
     pub runs: &'a [Run],
     pub side: Side,
@@ -24,34 +28,63 @@ pub struct Triangle<'a, F> {
 
 impl<F: Value> Triangle<'_, F> {
     /// Solves from the first step on: each subtracts its line from the later unknowns. With `skips_no_update`,
-    /// a step that changes no later pivot changes no later unknown.
-    #[inline(never)]
-    pub fn forward<X: Value + From<F>>(self, skips_no_update: bool, x: &mut [X]) {
-        with_arithmetic::<X, _>(
-            #[inline(always)]
-            move |arithmetic| Sweep::<F, X, true> { rest: self, x, arithmetic }.run(skips_no_update),
-        );
+    /// a step that changes no later pivot changes no later unknown. `x` has vectors of length `len`, end to end.
+    #[inline]
+    pub fn forward<X: Value + From<F>>(self, skips_no_update: bool, x: &mut [X], len: usize) {
+        self.sweep_each::<X, true>(skips_no_update, x, len);
     }
 
     /// Solves from the last step back: each subtracts the product of its line and the later unknowns.
+    #[inline]
+    pub fn backward<X: Value + From<F>>(self, x: &mut [X], len: usize) {
+        self.sweep_each::<X, false>(false, x, len);
+    }
+
+    #[inline]
+    fn sweep_each<X: Value + From<F>, const IS_FORWARD: bool>(
+        mut self,
+        skips_no_update: bool,
+        x: &mut [X],
+        len: usize,
+    ) {
+        if !X::HAS_LANES || x.len() == len {
+            debug_assert_eq!(x.len(), len, "only lanes come several at a time");
+            self.sweep::<X, IS_FORWARD>(skips_no_update, x);
+            return;
+        }
+        while !self.runs.is_empty() {
+            let (mut rest, mut count, mut values) = (self.runs, 0, 0);
+            while !rest.is_empty() && values * size_of::<F>() < SHARED_BYTES {
+                let run = Sweep::<F, X, IS_FORWARD>::take(&mut rest, 1)[0];
+                values += run.count() * run.shape().values(self.side);
+                count += 1;
+            }
+            let part = Self { runs: Sweep::<F, X, IS_FORWARD>::take(&mut self.runs, count), ..self };
+            for x in x.chunks_mut(len) {
+                self = Self { runs: rest, ..part.sweep::<X, IS_FORWARD>(skips_no_update, x) };
+            }
+        }
+    }
+
+    /// Returns what is left after its runs.
     #[inline(never)]
-    pub fn backward<X: Value + From<F>>(self, x: &mut [X]) {
+    fn sweep<X: Value + From<F>, const IS_FORWARD: bool>(self, skips_no_update: bool, x: &mut [X]) -> Self {
         with_arithmetic::<X, _>(
             #[inline(always)]
-            move |arithmetic| Sweep::<F, X, false> { rest: self, x, arithmetic }.run(false),
-        );
+            move |arithmetic| Sweep::<F, X, IS_FORWARD> { rest: self, x, arithmetic }.run(skips_no_update),
+        )
     }
 }
 
-struct Sweep<'a, F, X, const IS_FORWARD: bool> {
+struct Sweep<'a, 'x, F, X, const IS_FORWARD: bool> {
     rest: Triangle<'a, F>,
-    x: &'a mut [X],
+    x: &'x mut [X],
     arithmetic: Arithmetic,
 }
 
-impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, IS_FORWARD> {
+impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, '_, F, X, IS_FORWARD> {
     #[inline(always)]
-    fn run(mut self, skips_no_update: bool) {
+    fn run(mut self, skips_no_update: bool) -> Triangle<'a, F> {
         while !self.rest.runs.is_empty() {
             let run = Self::take(&mut self.rest.runs, 1)[0];
             let width = run.shape().width();
@@ -88,6 +121,7 @@ impl<'a, F: Value, X: Value + From<F>, const IS_FORWARD: bool> Sweep<'a, F, X, I
                 _ => self.any_width(width, len, count),
             }
         }
+        self.rest
     }
 
     /// Takes `count` panels of `WIDTH` steps and `len` indices.

@@ -8,11 +8,18 @@ use super::layout::{Layout, Section, Span, Stage};
 use super::pair::PairPivot;
 use super::sweeps::Triangle;
 use crate::graph::side::{Lower, SIDES, Side, Upper};
-use crate::lu::matrix::lanes::Batched;
+use crate::lu::matrix::lanes::{Batched, LANES, usable_lanes};
+use crate::lu::matrix::simd::has_vectors;
 use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::matrix::value::Value;
 use crate::ordering::fork::Fork;
 use crate::threads;
+
+/// A solve with larger factors than this waits for memory, so more vectors of lanes share it.
+const CACHED_BYTES: usize = 1 << 22;
+/// Those vectors push each other out of the cache. So there is one for so many entries in each row of the factors.
+const ENTRIES_PER_VECTOR: usize = 32;
+const MOST_VECTORS: usize = 8;
 
 /// L, U and F: a layout, and the values that it points to.
 #[derive(Clone, Debug, Default)]
@@ -102,7 +109,20 @@ impl<V: Value> Factors<V> {
         }
     }
 
-    /// Overwrites `x` with (L U + F)⁻¹x, or with that of the transpose. It does not allocate.
+    /// How many right-hand sides are best solved together.
+    pub fn columns_per_sweep(&self) -> usize {
+        let vectors = self.layout.entries / (ENTRIES_PER_VECTOR * self.len().max(1));
+        let is_cached = self.layout.entries * size_of::<V>() < CACHED_BYTES;
+        if is_cached || !has_vectors() { usable_lanes() } else { LANES * vectors.clamp(1, MOST_VECTORS) }
+    }
+
+    #[inline]
+    fn vectors<'x, X>(&self, x: &'x mut [X]) -> impl Iterator<Item = &'x mut [X]> + use<'x, X, V> {
+        x.chunks_mut(self.len().max(1))
+    }
+
+    /// Overwrites `x` with (L U + F)⁻¹x, or with that of the transpose. If it is in lanes, it may hold several vectors end to
+    /// end. It does not allocate.
     pub fn solve<X: Value + From<V>>(&self, transpose: bool, x: &mut [X]) {
         self.solve_by_forks(&[], transpose, x);
     }
@@ -129,14 +149,18 @@ impl<V: Value> Factors<V> {
             for stage in blocks {
                 self.forward(stage, forks, true, x);
                 self.backward(stage, forks, true, x);
-                for (&(row, col), &value) in self.outside(stage) {
-                    x[col as usize] = x[col as usize] - X::from(value) * x[row as usize];
+                for x in self.vectors(x) {
+                    for (&(row, col), &value) in self.outside(stage) {
+                        x[col as usize] = x[col as usize] - X::from(value) * x[row as usize];
+                    }
                 }
             }
         } else {
             for stage in blocks.iter().rev() {
-                for (&(row, col), &value) in self.outside(stage) {
-                    x[row as usize] = x[row as usize] - X::from(value) * x[col as usize];
+                for x in self.vectors(x) {
+                    for (&(row, col), &value) in self.outside(stage) {
+                        x[row as usize] = x[row as usize] - X::from(value) * x[col as usize];
+                    }
                 }
                 self.forward(stage, forks, false, x);
                 self.backward(stage, forks, false, x);
@@ -150,30 +174,30 @@ impl<V: Value> Factors<V> {
 
     /// Solves with a stage's L, or with its Uᵀ.
     pub fn forward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
-        SweepRange::new(&self.layout.sections[stage.sections.clone()], forks).forward(x, &|section, x| {
+        SweepRange::new(&self.layout.sections[stage.sections.clone()], forks).forward(x, self.len(), &|section, x| {
             if transpose {
                 self.upper_transposed(section, false, x)
             } else {
-                self.triangle(section, Lower).forward(false, x)
+                self.triangle(section, Lower).forward(false, x, self.len())
             }
         });
     }
 
     /// Solves with a stage's U, or with its Lᵀ.
     pub fn backward<X: Value + From<V>>(&self, stage: &Stage, forks: &[Fork], transpose: bool, x: &mut [X]) {
-        SweepRange::new(&self.layout.sections[stage.sections.clone()], forks).backward(x, &|section, x| {
+        SweepRange::new(&self.layout.sections[stage.sections.clone()], forks).backward(x, self.len(), &|section, x| {
             if section.is_symmetric && !transpose {
-                self.divide(section, true, x);
+                self.vectors(x).for_each(|x| self.divide(section, true, x));
             }
-            self.triangle(section, if transpose { Lower } else { Upper }).backward(x);
+            self.triangle(section, if transpose { Lower } else { Upper }).backward(x, self.len());
         });
     }
 
     /// Solves with a section's Uᵀ. See [`Triangle::forward`] for `skips_no_update`.
     pub(super) fn upper_transposed<X: Value + From<V>>(&self, section: &Section, skips_no_update: bool, x: &mut [X]) {
-        self.triangle(section, Upper).forward(skips_no_update, x);
+        self.triangle(section, Upper).forward(skips_no_update, x, self.len());
         if section.is_symmetric {
-            self.divide(section, false, x);
+            self.vectors(x).for_each(|x| self.divide(section, false, x));
         }
     }
 

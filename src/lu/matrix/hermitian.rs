@@ -2,8 +2,8 @@
 //!
 //! It is stored whole and with a full diagonal, so that residuals, scaling and restarts treat it as they do any other.
 
-use super::number::Number;
-use super::stored::{InputMatrix, Pattern, StoredMatrix};
+use super::number::{Number, all_finite};
+use super::stored::{InputMatrix, Pattern, StoredMatrix, VALUES};
 use super::value::Size;
 use crate::Error;
 
@@ -17,20 +17,54 @@ impl<T: Number> StoredMatrix<T> {
         let (Pattern { lines: given, by_rows, places: merged, .. }, values) = matrix.into_parts();
         let whole = given.symmetrized(&given.transpose(given.len()))?;
 
-        let mut places = Vec::with_capacity(given.nnz());
+        let is_triangle = |is_within: fn(&u32, &u32) -> bool, end: fn(&[u32]) -> Option<&u32>| {
+            given.ids().all(|line| end(given.line(line)).is_none_or(|member| is_within(member, &line)))
+        };
+        let is_mirrored =
+            !T::HAS_IMAGINARY_PART && (is_triangle(u32::ge, <[u32]>::first) || is_triangle(u32::le, <[u32]>::last));
+        let (mut places, mut mirrored) = (Vec::with_capacity(given.nnz()), Vec::new());
+        // The transposed entries of each line are met in their order.
+        let mut next = whole.starts.clone();
         for line in given.ids() {
             let mut span = whole.span(line);
             let place = |&member: &u32| span.find(|&at| whole.members[at] == member).expect("the sum has each entry");
             places.extend(given.line(line).iter().map(place).map(|at| at as u32));
+            if is_mirrored {
+                for &member in given.line(line) {
+                    let at = &mut next[member as usize];
+                    while whole.members[*at as usize] != line {
+                        *at += 1;
+                    }
+                    mirrored.push(*at);
+                }
+            }
         }
-        let places = match merged {
+        let of_given = |places: Vec<u32>| match &merged {
             Some(merged) => merged.iter().map(|&at| places[at as usize]).collect(),
             None => places,
         };
 
-        let mut stored = Self::of_given(Pattern::new(whole, by_rows, Some(places)), values)?;
-        stored.complete_triangles()?;
+        let mut pattern = Pattern::new(whole, by_rows, Some(of_given(places)));
+        pattern.mirrored_places = is_mirrored.then(|| of_given(mirrored));
+        let mut stored = Self::zeros(pattern);
+        stored.load_hermitian(&values)?;
         Ok(stored)
+    }
+
+    /// Takes values in the order of the matrix that this was made from.
+    pub fn load_hermitian(&mut self, given: &[T]) -> Result<(), Error> {
+        let Some((places, mirrored)) = self.pattern.places.as_ref().zip(self.pattern.mirrored_places.as_ref()) else {
+            self.load_values(given)?;
+            return self.complete_triangles();
+        };
+        Error::check_length(VALUES, places.len(), given.len())?;
+        self.values.fill(T::zero());
+        for ((&place, &mirrored), &value) in places.iter().zip(mirrored).zip(given) {
+            self.values[place as usize] += value;
+            self.values[mirrored as usize] = self.values[place as usize];
+        }
+        // The error names an entry of the caller's triangle.
+        if all_finite(&self.values) { Ok(()) } else { self.load_values(given) }
     }
 
     /// Makes the loaded values Hermitian: mirrors the one triangle that has nonzeros, or takes the mean of the two.

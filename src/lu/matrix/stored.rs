@@ -21,6 +21,8 @@ pub struct Pattern {
     pub by_rows: bool,
     /// For each of the caller's values, the entry to which it is added. `None` if that is the identity.
     pub places: Option<Vec<u32>>,
+    /// For a real symmetric matrix that was given as one triangle, the transposed entry of each of those.
+    pub mirrored_places: Option<Vec<u32>>,
     /// For each entry, 1 if it is the first of a line after the first, and otherwise 0. The running sum is the entry's
     /// line, so one flat loop can replace a short loop for each line.
     advances: Vec<u8>,
@@ -40,7 +42,7 @@ impl Pattern {
     pub fn new(lines: Lines, by_rows: bool, places: Option<Vec<u32>>) -> Self {
         let mut advances = vec![0; lines.nnz() + 1];
         lines.starts[1..].iter().for_each(|&end| advances[end as usize] = 1);
-        Self { lines, by_rows, places, advances, order: OnceLock::new() }
+        Self { lines, by_rows, places, mirrored_places: None, advances, order: OnceLock::new() }
     }
 
     pub fn has_empty_line(&self) -> bool {
@@ -187,16 +189,16 @@ impl<T: Number> StoredMatrix<T> {
     /// Refuses a matrix that is not finite.
     pub fn new(matrix: InputMatrix<T>) -> Result<Self, Error> {
         let (pattern, values) = matrix.into_parts();
-        Self::of_given(pattern, values)
-    }
-
-    /// The same, from values in the caller's order.
-    pub fn of_given(pattern: Pattern, values: Vec<T>) -> Result<Self, Error> {
         let values =
             pattern.places.as_ref().map(|places| added_up(places, &values, pattern.lines.nnz())).unwrap_or(values);
         let stored = Self { pattern: Arc::new(pattern), is_seen: Vec::with_capacity(values.len()), values };
         stored.check_finite()?;
         Ok(stored)
+    }
+
+    pub fn zeros(pattern: Pattern) -> Self {
+        let entries = pattern.lines.nnz();
+        Self { pattern: Arc::new(pattern), values: vec![T::zero(); entries], is_seen: Vec::with_capacity(entries) }
     }
 
     /// From sorted columns with no repeats, which are not checked.

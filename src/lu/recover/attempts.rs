@@ -13,7 +13,7 @@ use crate::lu::matrix::adjacency::Adjacency;
 use crate::lu::matrix::number::{Number, all_finite};
 use crate::lu::matrix::stored::StoredMatrix;
 use crate::lu::memory::check_available_for_matrix;
-use crate::lu::numeric::{Numeric, Pivots};
+use crate::lu::numeric::{MOST_STEPS, MOST_USUAL_STEPS, Numeric, Pivots};
 use crate::lu::report::Restart;
 use crate::lu::solve::dependence::check_nonzeros;
 use crate::lu::strategy::{StaticPivots, Stop, Strategy};
@@ -30,8 +30,7 @@ pub fn until_done<T: Number>(
 ) -> Result<Numeric<T>, Error> {
     check_available_for_matrix::<T>(matrix.dim(), matrix.values.len())?;
     let mut adjacency = Adjacency::new(&matrix.pattern);
-    let survey =
-        if strategy.is_hermitian { Survey::hermitian(matrix, &adjacency) } else { Survey::new(matrix, &adjacency) };
+    let survey = Survey::new(matrix, &adjacency, strategy.is_hermitian);
     let has_dense_lines = !survey.equilibration.dense_lines.is_empty();
 
     // Factors that lose the digits of some rows still beat none: each solve checks its own.
@@ -43,7 +42,7 @@ pub fn until_done<T: Number>(
             Ok(mut numeric) => match check(&mut numeric) {
                 Ok(()) => break numeric,
                 Err(Stop::LostDigits) => {
-                    fallback.get_or_insert(numeric);
+                    fallback.get_or_insert(Numeric { most_steps: MOST_STEPS, ..numeric });
                     Stop::LostDigits
                 }
                 Err(stop) => stop,
@@ -100,6 +99,7 @@ fn attempt<T: Number>(
         needs_check: OnceLock::new(),
         dependence: None,
         trusts_norms: true,
+        most_steps: MOST_USUAL_STEPS,
     };
     if numeric.is_refinable(matrix) { Ok(numeric) } else { Err(Stop::Growth) }
 }

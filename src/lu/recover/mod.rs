@@ -51,7 +51,8 @@ fn check<T: Number>(matrix: &StoredMatrix<T>, numeric: &mut Numeric<T>, options:
     }
 
     let mut vectors = NullVectors::new(matrix.dim());
-    let verdict = judge(numeric.equations(matrix, false), numeric.stability.growth, &mut vectors, options)?;
+    let verdict =
+        judge(numeric.equations(matrix, false), numeric.stability.growth, numeric.most_steps, &mut vectors, options)?;
     numeric.trusts_norms = verdict.trusts_norms;
     numeric.dependence = verdict.dependence.map(Arc::new);
     match (&numeric.dependence, has_null_pivots) {

@@ -6,7 +6,7 @@ use crate::graph::{Compressed, NONE, diagonal_blocks, maximum_matching, places};
 use crate::lu::matrix::number::{Number, pseudo_random};
 use crate::lu::matrix::simd::largest;
 use crate::lu::matrix::stored::StoredMatrix;
-use crate::lu::numeric::MOST_STATIC_STEPS;
+use crate::lu::numeric::MOST_STEPS;
 use crate::lu::options::LuOptions;
 use crate::lu::rule::Rule;
 use crate::lu::solve::dependence::{Dependence, check_nonzeros};
@@ -19,8 +19,6 @@ use crate::{Error, Submatrix};
 
 /// Within this factor of the line between singular and regular, the pivots might tip the verdict.
 const DOUBT: f64 = 4.0;
-/// Factors whose solution needs more steps of refinement are far off in some rows, and so is their determinant.
-const MOST_STEPS: usize = 1;
 
 pub struct Verdict {
     /// Set if the matrix is singular to working precision.
@@ -35,13 +33,14 @@ pub struct Verdict {
     pub is_close: bool,
 }
 
-/// `growth` is that of the factors. It allocates only for a matrix that is singular, or is so in norm.
+/// `growth` and [`most_steps`](crate::lu::numeric::Numeric::most_steps) are those of the factors. It allocates only for a matrix that is singular, or is so in norm.
 ///
 /// # Errors
 /// If the nonzeros alone make the matrix singular, or memory or the caller stop the work.
 pub fn judge<T: Number>(
     equations: Equations<'_, T>,
     growth: f64,
+    most_steps: usize,
     vectors: &mut NullVectors<T>,
     options: &LuOptions,
 ) -> Result<Verdict, Error> {
@@ -69,7 +68,7 @@ pub fn judge<T: Number>(
 
     // Near a singular matrix the inverse is large in any units, so norms lose nothing that another scaling could keep.
     let trusts_norms = estimate.is_well_conditioned::<T>(growth) || estimate.distance <= T::EPSILON.sqrt();
-    let most_steps = if growth > refinable_growth::<T>() { MOST_STATIC_STEPS } else { MOST_STEPS };
+    let most_steps = if growth > refinable_growth::<T>() { MOST_STEPS } else { most_steps };
     // A solution that overflows is no fault of stable pivots.
     let factors_serve =
         trusts_norms || refines_within(most_steps, Equations { trusts_norms, ..equations }).unwrap_or(true);

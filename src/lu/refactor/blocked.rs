@@ -1,5 +1,4 @@
-//! Refactors a panel of any shape by dense kernels: it receives its left-looking updates, is factored, and makes its
-//! own update if that is right-looking.
+//! Copies a panel of any shape out of the factors for the dense kernels, and gives it its left-looking updates.
 
 use std::sync::Mutex;
 
@@ -8,12 +7,11 @@ use super::left_looking::{IncomingUpdates, UpdateWorkspace};
 use super::plan::{LeftUpdate, Plan};
 use crate::graph::side::{Both, Lower, SIDES};
 use crate::interrupt::Watch;
-use crate::lu::dense::kernels::Places;
 use crate::lu::dense::open_panel::OpenPanel;
 use crate::lu::dense::product::{Multiplier, tile_rows};
 use crate::lu::factors::panel::Panel;
 use crate::lu::matrix::symmetry::Symmetry;
-use crate::lu::matrix::value::{Size, Value};
+use crate::lu::matrix::value::Value;
 use crate::threads;
 use crate::threads::Idle;
 use crate::threads::locked;
@@ -33,10 +31,10 @@ pub(super) struct SharedState<'a, V, M> {
 /// A dense copy of the panel that is being refactored, with the workspace for that.
 #[derive(Clone, Debug)]
 pub(super) struct PanelWorkspace<V, M> {
-    open: OpenPanel<V>,
+    pub open: OpenPanel<V>,
     /// Each step's place in the panel's lines, on either side.
     places_of: [Vec<u32>; 2],
-    updater: UpdateWorkspace<V, M>,
+    pub updater: UpdateWorkspace<V, M>,
 }
 
 impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
@@ -50,8 +48,7 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
     }
 
     /// Copies a panel out of the factors.
-    pub fn load(&mut self, panel: Panel, values: &[V], is_symmetric: bool) {
-        let symmetry = if is_symmetric { Symmetry::Symmetric } else { Symmetry::General };
+    pub fn load(&mut self, panel: Panel, values: &[V], symmetry: Symmetry) {
         self.open.reset(panel.shape.width(), SIDES.map_both(|side| panel.shape.height(side)), symmetry);
         for &side in self.open.sides() {
             for (k, &pivot) in values[panel.pivot_range()].iter().enumerate() {
@@ -77,8 +74,14 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
             (0..).zip(steps).for_each(|(place, step)| self.places_of[side][step as usize] = place);
         }
 
-        let incoming =
-            |side| IncomingUpdates { layout, branch, panel, side, left_updates, place_of: &self.places_of[side] };
+        let incoming = |side| IncomingUpdates {
+            plan: shared.plan,
+            branch,
+            panel,
+            side,
+            left_updates,
+            place_of: &self.places_of[side],
+        };
         let tiles = (panel.shape.height(Lower) / TILE).max(1);
         if layout.forks.is_empty() || tiles == 1 {
             for &side in sides {
@@ -111,29 +114,5 @@ impl<V: Value, M: Multiplier<V>> PanelWorkspace<V, M> {
             updater.tile = tile;
             shared.update_workspaces.put(updater);
         });
-    }
-
-    /// Factors the panel, copies it back, subtracts its update at the `targets` if there are any, and returns its
-    /// growth.
-    pub fn finish(&mut self, panel: Panel, targets: &[u32], values: &mut [V], inverses: &mut [V]) -> V::Size {
-        let mut growth = V::Size::default();
-        self.open.take_diagonal(0..panel.shape.width(), &mut self.updater.multiplier, &mut |step| {
-            growth = step.growth().larger(growth);
-            true
-        });
-
-        inverses.copy_from_slice(&self.open.inverses);
-        for k in 0..panel.shape.width() {
-            values[panel.pivots as usize + k] = self.open.line(Lower, k)[k];
-            for side in SIDES {
-                values[panel.line(side, k)].copy_from_slice(&self.open.line(side, k)[k + 1..]);
-            }
-        }
-
-        if !targets.is_empty() {
-            let places = Places::Listed { places: targets, stride: panel.shape.len(Lower) };
-            self.updater.multiplier.subtract_product(self.open.update(), values, places);
-        }
-        growth
     }
 }

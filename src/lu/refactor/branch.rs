@@ -37,10 +37,17 @@ impl<V> Branch<'_, V> {
     /// The lines of an earlier panel, whose offsets count from the start of the whole buffer.
     #[inline]
     pub fn lines(&self, source: Panel, side: Side) -> &[V] {
+        let (values, source) = self.locate(source);
+        &values[source.value_range(side)]
+    }
+
+    /// The values that hold such a panel, and the panel with its offsets in those.
+    #[inline]
+    pub fn locate(&self, source: Panel) -> (&[V], Panel) {
         if source.pivots < self.first_value {
-            &self.leading[source.value_range(side)]
+            (self.leading, source)
         } else {
-            &self.values[source.without_values(self.first_value).value_range(side)]
+            (self.values, source.without_values(self.first_value))
         }
     }
 

@@ -1,6 +1,7 @@
 //! Where a thread stands in a refactorization, and what it has measured so far.
 
 use super::branch::Branch;
+use super::plan::PairSlots;
 use crate::lu::factors::layout::Layout;
 use crate::lu::factors::panel::Panel;
 use crate::lu::factors::stability::Stability;
@@ -16,6 +17,8 @@ pub(super) struct Cursor<'a, V: Value> {
     pub w: &'a mut [V],
     pub probe_rhs: &'a [[f32; 2]],
     pub is_symmetric: bool,
+    /// The 2 × 2 blocks of a Hermitian plan, from the next panel on.
+    pub pairs: &'a [PairSlots],
     pub stability: Stability<V::Size>,
 }
 

@@ -3,17 +3,16 @@
 use std::ops::Range;
 
 use super::branch::Branch;
-use super::plan::LeftUpdate;
-use crate::graph::side::Side;
+use super::plan::{LeftUpdate, Plan, pairs_among};
+use crate::graph::side::{Lower, Side};
 use crate::lu::dense::kernels::{DenseView, Places, Product};
 use crate::lu::dense::product::Multiplier;
-use crate::lu::factors::layout::Layout;
 use crate::lu::factors::panel::Panel;
 use crate::lu::matrix::value::Value;
 
 /// The updates that one side of a panel is to receive.
 pub(super) struct IncomingUpdates<'a, V> {
-    pub layout: &'a Layout,
+    pub plan: &'a Plan,
     pub branch: &'a Branch<'a, V>,
     pub panel: Panel,
     pub side: Side,
@@ -31,12 +30,16 @@ pub(super) struct UpdateWorkspace<V, M> {
     pub multiplier: M,
     /// A copy of the part of a tall panel that this thread updates.
     pub tile: Vec<V>,
+    /// The part of D Lᴴ that one product needs, in a Hermitian plan.
+    upper: Vec<V>,
 }
 
 impl<V: Value, M: Multiplier<V>> UpdateWorkspace<V, M> {
     /// Subtracts the updates from `target`, which holds these `places` of each of the panel's lines, end to end.
     pub fn apply_left_updates(&mut self, incoming: &IncomingUpdates<'_, V>, places: Range<usize>, target: &mut [V]) {
-        let &IncomingUpdates { layout, branch, panel, side, left_updates, place_of } = incoming;
+        let &IncomingUpdates { plan, branch, panel, side, left_updates, place_of } = incoming;
+        let layout = &*plan.layout;
+        let mut upper = std::mem::take(&mut self.upper);
 
         // For L, the source's columns within the panel pick the lines, and its rows from the panel's first step on pick
         // the places. For U, rows and columns change roles.
@@ -67,12 +70,13 @@ impl<V: Value, M: Multiplier<V>> UpdateWorkspace<V, M> {
                     depth + part.start..depth + part.end,
                 )
             };
-            self.subtract(
-                Product { left: block(side, members), right: block(side.other(), lines), depth },
-                target,
-                places.len(),
-            );
+            let mut right = block(side.other(), lines);
+            if plan.is_hermitian {
+                right = times_pivots(incoming, *source, right, &mut upper);
+            }
+            self.subtract(Product { left: block(side, members), right, depth }, target, places.len());
         }
+        self.upper = upper;
     }
 
     fn subtract(&mut self, product: Product<'_, V>, target: &mut [V], stride: usize) {
@@ -85,4 +89,28 @@ impl<V: Value, M: Multiplier<V>> UpdateWorkspace<V, M> {
             multiplier.subtract_product(product, target, Places::InLines { places, lines, stride });
         }
     }
+}
+
+/// The conjugate of `lower` × D, for some rows of an earlier panel's L.
+fn times_pivots<'a, V: Value>(
+    incoming: &IncomingUpdates<'_, V>,
+    source: Panel,
+    lower: DenseView<'_, V>,
+    product: &'a mut Vec<V>,
+) -> DenseView<'a, V> {
+    let (values, located) = incoming.branch.locate(source);
+    product.clear();
+    for (column, &pivot) in lower.columns().take(source.shape.width()).zip(&values[located.pivot_range()]) {
+        product.extend(column.iter().map(|value| value.conjugated() * pivot));
+    }
+    for pair in pairs_among(&incoming.plan.pairs, source.steps()) {
+        let k = (pair.step - source.step) as usize;
+        let below = values[located.line(Lower, k).start];
+        for (own, other, entry) in [(k, k + 1, below.conjugated()), (k + 1, k, below)] {
+            for (value, other) in product[own * lower.rows..].iter_mut().zip(lower.column(other)) {
+                *value = *value + other.conjugated() * entry;
+            }
+        }
+    }
+    DenseView::new(product, lower.rows, 0..lower.rows)
 }

@@ -61,6 +61,8 @@ impl EntryScales {
         for (col, &row) in row_of_col.iter().enumerate() {
             let is_large = |&at: &usize| scaling.apply(row as usize, col, matrix.values[at]).size() >= least;
             if let Some(at) = pattern.find(row as usize, col).filter(is_large) {
+                let is_above = plan.is_hermitian && plan.layout.steps[0][row as usize] < plan.layout.steps[1][col];
+                let at = if is_above { pattern.find(col, row as usize).expect("the pattern is symmetric") } else { at };
                 matched_slots.push(plan.slots[at]);
             }
         }
@@ -92,7 +94,7 @@ impl Plan {
             #[inline(always)]
             move || {
                 // Where there is no fill, every slot is overwritten below.
-                if values.len() > self.slots.len() {
+                if self.layout.entries > self.slots.len() {
                     values.fill(V::default());
                 }
 

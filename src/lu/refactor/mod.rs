@@ -4,6 +4,7 @@
 mod blocked;
 mod branch;
 mod cursor;
+mod hermitian;
 mod left_looking;
 mod load;
 mod owners;

@@ -13,10 +13,11 @@ use super::schedule::{Schedule, Segment};
 use super::slots::Slots;
 use crate::graph::side::{Both, Lower, SIDES, Upper};
 use crate::lu::factors::layout::{Layout, Section, Span, Stage};
-use crate::lu::factors::panel::{Panel, Run};
+use crate::lu::factors::panel::{Panel, Run, Shape};
 use crate::lu::factors::stability::probe_rhs;
 use crate::lu::factors::values::{Factors, Part};
 use crate::lu::matrix::stored::Pattern;
+use crate::lu::matrix::symmetry::Symmetry;
 use crate::lu::matrix::value::Value;
 use crate::lu::memory::{AllocError, zeros};
 
@@ -35,13 +36,18 @@ const SYMMETRIC_FROM: usize = 200;
 #[derive(Debug)]
 pub struct Plan {
     pub layout: Arc<Layout>,
+    /// Whether the factors are L D Lᴴ. The entries above the diagonal are then all loaded into one spare slot at the end.
+    pub is_hermitian: bool,
+    /// The 2 × 2 blocks of that D, ascending.
+    pub(super) pairs: Vec<PairSlots>,
     /// The layout of the first factorization, if this one is padded with zeros. Callers are shown that one.
     unpadded: Option<Arc<Layout>>,
     /// The slot of each entry of the matrix.
     pub slots: Vec<u32>,
     /// One for each run.
     pub(super) modes: Vec<UpdateMode>,
-    /// The slots that each right-looking panel changes, column by column, counted from the start of its branch.
+    /// The slots that each right-looking panel changes, counted from the start of its branch: column by column, or in a
+    /// Hermitian plan the lower triangle row by row.
     pub(super) targets: Vec<u32>,
     /// In the order of the panels that receive them.
     pub(super) left_updates: Vec<LeftUpdate>,
@@ -51,6 +57,22 @@ pub struct Plan {
     pub(super) segment_starts: Vec<PlanOffset>,
     /// The slots of each off-diagonal entry and of its transposed entry, if symmetric values would save much work.
     pub(super) transposed_slots: Option<Vec<[u32; 2]>>,
+}
+
+/// A 2 × 2 block of D: its first step, and the slots of that step's pivot and of the entry below it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PairSlots {
+    pub step: u32,
+    pub pivot: u32,
+    pub below: u32,
+}
+
+/// Those of the ascending `pairs` that start among these steps.
+#[inline]
+pub(super) fn pairs_among(pairs: &[PairSlots], steps: Range<usize>) -> &[PairSlots] {
+    let [start, end] =
+        [steps.start, steps.end].map_both(|step| pairs.partition_point(|pair| (pair.step as usize) < step));
+    &pairs[start..end]
 }
 
 /// A place among the panels, and in each of the plan's lists.
@@ -79,27 +101,39 @@ pub(super) struct LeftUpdate {
 }
 
 impl Plan {
-    /// `searched` is the layout that the pivot search has left.
-    pub fn new(searched: &Arc<Layout>, pattern: &Pattern) -> Result<Self, AllocError> {
-        let Schedule { mut layout, panels, stage_ends, segments } = Schedule::new(searched);
+    /// `factors` are as the pivot search has left them. Their values are not read.
+    pub fn new<V>(factors: &Factors<V>, pattern: &Pattern) -> Result<Self, AllocError> {
+        let (searched, is_hermitian) = (&factors.layout, factors.symmetry == Symmetry::Hermitian);
+        let Schedule { mut layout, panels, stage_ends, segments } = Schedule::new(searched, is_hermitian);
         let (owners, finder) = (PanelOwners::new(&layout, &panels), Slots::new(&layout, &panels));
-        let slots = finder.of_entries(pattern);
+        let slots = match is_hermitian {
+            true => finder.of_lower_entries(pattern, layout.outside_values.range.end as u32),
+            false => finder.of_entries(pattern),
+        };
+        let steps =
+            factors.pairs.iter().map(|pair| layout.steps[Lower][searched.orders[Lower][pair.step as usize] as usize]);
+        let mut pairs: Vec<PairSlots> = steps
+            .map(|step| PairSlots { step, pivot: finder.of(step, step), below: finder.of(step + 1, step) })
+            .collect();
+        pairs.sort_unstable_by_key(|pair| pair.step);
 
         let mut modes = choose_modes(&owners, &segments, &stage_ends, most_updates(&panels, searched.entries));
-        let targets = list_targets(&finder, &panels, &segments, &modes)?;
+        let targets = list_targets(&finder, &panels, &segments, &modes, is_hermitian)?;
         let left_updates = list_left_updates(&owners, &mut modes);
-        let was_symmetric = searched.sections.iter().any(|section| section.is_symmetric);
+        let was_symmetric = !is_hermitian && searched.sections.iter().any(|section| section.is_symmetric);
         let transposed_slots = (was_symmetric && left_updates.len() >= SYMMETRIC_FROM)
             .then(|| list_transposed_slots(&owners, &finder, pattern))
             .flatten();
 
-        let (modes, segment_starts) = join_runs(&mut layout, &panels, &segments, &stage_ends, &modes);
+        let (modes, segment_starts) = join_runs(&mut layout, &panels, &segments, &stage_ends, &modes, is_hermitian);
         debug_assert_eq!(modes.len(), layout.runs.len());
         layout.stages.iter_mut().zip(&searched.stages).for_each(|(new, old)| new.outside = old.outside.clone());
-        let unpadded = (layout.entries > searched.entries).then(|| Arc::clone(searched));
+        let unpadded = (layout.entries > searched.entries && !is_hermitian).then(|| Arc::clone(searched));
         let probe_rhs = (0..layout.len()).map(|step| probe_rhs(step, false)).collect();
         Ok(Self {
             layout: Arc::new(layout),
+            is_hermitian,
+            pairs,
             unpadded,
             slots,
             modes,
@@ -113,8 +147,16 @@ impl Plan {
 
     /// Factors in this plan's layout, which have no values yet.
     pub fn zeros<V: Value>(&self) -> Result<Factors<V>, AllocError> {
-        let (values, inverses) = (zeros(self.layout.entries)?, zeros(self.layout.len())?);
-        Ok(Factors::general(Arc::clone(&self.layout), vec![values], inverses))
+        let values = zeros(self.layout.outside_values.range.end + usize::from(self.is_hermitian))?;
+        let factors = Factors::general(Arc::clone(&self.layout), vec![values], zeros(self.layout.len())?);
+        let symmetry = if self.is_hermitian { Symmetry::Hermitian } else { Symmetry::General };
+        Ok(Factors { symmetry, pairs: Vec::with_capacity(self.pairs.len()), ..factors })
+    }
+
+    /// How many [`targets`](Self::targets) a right-looking panel has.
+    #[inline]
+    pub(super) fn listed_updates(&self, shape: Shape) -> usize {
+        listed_updates(shape, self.is_hermitian)
     }
 
     /// The layout without padding, if the factors are in this plan's layout and that has any.
@@ -151,6 +193,11 @@ impl Plan {
         }
         searched.outside.iter().for_each(|&(row, col)| visit(Part::Outside, row, col));
     }
+}
+
+#[inline]
+fn listed_updates(shape: Shape, is_hermitian: bool) -> usize {
+    if is_hermitian { (shape.updates() + shape.len(Lower)) / 2 } else { shape.updates() }
 }
 
 /// The largest ratio of updates to own entries at which a panel is right-looking: as high as [`UPDATES_PER_ENTRY`]
@@ -206,10 +253,12 @@ fn list_targets(
     panels: &[Panel],
     segments: &[Segment],
     modes: &[UpdateMode],
+    is_hermitian: bool,
 ) -> Result<Vec<u32>, AllocError> {
     let right_looking =
         |range: Range<usize>| range.filter(|&number| modes[number].is_right_looking).map(|number| panels[number]);
-    let updates = |range: Range<usize>| right_looking(range).map(|panel| panel.shape.updates()).sum();
+    let updates =
+        |range: Range<usize>| right_looking(range).map(|panel| listed_updates(panel.shape, is_hermitian)).sum();
     let counts: Vec<usize> = segments.iter().map(|segment| updates(segment.panels.clone())).collect();
     let mut targets = zeros(counts.iter().sum())?;
 
@@ -217,7 +266,10 @@ fn list_targets(
     for (Segment { panels, branch }, count) in segments.iter().zip(counts) {
         let own;
         (own, rest) = rest.split_at_mut(count);
-        slots.list_updates(right_looking(panels.clone()), own);
+        match is_hermitian {
+            true => slots.list_lower_updates(right_looking(panels.clone()), own),
+            false => slots.list_updates(right_looking(panels.clone()), own),
+        }
         if branch.start > 0 {
             let first = slots.of(branch.start as u32, branch.start as u32);
             own.iter_mut().for_each(|slot| *slot -= first);
@@ -264,6 +316,7 @@ fn join_runs(
     segments: &[Segment],
     stage_ends: &[usize],
     panel_modes: &[UpdateMode],
+    is_hermitian: bool,
 ) -> (Vec<UpdateMode>, Vec<PlanOffset>) {
     let mut modes = Vec::<UpdateMode>::new();
     let mut segment_starts = Vec::<PlanOffset>::new();
@@ -287,10 +340,15 @@ fn join_runs(
                     layout.runs.push(Run::new(panel.shape));
                     modes.push(mode);
                 }
-                offset.target += if mode.is_right_looking { panel.shape.updates() } else { 0 };
+                offset.target += if mode.is_right_looking { listed_updates(panel.shape, is_hermitian) } else { 0 };
                 offset.left_update += mode.left_updates as usize;
             }
-            layout.sections.push(section(first_run..layout.runs.len(), panels[start], panels[end - 1].after(1)));
+            layout.sections.push(section(
+                first_run..layout.runs.len(),
+                panels[start],
+                panels[end - 1].after(1),
+                is_hermitian,
+            ));
             start = end;
         }
         layout.stages.push(Stage { sections: first_section..layout.sections.len(), outside: 0..0 });
@@ -301,7 +359,7 @@ fn join_runs(
     (modes, segment_starts)
 }
 
-fn section(runs: Range<usize>, start: Panel, end: Panel) -> Section {
+fn section(runs: Range<usize>, start: Panel, end: Panel, is_symmetric: bool) -> Section {
     let range = |start: u32, end: u32| start as usize..end as usize;
     let span = |start, end| Span { buffer: 0, range: range(start, end) };
     Section {
@@ -310,7 +368,7 @@ fn section(runs: Range<usize>, start: Panel, end: Panel) -> Section {
         indices: SIDES.map_both(|side| range(start.indices[side], end.indices[side])),
         values: SIDES.map_both(|side| span(start.values[side], end.values[side])),
         pivots: span(start.pivots, end.pivots),
-        is_symmetric: false,
+        is_symmetric,
     }
 }
 
@@ -336,10 +394,10 @@ mod tests {
                     }
                 }
                 let matrix = StoredMatrix::new(InputMatrix::new(&mesh).unwrap()).unwrap();
-                let searched = crate::lu::recover::factor::<f64>(&matrix, &LuOptions::new()).unwrap().factors.layout;
+                let searched = crate::lu::recover::factor::<f64>(&matrix, &LuOptions::new()).unwrap().factors;
                 let plan = Plan::new(&searched, &matrix.pattern).unwrap();
 
-                assert!(!searched.forks.is_empty());
+                assert!(!searched.layout.forks.is_empty());
                 assert_eq!(plan.layout.forks.is_empty(), has_dense_line);
                 assert!(plan.left_updates.len() < last / 2, "{} left_updates", plan.left_updates.len());
             }

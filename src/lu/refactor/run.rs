@@ -2,14 +2,16 @@
 
 use super::blocked::SharedState;
 use super::branch::Branch;
+use super::hermitian::{HermitianKernels, finish_pairs};
 use super::left_looking::UpdateWorkspace;
 use super::plan::{Plan, PlanOffset};
-use super::segment::ThreadWorkspace;
+use super::segment::{Kernels, LuKernels, ThreadWorkspace};
 use crate::Error;
 use crate::interrupt::Watch;
-use crate::lu::dense::product::Multiplier;
+use crate::lu::dense::product::{Multiplier, Packed};
 use crate::lu::factors::stability::Stability;
 use crate::lu::factors::values::Factors;
+use crate::lu::matrix::number::Number;
 use crate::lu::matrix::value::{Size, Value};
 use crate::ordering::fork::Fork;
 use crate::threads;
@@ -40,8 +42,47 @@ impl<V: Value, M: Multiplier<V>> RefactorWorkspace<V, M> {
 }
 
 impl Plan {
-    /// Factors the loaded values in place. Pass `is_symmetric` only if they [are symmetric](Self::is_symmetric).
-    pub fn run<V: Value, M: Multiplier<V>>(
+    /// Factors one matrix's loaded values in place.
+    pub fn run<T: Number>(
+        &self,
+        factors: &mut Factors<T>,
+        workspace: &mut RefactorWorkspace<T, Packed<T>>,
+        watch: &Watch,
+    ) -> Result<Stability<f64>, Error> {
+        if !self.is_hermitian {
+            return self.run_lu(factors, workspace, self.is_symmetric(factors), watch);
+        }
+        let stability = self.run_by::<_, _, HermitianKernels>(factors, workspace, true, watch)?;
+        finish_pairs(&self.pairs, factors);
+        Ok(self.with_probe(stability, factors, workspace))
+    }
+
+    /// The same for an LU, also in lanes. Pass `is_symmetric` only if the values [are symmetric](Self::is_symmetric).
+    pub fn run_lu<V: Value, M: Multiplier<V>>(
+        &self,
+        factors: &mut Factors<V>,
+        workspace: &mut RefactorWorkspace<V, M>,
+        is_symmetric: bool,
+        watch: &Watch,
+    ) -> Result<Stability<V::Size>, Error> {
+        let stability = self.run_by::<V, M, LuKernels>(factors, workspace, is_symmetric, watch)?;
+        Ok(self.with_probe(stability, factors, workspace))
+    }
+
+    /// Branches would add to the same elements of z and w, so with forks ‖A⁻¹‖ is estimated once they are done.
+    fn with_probe<V: Value, M: Multiplier<V>>(
+        &self,
+        stability: Stability<V::Size>,
+        factors: &Factors<V>,
+        workspace: &mut RefactorWorkspace<V, M>,
+    ) -> Stability<V::Size> {
+        if self.layout.forks.is_empty() {
+            return stability;
+        }
+        Stability { inverse_norm: workspace.probe(self, factors, false), ..stability }
+    }
+
+    fn run_by<V: Value, M: Multiplier<V>, K: Kernels<V, M>>(
         &self,
         factors: &mut Factors<V>,
         workspace: &mut RefactorWorkspace<V, M>,
@@ -54,13 +95,13 @@ impl Plan {
         if self.layout.forks.is_empty() {
             let start = self.segment_starts[0];
             let end = self.segment_starts[self.segment_starts.len() - 1];
-            let stability = workspace.own.take(&shared, start, end, &mut whole);
+            let stability = workspace.own.take::<K>(&shared, start, end, &mut whole);
             return stability.inspect_err(|_| workspace.own.reset_probe(self));
         }
 
-        // Branches would add to the same elements of z and w, so ‖A⁻¹‖ is estimated once they are done.
-        let growth = watch.over(0, || run_branch(&shared, whole, &self.layout.forks, &workspace.thread_workspaces))?;
-        Ok(Stability { growth, inverse_norm: workspace.probe(self, factors, false) })
+        let growth = watch
+            .over(0, || run_branch::<V, M, K>(&shared, whole, &self.layout.forks, &workspace.thread_workspaces))?;
+        Ok(Stability { growth, ..Stability::default() })
     }
 
     /// The offset of the segment that starts at this step, or the end of the plan for the step after the last.
@@ -70,7 +111,7 @@ impl Plan {
 }
 
 /// Refactors a branch, with the two sides of each of its `forks` in parallel. Returns the growth.
-fn run_branch<V: Value, M: Multiplier<V>>(
+fn run_branch<V: Value, M: Multiplier<V>, K: Kernels<V, M>>(
     shared: &SharedState<'_, V, M>,
     mut branch: Branch<'_, V>,
     mut forks: &[Fork],
@@ -83,16 +124,18 @@ fn run_branch<V: Value, M: Multiplier<V>>(
         let end = forks.first().map_or(branch.first_step + branch.inverses.len(), |fork| fork.start);
         if next < end {
             let mut workspace = thread_workspaces.take().unwrap_or_else(|| ThreadWorkspace::new(plan));
-            growth =
-                workspace.take(shared, plan.offset_at(next), plan.offset_at(end), &mut branch)?.growth.larger(growth);
+            growth = workspace
+                .take::<K>(shared, plan.offset_at(next), plan.offset_at(end), &mut branch)?
+                .growth
+                .larger(growth);
             thread_workspaces.put(workspace);
         }
 
         let Some((fork, within)) = Fork::split_off_first(&mut forks) else { return Ok(growth) };
         let [first, second] = branch.split([fork.start, fork.middle, fork.end].map(|step| plan.offset_at(step).panel));
         let (first, second) = threads::join(
-            || run_branch(shared, first, within[0], thread_workspaces),
-            || run_branch(shared, second, within[1], thread_workspaces),
+            || run_branch::<V, M, K>(shared, first, within[0], thread_workspaces),
+            || run_branch::<V, M, K>(shared, second, within[1], thread_workspaces),
         );
         next = fork.end;
         growth = first?.larger(second?).larger(growth);

@@ -77,7 +77,8 @@ impl Merged {
 }
 
 impl Schedule {
-    pub fn new(old: &Layout) -> Self {
+    /// If it `is_lower_only`, U has no values of its own, and each panel's offset for them is that for L.
+    pub fn new(old: &Layout, is_lower_only: bool) -> Self {
         let forks = paying_forks(old);
         let mut segments = Vec::new();
         Fork::list_segments(0..old.len(), &forks, &mut segments);
@@ -107,12 +108,12 @@ impl Schedule {
             |[steps, branch]: [Range<usize>; 2]| Segment { panels: panel_at(steps.start)..panel_at(steps.end), branch };
         let segments = segments.into_iter().map(segment).collect();
         let mut new = Self { layout: Layout { forks, ..layout }, panels, stage_ends, segments };
-        new.place_values();
+        new.place_values(is_lower_only);
         new
     }
 
     /// Gives each panel its offsets in the buffer.
-    fn place_values(&mut self) {
+    fn place_values(&mut self, is_lower_only: bool) {
         let mut end = 0;
         for segment in &self.segments {
             let panels = &mut self.panels[segment.panels.clone()];
@@ -120,15 +121,18 @@ impl Schedule {
                 panel.pivots = end as u32;
                 end += panel.shape.width();
             }
-            for side in SIDES {
-                for panel in &mut *panels {
-                    panel.values[side] = end as u32;
-                    end += panel.shape.values(side);
-                }
+            for panel in &mut *panels {
+                panel.values = [end as u32; 2];
+                end += panel.shape.values(Lower);
+            }
+            for panel in panels.iter_mut().filter(|_| !is_lower_only) {
+                panel.values[Upper] = end as u32;
+                end += panel.shape.values(Upper);
             }
         }
-        self.layout.entries = end + self.layout.outside.len();
-        self.layout.outside_values.range = end..self.layout.entries;
+        self.layout.outside_values.range = end..end + self.layout.outside.len();
+        self.layout.entries =
+            self.panels.iter().map(|panel| panel.shape.entries()).sum::<usize>() + self.layout.outside.len();
     }
 }
 

@@ -113,6 +113,16 @@ impl<'a> Slots<'a> {
         pattern.positions().map(|(row, col)| self.find(row_steps[row], col_steps[col])).collect()
     }
 
+    /// The same where only L is stored: those above the diagonal get the slot `spare`.
+    #[inline(never)]
+    pub fn of_lower_entries(&self, pattern: &Pattern, spare: u32) -> Vec<u32> {
+        let steps = &self.layout.steps[Lower];
+        let slot = |(row, col): (usize, usize)| {
+            if steps[row] < steps[col] { spare } else { self.find(steps[row], steps[col]) }
+        };
+        pattern.positions().map(slot).collect()
+    }
+
     /// Writes the slots that each source's update changes, source by source and column by column.
     #[inline(never)]
     pub fn list_updates(&self, sources: impl Iterator<Item = Panel>, mut slots: &mut [u32]) {
@@ -130,6 +140,20 @@ impl<'a> Slots<'a> {
                 for (&row, slot) in rows.iter().zip(column) {
                     *slot = self.find(row, col);
                 }
+            }
+        }
+    }
+
+    /// The same for the lower triangle of each update alone, row by row.
+    #[inline(never)]
+    pub fn list_lower_updates(&self, sources: impl Iterator<Item = Panel>, mut slots: &mut [u32]) {
+        let (mut offsets, mut square) = (Vec::new(), Vec::new());
+        for rows in sources.map(|source| self.layout.later(source, Lower)) {
+            square.resize(square.len().max(rows.len().pow(2)), 0);
+            self.list_side(Lower, rows, rows, &mut square, &mut offsets).expect("L D Lᴴ has no F");
+            for i in 0..rows.len() {
+                let own = slots.split_off_mut(..=i).expect("there is workspace for all");
+                own.iter_mut().enumerate().for_each(|(j, slot)| *slot = square[j * rows.len() + i]);
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::lu::matrix::simd::{has_vectors, only_vectorized};
 use crate::lu::matrix::value::{Size, Value};
 
 /// Stands for the length of a side that is known only at run time.
-const ANY: usize = usize::MAX;
+pub(super) const ANY: usize = usize::MAX;
 
 impl<V: Value> Cursor<'_, V> {
     /// Takes the next `count` panels, or returns false if no kernel fits. `targets` has the slots of all their updates,
@@ -137,24 +137,24 @@ struct UnrolledRun<'a, V> {
 }
 
 #[inline(always)]
-fn take<'a, I>(slice: &mut &'a [I], len: usize) -> &'a [I] {
+pub(super) fn take<'a, I>(slice: &mut &'a [I], len: usize) -> &'a [I] {
     let taken;
     (taken, *slice) = slice.split_at(len);
     taken
 }
 
-impl<'a, V: Value> UnrolledRun<'a, V> {
-    /// The parts of the next `W` lines on one side that lie within the panel, and beyond it.
-    #[inline(always)]
-    fn take_lines<const W: usize>(lines: &mut &'a [Cell<V>], len: usize) -> [[&'a [Cell<V>]; W]; 2] {
-        let mut rest = take(lines, trapezoid(W, W + len));
-        let (mut near, mut far) = ([rest; W], [rest; W]);
-        for k in 0..W {
-            (near[k], far[k]) = (take(&mut rest, W - 1 - k), take(&mut rest, len));
-        }
-        [near, far]
+/// The parts of the next `W` lines on one side that lie within the panel, and beyond it.
+#[inline(always)]
+pub(super) fn take_lines<'a, V, const W: usize>(lines: &mut &'a [Cell<V>], len: usize) -> [[&'a [Cell<V>]; W]; 2] {
+    let mut rest = take(lines, trapezoid(W, W + len));
+    let (mut near, mut far) = ([rest; W], [rest; W]);
+    for k in 0..W {
+        (near[k], far[k]) = (take(&mut rest, W - 1 - k), take(&mut rest, len));
     }
+    [near, far]
+}
 
+impl<V: Value> UnrolledRun<'_, V> {
     /// Copies the next panel's columns to its rows, for symmetric values. They differ by rounding errors, which its
     /// steps would amplify, and which the blocked kernel never sees, as it reads the columns alone.
     #[inline(always)]
@@ -175,8 +175,8 @@ impl<'a, V: Value> UnrolledRun<'a, V> {
         stored_inverses: &mut [V; W],
         probe_rhs: &[[f32; 2]; W],
     ) -> (V::Size, V::Size) {
-        let [near_lower, lower] = Self::take_lines::<W>(&mut self.lines[Lower], below);
-        let [near_upper, upper] = Self::take_lines::<W>(&mut self.lines[Upper], right);
+        let [near_lower, lower] = take_lines::<V, W>(&mut self.lines[Lower], below);
+        let [near_upper, upper] = take_lines::<V, W>(&mut self.lines[Upper], right);
         let pivots = take(&mut self.pivots, W);
         let rows = take(&mut self.later[Lower], below);
         let cols = take(&mut self.later[Upper], right);

@@ -5,7 +5,7 @@ use crate::lu::factors::permute::ScaledPermutation;
 use crate::lu::factors::values::Factors;
 use crate::lu::matrix::number::Number;
 use crate::lu::matrix::stored::StoredMatrix;
-use crate::lu::matrix::value::{Value, power_of_two};
+use crate::lu::matrix::value::power_of_two;
 use crate::lu::scale::scaling::Scaling;
 
 /// Vectors are in the caller's numbering and in scaled units. "Row" means a row of this system.
@@ -94,8 +94,8 @@ impl<'a, T: Number> Equations<'a, T> {
         });
     }
 
-    /// Overwrites a right-hand side, or lanes of them, with the solution that the factors give.
-    pub fn solve<X: Value + From<T>>(&self, x: &mut [X], work: &mut [X]) {
+    /// Overwrites a right-hand side with the solution that the factors give.
+    pub fn solve(&self, x: &mut [T], work: &mut [T]) {
         debug_assert_eq!(x.len(), self.len());
         let (rows, cols) = self.steps();
         x.iter().zip(rows).for_each(|(&value, &step)| work[step as usize] = value);

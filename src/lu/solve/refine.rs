@@ -240,9 +240,18 @@ pub fn refines_within<T: Number>(steps: usize, equations: Equations<'_, T>) -> O
     all_finite(&column.x).then(|| column.residual.is_small() && column.steps <= steps)
 }
 
-/// Solves up to [`LANES`] right-hand sides, given end to end. Each sweep of the factors serves all.
+/// Solves right-hand sides, given end to end. Each sweep of the factors serves all.
 pub fn refine<T: Number>(equations: Equations<'_, T>, rhs: &[T]) -> Vec<RefinedSolution<T>> {
     refine_columns(equations, rhs.chunks(equations.len()).map(|rhs| RefinedSolution::new(equations, rhs)).collect())
+}
+
+/// The same from the (right-hand side, solution) of an unrefined solve.
+pub fn refine_further<T: Number>(equations: Equations<'_, T>, solved: &[(&[T], &mut [T])]) -> Vec<RefinedSolution<T>> {
+    let column = |(rhs, x): &(&[T], &mut [T])| {
+        let column = RefinedSolution::of_solution(equations, rhs, x);
+        if column.residual.strict.is_finite() { column } else { RefinedSolution::of_scaled(column.b, column.exponent) }
+    };
+    refine_columns(equations, solved.iter().map(column).collect())
 }
 
 fn refine_columns<T: Number>(
@@ -263,11 +272,17 @@ fn refine_columns<T: Number>(
 }
 
 fn solve_in_lanes<T: Number>(equations: Equations<'_, T>, columns: &mut [Vec<T>]) {
-    let sources: [&[T]; LANES] = std::array::from_fn(|lane| &columns[lane % columns.len()][..]);
-    let mut lanes: Vec<T::Batched> =
-        (0..equations.len()).map(|row| Batched::gather(|lane| sources[lane][row])).collect();
-    equations.solve(&mut lanes, &mut vec![T::Batched::default(); equations.len()]);
-    for (lane, column) in columns.iter_mut().enumerate() {
-        column.iter_mut().zip(&lanes).for_each(|(value, lanes)| *value = lanes.lane(lane));
+    let (n, (rows, cols)) = (equations.len(), equations.steps());
+    let mut lanes = vec![T::Batched::default(); n * columns.len().div_ceil(LANES)];
+    for (columns, lanes) in columns.chunks(LANES).zip(lanes.chunks_mut(n)) {
+        let sources: [&[T]; LANES] = std::array::from_fn(|lane| &columns[lane % columns.len()][..n]);
+        (0..n).zip(rows).for_each(|(row, &step)| lanes[step as usize] = Batched::gather(|lane| sources[lane][row]));
+    }
+    equations.factors.solve_shared(equations.transpose, &mut lanes);
+    for (columns, lanes) in columns.chunks_mut(LANES).zip(lanes.chunks(n)) {
+        for (col, &step) in cols.iter().enumerate() {
+            let solved = lanes[step as usize];
+            columns.iter_mut().enumerate().for_each(|(lane, column)| column[col] = solved.lane(lane));
+        }
     }
 }

@@ -4,7 +4,7 @@ use super::equations::Equations;
 use super::system::RHS;
 use super::unrefined::{ResidualCheck, has_small_row};
 use crate::Error;
-use crate::lu::matrix::lanes::Batched;
+use crate::lu::matrix::lanes::{Batched, LANES};
 use crate::lu::matrix::number::{Number, all_finite, check_finite};
 use crate::lu::matrix::simd::extremes;
 
@@ -27,7 +27,7 @@ impl<T: Number> SolveWorkspace<T> {
         }
     }
 
-    /// Overwrites up to one column for each lane with its solution, in the caller's units. Returns whether the
+    /// Overwrites columns with their solutions, in the caller's units. Returns whether the
     /// residuals must be checked, because some row's |A||x| + |b| may be under `least_share` × ‖x‖; the right-hand
     /// sides are then kept in `rhs`. An infinite share asks for that for every nonzero solution, and 0 never.
     pub fn solve(
@@ -53,17 +53,18 @@ impl<T: Number> SolveWorkspace<T> {
             smallest < least
                 && has_small_row(&factors.layout, transpose, scaling, group, least, |step| self.single[step].size())
         } else {
-            lanes.resize(n, T::Batched::default());
-            rows.permute_lanes_in(group, lanes);
+            lanes.resize(n * group.len().div_ceil(LANES * n), T::Batched::default());
+            group.chunks(LANES * n).zip(lanes.chunks_mut(n)).for_each(|(rhs, lanes)| rows.permute_lanes_in(rhs, lanes));
             factors.solve(transpose, lanes);
 
-            let (smallest, largest) = extremes(lanes);
-            group.chunks(n).enumerate().any(|(lane, rhs)| {
-                let least = least_share * largest.lane(lane);
-                smallest.lane(lane) < least
-                    && has_small_row(&factors.layout, transpose, scaling, rhs, least, |step| {
-                        lanes[step].lane(lane).size()
-                    })
+            group.chunks(LANES * n).zip(lanes.chunks(n)).any(|(rhs, lanes)| {
+                let (smallest, largest) = extremes(lanes);
+                rhs.chunks(n).enumerate().any(|(lane, rhs)| {
+                    let (least, unknown) =
+                        (least_share * largest.lane(lane), |step: usize| lanes[step].lane(lane).size());
+                    smallest.lane(lane) < least
+                        && has_small_row(&factors.layout, transpose, scaling, rhs, least, unknown)
+                })
             })
         };
 
@@ -73,8 +74,10 @@ impl<T: Number> SolveWorkspace<T> {
         let is_finite = if is_single {
             cols.permute_out(&self.single, group)
         } else {
-            cols.permute_lanes_out(lanes, group);
-            all_finite(group)
+            group.chunks_mut(LANES * n).zip(lanes.chunks(n)).fold(true, |is_finite, (x, lanes)| {
+                cols.permute_lanes_out(lanes, x);
+                is_finite & all_finite(x)
+            })
         };
         if is_finite || needs_check { Ok(needs_check) } else { Err(Error::Overflow) }
     }
