@@ -35,6 +35,7 @@ impl BipartiteGraph {
                 let mut search = Search::new(&permuted.rows, &permuted.cols);
                 while let Some((row, col)) = search.next_edge() {
                     mark_block(row, col);
+                    search.pass_over_twins();
                 }
             }
         }

@@ -125,6 +125,17 @@ impl Search {
         self.cols().filter(move |&col| self.lines[(col + self.nrows) as usize].degree == degree)
     }
 
+    /// Leaves the last edge's twin rows untested. Where nothing is eliminated each would find the same biclique again, which
+    /// for the leaves of a hub takes quadratic time.
+    pub fn pass_over_twins(&mut self) {
+        let (Line { start, end, .. }, degree) = (self.lines[self.found[1] as usize], self.cols().len() as u32);
+        for &row in &self.members[start as usize..end as usize] {
+            if self.lines[row as usize].degree == degree {
+                self.untested.remove(row);
+            }
+        }
+    }
+
     /// Takes out a twin row and a twin column of the last edge.
     pub fn eliminate(&mut self, row: u32, col: u32) {
         let pivot = [row, col + self.nrows];
