@@ -1,7 +1,7 @@
 """zerofill and its peers behind one interface, each told all that is known of the matrix.
 
 A solver is a function that converts the matrix, which is not timed, and returns the first factorization, which is. It
-returns None for a matrix that it does not take. No solver refines. The libraries come from this Python's prefix.
+returns None for a matrix that it does not take. None is asked to refine. The libraries come from Python's prefix.
 """
 
 import ctypes as c
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -51,6 +52,21 @@ def by_columns(solve: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda B: solve(B) if B.ndim == 1 else np.stack([solve(b) for b in B.T]).T
 
 
+def from_scratch(run: Callable[[], Any], solve: Callable[[Any, Any], Any]) -> Factor:
+    """For a solver that has no refactorization. It frees its factors, and starts again."""
+
+    def factor() -> Factors:
+        held = [run()]
+
+        def refactor() -> None:
+            held.clear()
+            held.append(run())
+
+        return Factors(refactor, lambda b: solve(held[0], b))
+
+    return factor
+
+
 def zerofill(system: System) -> Factor:
     package, has_ldl = import_module("zerofill"), system.is_symmetric and system.is_real
     A = sp.tril(system.A, format="csc") if has_ldl else system.A
@@ -68,7 +84,7 @@ def superlu(system: System) -> Factor:
     def run() -> Any:
         return splu(system.A, **settings) if system.is_definite else splu(system.A)
 
-    return lambda: Factors(run, run().solve)
+    return from_scratch(run, lambda factors, b: factors.solve(b))
 
 
 def cholmod(system: System) -> Factor:
@@ -196,32 +212,32 @@ def klu(system: System) -> Factor:
 
 
 def lapack(system: System) -> Factor:
-    """Its dense or its banded LU, where a tenth of that storage is nonzero."""
-    A, n = system.A.tocoo(), system.A.shape[0]
+    """Its dense, banded or tridiagonal solver, by Cholesky where it can, if a tenth of that storage is nonzero."""
+    A, n, linalg = system.A.tocoo(), system.A.shape[0], scipy.linalg
     below, above = int((A.row - A.col).max()), int((A.col - A.row).max())
     if min(n, below + above + 1) * n > 10 * A.nnz:
         return None
     if below + above >= n:
         dense = A.toarray(order="F")
+        return from_scratch(
+            partial(linalg.lu_factor, dense, check_finite=False), partial(linalg.lu_solve, check_finite=False)
+        )
 
-        def run_dense() -> Any:
-            return scipy.linalg.lu_factor(dense, check_finite=False)
+    def routines(kind: str) -> Any:
+        return linalg.get_lapack_funcs([kind + "trf", kind + "trs"], [A.data])
 
-        def factor_dense() -> Factors:
-            factors = run_dense()
-            return Factors(run_dense, lambda b: scipy.linalg.lu_solve(factors, b, check_finite=False))
+    if below == above == 1:
+        factor, solve = routines("pt" if system.is_definite else "gt")
+        diagonals = [A.diagonal(k) for k in ((0, 1) if system.is_definite else (-1, 0, 1))]
+        return from_scratch(lambda: factor(*diagonals)[:-1], lambda factors, b: solve(*factors, b)[0])
 
-        return factor_dense
-
-    diagonals = np.zeros((n, 2 * below + above + 1), A.dtype).T
-    diagonals[below + above + A.row - A.col, A.col] = A.data
-    gbtrf, gbtrs = scipy.linalg.get_lapack_funcs(["gbtrf", "gbtrs"], [diagonals])
-
-    def factor() -> Factors:
-        factors, pivots, _ = gbtrf(diagonals, below, above)
-        return Factors(lambda: gbtrf(diagonals, below, above), lambda b: gbtrs(factors, below, above, b, pivots)[0])
-
-    return factor
+    band = np.zeros((n, 2 * below + above + 1), A.dtype).T
+    band[below + above + A.row - A.col, A.col] = A.data
+    factor, solve = routines("pb" if system.is_definite else "gb")
+    if system.is_definite:
+        lower = np.asfortranarray(band[below + above :])
+        return from_scratch(lambda: factor(lower, lower=1)[0], lambda factors, b: solve(factors, b, lower=1)[0])
+    return from_scratch(lambda: factor(band, below, above), lambda lu, b: solve(lu[0], below, above, b, lu[1])[0])
 
 
 PEERS: dict[str, Callable[[System], Factor]] = {

@@ -24,7 +24,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from solvers import PEERS, Factor, System, zerofill
+from solvers import PEERS, Factor, Factors, System, zerofill
 from systems import KINDS, generate
 
 STEPS = ["first", "second", "later", "solve", "32 columns", "memory", "memory later"]
@@ -76,7 +76,9 @@ def measure(solver: Callable[[System], Factor], system: System, limit: float) ->
     costs["solve"], costs["32 columns"] = seconds(lambda: factors.solve(b)), seconds(lambda: factors.solve(B))
     x = factors.solve(b)
     if costs["first"] < 0.3:
-        costs["first"] = min(costs["first"], seconds(factor))
+        # Some peers' factors are never freed, so no solver's are: each repeat pays for new pages.
+        held: list[Factors] = []
+        costs["first"] = min(costs["first"], seconds(lambda: held.append(factor())))
     return costs if abs(A @ x - b).max() <= ACCURATE * abs(A).sum(axis=1).max() * abs(x).max() else {}
 
 

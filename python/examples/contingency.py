@@ -9,6 +9,7 @@ for each, so neither values nor solutions cross the network. Tasks are made as o
 
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import combinations, islice
 
 import numpy as np
@@ -19,12 +20,12 @@ from numpy.typing import NDArray
 
 Outage = tuple[int, ...]
 
-# The scenarios of a task, and the tasks that may be under way at one time.
-BATCH, WINDOW = 64, 8
+# The scenarios of a task, and the tasks that may be under way for each worker.
+BATCH, WINDOW = 64, 4
 
 
 class Study:
-    """A square grid of unit lines, whose buses all draw one unit from its edge."""
+    """A square grid of unit lines. Each bus draws one unit, and the lines on its boundary lead to the slack bus."""
 
     def __init__(self, side: int) -> None:
         path, identity = sp.eye(side + 1, side) - sp.eye(side + 1, side, k=-1), sp.eye(side)
@@ -42,7 +43,9 @@ class Study:
         is_out = np.zeros((len(outages), self.incidence.shape[0]))
         np.put_along_axis(is_out, np.array(outages), 1, axis=1)
         angles = self.lu.solve_batch(self.values - is_out @ self.shares, np.ones(self.lu.shape[0]))
-        return np.asarray(abs((1 - is_out) * (angles @ self.incidence.T)).max(axis=1))
+        flows = abs((1 - is_out) * (angles @ self.incidence.T)).max(axis=1)
+        # An outage that cuts a load off has no solution, and is the worst of all.
+        return np.where(np.isnan(flows), np.inf, flows)
 
 
 def stream(client: Client, study: Study, outages: Iterable[Outage]) -> Iterator[tuple[Outage, float]]:
@@ -56,7 +59,7 @@ def stream(client: Client, study: Study, outages: Iterable[Outage]) -> Iterator[
         return list(zip(batch, study.worst_flows(batch).tolist(), strict=True))
 
     tasks = (client.submit(solved, shared, batch, pure=False) for batch in batches)
-    under_way = as_completed(islice(tasks, WINDOW))
+    under_way = as_completed(islice(tasks, WINDOW * max(1, len(client.nthreads()))))
     for task in under_way:
         under_way.update(islice(tasks, 1))
         yield from task.result()
@@ -65,8 +68,9 @@ def stream(client: Client, study: Study, outages: Iterable[Outage]) -> Iterator[
 def main() -> None:
     study = Study(side=8)
     outages = combinations(range(study.incidence.shape[0]), 2)
-    cluster = sys.argv[1] if sys.argv[1:] else LocalCluster(n_workers=2, host="127.0.0.1", dashboard_address=None)
-    with Client(cluster) as client:
+    local = partial(LocalCluster, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    # These workers share one machine, so each solves on one thread.
+    with Client(sys.argv[1] if sys.argv[1:] else local(n_workers=2, env={"RAYON_NUM_THREADS": "1"})) as client:
         lines, flow = max(stream(client, study, outages), key=lambda result: (result[1], result[0]))
     print(f"the worst outage is of lines {lines}, with a flow of {flow:.4f}")
 

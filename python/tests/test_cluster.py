@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.sparse.linalg import MatrixRankWarning
 
 distributed = pytest.importorskip("distributed")
 EXAMPLE = runpy.run_path(str(Path(__file__).parents[1] / "examples/contingency.py"))
@@ -16,6 +17,8 @@ def test_an_outage_gives_the_flows_of_the_grid_without_its_lines():
     left = np.delete(study.incidence.toarray(), [1, 14], axis=0)
     flows = left @ np.linalg.solve(left.T @ left, np.ones(9))
     assert study.worst_flows([(1, 14)]) == pytest.approx([abs(flows).max()])
+    with pytest.warns(MatrixRankWarning):
+        assert study.worst_flows([tuple(study.incidence[:, [4]].nonzero()[0])]).tolist() == [np.inf]
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")

@@ -92,7 +92,7 @@ class LDL(Factorization):
         return x
 
     def refactor(self, A: Matrix) -> bool:
-        """Factor new values, with the old pivots while those are stable. The inertia does not depend on them.
+        """Factor new values, with the old pivots while those are stable and hide no sign.
 
         Parameters
         ----------

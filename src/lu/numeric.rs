@@ -11,6 +11,7 @@ use super::refactor::Plan;
 use super::report::Report;
 use super::rule::Rule;
 use super::scale::scaling::Scaling;
+use super::solve::convergence::refinement_converges;
 use super::solve::dependence::Dependence;
 use super::solve::equations::Equations;
 use super::solve::refine::refines_within;
@@ -30,6 +31,8 @@ pub struct Pivots {
     pub rule: Rule,
     /// Whether they are [static](super::strategy::StaticPivots), and so did not pass the rule.
     pub are_static: bool,
+    /// Whether they are single ones on the diagonal, in the [order](super::matrix::stored::Pattern::order) of the pattern alone.
+    pub follow_pattern: bool,
     /// How many pivots are known to have made no fill.
     pub zero_fill: usize,
     /// The entries of L, U and F.
@@ -87,6 +90,11 @@ impl<T: Number> Numeric<T> {
     /// The test of static pivots: whether a few steps of refinement solve an arbitrary system. Others have passed theirs.
     pub fn is_refinable(&self, matrix: &StoredMatrix<T>) -> bool {
         !self.pivots.are_static || refines_within(MOST_STEPS, self.equations(matrix, false)) == Some(true)
+    }
+
+    /// For L D Lᴴ: whether the signs of D are those of the eigenvalues, if the matrix has not been found singular.
+    pub fn has_sure_signs(&self, matrix: &StoredMatrix<T>) -> bool {
+        !self.is_suspect() || refinement_converges(self.equations(matrix, false))
     }
 
     /// Whether the cheap estimate of ‖A⁻¹‖ is too large to rule out a singular matrix.

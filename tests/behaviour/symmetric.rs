@@ -141,7 +141,7 @@ fn every_type_agrees_with_dense_algebra() {
 }
 
 #[test]
-fn a_square_root_holds_with_blocks_of_two() {
+fn a_square_root_does_not_depend_on_the_pivots() {
     let rng = &mut Rng::with_seed(143);
     for _ in 0..200 {
         let factor = DMatrix::from_fn(6, 6, |i, _| Complex::new(rng.f64(), rng.f64()) * 1.7f64.powi(i as i32 % 2));
@@ -150,6 +150,9 @@ fn a_square_root_holds_with_blocks_of_two() {
             .unwrap()
             .solve_sqrt(&DMatrix::identity(6, 6))
             .unwrap();
+        let mut refactored = Ldl::new(&(&a - DMatrix::from_diagonal(&a.diagonal()))).unwrap();
+        refactored.refactor(&a).unwrap();
+        assert!((refactored.solve_sqrt(&DMatrix::identity(6, 6)).unwrap() - &root).norm() < 1e-8 * root.norm());
         assert!((root.adjoint() * &a * root - DMatrix::identity(6, 6)).norm() < 1e-9);
     }
 }
@@ -337,4 +340,14 @@ fn a_singular_matrix_reports_a_huge_condition_number_and_the_threshold_in_force(
     let ldl = Ldl::with_options(&a, &LuOptions::new().threshold(1.0)).unwrap();
     assert!(ldl.condition_estimate().unwrap() > 1e15);
     assert_eq!(ldl.threshold(), 0.5);
+}
+
+#[test]
+fn a_block_of_two_is_refactored_however_small_its_entry_off_the_diagonal_becomes() {
+    for below in [1e-160, 0.0] {
+        let mut ldl = Ldl::new(&nalgebra::dmatrix![0.0, 1.0; 1.0, 0.0]).unwrap();
+        ldl.refactor(&nalgebra::dmatrix![2.0, below; below, -4.0]).unwrap();
+        assert_eq!((inertia(&ldl), ldl.inverse_diagonal().unwrap()), ((1, 1, 0), vec![0.5, -0.25]));
+        assert!((ldl.log_determinant().unwrap().1 - 8f64.ln()).abs() < 1e-15);
+    }
 }

@@ -69,7 +69,7 @@ impl<T: Scalar> Ldl<T> {
     }
 
     /// Factors new values with the old pivots while those are stable, as [`Lu::refactor`] does. Otherwise it chooses new ones,
-    /// without ordering the pattern again. The inertia does not depend on the matrices before.
+    /// without ordering the pattern again. Old pivots are also given up where they hide a sign.
     ///
     /// The matrix may be either triangle or whole, may lack entries of the first, and may have any on the diagonal.
     ///
@@ -106,6 +106,8 @@ impl<T: Scalar> Ldl<T> {
     }
 
     /// G Z for a fixed G with G Gᴴ = A⁻¹. If Z is standard normal, that is a sample with the precision matrix A.
+    ///
+    /// G is the same whatever the pivots. If any was moved or paired, each call first factors the matrix without pivoting.
     ///
     /// # Errors
     /// If the matrix is [not positive definite](Error::NotDefinite), Z has the wrong number of rows or is not finite, or

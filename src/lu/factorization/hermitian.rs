@@ -10,18 +10,13 @@ use super::state::Factorization;
 use crate::Error;
 use crate::lu::factors::permute::ScaledPermutation;
 use crate::lu::factors::values::Factors;
-use crate::lu::matrix::number::{Number, all_finite, pseudo_random};
-use crate::lu::matrix::simd::largest;
-use crate::lu::matrix::stored::StoredMatrix;
+use crate::lu::matrix::number::Number;
 use crate::lu::numeric::Numeric;
 use crate::lu::recover::attempts;
-use crate::lu::solve::equations::Equations;
+use crate::lu::rule::Rule;
+use crate::lu::solve::convergence::refinement_converges;
 use crate::lu::strategy::Strategy;
 
-/// Refinement counts as convergent if it shrinks an arbitrary error by this factor within so many steps. That is about
-/// the chance that the error had too little of a direction which does not shrink.
-const SHRINKAGE: f64 = 1e-8;
-const MOST_STEPS: usize = 12;
 /// The first δ in ε, where S has the row sums of the scaled |A|, and its factor from one try to the next. The first covers
 /// the rounding errors of the entries themselves.
 const FIRST_SHIFT: f64 = 8.0;
@@ -70,7 +65,7 @@ impl From<Inertia> for (usize, usize, usize) {
 impl<T: Number> Factorization<T> {
     pub fn inertia(&self) -> Result<Inertia, Error> {
         let equations = self.equations(false)?;
-        if self.numeric.dependence.is_none() && has_sure_signs(&self.numeric, &self.matrix) {
+        if self.numeric.dependence.is_none() && self.numeric.has_sure_signs(&self.matrix) {
             return Ok(Inertia::of_pivots(equations.factors));
         }
 
@@ -105,28 +100,28 @@ impl<T: Number> Factorization<T> {
         Err(Error::Inaccurate)
     }
 
-    /// Overwrites columns z, given end to end, with C Pᵀ L⁻ᴴ N P z, where C is the scaling and N Nᴴ = D⁻¹.
-    /// The matrix is positive definite.
+    /// Overwrites columns z, given end to end, with C Pᵀ L⁻ᴴ D^(−1/2) P z, where C is the scaling. The matrix is positive
+    /// definite, and so needs no pivoting. P is always the pattern's order, so that the result depends on the matrix alone.
     pub fn solve_sqrt(&self, columns: &mut [T]) -> Result<(), Error> {
-        let Equations { factors, scaling, .. } = self.equations(false)?;
-        let (layout, watch) = (&factors.layout, self.options.watch());
-        let mut roots: Vec<f64> = factors.inverses.iter().map(|inverse| inverse.length().sqrt()).collect();
-        for pair in &factors.pairs {
-            let step = pair.step as usize;
-            roots[step + 1] =
-                (roots[step + 1].powi(2) - (pair.inverse_below.length() / roots[step]).powi(2)).max(0.0).sqrt();
+        self.equations(false)?;
+        let watch = self.options.watch();
+        let strategy = Strategy { is_hermitian: true, keeps_own_diagonal: true, ..Strategy::with_rule(Rule::DIAGONAL) };
+        let unpivoted = (!self.numeric.pivots.follow_pattern)
+            .then(|| attempts::until_done(&self.matrix, strategy, &watch, &mut |_| Ok(())))
+            .transpose()?;
+        let Numeric { factors, scaling, .. } = unpivoted.as_ref().unwrap_or(&self.numeric);
+        if !factors.pairs.is_empty() {
+            return Err(Error::Inaccurate);
         }
 
+        let layout = &factors.layout;
+        let roots: Vec<f64> = factors.inverses.iter().map(|inverse| inverse.length().sqrt()).collect();
         let mut x = vec![T::zero(); factors.len()];
         for z in columns.chunks_mut(factors.len().max(1)) {
             watch.check()?;
-            let given = |step: usize| z[layout.orders[0][step] as usize];
-            x.iter_mut().zip(&roots).enumerate().for_each(|(step, (x, &root))| *x = given(step).times(root));
-            for pair in &factors.pairs {
-                let step = pair.step as usize;
-                x[step + 1] += given(step) * pair.inverse_below.times(roots[step].recip());
+            for ((x, &root), &row) in x.iter_mut().zip(&roots).zip(&layout.orders[0]) {
+                *x = z[row as usize].times(root);
             }
-
             factors.symmetry.mirror_all(&mut x);
             factors.backward(&layout.stages[0], &[], true, &mut x);
             factors.symmetry.mirror_all(&mut x);
@@ -136,30 +131,4 @@ impl<T: Number> Factorization<T> {
         }
         Ok(())
     }
-}
-
-/// Whether the signs of D are those of the eigenvalues, for a matrix that has not been found singular.
-pub fn has_sure_signs<T: Number>(numeric: &Numeric<T>, matrix: &StoredMatrix<T>) -> bool {
-    !numeric.is_suspect() || refinement_converges(numeric.equations(matrix, false))
-}
-
-/// The power method on I − F⁻¹A. It mostly takes one or two solves.
-fn refinement_converges<T: Number>(equations: Equations<'_, T>) -> bool {
-    let mut error: Vec<T> = (0..equations.len()).map(|k| T::of_real(pseudo_random(k))).collect();
-    let (mut correction, mut work) = (error.clone(), error.clone());
-    let mut shrinkage = 1.0;
-    for _ in 0..MOST_STEPS {
-        correction.fill(T::zero());
-        equations.for_each(|row, col, value| correction[row] += value * error[col]);
-        equations.solve(&mut correction, &mut work);
-        error.iter_mut().zip(&correction).for_each(|(error, &correction)| *error -= correction);
-
-        let size = largest(&error);
-        shrinkage *= size;
-        if !all_finite(&error) || shrinkage <= SHRINKAGE {
-            return all_finite(&error);
-        }
-        error.iter_mut().for_each(|error| *error = error.times(size.recip()));
-    }
-    false
 }

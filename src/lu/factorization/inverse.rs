@@ -4,7 +4,6 @@
 //! of A. They have wherever A stores one. The other elements come from solves, or from factors of the matrix with its whole
 //! diagonal stored, whichever is predicted to cost less.
 
-use super::hermitian::has_sure_signs;
 use super::state::Factorization;
 use crate::Error;
 use crate::graph::Compressed;
@@ -48,7 +47,7 @@ impl<T: Number> Factorization<T> {
         if let Some(dependence) = &numeric.dependence {
             return Err(dependence.to_error());
         }
-        if !self.options.is_hermitian || has_sure_signs(numeric, matrix) {
+        if !self.options.is_hermitian || numeric.has_sure_signs(matrix) {
             return Ok(());
         }
         let mut vectors = NullVectors::new(matrix.dim());

@@ -104,7 +104,9 @@ impl<T: Number> Factorization<T> {
             Some(reuse) => reuse,
             None => reuse.insert(Reuse::new(numeric, matrix)?),
         };
-        reuse.refactor(numeric, matrix, options)
+        // Old pivots must not hide a sign that new ones might show.
+        Ok(reuse.refactor(numeric, matrix, options)?
+            && (!options.is_hermitian || numeric.dependence.is_some() || numeric.has_sure_signs(matrix)))
     }
 
     pub fn condition_estimate(&self) -> Result<f64, Error> {

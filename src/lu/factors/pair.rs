@@ -21,17 +21,16 @@ pub struct InvertedPair<T> {
 }
 
 impl<T: Number> PairPivot<T> {
-    /// For the Hermitian block with this real `diagonal`, and the entry `below` it. All is computed in units of |below|, so
-    /// that no square leaves the range.
+    /// For the Hermitian block with this real `diagonal`, and the entry `below` it. All is computed in units of its
+    /// largest entry, so that no square overflows.
     #[inline]
     pub fn invert(step: usize, diagonal: [T; 2], below: T) -> InvertedPair<T> {
-        let unit = below.length();
+        let unit = below.length().max(diagonal[0].size()).max(diagonal[1].size());
         let [a, c] = diagonal.map(|value| value.widened().re / unit);
-        let determinant = a * c - 1.0;
+        let square = (below.length() / unit).powi(2);
+        let determinant = a * c - square;
         let mean = (a + c) / 2.0;
-        let half_gap = ((a - c) / 2.0).abs();
-        // The second bound holds where the square overflows. It is far cheaper than `hypot`.
-        let larger = mean + (half_gap * half_gap + 1.0).sqrt().min(half_gap + 1.0).copysign(mean);
+        let larger = mean + (((a - c) / 2.0).powi(2) + square).sqrt().copysign(mean);
         let scale = (determinant * unit).recip();
         InvertedPair {
             pivot: Self { step: step as u32, inverse_below: below.times(unit.recip()).times(-scale) },

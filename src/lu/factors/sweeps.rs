@@ -9,7 +9,7 @@ use crate::graph::side::Side;
 use crate::lu::matrix::simd::{Arithmetic, with_arithmetic};
 use crate::lu::matrix::value::Value;
 
-/// Several vectors take turns with about so many bytes of the factors, which then come from the cache for all but the first.
+/// Several vectors take turns with whole runs of at least so many bytes, which all but the first then find in the cache.
 const SHARED_BYTES: usize = 1 << 17;
 
 /// The part of L, or of Uᵀ, in some runs. A sweep consumes the slices, which takes one bounds check for each cut.

@@ -83,6 +83,9 @@ fn attempt<T: Number>(
     let pivots = Pivots {
         rule: strategy.rule,
         are_static: strategy.static_pivots == StaticPivots::InUse,
+        follow_pattern: strategy.is_hermitian
+            && factors.pairs.is_empty()
+            && matrix.pattern.order.get().is_some_and(|order| order.tree.unknowns == factors.layout.orders[0]),
         zero_fill,
         entries: factors.layout.entries,
         growth,

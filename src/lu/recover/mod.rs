@@ -15,7 +15,7 @@ use super::matrix::number::Number;
 use super::matrix::stored::StoredMatrix;
 use super::numeric::Numeric;
 use super::options::LuOptions;
-use super::solve::dependence::{Dependence, check_pattern};
+use super::solve::dependence::{Dependence, check_nonzeros, check_pattern};
 use super::solve::singular::NullVectors;
 use super::strategy::{Stop, Strategy};
 use crate::Error;
@@ -60,6 +60,12 @@ fn check<T: Number>(matrix: &StoredMatrix<T>, numeric: &mut Numeric<T>, options:
         (Some(_), false) => verdict.factors_serve.then_some(()).ok_or(Stop::TinyPivots),
         (None, false) => verdict.factors_serve.then_some(()).ok_or(Stop::LostDigits),
         (None, true) => {
+            // The estimate weighs the entries, and so can miss a line that has none. An LU has refused that by now.
+            if let Err(Error::NumericallySingular { dependent, .. }) = check_nonzeros(matrix) {
+                numeric.trusts_norms = true;
+                numeric.dependence = Some(Arc::new(Dependence::new(matrix, *dependent, 0.0)));
+                return Ok(());
+            }
             // A pivot of a regular matrix has underflowed. Unless other pivots avoid that, it is as good as singular.
             numeric.dependence = Some(Arc::new(Dependence::new(matrix, vectors.supports(), verdict.distance)));
             Err(Stop::LostDigits)

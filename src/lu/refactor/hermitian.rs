@@ -1,7 +1,7 @@
 //! The kernels that refactor L D Lᴴ, of which only L and D are stored.
 //!
-//! Until the run ends, a 2 × 2 block of D stands in the factors as it is: its diagonal among the pivots, and its entry below
-//! that in the place of a zero of L. Later panels read it there for their updates.
+//! During a refactorization a 2 × 2 block of D is stored uninverted: its diagonal in the slots of the two pivots, and its
+//! off-diagonal entry in the unused L(k + 1, k). Later panels read it there for their updates.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -177,9 +177,8 @@ impl<T: Number> Cursor<'_, T> {
                         }
                     }
 
-                    for k in 0..W {
-                        growth =
-                            step_growth(pivots[k].get(), block.most[Lower][k], block.most[Upper][k]).larger(growth);
+                    for (k, pivot) in pivots.iter().enumerate() {
+                        growth = step_growth(pivot.get(), block.most[Lower][k], block.most[Upper][k]).larger(growth);
                         inverse_norm += probe_term(block.z[k], block.w[k] * block.inverses[k], block.inverses[k]);
                     }
                     inverse_norm += block.pair_terms;
@@ -215,7 +214,7 @@ fn take_steps<T: Number>(
 struct NarrowBlock<T, const W: usize> {
     /// L, by rows.
     lower: [[T; W]; W],
-    /// D⁻¹ is tridiagonal: its diagonal, and the entry below each of that.
+    /// D⁻¹ is tridiagonal: its diagonal, and its subdiagonal.
     inverses: [T; W],
     inverses_below: [T; W],
     /// The block's elements of the two vectors of the estimate of ‖A⁻¹‖, which here are both solved with L.
@@ -241,7 +240,7 @@ impl<T: Number, const W: usize> NarrowBlock<T, W> {
         }
     }
 
-    /// Row by row, from the panel's first `step`. `near` are its lines within the block.
+    /// Row by row, from the panel's first `step`. `near` are the columns of L inside the block.
     #[inline(always)]
     fn factor(&mut self, step: usize, near: [&[Cell<T>]; W], pivots: &[Cell<T>], pairs: &mut &[PairSlots]) {
         for i in 0..W {

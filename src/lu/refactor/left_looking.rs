@@ -91,7 +91,7 @@ impl<V: Value, M: Multiplier<V>> UpdateWorkspace<V, M> {
     }
 }
 
-/// The conjugate of `lower` × D, for some rows of an earlier panel's L.
+/// conj(L D), for the rows `lower` of an earlier panel's L.
 fn times_pivots<'a, V: Value>(
     incoming: &IncomingUpdates<'_, V>,
     source: Panel,

@@ -40,7 +40,7 @@ pub struct Plan {
     pub is_hermitian: bool,
     /// The 2 × 2 blocks of that D, ascending.
     pub(super) pairs: Vec<PairSlots>,
-    /// The layout of the first factorization, if this one is padded with zeros. Callers are shown that one.
+    /// The layout of the first factorization, if this one is an LU's and is padded with zeros. Callers are shown that one.
     unpadded: Option<Arc<Layout>>,
     /// The slot of each entry of the matrix.
     pub slots: Vec<u32>,

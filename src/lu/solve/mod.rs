@@ -2,6 +2,7 @@
 
 pub mod condition;
 pub mod consistency;
+pub mod convergence;
 pub mod dependence;
 pub mod equations;
 pub mod krylov;

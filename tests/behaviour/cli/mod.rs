@@ -12,6 +12,7 @@ mod rosters;
 mod signals;
 mod strict;
 mod tables;
+mod workbooks;
 
 use std::fs;
 use std::path::PathBuf;
